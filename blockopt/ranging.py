@@ -14,7 +14,7 @@ from typing import TypeAlias
 from gmpy2 import mpq
 
 from blockopt.files import find_variable
-from linquery.driver import drive
+from linquery.driver import run
 from linquery.errors import InputError
 from linquery.forms import Form, combine, terms_of
 from linquery.monitor import Monitor
@@ -37,7 +37,8 @@ def cost_ranges(
     >>> cost_ranges(solve(build_model([3, 2], [[1, 1]], [1])))
     {'x0': (mpq(2,1), None), 'x1': (None, mpq(3,1))}
     """
-    return ranges_within(solution, variables, Monitor(time_limit=time_limit))
+    monitor = Monitor(time_limit=time_limit)
+    return monitor.enforce(lambda: ranges_within(solution, variables, monitor))
 
 
 def ranges_within(solution: Solution, variables: Iterable[str] | None, monitor: Monitor) -> Ranges:
@@ -102,7 +103,7 @@ def _newton(
     step: Rational | None = None
     costs: list[Rational] = [direction * (k == j) for k in range(len(x))]
     while True:
-        answer = drive(solution.solver(monitor), ExactOracle(costs), monitor)[0]
+        answer = run(solution.solver(monitor), ExactOracle(costs), monitor)
         assert answer.x is not None
         move = answer.ray or [new - old for new, old in zip(answer.x, x)]
         if sense * sum(map(mul, costs, move)) <= 0:

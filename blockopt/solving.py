@@ -23,22 +23,26 @@ def solve(
     relax: bool = False,
     costs: Any = None,
     time_limit: float | None = None,
+    memory_limit: int | None = None,
+    keep_path: bool = False,
     listener: Callable[[object], None] | None = None,
 ) -> Solution:
     """Solve a model exactly, by "auto", "megiddo" or "npt".
 
     `relax` drops integrality. `costs` replaces the model's: a whole vector, or a mapping from some
-    variable names. `listener` is called with each event of the run. Reaching `time_limit` seconds
-    raises LimitError.
+    variable names. `listener` is called with each event of the run. Reaching `time_limit` seconds,
+    or `memory_limit` bytes in the whole process, raises `parametric.Stopped`. A long run keeps no
+    questions unless `keep_path` is set, and is made again if its `path` or `tree` is looked at.
 
     >>> from blockopt import build_model
     >>> model = build_model([5, 6, 4], [[2, 3, 4]], [4], "<=", upper=1, maximize=True)
     >>> solve(model).objective
     mpq(9,1)
     """
+    monitor = Monitor(listener, time_limit, memory_limit)
     solver = solver_for(model, method, relax)
     c = cost_vector(costs, model.program.names, model.costs)
-    return run_solver(solver, solver.program, c, Monitor(listener, time_limit), solver.settings)
+    return run_solver(solver, solver.program, c, monitor, solver.settings, keep_path)
 
 
 def solver_for(model: Model, method: str, relax: bool) -> ModelSolver:

@@ -52,7 +52,7 @@ class Detector:
         return Layout(
             [i for i in rows if i not in taken_rows],
             [self._detect(block, own) for block, own in zip(blocks, members)],
-            [j for j in variables if j not in taken],
+            [j for j in variables if j not in taken] if taken else variables,
         )
 
     def _orders(self, rows: Sequence[int]) -> Iterator[list[int]]:

@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from linquery.forms import Form, epsilon_symbol, is_epsilon, terms_of, without_epsilons
+from linquery.forms import Form, costless_terms, epsilon_symbol, is_epsilon, without_epsilons
 from linquery.rationals import Rational, sign
 
 T = TypeVar("T")
@@ -37,7 +37,10 @@ class Batch(NamedTuple):
     blocks: Sequence[int] | None = None
     """For each form, the index of the block that asks."""
     exact: bool = False
-    """Leave δ out: the reply is positive if form > 0 at c itself, and not positive otherwise."""
+    """Leave δ out: the reply is positive if form > 0 at c itself, and not positive otherwise.
+
+    No tie is broken, so a form with definitions is asked as it is, even if they all cancel.
+    """
 
 
 Algorithm: TypeAlias = Generator[Batch, Sequence[int], T]
@@ -51,6 +54,11 @@ def sign_of(form: Form, step: Step) -> Algorithm[int]:
 def is_positive(form: Form, step: Step) -> Algorithm[bool]:
     """Whether form > 0 at c itself, with no tie-breaking."""
     return (yield Batch((form,), step, exact=True))[0] > 0
+
+
+def are_positive(forms: Sequence[Form], step: Step) -> Algorithm[list[bool]]:
+    """`is_positive` for each form, in one round."""
+    return [sign > 0 for sign in (yield Batch(forms, step, exact=True))]
 
 
 def lockstep(
@@ -100,7 +108,7 @@ def hide_infinitesimals(algorithm: Algorithm[T], level: int) -> Algorithm[T]:
             return finished.value  # type: ignore[no-any-return]
         full = list(batch.forms)
         signs = yield Batch([without_epsilons(f, level) for f in full], batch.step, batch.blocks)
-        reply = [s or infinitesimal_sign(terms_of(f), level) for s, f in zip(signs, full)]
+        reply = [s or infinitesimal_sign(costless_terms(f), level) for s, f in zip(signs, full)]
 
 
 def infinitesimal_sign(terms: Mapping[int, Rational], level: int = 0) -> int:

@@ -7,16 +7,24 @@ we ask "−f ≤ 0?", and yes means +1.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias, TypeVar
 
 from linquery.algorithms import Algorithm, Batch, infinitesimal_sign
+from linquery.definitions import NO_COST, leading_of, leading_term
 from linquery.errors import InputError
-from linquery.forms import CONSTANT, Form, epsilon_symbol, from_terms, is_epsilon
+from linquery.forms import (
+    CONSTANT,
+    Form,
+    costless_terms,
+    epsilon_symbol,
+    from_terms,
+    is_epsilon,
+)
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle, Oracle
+from linquery.packed import Packed, PackedForms, pack, pack_all, scale_packed, unpack
 from linquery.path import Path, Round
-from linquery.pencil import Pencil
 from linquery.rationals import Rational, sign
 
 T = TypeVar("T")
@@ -31,83 +39,128 @@ def drive(
     algorithm: Algorithm[T], oracle: Oracle, monitor: Monitor | None = None
 ) -> tuple[T, Path]:
     """Run the algorithm to its end. The monitor's listener gets each `Round` as an event."""
-    monitor = monitor or Monitor()
     path = Path()
+    return run(algorithm, oracle, monitor, path.append), path
+
+
+def run(
+    algorithm: Algorithm[T],
+    oracle: Oracle,
+    monitor: Monitor | None = None,
+    record: Callable[[Round], None] | None = None,
+) -> T:
+    """Like `drive`, but no question is kept, except by `record`, which is given each round."""
+    monitor = monitor or Monitor()
     signs: Sequence[int] | None = None
     try:
         while True:
             try:
                 batch = algorithm.send(signs)  # type: ignore[arg-type]
             except StopIteration as finished:
-                return finished.value, path
+                return finished.value  # type: ignore[no-any-return]
             monitor.check()
-            signs = _find_signs(batch, oracle, path, monitor)
+            signs = _find_signs(batch, oracle, monitor, record)
     finally:
         algorithm.close()
 
 
-def compute(algorithm: Algorithm[T]) -> T:
+def compute(algorithm: Algorithm[T], monitor: Monitor | None = None) -> T:
     """Run an algorithm whose forms do not mention c, so that it has nothing to ask."""
-    return drive(algorithm, ExactOracle(()))[0]
+    return run(algorithm, ExactOracle(()), monitor)
 
 
-def _find_signs(batch: Batch, oracle: Oracle, path: Path, monitor: Monitor) -> list[int]:
-    questions, on_yes, settled = _questions(batch)
-    if not questions:
-        return [settled.get(i, 0) for i in range(len(on_yes))]
-    answers = oracle.ask(questions)
-    blocks = batch.blocks
-    if len(questions) == len(on_yes):
-        signs = [s if yes else -s for s, yes in zip(on_yes, answers)]
+def _find_signs(
+    batch: Batch, oracle: Oracle, monitor: Monitor, record: Callable[[Round], None] | None
+) -> list[int]:
+    _, step, blocks, exact = batch
+    forms = pack_all(batch.forms)
+    ties = _exact_ties(forms) if exact else _ties(forms)
+    if 0 not in ties:
+        questions = _facing(forms, ties)
+        answers = oracle.ask(questions) if forms else []
+        signs = [tie if yes else -tie for tie, yes in zip(ties, answers)]
     else:
-        replies = iter(answers)
-        signs = [
-            (s if next(replies) else -s) if s else settled.get(i, 0) for i, s in enumerate(on_yes)
-        ]
-        blocks = blocks and [block for block, s in zip(blocks, on_yes) if s]
-    asked = Round(questions, bytes(answers), batch.step, blocks)
-    path.append(asked)
-    monitor.queries += len(answers)
-    monitor.rounds += 1
-    monitor.emit(asked)
+        real, signs, asked = [], ties, []
+        for k, form in enumerate(forms):
+            if not ties[k]:
+                form, signs[k] = _without_infinitesimals(unpack(form), exact)
+            if form:
+                real.append(form)
+                asked.append(k)
+        questions = _facing(real, [signs[k] for k in asked])
+        answers = oracle.ask(questions) if real else []
+        for k, yes in zip(asked, answers):
+            signs[k] = signs[k] if yes else -signs[k]
+        blocks = blocks and [blocks[k] for k in asked]
+    if answers:
+        monitor.queries += len(answers)
+        monitor.rounds += 1
+        if record is not None or monitor.listener is not None:
+            done = Round(questions, bytes(answers), step, blocks)
+            if record is not None:
+                record(done)
+            monitor.emit(done)
     return signs
 
 
-def _questions(batch: Batch) -> tuple[Sequence[Form], list[int], dict[int, int]]:
-    """The questions to ask; for each form the sign that "yes" means, or 0 if it needs no
-    question; and by position the signs of the non-zero forms that need none."""
-    forms, exact = batch.forms, batch.exact
-    if isinstance(forms, Pencil) and (leading := forms.leading_signs()) is not None:
-        on_yes = [-abs(s) for s in leading] if exact else leading
-        return forms.flipped([-s for s in on_yes]), on_yes, {}
-    questions: list[Form] = []
-    on_yes, settled = [], {}
+def _facing(forms: list[Packed], ties: list[int]) -> PackedForms:
+    """The forms as questions to which the answer on a tie is yes."""
+    if 1 in ties:
+        forms = [form if tie < 0 else scale_packed(form, -1) for form, tie in zip(forms, ties)]
+    return PackedForms(forms)
+
+
+def _ties(forms: Sequence[Packed]) -> list[int]:
+    """The sign of each form's first cost, or 0 where that takes a closer look.
+
+    It is the common case of `leading_term`, written out because every query passes through it.
+    """
+    ties = []
+    lead: Rational
     for form in forms:
-        terms = form._terms
-        first = min(terms) if terms else CONSTANT
-        if first >= 0:
-            tie = -1 if exact or terms[first] < 0 else 1
-            questions.append(form if tie < 0 else from_terms({j: -a for j, a in terms.items()}))
-        elif tie := _tie_sign(terms, exact):
-            real = {j: -a if tie > 0 else a for j, a in terms.items() if j >= CONSTANT}
-            questions.append(from_terms(real))
-        elif terms:
-            settled[len(on_yes)] = sign(terms.get(CONSTANT, 0)) or infinitesimal_sign(terms)
-        on_yes.append(tie)
-    return questions, on_yes, settled
+        first, lead, k = NO_COST, 0, len(form)
+        while k:
+            k -= 2
+            symbol = form[k]
+            if type(symbol) is not int:
+                symbol, a = symbol.leading or leading_of(symbol)
+                if symbol < first:
+                    first, lead = symbol, a * form[k + 1]
+                elif symbol == first:
+                    lead += a * form[k + 1]
+            elif symbol <= first and symbol != CONSTANT:
+                lead = form[k + 1] if symbol < first else lead + form[k + 1]
+                first = symbol
+        ties.append(0 if first < 0 or not lead else 1 if lead > 0 else -1)
+    return ties
 
 
-def _tie_sign(terms: Mapping[int, Rational], exact: bool) -> int:
-    """The sign of a form if its real part vanishes at c, or 0 if it does not mention c."""
-    first = None
-    for j in terms:
-        if j >= 0:
-            if first is None or j < first:
-                first = j
-        elif j != CONSTANT and not is_epsilon(j):
-            raise InputError(f"no oracle can answer for {from_terms(dict(terms))}: λ is unknown")
-    if first is None:
-        return 0
+def _exact_ties(forms: Sequence[Packed]) -> list[int]:
+    """−1 for each form that can be asked as it is, and 0 for the others."""
+    ties = []
+    for form in forms:
+        tie = 0
+        for symbol in form[::2]:
+            if type(symbol) is not int or symbol >= 0:
+                tie = -1
+            elif symbol != CONSTANT:
+                tie = 0
+                break
+        ties.append(tie)
+    return ties
+
+
+def _without_infinitesimals(form: Form, exact: bool) -> tuple[Packed, int]:
+    """The real part of a form and its sign on a tie; or () and its sign, if it has no cost."""
+    terms, rest = form._terms, costless_terms(form)
     if exact:
-        return infinitesimal_sign(terms) or -1
-    return 1 if terms.get(_ABOVE_DELTA, terms[first]) > 0 else -1
+        lead: Rational = -(len(rest) < len(terms))
+    else:
+        lead = leading_term(terms)[1]
+    if not lead:
+        return (), sign(rest.get(CONSTANT, 0)) or infinitesimal_sign(rest)
+    rest.pop(CONSTANT, None)
+    if not all(map(is_epsilon, rest)):
+        raise InputError(f"no oracle can answer for {form}: λ is unknown")
+    tie = (infinitesimal_sign(rest) or -1) if exact else sign(rest.get(_ABOVE_DELTA, lead))
+    return pack(from_terms({j: a for j, a in terms.items() if j not in rest})), tie

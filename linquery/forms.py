@@ -1,12 +1,16 @@
 """Affine forms in the cost vector c, in infinitesimals ε and in unknowns λ.
 
 A form is a sparse sum of symbols with rational coefficients. It has no value: only an oracle
-knows c. Symbols are ints:
+knows c. The symbols are these:
 
     j ≥ 0               the cost c_j
     CONSTANT            the number 1
     epsilon_symbol(k)   ε_k, with 1 ≫ ε_0 ≫ ε_1 ≫ … > 0
     unknown_symbol(k)   λ_k, a coordinate of a point that a search has yet to find
+    a `Definition`      an earlier sum of costs, which is shared and not copied
+
+Definitions change what a form costs, never what it is: its methods and its equality are those of
+the form multiplied out. The operators define every long result, so each takes constant time.
 
 >>> c = Form.costs(3)
 >>> 2 * c[0] - c[2] / 3 + Form.epsilon(1) + 5
@@ -21,6 +25,14 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from linquery.definitions import (
+    Definition,
+    Terms,
+    ancestors,
+    has_definitions,
+    mentions_costs,
+    multiplied_out,
+)
 from linquery.errors import InputError, NonLinearError
 from linquery.rationals import (
     Rational,
@@ -32,6 +44,9 @@ from linquery.rationals import (
 )
 
 CONSTANT = -1
+
+LONG = 8
+"""A form with more terms is worth defining. Up to here, copying them is as quick as referring."""
 
 
 def epsilon_symbol(level: int) -> int:
@@ -58,7 +73,7 @@ class Form:
     """An immutable affine form. Equality and hashing compare coefficients, never values."""
 
     __slots__ = ("_terms",)
-    _terms: dict[int, Rational]  # symbol → coefficient, never zero
+    _terms: Terms
 
     def __init__(self, coefficients: Mapping[int, Any] | Iterable[Any] = (), constant: Any = 0):
         """The form `coefficients`·c + `constant`, from a vector or an {index: value} mapping."""
@@ -92,7 +107,7 @@ class Form:
     @property
     def coefficients(self) -> dict[int, mpq]:
         """The non-zero coefficients of the costs, by index."""
-        return {j: mpq(a) for j, a in sorted(self._terms.items()) if j >= 0}
+        return {j: mpq(a) for j, a in sorted(terms_of(self).items()) if j >= 0}
 
     @property
     def constant(self) -> mpq:
@@ -102,12 +117,15 @@ class Form:
     @property
     def is_constant(self) -> bool:
         """Whether the form is a plain number."""
-        return len(self._terms) == (CONSTANT in self._terms)
+        terms = self._terms
+        if not has_definitions(terms):
+            return len(terms) == (CONSTANT in terms)
+        return not mentions_costs(terms) and costless_terms(self).keys() <= {CONSTANT}
 
     def evaluate(self, c: Sequence[Any]) -> mpq:
         """The value at the cost vector c, for a form without ε and λ."""
         total = mpq(0)
-        for j, a in self._terms.items():
+        for j, a in terms_of(self).items():
             if j < CONSTANT:
                 raise InputError(f"{self} has no value: it contains {_symbol_name(j, None)}")
             total += a if j == CONSTANT else a * rational(c[j])
@@ -115,9 +133,9 @@ class Form:
 
     def format(self, names: Sequence[str] | None = None) -> str:
         """The whole form, which `repr` may shorten. With names, the cost of x is written c[x]."""
-        text = ""
-        for symbol in sorted(self._terms, key=display_order):
-            a = self._terms[symbol]
+        text, terms = "", terms_of(self)
+        for symbol in sorted(terms, key=display_order):
+            a = terms[symbol]
             text += (" - " if a < 0 else " + ") if text else ("-" if a < 0 else "")
             size = format_rational(magnitude(a))
             if symbol == CONSTANT:
@@ -151,20 +169,26 @@ class Form:
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Form):
-            return self._terms == other._terms
+            if self._terms == other._terms:
+                return True
+            written_out = not (has_definitions(self._terms) or has_definitions(other._terms))
+            return not written_out and not add_multiple(self, -1, other)
         return self.is_constant and self._terms.get(CONSTANT, 0) == other
 
     def __hash__(self) -> int:
         if self.is_constant:
             return hash(self._terms.get(CONSTANT, 0))
-        return hash(frozenset(self._terms.items()))
+        return hash(frozenset(terms_of(self).items()))
 
     def __bool__(self) -> bool:
         """False only for the form that is zero whatever c is."""
-        return bool(self._terms)
+        return CONSTANT in self._terms or not self.is_constant
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_terms, (self._terms,)
+        return _unpickled, (ancestors(self._terms), self._terms)
+
+    def __deepcopy__(self, memo: object) -> Form:
+        return self
 
     def __neg__(self) -> Form:
         return from_terms({j: -a for j, a in self._terms.items()})
@@ -173,21 +197,21 @@ class Form:
         return self
 
     def __add__(self, other: Any) -> Form:
-        form = _operand(other)
-        return NotImplemented if form is None else add_multiple(self, 1, form)
+        form = operand(other)
+        return NotImplemented if form is None else shortened(add_multiple(self, 1, form))
 
     __radd__ = __add__
 
     def __sub__(self, other: Any) -> Form:
-        form = _operand(other)
-        return NotImplemented if form is None else add_multiple(self, -1, form)
+        form = operand(other)
+        return NotImplemented if form is None else shortened(add_multiple(self, -1, form))
 
     def __rsub__(self, other: Any) -> Form:
-        form = _operand(other)
-        return NotImplemented if form is None else add_multiple(form, -1, self)
+        form = operand(other)
+        return NotImplemented if form is None else shortened(add_multiple(form, -1, self))
 
     def __mul__(self, other: Any) -> Form:
-        form = _operand(other)
+        form = operand(other)
         if form is None:
             return NotImplemented
         if form.is_constant:
@@ -199,7 +223,7 @@ class Form:
     __rmul__ = __mul__
 
     def __truediv__(self, other: Any) -> Form:
-        form = _operand(other)
+        form = operand(other)
         if form is None:
             return NotImplemented
         if not form.is_constant:
@@ -207,17 +231,17 @@ class Form:
         return scale(self, divide(1, form._terms.get(CONSTANT, 0)))
 
     def __rtruediv__(self, other: Any) -> Form:
-        form = _operand(other)
+        form = operand(other)
         return NotImplemented if form is None else Form.__truediv__(form, self)
 
 
 # The kernels below trust their arguments. Solvers call them where the operators' checks would
-# cost too much.
+# cost too much. They define nothing unless they say so.
 
 _new = object.__new__
 
 
-def from_terms(terms: dict[int, Rational]) -> Form:
+def from_terms(terms: Terms) -> Form:
     """Wrap a dict of non-zero coefficients, which nobody may change afterwards."""
     form = _new(Form)
     form._terms = terms
@@ -225,8 +249,34 @@ def from_terms(terms: dict[int, Rational]) -> Form:
 
 
 def terms_of(form: Form) -> Mapping[int, Rational]:
-    """Every symbol of the form with its coefficient."""
+    """The coefficients of the form multiplied out, which may take long."""
+    return multiplied_out(form._terms)
+
+
+def written_terms(form: Form) -> Mapping[Any, Rational]:
+    """The coefficients with each definition as a symbol. Those of 1, ε and λ are the true ones."""
     return form._terms
+
+
+def costless_terms(form: Form) -> dict[int, Rational]:
+    """The constant and the terms in ε and λ."""
+    return {j: a for j, a in form._terms.items() if type(j) is int and j < 0}
+
+
+def defined(form: Form) -> Form:
+    """The same form with its costs as one new symbol, which an oracle evaluates only once."""
+    terms = form._terms
+    for symbol in terms:
+        if type(symbol) is int and symbol < 0:
+            outside = costless_terms(form)
+            inside = from_terms({j: a for j, a in terms.items() if j not in outside})
+            return from_terms(defined(inside)._terms | outside)
+    return form if len(terms) < 2 else from_terms({Definition(terms): 1})
+
+
+def shortened(form: Form) -> Form:
+    """The same form, `defined` if it is long."""
+    return form if len(form._terms) <= LONG else defined(form)
 
 
 ZERO = from_terms({})
@@ -266,21 +316,26 @@ def combine(factors: Iterable[Rational], forms: Iterable[Form], start: Form = ZE
 
 def primitive(form: Form) -> Form:
     """The positive multiple of the form whose coefficients are coprime ints."""
-    denominator = common_denominator(form._terms.values())
-    whole = {j: int(a * denominator) for j, a in form._terms.items()}
+    return from_terms(coprime(terms_of(form)))
+
+
+def coprime(terms: Mapping[Any, Rational]) -> Terms:
+    """The positive multiple of some coefficients that is coprime ints."""
+    denominator = common_denominator(terms.values())
+    whole = {j: int(a * denominator) for j, a in terms.items()}
     divisor = gcd(*whole.values())
-    return from_terms({j: a // divisor for j, a in whole.items()})
+    return {j: a // divisor for j, a in whole.items()}
 
 
 def without_epsilons(form: Form, level: int) -> Form:
     """The form less its terms in ε_level and all later ε's and λ's."""
     largest = epsilon_symbol(level)
-    return from_terms({j: a for j, a in form._terms.items() if j > largest})
+    return from_terms({j: a for j, a in form._terms.items() if type(j) is not int or j > largest})
 
 
 def first_unused_index(forms: Iterable[Form]) -> int:
     """A k ≥ 1 such that no ε_i or λ_i with i ≥ k occurs in the forms."""
-    lowest = min((min(form._terms) for form in forms if form._terms), default=0)
+    lowest = min((j for form in forms for j in form._terms if type(j) is int and j < 0), default=0)
     return max(1, symbol_index(lowest) + 1)
 
 
@@ -297,10 +352,16 @@ def _symbol_name(symbol: int, names: Sequence[str] | None) -> str:
     return f"{'ε' if is_epsilon(symbol) else 'λ'}{symbol_index(symbol)}"
 
 
-def _operand(value: Any) -> Form | None:
+def _unpickled(definitions: object, terms: Terms) -> Form:
+    return from_terms(terms)
+
+
+def operand(value: Any) -> Form | None:
     """The value as a form, or None for an array or the like, which has operators of its own."""
     if isinstance(value, Form):
         return value
+    if type(value) is int:
+        return constant_form(value)
     if hasattr(value, "__len__") or not hasattr(value, "__float__"):
         return None
     return constant_form(rational(value))

@@ -22,7 +22,7 @@ from greenlet import getcurrent, greenlet
 
 from linquery.algorithms import Batch, Step
 from linquery.errors import LinqueryError, NonLinearError
-from linquery.forms import Form, constant_form, terms_of
+from linquery.forms import CONSTANT, Form, add_multiple, constant_form, operand, written_terms
 from linquery.rationals import rational
 from linquery.results import infinity
 
@@ -51,14 +51,16 @@ def _arithmetic(name: str, at_infinity: Callable[[LiveForm, float], Any]) -> Any
     return method
 
 
-def _comparison(holds: Callable[[Form], bool]) -> Any:
-    """The comparison of a with b that `holds` decides from a − b."""
+def _comparison(holds: Callable[[Form], bool], reverse: bool = False) -> Any:
+    """The comparison of a with b that `holds` decides from a − b, or in `reverse` from b − a."""
 
     def method(self: LiveForm, other: Any) -> Any:
         if not isinstance(other, (Form, int)) and (infinite := infinity(other)):
-            return holds(constant_form(-1 if infinite > 0 else 1))
-        difference = Form.__sub__(self, other)
-        return NotImplemented if difference is NotImplemented else holds(difference)
+            return holds(constant_form(1 if (infinite > 0) == reverse else -1))
+        form = operand(other)
+        if form is None:
+            return NotImplemented
+        return holds(add_multiple(form, -1, self) if reverse else add_multiple(self, -1, form))
 
     return method
 
@@ -75,13 +77,13 @@ def _on_values(what: str, function: Callable[..., Any], reflected: bool = False)
 
 def _is_positive(form: Form) -> bool:
     if form.is_constant:
-        return form.constant > 0
+        return form._terms.get(CONSTANT, 0) > 0
     runner = getcurrent()
     if not isinstance(runner, Runner):
         raise LinqueryError(
             f"{form} can be compared only while its algorithm runs, and only in the same thread"
         )
-    return bool(runner.parent.switch(Batch((form,), runner.step, exact=True))[0] > 0)
+    return bool(runner.parent.switch(Batch((form,), runner.step, None, True))[0] > 0)
 
 
 def _is_nonzero(form: Form) -> bool:
@@ -110,8 +112,8 @@ class LiveForm(Form):
 
     __gt__ = _comparison(_is_positive)
     __le__ = _comparison(lambda difference: not _is_positive(difference))
-    __lt__ = _comparison(lambda difference: _is_positive(-difference))
-    __ge__ = _comparison(lambda difference: not _is_positive(-difference))
+    __lt__ = _comparison(_is_positive, reverse=True)
+    __ge__ = _comparison(lambda difference: not _is_positive(difference), reverse=True)
     __ne__ = _comparison(_is_nonzero)
     __eq__ = _comparison(lambda difference: not _is_nonzero(difference))
 
@@ -161,7 +163,7 @@ def inert(form: Form) -> Form:
 def _value(form: Form, what: str) -> int | Fraction:
     if not form.is_constant:
         _refuse(f"{what} needs the value of {form}, which no linear question gives")
-    value = rational(sum(terms_of(form).values()))
+    value = rational(written_terms(form).get(CONSTANT, 0))
     if isinstance(value, int):
         return value
     return Fraction(int(value.numerator), int(value.denominator))

@@ -2,16 +2,28 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
+from numbers import Real
+from typing import TypeVar
 
-from linquery.errors import LimitError
+from linquery.errors import InputError, LimitError
 from linquery.forms import Form
 from linquery.program import Vector
+from linquery.watchdog import resident_bytes, watched
+
+T = TypeVar("T")
 
 _MEMORY_CHECK_INTERVAL = 0.25  # seconds
+
+_OUT_OF_TIME = "the time limit was reached"
+
+_GRACE = 0.25  # seconds in which a run may notice the time limit itself, before it is interrupted
+
+_FREED_A_SECOND = 1 << 30
+"""Bytes. A run stops early by the time that it takes to free what it has built."""
 
 
 @dataclass(frozen=True)
@@ -39,17 +51,30 @@ class Monitor:
         time_limit: float | None = None,
         memory_limit: int | None = None,
     ) -> None:
+        for name, limit in (("time_limit", time_limit), ("memory_limit", memory_limit)):
+            if limit is not None and not (isinstance(limit, Real) and limit == limit):
+                raise InputError(f"{name} must be a number or None, not {limit!r}")
         self.listener = listener
         self.queries = self.rounds = self.evaluations = 0
         self.interim: Callable[[], tuple[Vector | None, Form]] | None = None
         """Set by a search that can tell its best point so far and a bound on the optimum."""
         self._time_limit, self._memory_limit = time_limit, memory_limit
         self._started = self._memory_checked = time.monotonic()
+        self._first_memory = 0
+        self.out_of_time = False
+        """Whether `enforce` has stopped work for lack of time, which may be before the limit."""
 
     @property
     def stats(self) -> Stats:
         """The counters so far."""
         return Stats(self.queries, self.rounds, self.evaluations)
+
+    def sibling(self) -> Monitor:
+        """A monitor with the same limits, for work that is not to be counted or shown."""
+        other = copy(self)
+        other.listener = other.interim = None
+        other.queries = other.rounds = other.evaluations = 0
+        return other
 
     def emit(self, event: object) -> None:
         """Tell the listener, if there is one."""
@@ -60,22 +85,37 @@ class Monitor:
         """Raise LimitError if a limit has been reached. Long loops without queries call this."""
         now = time.monotonic()
         if self._time_limit is not None and now - self._started > self._time_limit:
-            raise LimitError("the time limit was reached")
+            raise LimitError(_OUT_OF_TIME)
         if self._memory_limit is not None and now - self._memory_checked > _MEMORY_CHECK_INTERVAL:
             self._memory_checked = now
-            if _resident_bytes() > self._memory_limit:
-                raise LimitError(f"the memory limit of {self._memory_limit >> 20} MB was reached")
+            if resident_bytes() > self._memory_limit:
+                raise LimitError(self._out_of_memory())
 
+    def remaining(self) -> float | None:
+        """The seconds that are left, if there is a time limit."""
+        limit = self._time_limit
+        return None if limit is None else max(0, limit - (time.monotonic() - self._started))
 
-def _resident_bytes() -> int:
-    """The memory in use, or the peak where only that is known, or 0 where neither is."""
-    try:
-        with open("/proc/self/statm", "rb") as statm:
-            return int(statm.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    except OSError:
-        pass
-    try:
-        import resource
-    except ImportError:
-        return 0
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS
+    def enforce(self, work: Callable[[], T]) -> T:
+        """Do the work, but raise LimitError soon after a limit, even if it never calls `check`."""
+        if self._time_limit is None and self._memory_limit is None:
+            return work()
+        self._first_memory = self._first_memory or resident_bytes()
+        if self._memory_limit is not None and self._first_memory > self._memory_limit:
+            raise LimitError(self._out_of_memory())
+        return watched(work, self._overrun)
+
+    def _overrun(self) -> str | None:
+        memory, seconds = resident_bytes(), time.monotonic() - self._started
+        if self._memory_limit is not None and memory > self._memory_limit:
+            return self._out_of_memory()
+        seconds += (memory - self._first_memory) / _FREED_A_SECOND
+        if self._time_limit is not None and seconds > self._time_limit + _GRACE:
+            self.out_of_time = True
+            return _OUT_OF_TIME
+        return None
+
+    def _out_of_memory(self) -> str:
+        limit = int(self._memory_limit or 0)
+        size = f"{limit >> 20:,} MB" if limit >> 20 else f"{limit:,} bytes"
+        return f"the memory limit of {size} was reached"

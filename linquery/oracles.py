@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import repeat
-from operator import mul
 from typing import Any, Protocol
 
 from linquery.errors import NotRepeatableError
 from linquery.forms import Form
-from linquery.pencil import Pencil
-from linquery.rationals import Rational, homogeneous, rational
+from linquery.matching import Matcher
+from linquery.packed import pack_all
+from linquery.rationals import rational
+from linquery.valuation import Valuation
 
 
 class Oracle(Protocol):
@@ -30,32 +30,11 @@ class ExactOracle:
     """
 
     def __init__(self, c: Iterable[Any]) -> None:
-        self._values = homogeneous(map(rational, c))
+        self._values = Valuation.at([a if type(a) is int else rational(a) for a in c])
 
     def ask(self, queries: Sequence[Form]) -> list[bool]:
         """For each form, whether it is at most zero."""
-        if isinstance(queries, Pencil):
-            return self._ask_pencil(queries)
-        values = self._values
-        answers = []
-        for form in queries:
-            total: Rational = 0
-            for j, a in form._terms.items():
-                total += a * values[j]
-            answers.append(total <= 0)
-        return answers
-
-    def _ask_pencil(self, pencil: Pencil) -> list[bool]:
-        values, factor = self._values, pencil.factor
-        used = [values[j] for j in pencil.columns]
-        lam = [sum(map(mul, used, row)) for row in zip(*pencil.columns.values())]
-        answers = []
-        for (g, w), flip in zip(pencil.members, pencil.flips or repeat(1)):
-            total: Rational = 0
-            for j, a in g._terms.items():
-                total += a * values[j]
-            answers.append((total * factor - sum(map(mul, w, lam))) * flip <= 0)
-        return answers
+        return self._values.at_most_zero(pack_all(queries))
 
 
 class RecordedOracle:
@@ -64,6 +43,8 @@ class RecordedOracle:
     def __init__(self, record: Iterable[tuple[Form, bool]]) -> None:
         self._record = iter(record)
         self._asked = 0
+        self.matcher = Matcher()
+        """Knows which definitions of the new run are those of the recorded one."""
 
     def ask(self, queries: Sequence[Form]) -> list[bool]:
         """The recorded answers. A question that is not the recorded one is an error."""
@@ -71,7 +52,7 @@ class RecordedOracle:
         for form in queries:
             self._asked += 1
             expected, answer = next(self._record, (None, False))
-            if expected != form:
+            if expected is None or not self.matcher.same(expected, form):
                 before = "there was none" if expected is None else f"it was {expected} <= 0"
                 raise NotRepeatableError(
                     f"after the same answers, question {self._asked} is {form} <= 0, but in the "

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import repeat
-from typing import TYPE_CHECKING, NamedTuple
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linquery.algorithms import Step
 from linquery.display import Displayed
 from linquery.forms import Form
+from linquery.packed import Packed, PackedForms, definitions_in, pack_all, unpack
 
 if TYPE_CHECKING:
     from linquery.display.notation import Notation
@@ -47,29 +49,85 @@ class Round(NamedTuple):
     blocks: Sequence[int] | None
 
 
+class Chain(NamedTuple):
+    """Consecutive questions with their answers and origins, in columns."""
+
+    forms: list[Packed]
+    answers: bytearray
+    steps: list[Step]
+    blocks: list[int | None]
+
+    @staticmethod
+    def empty() -> Chain:
+        """No questions."""
+        return Chain([], bytearray(), [], [])
+
+    def add(self, form: Packed, run: Chain, k: int) -> None:
+        """Append a question with the answer and origin of the run's kth."""
+        self.forms.append(form)
+        self.answers.append(run.answers[k])
+        self.steps.append(run.steps[k])
+        self.blocks.append(run.blocks[k])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (definitions_in(self.forms), *self)
+
+
+def _unpickled(definitions: object, *columns: Any) -> Chain:
+    return Chain(*columns)
+
+
 class Path(Displayed):
     """The queries of a run in order. Iterating gives each as a `Query`."""
 
     def __init__(self) -> None:
-        self.rounds: list[Round] = []
-        self._length = 0
+        self.chain = Chain.empty()
+        self.ends = array("q")
+        """For each round, the number of queries up to its end."""
+        self._singles: dict[Packed, Packed] = {}
 
     def append(self, asked: Round) -> None:
         """Record one more round."""
-        self.rounds.append(asked)
-        self._length += len(asked.answers)
+        forms, answers, steps, blocks = self.chain
+        count = len(asked.answers)
+        if count == 1:  # plain Python asks one question at a time, and often the same one again
+            (packed,) = pack_all(asked.forms)
+            forms.append(self._singles.setdefault(packed, packed))
+        else:
+            forms += pack_all(asked.forms)
+        answers += asked.answers
+        steps += [asked.step] * count
+        blocks += asked.blocks or [None] * count
+        self.ends.append(len(answers))
+
+    @property
+    def rounds(self) -> list[Round]:
+        """The queries, grouped as they were asked."""
+        forms, answers, steps, blocks = self.chain
+        return [
+            Round(
+                PackedForms(forms[start:end]),
+                bytes(answers[start:end]),
+                steps[start],
+                None if blocks[start] is None else blocks[start:end],  # type: ignore[arg-type]
+            )
+            for start, end in zip([0, *self.ends], self.ends)
+            if start < end
+        ]
 
     def answers(self) -> Iterator[tuple[Form, bool]]:
         """Each question with its answer, as `RecordedOracle` takes them."""
-        for asked in self.rounds:
-            yield from zip(asked.forms, map(bool, asked.answers))
+        return zip(map(unpack, self.chain.forms), map(bool, self.chain.answers))
 
     def __len__(self) -> int:
-        return self._length
+        return len(self.chain.answers)
 
     def __iter__(self) -> Iterator[Query]:
-        for forms, answers, step, blocks in self.rounds:
-            yield from map(Query, forms, map(bool, answers), repeat(step), blocks or repeat(None))
+        forms, answers, steps, blocks = self.chain
+        return map(Query, map(unpack, forms), map(bool, answers), steps, blocks)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_singles": {}}
 
     def __repr__(self) -> str:
         return f"<Path: queries: {len(self):,}>"
@@ -78,3 +136,29 @@ class Path(Displayed):
         from linquery.display.queries import path_display
 
         return path_display(self, None, notation)
+
+
+class DeferredPath(Path):
+    """The path of a run that kept no questions. Looking at them makes the run again, once.
+
+    `repeat` does that, and returns the new run's result and path.
+    """
+
+    def __init__(self, length: int, repeat: Callable[[], tuple[Any, Path]]) -> None:
+        self._length, self._repeat, self._singles = length, repeat, {}
+
+    @cached_property
+    def repeated(self) -> tuple[Any, Path]:
+        """The result and the path of the second run, which share their definitions."""
+        return self._repeat()
+
+    @property
+    def chain(self) -> Chain:  # type: ignore[override]
+        return self.repeated[1].chain
+
+    @property
+    def ends(self) -> array[int]:  # type: ignore[override]
+        return self.repeated[1].ends
+
+    def __len__(self) -> int:
+        return super().__len__() if "repeated" in vars(self) else self._length

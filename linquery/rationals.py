@@ -118,7 +118,7 @@ def magnitude(value: Rational) -> Rational:
 
 def common_denominator(values: Iterable[Rational]) -> int:
     """The least positive int whose product with each value is whole."""
-    return lcm(*{int(value.denominator) for value in values})
+    return lcm(*{int(value.denominator) for value in values if type(value) is not int})
 
 
 def homogeneous(c: Iterable[Rational]) -> list[Any]:

@@ -19,6 +19,7 @@ from linquery.errors import InputError
 from linquery.forms import Form, constant_form
 from linquery.program import Answer
 from linquery.rationals import Rational, rational
+from linquery.valuation import Valuation
 
 MAX_NESTING = 50
 
@@ -72,9 +73,10 @@ def convert_result(result: Any, convert: Callable[[Form], Any]) -> Any:
 
 def evaluate(result: Any, c: Sequence[Rational]) -> Any:
     """The result with each form replaced by its value at c; in an `Answer`, by a constant form."""
+    value = Valuation.at(c).value
     if isinstance(result, Answer):
-        return convert_result(result, lambda form: constant_form(form.evaluate(c)))
-    return map_forms(result, lambda form: form.evaluate(c))
+        return convert_result(result, lambda form: constant_form(value(form)))
+    return map_forms(result, value)
 
 
 def infinity(value: Any) -> float | None:

@@ -41,6 +41,8 @@ def flatten(lp: BlockLP, inside: Callable[[Block], BlockLP | None]) -> tuple[Blo
 
 def placed(values: Sequence[T], places: Sequence[int]) -> tuple[T, ...]:
     """The values, each moved to its place."""
+    if places == range(len(values)):
+        return tuple(values)
     result = list(values)
     for place, value in zip(places, values):
         result[place] = value

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from linquery.program import Bound, Program, Row
@@ -71,9 +72,7 @@ def assemble(program: Program, layout: Layout, make_block: Callable[[Layout], Bl
     for part in layout.parts:
         key = _shape(program, part)
         blocks.append(made.get(key) or made.setdefault(key, make_block(part)))
-    bounds = [(program.lower[j], program.upper[j]) for j in layout.loose]
-    intervals = {pair: Interval(*pair) for pair in set(bounds)}
-    blocks += map(intervals.__getitem__, bounds)
+    blocks += map(cache(Interval), *local_bounds(program, layout.loose))
     return BlockLP.from_rows(blocks, local_rows(program, layout.links, layout.variables()))
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from operator import mul
 
 from linquery.forms import Form, combine, scale
@@ -21,7 +22,7 @@ class Linking:
     """Row k here is the user's row k times `scales[k]`."""
 
     matrix: Sequence[Sequence[int]]
-    columns: Sequence[tuple[int, ...]]
+    size: int
     low: Vector
     high: Vector
     scales: tuple[int, ...]
@@ -36,7 +37,7 @@ class Linking:
             k = common_denominator(row.terms.values())
             dense = [0] * size
             for j, a in row.terms.items():
-                dense[j] = int(a * k)
+                dense[j] = a if k == 1 and type(a) is int else int(a * k)
             low, high = (None if side is None else simplify(side * k) for side in row[2:])
             if low is None or high is None:
                 far = reach(dense)
@@ -48,8 +49,14 @@ class Linking:
             lows.append(low)
             highs.append(high)
             scales.append(k)
-        columns = list(zip(*matrix)) if matrix else [()] * size
-        return Linking(matrix, columns, tuple(lows), tuple(highs), tuple(scales))
+        return Linking(matrix, size, tuple(lows), tuple(highs), tuple(scales))
+
+    @cached_property
+    def columns(self) -> Sequence[tuple[int, ...]]:
+        """The same matrix by columns."""
+        if not self.matrix:
+            return [()] * self.size
+        return [column for column in zip(*self.matrix)]  # noqa: C416 (a limit can stop a loop)
 
     def image(self, x: Sequence[Rational], start: int = 0) -> Vector:
         """A_i·x, for the variables of a block that begins at `start`."""

@@ -23,8 +23,8 @@ from linquery.forms import (
     first_unused_index,
     from_terms,
     scale,
-    terms_of,
     unknown_symbol,
+    written_terms,
 )
 from linquery.rationals import Rational, divide, sign
 from parametric.blocks.base import Context, Infeasible, Optimum
@@ -122,10 +122,10 @@ class Subspace:
 
     def side(self, hyperplane: Form) -> Algorithm[int]:
         """The sign of a form that involves the unknowns, at every optimum of the subspace."""
-        terms = terms_of(hyperplane)
+        terms = written_terms(hyperplane)
         unknown = next(u for u in self.unknowns if u in terms)
         monic = scale(hyperplane, divide(1, terms[unknown]))
-        normal = tuple(terms_of(monic).get(u, 0) for u in self.unknowns)
+        normal = tuple(written_terms(monic).get(u, 0) for u in self.unknowns)
         for side in (1, -1):  # a parallel hyperplane beyond one that was tested needs no test
             nearest = self._tested.get((normal, side))
             if nearest and (yield from sign_of(monic - nearest, self.step("recall"))) != -side:
@@ -146,7 +146,7 @@ class Subspace:
                 return finished.value  # type: ignore[no-any-return]
             assert blocks is not None
             self._emit(QueriesPosed, tuple(forms), tuple(blocks))
-            plain = [terms_of(form).keys().isdisjoint(self.unknowns) for form in forms]
+            plain = [written_terms(form).keys().isdisjoint(self.unknowns) for form in forms]
             passed = [i for i, is_plain in enumerate(plain) if is_plain]
             answers = iter(
                 (yield Batch([forms[i] for i in passed], step, [blocks[i] for i in passed]))
@@ -166,7 +166,7 @@ class Subspace:
         solves, rises = {}, {}
         for shift in (-1, 0, 1):
             zero = add_multiple(hyperplane, -shift, epsilon)
-            lam = [add_multiple(f, -terms_of(f).get(unknown, 0), zero) for f in self.lam]
+            lam = [add_multiple(f, -written_terms(f).get(unknown, 0), zero) for f in self.lam]
             best = solves[shift] = yield from Subspace(self._search, lam, others, test).minimize()
             # The three minima differ only in their ε terms, so comparing them asks nothing.
             rises[shift] = _slope(best, epsilon_symbol(index))
@@ -186,8 +186,8 @@ class Subspace:
 def _slope(evaluation: Evaluation, symbol: int) -> Rational:
     """The coefficient of one of the search's own symbols in the value c·x + λ·gradient."""
     pairs = zip(evaluation.lam, evaluation.gradient)
-    return sum(terms_of(form).get(symbol, 0) * g for form, g in pairs)
+    return sum(written_terms(form).get(symbol, 0) * g for form, g in pairs)
 
 
 def _without(form: Form, symbols: Sequence[int]) -> Form:
-    return from_terms({j: a for j, a in terms_of(form).items() if j not in symbols})
+    return from_terms({j: a for j, a in written_terms(form).items() if j not in symbols})

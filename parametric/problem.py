@@ -75,7 +75,10 @@ class BlockLP(Block, Displayed):
         lowers = [block.lower for block in blocks]
         self.lower = tuple(chain.from_iterable(lowers))
         self.upper = tuple(chain.from_iterable([block.upper for block in blocks]))
-        self.starts = [0, *accumulate(map(len, lowers))]
+        singles = len(self.lower) == len(blocks) and all(lowers)
+        self.starts: Sequence[int] = (
+            range(len(blocks) + 1) if singles else [0, *accumulate(map(len, lowers))]
+        )
         """Block i has the variables from starts[i] up to starts[i + 1]."""
 
     def spans(self) -> Iterator[tuple[Block, int, int]]:

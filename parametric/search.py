@@ -26,7 +26,7 @@ from gmpy2 import mpq
 from linquery.algorithms import Algorithm, Batch, Step
 from linquery.driver import compute
 from linquery.errors import InputError
-from linquery.forms import CONSTANT, Form, combine, from_terms, terms_of, unknown_symbol
+from linquery.forms import CONSTANT, Form, combine, from_terms, unknown_symbol, written_terms
 from linquery.program import Vector
 from linquery.rationals import Rational, divide, rational, sign
 from parametric.inputs import read_matrix
@@ -69,7 +69,9 @@ def multidimensional_search(
 
     def side(form: Form) -> Algorithm[int]:
         yield from ()
-        return sign(test(tuple(mpq(terms_of(form).get(u, 0)) for u in unknowns), -form.constant))
+        return sign(
+            test(tuple(mpq(written_terms(form).get(u, 0)) for u in unknowns), -form.constant)
+        )
 
     return list(compute(MultidimensionalSearch(side).locate(forms, unknowns)))
 
@@ -87,7 +89,7 @@ class MultidimensionalSearch:
 
     def locate(self, forms: Sequence[Form], unknowns: Sequence[int]) -> Algorithm[Sequence[int]]:
         """The sign of every form at the hidden value of the unknowns."""
-        planes = [_Plane(tuple([terms_of(h).get(u, 0) for u in unknowns]), h) for h in forms]
+        planes = [_Plane(tuple([written_terms(h).get(u, 0) for u in unknowns]), h) for h in forms]
         signs = yield from self._settle(planes, len(planes))
         return [signs[i] for i in range(len(planes))]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from operator import mul
 from typing import TYPE_CHECKING, Any
 
@@ -12,13 +12,14 @@ from gmpy2 import mpq
 
 from linquery.collector import paused_collector
 from linquery.display import Displayed
-from linquery.driver import Solver, drive
-from linquery.errors import LimitError
+from linquery.driver import Solver, drive, run
+from linquery.errors import LimitError, NotRepeatableError
 from linquery.forms import Form
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle
-from linquery.path import Path
+from linquery.path import DeferredPath, Path, Round
 from linquery.program import Answer, Program, Status, Vector
+from linquery.valuation import Valuation
 from parametric.inputs import read_names, read_vector
 from parametric.problem import BlockLP
 from parametric.solver import BlockSolver
@@ -26,6 +27,9 @@ from parametric.solver import BlockSolver
 if TYPE_CHECKING:
     from linquery import Tree
     from linquery.display.notation import Notation
+
+_SHORT_PATH = 20_000
+"""A path is kept up to so many queries, a few megabytes, so that small runs are never made twice."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -69,7 +73,7 @@ class Solution(Displayed):
     def duals(self) -> tuple[mpq, ...] | None:
         """A multiplier for each row of an LP."""
         forms = self.answer.duals
-        return None if forms is None else tuple(form.evaluate(self.costs) for form in forms)
+        return None if forms is None else tuple(map(Valuation.at(self.costs).value, forms))
 
     @property
     def objective_form(self) -> Form | None:
@@ -101,9 +105,12 @@ class Solution(Displayed):
         """The comparison tree of this one run, ready to replay, explore, verify or save."""
         from linquery import Tree
 
+        answer, path = self.answer, self.path
+        if isinstance(path, DeferredPath):
+            answer, path = path.repeated
         return Tree.from_path(
-            self.path,
-            self.answer,
+            path,
+            answer,
             costs=self.costs,
             program=self.program,
             settings=self.settings,
@@ -136,26 +143,65 @@ class Stopped(LimitError):
         self.x, self.objective, self.bound = x, objective, bound
 
 
+class _Record:
+    """Keeps the path of a run, and forgets it if it grows beyond `most` queries."""
+
+    def __init__(self, most: int | None, also: Callable[[Round], None] | None) -> None:
+        self.path: Path | None = Path()
+        self._most, self._also = most, also
+
+    def add(self, asked: Round) -> None:
+        if self._also is not None:
+            self._also(asked)
+        if self.path is not None:
+            if self._most is None or len(self.path) + len(asked.answers) <= self._most:
+                self.path.append(asked)
+            else:
+                self.path = None
+
+
 def run_solver(
     solver: Solver[Answer],
     program: Program,
     c: Any,
     monitor: Monitor,
     settings: Mapping[str, Any],
+    keep_path: bool = False,
+    on_round: Callable[[Round], None] | None = None,
 ) -> Solution:
     """Run a solver against the oracle of c. This is the only place where the two meet."""
     costs = read_vector(c, "c", len(program.names))
+    record = _Record(None if keep_path else _SHORT_PATH, on_round)
     try:
         with paused_collector():
-            answer, path = drive(solver(monitor), ExactOracle(costs), monitor)
+            answer = monitor.enforce(
+                lambda: run(solver(monitor), ExactOracle(costs), monitor, record.add)
+            )
     except (LimitError, MemoryError) as error:
         reason = str(error) if isinstance(error, LimitError) else "the memory ran out"
+        record.path = None
     else:
+        path = record.path
+        if path is None:
+            path = DeferredPath(monitor.queries, partial(_repeat, solver, costs, answer))
         return Solution(program, costs, answer, path, monitor.stats, solver, settings)
     # Out here the traceback, and the run's memory with it, has been let go.
     x, bound = monitor.interim() if monitor.interim else (None, None)
     objective = None if x is None else mpq(sum(map(mul, costs, x), program.offset))
-    raise Stopped(reason, _numbers(x), objective, bound if bound is None else bound.evaluate(costs))
+    raise Stopped(
+        reason, _numbers(x), objective, None if bound is None else Valuation.at(costs).value(bound)
+    )
+
+
+def _repeat(solver: Solver[Answer], costs: Vector, first: Answer) -> tuple[Answer, Path]:
+    with paused_collector():
+        answer, path = drive(solver(Monitor()), ExactOracle(costs))
+    if (answer.status, answer.x) != (first.status, first.x):
+        raise NotRepeatableError(
+            "solving again to get the path gave another answer, so a block has changed or is "
+            "random; solve with keep_path=True"
+        )
+    return answer, path
 
 
 def solve(
@@ -165,12 +211,15 @@ def solve(
     *,
     names: Sequence[str] | None = None,
     time_limit: float | None = None,
+    memory_limit: int | None = None,
+    keep_path: bool = False,
     listener: Callable[[object], None] | None = None,
 ) -> Solution:
     """Solve a block LP exactly for the costs c, by "auto", "megiddo" or "npt".
 
-    `listener` is called with each event of the run. Reaching `time_limit` seconds raises
-    LimitError.
+    `listener` is called with each event of the run. Reaching `time_limit` seconds, or
+    `memory_limit` bytes in the whole process, raises `Stopped`. A long run keeps no questions
+    unless `keep_path` is set, and is made again if its `path` or `tree` is looked at.
 
     >>> from parametric import BlockLP, Interval
     >>> knapsack = BlockLP([Interval(0, 1)] * 3, [[2, 3, 4]], [4], "<=")
@@ -180,7 +229,8 @@ def solve(
     """
     labels = None if names is None else read_names(names, lp.size)
     solver = BlockSolver.of(lp, method, labels)
-    return run_solver(solver, solver.program, c, Monitor(listener, time_limit), {"method": method})
+    monitor = Monitor(listener, time_limit, memory_limit)
+    return run_solver(solver, solver.program, c, monitor, {"method": method}, keep_path)
 
 
 def _numbers(vector: Vector | None) -> tuple[mpq, ...] | None:

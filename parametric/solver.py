@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
+from typing import overload
 
 from linquery.algorithms import Algorithm
 from linquery.errors import InputError
@@ -29,16 +31,35 @@ def method_named(name: str) -> Method:
     return _METHODS[name]
 
 
-def signed_costs(program: Program, variables: Sequence[int]) -> list[Form]:
-    """The objective to maximise: c or −c, for the given variables in their order."""
-    sense = 1 if program.maximize else -1
-    return [from_terms({j: sense}) for j in variables]
+class SignedCosts(Sequence[Form]):
+    """The objective to maximise: c or −c, for the given variables in their order.
+
+    Its forms are made when they are looked at, since a million of them take 300 MB.
+    """
+
+    def __init__(self, program: Program, variables: Sequence[int]) -> None:
+        self._variables, self._sense = variables, 1 if program.maximize else -1
+
+    def __len__(self) -> int:
+        return len(self._variables)
+
+    def __iter__(self) -> Iterator[Form]:
+        return (from_terms({j: self._sense}) for j in self._variables)
+
+    @overload
+    def __getitem__(self, index: int) -> Form: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Form]: ...
+    def __getitem__(self, index: int | slice) -> Form | list[Form]:
+        if isinstance(index, slice):
+            return [from_terms({j: self._sense}) for j in self._variables[index]]
+        return from_terms({self._variables[index]: self._sense})
 
 
 def in_program_terms(
     answer: Answer, program: Program, variables: Sequence[int], rows: Sequence[int]
 ) -> Answer:
-    """An answer for `signed_costs`, restated in the program's order and sense, with its objective.
+    """An answer for `SignedCosts`, restated in the program's order and sense, with its objective.
 
     Entry k of `variables` or `rows` is the program's index of the answer's k-th variable or row.
     """
@@ -48,7 +69,9 @@ def in_program_terms(
         duals = tuple(-y for y in duals)
     objective = None
     if answer.status == "optimal" and x is not None:
-        objective = from_terms({j: a for j, a in [*enumerate(x), (CONSTANT, program.offset)] if a})
+        objective = from_terms(
+            dict(compress(enumerate(x), x)) | ({CONSTANT: program.offset} if program.offset else {})
+        )
     farkas = answer.farkas and placed(answer.farkas, rows)
     return replace(answer, x=x, ray=ray, duals=duals, farkas=farkas, objective=objective)
 
@@ -77,7 +100,7 @@ class BlockSolver:
 
     def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
         program, context = self.program, Context(method_named(self.method), monitor)
-        answer = yield from maximize(self.lp, signed_costs(program, self.variables), context)
+        answer = yield from maximize(self.lp, SignedCosts(program, self.variables), context)
         answer = in_program_terms(answer, program, self.variables, self.rows)
         return replace(answer, weights=_hull_weights(program, answer.x, context))
 

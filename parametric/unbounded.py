@@ -8,6 +8,8 @@ is one:
 * optimal: the solution touches no artificial bound, so their multipliers are zero;
 * unbounded: a feasible point, and a direction of the recession cone that improves the objective;
 * infeasible: Farkas multipliers, which are the duals of minimising the rows' total violation.
+
+The sparse simplex method needs no box, and finds these certificates itself.
 """
 
 from __future__ import annotations
@@ -20,7 +22,7 @@ from linquery.driver import compute
 from linquery.forms import ZERO, Form, add_multiple, combine, constant_form, without_epsilons
 from linquery.program import Answer, Row, Vector
 from linquery.rationals import Rational, ceil, magnitude
-from parametric.auto.method import auto
+from parametric.auto.method import auto, by_simplex, prefers_simplex
 from parametric.blocks.base import Block, Context, Infeasible
 from parametric.blocks.interval import Interval
 from parametric.problem import BlockLP
@@ -29,6 +31,8 @@ from parametric.recession import dependent_columns, inward_direction
 
 def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Answer]:
     """Maximise over any block LP. The answer's `objective` is left for the caller to fill in."""
+    if context.method is auto and prefers_simplex(lp):
+        return (yield from by_simplex(lp, objective, context))
     box = _Box(lp)
     try:
         optimum = yield from context.method(box.closed(), objective, context)
@@ -50,6 +54,8 @@ def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algori
 def find_point(lp: BlockLP, context: Context) -> Answer:
     """A feasible point or Farkas multipliers. Costs play no part, so nothing is asked."""
     context = replace(context, method=auto)
+    if prefers_simplex(lp):
+        return compute(by_simplex(lp, [ZERO] * lp.size, context), context.monitor.sibling())
     rows_before = len(lp.links)
     checked: set[int] = set()
     for block in lp.blocks:
@@ -124,7 +130,7 @@ class _Box:
 
     def __init__(self, lp: BlockLP, size: int | None = None) -> None:
         self._lp = lp
-        pairs = enumerate(zip(lp.lower, lp.upper))
+        pairs = enumerate(zip(lp.lower, lp.upper)) if None in lp.lower or None in lp.upper else ()
         self.open = [j for j, (low, high) in pairs if low is None or high is None]
         if self.open:
             self.open = sorted(set(self.open).difference(*(hull.variables for hull in lp.hulls)))

@@ -21,7 +21,7 @@ from parametric.auto.method import auto
 from parametric.blocks.base import Context, Infeasible
 from parametric.layout import Layout, block_lp
 from parametric.recession import inward_direction
-from parametric.solver import in_program_terms, method_named, signed_costs
+from parametric.solver import SignedCosts, in_program_terms, method_named
 from parametric.unbounded import find_point, maximize
 from proximity.hulls import over_hulls
 from proximity.preparation import (
@@ -78,7 +78,7 @@ class _Run:
             layout = Layout(range(len(program.rows)), (), range(len(program.names)))
         self._layout = _with_links(layout)
         self._variables = self._layout.variables()
-        self._costs = signed_costs(program, self._variables)
+        self._costs = SignedCosts(program, self._variables)[:]
 
     def solve(self, few_points: Sequence[Vector] | None) -> Algorithm[Answer]:
         try:

@@ -27,12 +27,15 @@ def solve(
     method: str = "auto",
     *,
     time_limit: float | None = None,
+    memory_limit: int | None = None,
+    keep_path: bool = False,
     listener: Callable[[object], None] | None = None,
 ) -> Solution:
     """Solve an integer program exactly for the costs c, by "auto", "megiddo" or "npt".
 
-    The solution's `proof` names the argument for its optimality. Reaching `time_limit` seconds
-    raises `parametric.Stopped`, with the best point and bound so far.
+    The solution's `proof` names the argument for its optimality. Reaching `time_limit` seconds,
+    or `memory_limit` bytes in the whole process, raises `parametric.Stopped`, with the best point
+    and bound so far. `keep_path` is as for `parametric.solve`.
 
     >>> from proximity import few_rows
     >>> solution = solve(few_rows([[2, 3, 4]], [5], upper=1), [5, 6, 9], "megiddo")
@@ -40,8 +43,9 @@ def solve(
     (c0 + c1, 'loss bound')
     """
     method_named(method)
+    monitor = Monitor(listener, time_limit, memory_limit)
     solver = IntegerSolver(problem.program, layout_of(problem), method)
-    return run_solver(solver, problem.program, c, Monitor(listener, time_limit), {"method": method})
+    return run_solver(solver, problem.program, c, monitor, {"method": method}, keep_path)
 
 
 def solve_relaxation(problem: IntegerProgram, c: Any, method: str = "auto") -> Solution:

@@ -11,6 +11,7 @@ from linquery.display.text import counted, number_text
 from linquery.monitor import Stats
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import Rational, format_rational
+from linquery.valuation import Valuation
 
 SHOWN = 30
 """The entries of a list that are printed without --all."""
@@ -46,7 +47,9 @@ class Presentation:
         if self.certificate and answer.objective is not None:
             data["objective_form"] = answer.objective.format(names)
         if self.certificate and answer.duals is not None:
-            data["duals"] = named(self._row_names, [y.evaluate(self.c) for y in answer.duals])
+            data["duals"] = named(
+                self._row_names, list(map(Valuation.at(self.c).value, answer.duals))
+            )
             data["dual_forms"] = {
                 n: y.format(names) for n, y in zip(self._row_names, answer.duals) if y
             }

@@ -22,13 +22,15 @@ from linquery.display.text import counted
 from linquery.errors import InputError
 from linquery.forms import Form
 from linquery.inequalities import Inequality
+from linquery.monitor import Monitor
 from linquery.program import Answer
 from linquery.trees.tree import Tree
 
 
 def run(arguments: Namespace) -> int:
     """Explore, and save what there is however the exploration ends."""
-    model = read_model(arguments)
+    clock = Monitor(time_limit=arguments.time_limit)
+    model = clock.enforce(lambda: read_model(arguments))
     names = model.program.names
     index = {name: j for j, name in enumerate(names)}
     vary = None if arguments.vary is None else _varied(arguments.vary, index)
@@ -41,7 +43,7 @@ def run(arguments: Namespace) -> int:
             with _stopped_like_ctrl_c(), progress_bar() as listener:
                 tree.explore(
                     max_leaves=arguments.max_leaves,
-                    time_limit=arguments.time_limit,
+                    time_limit=clock.remaining(),
                     executor=executor,
                     listener=listener,
                 )

@@ -14,13 +14,23 @@ from blockopt.files import read_cost_table
 from blockopt.trees import load
 from linquery.display.text import number_text
 from linquery.errors import InputError, LimitError
+from linquery.monitor import Monitor
 from linquery.program import Program
 from linquery.trees.replay import Replay
 
 
 def run(arguments: Namespace) -> int:
     """Replay one cost vector or a table of them, and save the tree if it has grown."""
-    tree = load(arguments.tree)
+    try:
+        return _replay(arguments, Monitor(time_limit=arguments.time_limit))
+    except LimitError:
+        if arguments.json:
+            print_json({"status": "limit"})
+        raise
+
+
+def _replay(arguments: Namespace, clock: Monitor) -> int:
+    tree = clock.enforce(lambda: load(arguments.tree))
     program = tree.program
     if program is None or tree.costs is None:
         raise InputError(
@@ -37,12 +47,8 @@ def run(arguments: Namespace) -> int:
                 costs.vectors,
                 grow=arguments.grow,
                 executor=executor,
-                time_limit=arguments.time_limit,
+                time_limit=clock.remaining(),
             )
-    except LimitError:
-        if arguments.json:
-            print_json({"status": "limit"})
-        raise
     finally:
         if len(tree.ends) > size:
             tree.save(arguments.tree)

@@ -6,7 +6,7 @@ import os
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from blockopt.cli.answers import (
     SHOWN,
@@ -20,32 +20,47 @@ from blockopt.cli.answers import (
 from blockopt.cli.models import read_model
 from blockopt.cli.output import Exit, print_json, print_lines, say
 from blockopt.cli.progress import progress_bar
+from blockopt.model import Model
 from blockopt.ranging import Ranges, ranges_within
 from blockopt.solver import PAPER_LINKS, ModelSolver
 from blockopt.solving import solver_for
 from linquery.display.text import counted, number_text
+from linquery.errors import LimitError
 from linquery.monitor import Monitor
-from parametric.solution import Stopped, run_solver
+from linquery.storage import write_atomically
+from parametric.solution import Solution, Stopped, run_solver
+
+if TYPE_CHECKING:
+    from linquery.trees.streaming import RunText
 
 
 def run(arguments: Namespace) -> int:
-    """Solve, write the tree, and print the answer."""
+    """Solve, write the tree, and print the answer, all within the limits."""
     with progress_bar() as listener:
         monitor = Monitor(listener, arguments.time_limit, _memory_limit(arguments.memory_limit))
-        model = read_model(arguments)
-        solver = solver_for(model, arguments.method, arguments.relax)
-        if solver.method != "auto" and len(solver.layout.links) > PAPER_LINKS:
-            say(f"{solver.method} is very slow beyond {PAPER_LINKS} linking rows; auto is not")
         try:
-            solution = run_solver(solver, solver.program, model.costs, monitor, solver.settings)
+            model, solver = monitor.enforce(lambda: _prepare(arguments))
+        except LimitError as error:
+            return _report_limit(Stopped(str(error)), None, monitor, arguments)
+        text = None if arguments.tree is None else _run_text(model)
+        try:
+            program, on_round = solver.program, None if text is None else text.add
+            solution = run_solver(
+                solver, program, model.costs, monitor, solver.settings, False, on_round
+            )
         except Stopped as stopped:
             return _report_limit(stopped, solver, monitor, arguments)
-        if arguments.tree is not None:
-            solution.tree.save(arguments.tree)
-        ranges = None
-        if arguments.ranges and solution.status == "optimal":
-            shown = None if arguments.all or arguments.json else solver.program.names[:SHOWN]
-            ranges = ranges_within(solution, shown, monitor)
+        ranges, status, missing = None, Exit.ANSWER, "no tree was written"
+        try:
+            if text is not None:
+                monitor.enforce(lambda: _save(solution, text, arguments.tree))
+            if arguments.ranges and solution.status == "optimal":
+                missing = "there are no ranges"
+                shown = None if arguments.all or arguments.json else solver.program.names[:SHOWN]
+                ranges = monitor.enforce(lambda: ranges_within(solution, shown, monitor))
+        except LimitError as error:
+            say(f"{error} after the solve, so {missing}")
+            status = Exit.LIMIT
     presentation = Presentation(
         solver.program,
         solution.answer,
@@ -62,14 +77,37 @@ def run(arguments: Namespace) -> int:
     else:
         lines = [*presentation.summary(), _structure_line(solver), *presentation.details()]
         print_lines([*lines, *_range_lines(ranges, len(model.costs), arguments.all)])
-    return Exit.ANSWER
+    return status
+
+
+def _prepare(arguments: Namespace) -> tuple[Model, ModelSolver]:
+    """Read the model and find its structure."""
+    model = read_model(arguments)
+    solver = solver_for(model, arguments.method, arguments.relax)
+    if len(solver.layout.links) > PAPER_LINKS and solver.method != "auto":
+        say(f"{solver.method} is very slow beyond {PAPER_LINKS} linking rows; auto is not")
+    return model, solver
+
+
+def _run_text(model: Model) -> RunText:
+    from linquery.trees.streaming import RunText
+
+    return RunText(len(model.costs))
+
+
+def _save(solution: Solution, text: RunText, path: str) -> None:
+    from linquery.trees.structure import Leaf, Structure
+
+    program, costs = solution.program, solution.costs
+    empty = Structure(len(costs), program.names, costs, program, dict(solution.settings))
+    write_atomically(path, text.text(empty, Leaf(solution.answer, costs)))
 
 
 def _report_limit(
-    stopped: Stopped, solver: ModelSolver, monitor: Monitor, arguments: Namespace
+    stopped: Stopped, solver: ModelSolver | None, monitor: Monitor, arguments: Namespace
 ) -> int:
     say(f"{stopped}" + ("" if arguments.tree is None else ", so no tree was written"))
-    names = solver.program.names
+    names = () if solver is None else solver.program.names
     if arguments.json:
         print_json(
             {
@@ -78,14 +116,15 @@ def _report_limit(
                 "bound": exact(stopped.bound),
                 "x": named(names, stopped.x or ()),
                 "stats": asdict(monitor.stats),
-                "structure": _structure_data(solver),
+                "structure": solver and _structure_data(solver),
             }
         )
         return Exit.LIMIT
     lines = [field("status", "limit")]
     for label, value in (("best found", stopped.objective), ("bound", stopped.bound)):
         lines.append(field(label, "none yet" if value is None else number_text(value)))
-    lines.append(_structure_line(solver))
+    if solver is not None:
+        lines.append(_structure_line(solver))
     if stopped.x is not None:
         lines += vector_lines("best solution, not proved optimal", names, stopped.x, arguments.all)
     print_lines(lines)

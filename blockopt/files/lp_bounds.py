@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from blockopt.files.lp_terms import Variables
 from blockopt.files.lp_words import LIMIT, RELATION, RELATIONS
 from blockopt.files.numerals import Limits
-from blockopt.files.source import Source
+from blockopt.files.source import Source, pieces
 from linquery.errors import InputError
 from linquery.names import quote
 from linquery.program import Bound
@@ -43,18 +43,17 @@ class BoundReader:
         self.upper: dict[int, Bound] = {}
 
     def read(self, start: int, end: int) -> None:
-        text = self.source.text[start:end]
-        if self._uniform_bounds(text):
-            return
-        for count, line in enumerate(text.split("\n")):
-            try:
-                if (words := line.split()) and not self._plain_bound(words):
-                    self._bound(line)
-            except InputError as error:
-                raise self.source.error(self.source.line_at(start) + count, error) from None
+        for text in pieces(self.source.text, start, end):
+            for count, line in enumerate(() if self._uniform_bounds(text) else text.split("\n")):
+                try:
+                    if (words := line.split()) and not self._plain_bound(words):
+                        self._bound(line)
+                except InputError as error:
+                    raise self.source.error(self.source.line_at(start) + count, error) from None
+            start += len(text)
 
     def _uniform_bounds(self, text: str) -> bool:
-        """Read a section at once if every line is like "0 <= x <= 1"."""
+        """Read some lines at once if every line is like "0 <= x <= 1"."""
         words = (text.strip() + "\n").replace("\n", " \\ ").split()  # comments took every "\\"
         count = len(words) // 6
         if words[5::6] != ["\\"] * count or words[1::6] + words[3::6] != ["<="] * (2 * count):

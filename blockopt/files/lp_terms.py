@@ -9,12 +9,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import compress
+from itertools import compress, count
 from operator import not_
 
 from blockopt.files.lp_words import NUMBER, QUADRATIC, WORD, are_simple_names, name_fault
 from blockopt.files.numerals import Memo, number
-from blockopt.files.source import Source
+from blockopt.files.source import Source, pieces
 from linquery.errors import InputError
 from linquery.names import quote
 from linquery.rationals import Rational, simplify
@@ -29,7 +29,12 @@ _LOOSE_MINUS = re.compile(r"- (?=[0-9.])(?<=\s..)")
 
 def attach_signs(text: str) -> str:
     """Turn "+ 3 x - y" into "+3 x - y", in which every term is two words. Lines stay put."""
-    return _LOOSE_MINUS.sub("-", _LOOSE_PLUS.sub("+", text))
+    parts, before = [], ""
+    for piece in pieces(text):
+        attached = _LOOSE_MINUS.sub("-", _LOOSE_PLUS.sub("+", before + piece))
+        parts.append(attached[len(before) :])
+        before = "\n"
+    return "".join(parts)
 
 
 class Variables(dict[str, int]):
@@ -43,13 +48,12 @@ class Variables(dict[str, int]):
         return index
 
     def indices(self, names: list[str]) -> Iterable[int]:
-        """Look up many names. Often they are the first of all, or all the variables in order."""
-        if not self and are_simple_names(names):
-            self.update(zip(names, range(len(names))))
-            if len(self) < len(names):
-                self.clear()
-        if len(self) == len(names) and list(self) == names:
-            return self.values()
+        """Look up many names. Often they are all new."""
+        if names and names[0] not in self and are_simple_names(names):
+            new = dict(zip(names, count(len(self))))
+            if len(new) == len(names) and self.keys().isdisjoint(new):
+                self.update(new)
+                return new.values()
         return map(self.__getitem__, names)
 
 
@@ -66,31 +70,38 @@ class TermReader:
 
     def read_plain(self, text: str) -> dict[int, Rational] | None:
         """The terms of a text like "3 x -2 y + z" in which no variable is repeated, or None."""
-        words = text.split()
-        if not words:
-            return None
-        if words[0][0] in "0123456789.":
-            words[0] = "+" + words[0]
-        elif words[0][0] not in "+-":
-            words.insert(0, "+")
+        terms: dict[int, Rational] = {}
+        words: list[str] = []
+        size = 0
         try:
-            if len(words) < _LONG:
-                coefficients = list(map(self._coefficient, words[::2]))
-                terms = dict(zip(map(self._variable, words[1::2]), coefficients))
-            else:
-                coefficients = self._coefficients(words[::2])
-                terms = dict(zip(self.variables.indices(words[1::2]), coefficients))
+            for piece in pieces(text, after=" ") if len(text) > _LONG else (text,):
+                words += piece.split()
+                if not size and words:
+                    if words[0][0] in "0123456789.":
+                        words[0] = "+" + words[0]
+                    elif words[0][0] not in "+-":
+                        words.insert(0, "+")
+                rest = [words.pop()] if len(words) % 2 else []
+                if len(words) < _LONG:
+                    coefficients = list(map(self._coefficient, words[::2]))
+                    terms.update(zip(map(self._variable, words[1::2]), coefficients))
+                else:
+                    coefficients = self._coefficients(words[::2])
+                    terms.update(zip(self.variables.indices(words[1::2]), coefficients))
+                size, words = size + len(coefficients), rest
         except InputError:
             return None
-        if len(terms) != len(coefficients):
+        if words or not size or len(terms) != size:
             return None
-        if not all(coefficients):
-            for j in list(compress(terms, map(not_, coefficients))):
+        if not all(terms.values()):
+            for j in list(compress(terms, map(not_, terms.values()))):
                 del terms[j]
         return terms
 
     def _coefficients(self, words: list[str]) -> list[Rational]:
         """`int` takes one sign at most, so as many signs as words means one in each."""
+        if 4 * len(set(words)) < len(words):  # looking them up is quicker, and shares the numbers
+            return list(map(self._coefficient, words))
         text = "".join(words)
         if text.count("+") + text.count("-") == len(words) and text.isascii() and "_" not in text:
             with suppress(ValueError):

@@ -6,6 +6,7 @@ import codecs
 import os
 import unicodedata
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from linquery.errors import InputError
@@ -20,6 +21,7 @@ _MARKS = (  # UTF-32 comes first: its little-endian mark starts like that of UTF
     (codecs.BOM_UTF8, "utf-8"),
 )
 _LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
+_PIECE = 1 << 17  # characters
 _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 
 
@@ -56,6 +58,18 @@ class Source:
 
     def warn(self, line: int, doubt: str) -> None:
         warnings.warn(f"{self.name}:{line}: {doubt}", ReadWarning, stacklevel=2)
+
+
+def pieces(text: str, start: int = 0, end: int | None = None, after: str = "\n") -> Iterator[str]:
+    """A part of a text in pieces that are cut only `after` some character.
+
+    Splitting a large text at once would take ten times its memory, and could not be interrupted.
+    """
+    end = len(text) if end is None else end
+    while start < end:
+        stop = text.find(after, start + _PIECE, end) + 1 or end
+        yield text[start:stop]
+        start = stop
 
 
 def load(path: FilePath, encoding: str | None = None) -> Source:

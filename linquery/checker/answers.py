@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator, Sequence
 from operator import mul
 
 from linquery.checker.rejection import Rejected, require
-from linquery.forms import CONSTANT, Form, combine, from_terms
+from linquery.forms import CONSTANT, Form, combine, from_terms, written_terms
 from linquery.inequalities import Inequality
 from linquery.program import Answer, Bound, Hull, Program, Vector
 from linquery.rationals import Rational
@@ -44,7 +44,7 @@ def conditions(program: Program, answer: Answer) -> Iterator[Inequality]:
     factors: list[list[Rational]] = [[] for _ in x]
     duals: list[list[Form]] = [[] for _ in x]
     for row, dual in zip(program.rows, answer.duals):
-        if dual:
+        if written_terms(dual):
             yield from _signs(dual, row.activity(x), row.lower, row.upper, sense)
             for j, a in row.terms.items():
                 factors[j].append(-a)

@@ -67,7 +67,8 @@ class Audit:
         answers.check_numbers(program, answer)
         if answer.farkas is not None:
             answers.check_farkas(program, answer.farkas)
-        for missing in premises.unproved(answers.conditions(program, answer), leaf.lemmas):
+        needed = answers.conditions(program, answer)
+        for missing in premises.unproved(needed, leaf.lemmas, leaf.witness):
             raise Rejected(
                 f"the answer needs {missing.format(program.names)}, "
                 "which no query or lemma on the way to it gives"

@@ -3,21 +3,27 @@
 There are two rules. A sum of premises with positive multipliers holds, strictly if one of them is
 strict. And an inequality implies its positive multiples, also with a smaller constant. Fixed costs
 are replaced by their values first.
+
+Both rules hold for forms as they are written, with each definition as a symbol of its own. So a
+condition is first looked up like that, in time linear in the file, and definitions are multiplied
+out only for what is left.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Protocol
 
 from linquery.checker.rejection import Rejected, require
-from linquery.forms import CONSTANT, combine, from_terms, primitive, terms_of
+from linquery.definitions import arbitrary_cost
+from linquery.forms import CONSTANT, combine, coprime, written_terms
 from linquery.inequalities import Inequality
 from linquery.program import Vector
-from linquery.rationals import homogeneous, magnitude
-from linquery.trees.packed import answer_at
+from linquery.rationals import divide, magnitude
+from linquery.trees.domain import Restriction
 from linquery.trees.structure import Multipliers, Structure, Trail
+from linquery.valuation import Valuation
 
 
 class Search(Protocol):
@@ -37,16 +43,19 @@ class Premises:
 
     def __init__(self, tree: Structure, trail: Trail) -> None:
         self.tree, self._trail = tree, trail
+        self._restriction = Restriction(tree.domain.fixed)
 
     def __len__(self) -> int:
         return len(self.tree.domain.inequalities) + len(self._trail.answers)
 
     def __getitem__(self, position: int) -> Inequality:
-        domain = self.tree.domain
-        depth = position - len(domain.inequalities)
-        if depth < 0:
-            return domain.restrict(domain.inequalities[position])
-        return domain.restrict(self.tree.condition(*self._trail.answers[depth]))
+        return self._restriction.inequality(self._written(position))
+
+    def _written(self, position: int) -> Inequality:
+        stated = self.tree.domain.inequalities
+        if position < len(stated):
+            return stated[position]
+        return self.tree.condition(*self._trail.answers[position - len(stated)])
 
     def positions(self) -> list[int]:
         """The position of each different premise."""
@@ -55,11 +64,11 @@ class Premises:
 
     def check_point(self, c: Vector, what: str) -> None:
         """Reject unless c satisfies every premise."""
-        tree, point = self.tree, homogeneous(c)
+        tree, holds = self.tree, Valuation.at(c).holds
         if (violated := tree.domain.violation(c, tree.names)) is not None:
             raise Rejected(f"{what} is outside the domain: it fails {violated}")
         for form, answer in self._trail.distinct:
-            if answer_at(tree.forms[form], point) != answer:
+            if holds(tree.forms[form]) != answer:
                 failed = tree.condition(form, answer).format(tree.names)
                 raise Rejected(f"{what} is outside the leaf's cell: it fails {failed}")
 
@@ -72,7 +81,7 @@ class Premises:
             require(factor > 0, "a multiplier is not positive")
             parts.append(self[position] if position < count else assumed[position - count])
         total = combine([factor for _, factor in multipliers], [part.form for part in parts])
-        return Inequality(self.tree.domain.substitute(total), any(part.strict for part in parts))
+        return Inequality(self._restriction.form(total), any(part.strict for part in parts))
 
     def check_contradiction(
         self, multipliers: Multipliers, assumed: Sequence[Inequality] = ()
@@ -85,21 +94,33 @@ class Premises:
             )
 
     def unproved(
-        self, claims: Iterable[Inequality], lemmas: Iterable[Multipliers]
+        self, claims: Iterable[Inequality], lemmas: Iterable[Multipliers], witness: Vector
     ) -> list[Inequality]:
-        """The claims that follow from no single lemma or premise."""
-        proved = [self.add_up(lemma) for lemma in lemmas]
-        latest_first = map(self.__getitem__, reversed(self.positions()))
-        return not_implied(map(self.tree.domain.restrict, claims), chain(proved, latest_first))
+        """Some of the claims that follow from no single lemma or premise; none if all follow."""
+        proved, positions = [self.add_up(lemma) for lemma in lemmas], self.positions()
+
+        def facts() -> Iterator[Inequality]:
+            return chain(proved, map(self._written, reversed(positions)))
+
+        left = not_implied(claims, facts())
+        if not left:
+            return []
+        at_witness = Valuation.at(witness).value
+        if false := [claim for claim in left if at_witness(claim.form) > 0]:
+            return false
+        restricted, slope = self._restriction.inequality, _slopes(self.tree)
+        left = [restricted(claim) for claim in left]
+        wanted = {slope(claim) for claim in left if not claim.form.is_constant}
+        return not_implied(left, (restricted(fact) for fact in facts() if slope(fact) in wanted))
 
 
 def not_implied(claims: Iterable[Inequality], facts: Iterator[Inequality]) -> list[Inequality]:
-    """The claims that no single fact implies. It stops reading facts when none is left."""
+    """The claims that no single fact implies as written. It stops reading when none is left."""
     false = []
     waiting: dict[Hashable, list[Inequality]] = {}
     for claim in claims:
-        if not claim.form.is_constant:
-            waiting.setdefault(_direction(claim), []).append(claim)
+        if key := _direction(claim):
+            waiting.setdefault(key, []).append(claim)
         elif not claim.holds_at(()):
             false.append(claim)
     while waiting and (fact := next(facts, None)) is not None:
@@ -111,8 +132,8 @@ def not_implied(claims: Iterable[Inequality], facts: Iterator[Inequality]) -> li
 
 def implies(fact: Inequality, claim: Inequality) -> bool:
     """Whether the claim, which mentions c, is a positive multiple of the fact or a weakened one."""
-    known, wanted = terms_of(fact.form), terms_of(claim.form)
-    j = max(wanted)
+    known, wanted = written_terms(fact.form), written_terms(claim.form)
+    j = next(symbol for symbol in wanted if symbol != CONSTANT)
     u, v = magnitude(wanted[j]), magnitude(known.get(j, 0))
     if not v or any(
         u * known.get(i, 0) != v * wanted.get(i, 0) for i in {*known, *wanted} if i != CONSTANT
@@ -122,7 +143,25 @@ def implies(fact: Inequality, claim: Inequality) -> bool:
     return slack > 0 or (slack == 0 and (fact.strict or not claim.strict))
 
 
-def _direction(inequality: Inequality) -> Hashable:
+def _direction(inequality: Inequality) -> frozenset[object]:
     """A key that parallel inequalities share. It only picks the pairs to give to `implies`."""
-    linear = {j: a for j, a in terms_of(inequality.form).items() if j != CONSTANT}
-    return frozenset(terms_of(primitive(from_terms(linear))).items())
+    linear = {j: a for j, a in written_terms(inequality.form).items() if j != CONSTANT}
+    return frozenset(coprime(linear).items())
+
+
+def _slopes(tree: Structure) -> Callable[[Inequality], Hashable]:
+    """A key that inequalities share if they are parallel in the free costs, however written.
+
+    It is the ratio of two values, and only picks the facts that are worth multiplying out.
+    """
+    costs, fixed = range(tree.dimension), tree.domain.fixed
+    first, second = (
+        Valuation([*(0 if j in fixed else arbitrary_cost(j, draw) for j in costs), 0]).scaled
+        for draw in (1, 2)
+    )
+
+    def slope(inequality: Inequality) -> Hashable:
+        terms = written_terms(inequality.form).items()
+        return divide(first(terms), run) if (run := second(terms)) else None
+
+    return slope

@@ -1,17 +1,17 @@
 """Checks that the parts of a tree fit together. The other checks rely on it.
 
 The nodes form one tree, every index is in range, every vector has its length, and every form is
-affine in c alone: it has no ε, no λ and no zero coefficient.
+affine in c alone: it has no ε, no λ and no zero coefficient. A definition has no constant either.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sized
-from itertools import accumulate, chain, compress, count, islice
-from operator import ge
+from collections.abc import Collection, Iterable, Sized
+from itertools import chain, islice
 
 from linquery.checker.rejection import Rejected, require
-from linquery.forms import CONSTANT, Form, terms_of
+from linquery.definitions import Computed, Definition
+from linquery.forms import CONSTANT, Form, written_terms
 from linquery.program import Answer, Program
 from linquery.results import map_forms
 from linquery.trees.structure import OPEN, Leaf, Structure
@@ -25,39 +25,64 @@ _PARTS = {  # by status: what an answer must have, and what it may have besides
 }
 
 
+class _Sound(Computed[None]):
+    """Checks forms, and each definition in them once."""
+
+    def __init__(self, dimension: int) -> None:
+        self._dimension = dimension
+
+    def compute(self, definition: Definition) -> None:
+        self.check_symbols(definition.terms, 0, "a definition")
+        require(all(definition.terms.values()), "a definition has a zero coefficient")
+
+    def check_form(self, form: Form) -> None:
+        self.check_symbols(written_terms(form), CONSTANT, "a form")
+        require(all(written_terms(form).values()), "a form has a zero coefficient")
+
+    def check_symbols(self, symbols: Iterable[object], least: int, what: str) -> None:
+        for symbol in symbols:
+            if type(symbol) is Definition:
+                self[symbol]
+            elif type(symbol) is not int:
+                raise Rejected(f"{what} has an index that is not an integer")
+            elif not least <= symbol < self._dimension:
+                raise Rejected(f"{what} is not affine in c: a symbol is out of range")
+
+
 def check_shape(tree: Structure) -> None:
     """Raise Rejected unless the tree is well formed."""
-    n = tree.dimension
+    n, sound = tree.dimension, _Sound(tree.dimension)
     require(0 <= n <= MAX_DIMENSION, f"the dimension must be from 0 to {MAX_DIMENSION:,}")
     _check_length(tree.names, n, '"names"')
     require(tree.names is None or len(set(tree.names)) == n, "two costs have the same name")
     _check_length(tree.costs, n, '"costs"')
     _check_range(tree.domain.fixed.keys(), 0, n, "a fixed cost")
     for inequality in tree.domain.inequalities:
-        _check_form(inequality.form, n)
+        sound.check_form(inequality.form)
     if tree.program is not None:
         require(tree.program.names == tree.names, "a tree with a program must have its names")
         _check_program(tree.program, n)
-    _check_queries(tree)
+    _check_queries(tree, sound)
     _check_nodes(tree)
     for k, end in enumerate(tree.ends):
         if isinstance(end, Leaf):
             try:
-                _check_leaf(end, tree.program, n)
+                _check_leaf(end, tree.program, n, sound)
             except Rejected as error:
                 raise Rejected(f"end {k}: {error}") from None
 
 
-def _check_queries(tree: Structure) -> None:
-    lengths = list(map(len, tree.forms))
-    require(not any(length % 2 for length in set(lengths)), "a query has an index with no number")
-    entries = list(chain.from_iterable(tree.forms))
-    symbols = entries[::2]
-    require(set(map(type, symbols)) <= {int}, "a query has an index that is not an integer")
-    _check_range(symbols, CONSTANT, tree.dimension, "a query is not affine in c: a symbol")
+def _check_queries(tree: Structure, sound: _Sound) -> None:
+    forms = tree.forms
+    require(
+        not any(length % 2 for length in set(map(len, forms))),
+        "a query has an index with no number",
+    )
+    entries = list(chain.from_iterable(forms))
+    sound.check_symbols(set(entries[::2]), CONSTANT, "a query")
     require(all(islice(entries, 1, None, 2)), "a query has a zero coefficient")
-    descents = compress(count(2, 2), map(ge, symbols, islice(symbols, 1, None)))
-    require(set(accumulate(lengths)).issuperset(descents), "a query's indices do not increase")
+    distinct = sum([len(set(form[::2])) for form in forms])
+    require(2 * distinct == len(entries), "a query has the same index twice")
 
 
 def _check_nodes(tree: Structure) -> None:
@@ -95,11 +120,11 @@ def _check_program(program: Program, n: int) -> None:
             _check_length(point, len(hull.variables), "a point of a hull")
 
 
-def _check_leaf(leaf: Leaf, program: Program | None, n: int) -> None:
+def _check_leaf(leaf: Leaf, program: Program | None, n: int, sound: _Sound) -> None:
     _check_length(leaf.witness, n, "the witness")
     answer = leaf.result
     if program is None:
-        map_forms(answer, lambda form: _check_form(form, n))
+        map_forms(answer, sound.check_form)
         return
     require(isinstance(answer, Answer), "the result is not an answer to the program")
     require(answer.status in list(_PARTS), "the status is not optimal, infeasible or unbounded")
@@ -115,15 +140,10 @@ def _check_leaf(leaf: Leaf, program: Program | None, n: int) -> None:
     _check_length(answer.farkas, len(program.rows), '"farkas"')
     for form in (answer.objective, *(answer.duals or ())):
         if form is not None:
-            _check_form(form, n)
+            sound.check_form(form)
     _check_range(answer.weights.keys(), 0, len(program.hulls), "a hull with weights")
     for k, weights in answer.weights.items():
         _check_length(weights, len(program.hulls[k].points or ()), "a list of weights")
-
-
-def _check_form(form: Form, n: int) -> None:
-    _check_range(terms_of(form).keys(), CONSTANT, n, "a form is not affine in c: a symbol")
-    require(all(terms_of(form).values()), "a form has a zero coefficient")
 
 
 def _check_length(values: Sized | None, length: int, what: str) -> None:

@@ -39,7 +39,7 @@ def path_display(path: Path, names: Names, notation: Notation) -> str:
     """The length of a path and its first queries."""
     rows = ((str(k), *_query_parts(query, names, notation)) for k, query in enumerate(path))
     return notation.page(
-        f"{counted(len(path), 'query', 'queries')} in {counted(len(path.rounds), 'round')}",
+        f"{counted(len(path), 'query', 'queries')} in {counted(len(path.ends), 'round')}",
         notation.table(("", "query", "answer", "asked by"), rows, len(path)),
     )
 

@@ -6,11 +6,18 @@ from collections.abc import Iterator
 
 from linquery.display.notation import TEXT
 from linquery.display.values import result_formula
+from linquery.forms import Form, from_terms
+from linquery.inequalities import Inequality
 from linquery.names import printable
+from linquery.packed import definitions_in, unpack
 from linquery.trees.structure import Closed, Structure
+from linquery.trees.writing import Numbering
 
 _LONGEST = 300  # characters of a label
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
+
+_MULTIPLIED_OUT = 1000
+"""With more definitions than Graphviz can draw nodes, labels name them d0, d1, …, as in the file."""
 
 
 def dot_lines(tree: Structure) -> Iterator[str]:
@@ -19,13 +26,27 @@ def dot_lines(tree: Structure) -> Iterator[str]:
     yield '  node [fontname="Helvetica"]; edge [fontname="Helvetica"];'
     if tree.root < 0:
         yield _end(tree, "root", tree.root)
-    for node, form in enumerate(tree.query):
-        yield f"  n{node} [label={_quoted(tree.condition(form, True).format(tree.names))}];"
+    symbols = Numbering(tree.dimension)
+    named = len(definitions_in(tree.forms)) > _MULTIPLIED_OUT
+
+    def spell(j: int) -> str:
+        return TEXT.symbol(j, tree.names) if j < tree.dimension else f"d{j - tree.dimension}"
+
+    def written(form: Form) -> str:
+        return TEXT.sum(symbols.terms(form), spell)
+
+    for node, k in enumerate(tree.query):
+        form = unpack(tree.forms[k])
+        label = f"{written(form)} <= 0" if named else Inequality(form).format(tree.names)
+        yield f"  n{node} [label={_quoted(label)}];"
         for answer, child in (("yes", tree.yes[node]), ("no", tree.no[node])):
             name = f"n{child}" if child >= 0 else f"n{node}_{answer}"
             if child < 0:
                 yield _end(tree, name, child)
             yield f'  n{node} -> {name} [label="{answer}"];'
+    for definition, j in symbols.items():
+        meaning = written(from_terms(definition.terms))
+        yield f"  {spell(j)} [label={_quoted(f'{spell(j)} = {meaning}')}, shape=note];"
     yield "}"
 
 

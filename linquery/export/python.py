@@ -9,11 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from linquery.forms import CONSTANT, Form, terms_of
+from linquery.forms import CONSTANT, Form, from_terms
+from linquery.packed import unpack
 from linquery.program import Answer
 from linquery.rationals import Rational
-from linquery.trees.packed import unpack
 from linquery.trees.structure import Leaf, Structure
+from linquery.trees.writing import Numbering
 
 _HEAD = '''"""A comparison tree exported by linquery. Call decide(c)."""
 
@@ -28,6 +29,7 @@ def decide(c):
     c = [F(x) if isinstance(x, (int, F)) else F(str(x)) for x in c]
     if len(c) != DIMENSION:
         raise ValueError(f"expected {DIMENSION} costs, but got {len(c)}")
+    c = Values(enumerate(c))
     if any(c[j] != fixed for j, fixed in FIXED) or any(
         value(form, c) >= 0 if strict else value(form, c) > 0 for form, strict in DOMAIN
     ):
@@ -41,8 +43,23 @@ def decide(c):
     return LEAVES[at](c)
 
 
+class Values(dict):
+    """The costs by index, and after them each definition, which is evaluated once, on demand."""
+
+    def __missing__(self, symbol):
+        stack = [symbol]
+        while stack:
+            form = DEFINITIONS[stack[-1] - DIMENSION]
+            waiting = [j for j in form[1::2] if j not in self]
+            if waiting and stack[-1] not in self:
+                stack += waiting
+            elif (done := stack.pop()) not in self:
+                self[done] = value(form, self)
+        return self[symbol]
+
+
 def value(form, c):
-    """A form is its constant followed by pairs of a cost's index and its coefficient."""
+    """A form is its constant followed by pairs of a symbol and its coefficient."""
     return F(form[0]) + sum(c[j] * a for j, a in zip(form[1::2], form[2::2]))
 
 '''
@@ -50,45 +67,50 @@ def value(form, c):
 
 def python_lines(tree: Structure) -> Iterator[str]:
     """The lines of the module."""
-    domain = tree.domain
+    domain, symbols = tree.domain, Numbering(tree.dimension)
     yield _HEAD
     yield f"DIMENSION = {tree.dimension}"
-    yield f"NAMES = {_literal(tree.names)}"
-    yield f"FIXED = {_literal(list(domain.fixed.items()))}"
-    yield f"DOMAIN = {_tuple(f'({_form(i.form)}, {i.strict})' for i in domain.inequalities)}"
+    yield f"NAMES = {_literal(tree.names, symbols)}"
+    yield f"FIXED = {_literal(list(domain.fixed.items()), symbols)}"
+    yield f"DOMAIN = {_tuple(f'({_form(i.form, symbols)}, {i.strict})' for i in domain.inequalities)}"
     yield f"ROOT = {tree.root}"
     yield "FORMS = ("
-    yield from (f"    {_form(unpack(form))}," for form in tree.forms)
+    yield from (f"    {_form(unpack(form), symbols)}," for form in tree.forms)
     yield ")\nNODES = ("
     yield from (f"    {node}," for node in zip(tree.query, tree.yes, tree.no))
     yield ")\nLEAVES = {"
     for k, end in enumerate(tree.ends):
         if isinstance(end, Leaf):
-            yield f"    {-2 - k}: lambda c: {_literal(end.result)},"
-    yield "}"
+            yield f"    {-2 - k}: lambda c: {_literal(end.result, symbols)},"
+    yield "}\nDEFINITIONS = ("
+    yield from (f"    {_form(from_terms(definition.terms), symbols)}," for definition in symbols)
+    yield ")"
 
 
-def _literal(data: Any) -> str:
+def _literal(data: Any, symbols: Numbering) -> str:
+    def spell(item: Any) -> str:
+        return _literal(item, symbols)
+
     if data is None or isinstance(data, (bool, str)):
         return ascii(data)
     if isinstance(data, Answer):
         parts = ("status", "x", "objective", "duals", "farkas", "ray")
-        return _literal({part: getattr(data, part) for part in parts})
+        return spell({part: getattr(data, part) for part in parts})
     if isinstance(data, Form):
-        return f"value({_form(data)}, c)"
+        return f"value({_form(data, symbols)}, c)"
     if isinstance(data, float):
         return f'float("{data}")'
     if isinstance(data, dict):
-        return f"{{{', '.join(f'{_literal(k)}: {_literal(v)}' for k, v in data.items())}}}"
+        return f"{{{', '.join(f'{spell(k)}: {spell(v)}' for k, v in data.items())}}}"
     if isinstance(data, (set, frozenset)):
-        return f"{type(data).__name__}([{', '.join(sorted(map(_literal, data)))}])"
+        return f"{type(data).__name__}([{', '.join(sorted(map(spell, data)))}])"
     if isinstance(data, list):
-        return f"[{', '.join(map(_literal, data))}]"
-    return _tuple(map(_literal, data)) if isinstance(data, tuple) else _number(data)
+        return f"[{', '.join(map(spell, data))}]"
+    return _tuple(map(spell, data)) if isinstance(data, tuple) else _number(data)
 
 
-def _form(form: Form) -> str:
-    terms = terms_of(form)
+def _form(form: Form, symbols: Numbering) -> str:
+    terms = symbols.terms(form)
     pairs = [f"{j}, {_number(a)}" for j, a in sorted(terms.items()) if j != CONSTANT]
     return _tuple([_number(terms.get(CONSTANT, 0)), *pairs])
 

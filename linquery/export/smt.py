@@ -9,7 +9,7 @@ arithmetic and finds its own proofs.
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from linquery.checker.claims import Claim, cases
 from linquery.checker.premises import Premises
@@ -23,17 +23,19 @@ def smt_lines(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[
     """The lines of the problem."""
     answers = (leaf.result for leaf in tree.leaves)
     program = None if tree.program is None else ProgramText(tree.program, answers)
-    c = [f"c{j}" for j in range(tree.dimension)]
+    c = terms.Point([f"c{j}" for j in range(tree.dimension)], "d")
     yield from _header(tree, claim, complete)
     yield "(set-logic ALL)"
-    for j, symbol in enumerate(c):
+    for j, symbol in enumerate(c.costs):
         name = f" ; {json.dumps(tree.names[j])}" if tree.names else ""
         yield f"(declare-const {symbol} Real){name}"
     if program is not None:
         yield from program.definitions()
-    yield f"(define-fun domain () Bool {_in_domain(tree, c)})"
+    domain = _in_domain(tree, c)
+    yield from (*c.declarations(), f"(define-fun domain () Bool {domain})")
     for k in range(len(tree.forms)):
-        yield f"(define-fun q{k} () Bool {terms.inequality(tree.condition(k, True), c)})"
+        question = c.inequality(tree.condition(k, True))
+        yield from (*c.declarations(), f"(define-fun q{k} () Bool {question})")
 
     faults = []
     for branch, at in _branches(tree):
@@ -45,13 +47,14 @@ def smt_lines(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[
     for k, (branch, end, trail) in enumerate(tree.walk()):
         fault = _taken(tree, branch)
         if isinstance(end, Leaf):
-            witness = list(map(terms.number, end.witness))
-            path = [terms.inequality(tree.condition(*answer), witness) for answer in trail.distinct]
-            right = [] if program is None else [program.correct(end.result)]
+            witness = terms.Point(list(map(terms.number, end.witness)), f"d{k}_")
+            path = [witness.inequality(tree.condition(*answer)) for answer in trail.distinct]
+            right = [] if program is None else [program.correct(end.result, c)]
             if claim is not None:
                 right.append(_claim_holds(claim, end, Premises(tree, trail), c))
             inside = terms.every([_in_domain(tree, witness), *path])
             fault = f"(or (not {inside}) (and {fault} (not {terms.every(right)})))"
+            yield from (*c.declarations(), *witness.declarations())
         yield f"(define-fun fault{k} () Bool {fault}) ; {branch}"
         faults.append(f"fault{k}")
     yield f"(assert {terms.some([*faults, *(program.faults() if program else ())])})"
@@ -88,15 +91,15 @@ def _taken(tree: Structure, branch: Branch) -> str:
     return f"(and n{branch.node} {question if branch.answer else f'(not {question})'})"
 
 
-def _in_domain(tree: Structure, c: Sequence[str]) -> str:
-    fixed = [f"(= {c[j]} {terms.number(value)})" for j, value in tree.domain.fixed.items()]
-    return terms.every([*fixed, *(terms.inequality(i, c) for i in tree.domain.inequalities)])
+def _in_domain(tree: Structure, c: terms.Point) -> str:
+    fixed = [f"(= {c.costs[j]} {terms.number(value)})" for j, value in tree.domain.fixed.items()]
+    return terms.every([*fixed, *map(c.inequality, tree.domain.inequalities)])
 
 
-def _claim_holds(claim: Claim, leaf: Leaf, premises: Premises, c: Sequence[str]) -> str:
+def _claim_holds(claim: Claim, leaf: Leaf, premises: Premises, c: terms.Point) -> str:
     """That c answers the claim's questions in one of the ways that are known to make it true."""
     return terms.some(
-        terms.every(terms.inequality(answer, c) for answer in case.inequalities)
+        terms.every(map(c.inequality, case.inequalities))
         for case in cases(claim, leaf, premises, Prover.of_cell(premises, None))
         if case.holds
     )

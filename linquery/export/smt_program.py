@@ -11,8 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from linquery.checker.lattice import Box, Lattice
 from linquery.errors import InputError, LimitError
-from linquery.export.terms import between, every, linear, number, some, total
-from linquery.forms import terms_of
+from linquery.export.terms import Point, between, every, linear, number, some, total
 from linquery.program import Answer, Bound, Hull, Program
 from linquery.rationals import Rational
 
@@ -65,7 +64,7 @@ class ProgramText:
             return []
         return [f"(and rival (not {every(map(between, self._z, *self._box))}))"]
 
-    def correct(self, answer: Answer) -> str:
+    def correct(self, answer: Answer, c: Point) -> str:
         """That the answer is right at c, and that the rival does not refute it."""
         if answer.x is None:
             return "(not rival)"
@@ -85,9 +84,9 @@ class ProgramText:
             return every([*parts, _call("improving", map(number, answer.ray))])
         assert answer.objective is not None
         value = total([self._value(x), number(self._program.offset)])
-        parts.append(f"(= {linear(terms_of(answer.objective), self._c)} {value})")
+        parts.append(f"(= {c.form(answer.objective)} {value})")
         if answer.duals is not None:
-            duals = [linear(terms_of(dual), self._c) for dual in answer.duals]
+            duals = list(map(c.form, answer.duals))
             parts.append(_call("priced", [*x, *duals]))
         elif self._box is not None:
             parts.append(f"(not (and rival digits ({self._better} rival_value {self._value(x)})))")

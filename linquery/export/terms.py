@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from linquery.forms import CONSTANT, terms_of
+from linquery.definitions import Computed, Definition
+from linquery.forms import CONSTANT, Form, from_terms, written_terms
 from linquery.inequalities import Inequality
 from linquery.program import Bound
 from linquery.rationals import Rational, format_rational, magnitude
@@ -17,7 +18,7 @@ def number(value: Rational) -> str:
     return f"(- {text})" if value < 0 else text
 
 
-def linear(coefficients: Mapping[int, Rational], symbols: Sequence[str]) -> str:
+def linear(coefficients: Mapping[int, Rational], symbols: Sequence[str] | Mapping[int, str]) -> str:
     """The sum of each coefficient times the symbol with its index, and the constant."""
     return total(
         number(a) if j == CONSTANT else symbols[j] if a == 1 else f"(* {number(a)} {symbols[j]})"
@@ -25,9 +26,36 @@ def linear(coefficients: Mapping[int, Rational], symbols: Sequence[str]) -> str:
     )
 
 
-def inequality(stated: Inequality, c: Sequence[str]) -> str:
-    """The inequality, with these terms for the costs."""
-    return f"({'<' if stated.strict else '<='} {linear(terms_of(stated.form), c)} 0.0)"
+class Point(Computed[str]):
+    """Writes forms with the given terms for the costs.
+
+    Each definition that they use becomes a function, whose name starts with `prefix`.
+    """
+
+    def __init__(self, costs: Sequence[str], prefix: str) -> None:
+        self.costs, self._prefix = costs, prefix
+        self._declarations: list[str] = []
+
+    def compute(self, definition: Definition) -> str:
+        name = f"{self._prefix}{len(self)}"
+        body = self.form(from_terms(definition.terms))
+        self._declarations.append(f"(define-fun {name} () Real {body})")
+        return name
+
+    def form(self, form: Form) -> str:
+        """The form's value."""
+        terms = written_terms(form)
+        names = {j: self.costs[j] if type(j) is int else self[j] for j in terms if j != CONSTANT}
+        return linear(terms, names)
+
+    def inequality(self, stated: Inequality) -> str:
+        """That the inequality holds."""
+        return f"({'<' if stated.strict else '<='} {self.form(stated.form)} 0.0)"
+
+    def declarations(self) -> list[str]:
+        """The lines that must come before what has been written since the last call."""
+        lines, self._declarations = self._declarations, []
+        return lines
 
 
 def between(term: str, lower: Bound, upper: Bound) -> str:

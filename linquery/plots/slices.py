@@ -10,7 +10,7 @@ from linquery.inequalities import Inequality
 from linquery.plots.plane import Line, Polygon, Window, area, clip, corners
 from linquery.program import Vector
 from linquery.rationals import homogeneous
-from linquery.trees.domain import Domain
+from linquery.trees.domain import Restriction
 from linquery.trees.structure import Leaf, Structure
 
 
@@ -57,7 +57,7 @@ class Slice:
         tree, polygon = self.tree, corners(self.window)
         for inequality in tree.domain.inequalities:
             polygon = clip(polygon, self.line(inequality.form))
-        still = Domain({j: value for j, value in enumerate(self.c) if j not in self.axes})
+        still = Restriction({j: value for j, value in enumerate(self.c) if j not in self.axes})
         route = dict(tree.route(homogeneous(self.c)))
         whole = Patch(polygon)
         stack = [(whole, tree.root)]
@@ -69,7 +69,7 @@ class Slice:
                 continue
             sides = []
             for answer, child in ((True, tree.yes[at]), (False, tree.no[at])):
-                said = still.restrict(tree.condition(tree.query[at], answer))
+                said = still.inequality(tree.condition(tree.query[at], answer))
                 lit, part = route.get(at) == answer, clip(patch.polygon, self.line(said.form))
                 if lit or (said.holds_at(self.c) if said.form.is_constant else area(part)):
                     sides.append((Patch(part, patch.depth + 1, said, lit), child))

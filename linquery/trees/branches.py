@@ -2,6 +2,7 @@
 
 The solver is run at a witness of the branch's cell. A query of that run becomes a node if some c in
 the cell, as narrowed by the nodes before it, answers the other way; that side is a new open branch.
+Nodes hold their queries multiplied out in the free costs, which are few.
 What a task returns depends on its arguments alone, and not on where or when it runs.
 """
 
@@ -13,16 +14,19 @@ from typing import Any
 
 from linquery.checker.answers import conditions
 from linquery.checker.premises import not_implied
+from linquery.definitions import has_definitions
 from linquery.driver import Solver
 from linquery.errors import LimitError
 from linquery.inequalities import Inequality
 from linquery.monitor import Monitor
+from linquery.packed import Packed, pack_sorted, unpack
+from linquery.path import Chain
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import format_rational
-from linquery.trees.packed import Packed, pack, unpack
+from linquery.trees.domain import Restriction
 from linquery.trees.prover import Prover
 from linquery.trees.runs import check_asked, not_repeatable, record
-from linquery.trees.structure import Chain, Leaf, Multipliers
+from linquery.trees.structure import Leaf, Multipliers
 
 _LEAVES = 64  # a task ends after this many leaves
 _QUERIES = 20_000  # or once its runs have asked this many queries
@@ -62,7 +66,7 @@ class Opening:
     digest: int = hash(())
     """The hash of those queries."""
     expected: tuple[Packed, ...] = ()
-    """Other queries that every run in the cell must ask."""
+    """Other queries that every run in the cell must ask, in the free costs."""
     witness: Vector | None = None
 
 
@@ -95,21 +99,23 @@ class Task:
 
     def __call__(self) -> Harvest:
         monitor = Monitor(time_limit=self.deadline.remaining())
-        most = _LEAVES if self.wanted is None else min(self.wanted, _LEAVES)
         harvest = Harvest(openings=[(None, self.opening)])
+        try:
+            monitor.enforce(lambda: self._fill(harvest, monitor))
+        except LimitError:
+            if not (monitor.out_of_time or self.deadline.passed()):
+                raise
+            harvest.out_of_time = True
+        return harvest
+
+    def _fill(self, harvest: Harvest, monitor: Monitor) -> None:
+        most = _LEAVES if self.wanted is None else min(self.wanted, _LEAVES)
         while harvest.openings and len(harvest.grafts) < most and monitor.queries < _QUERIES:
             place, opening = harvest.openings.pop()
-            try:
-                chain, leaf, openings = self._explore(opening, monitor)
-            except LimitError:
-                if not self.deadline.passed():
-                    raise
-                harvest.out_of_time = True
-                break
+            chain, leaf, openings = self._explore(opening, monitor)
             graft = len(harvest.grafts)
             harvest.openings += [(Place(graft, k), new) for k, new in enumerate(openings)]
             harvest.grafts.append((place, chain, leaf))
-        return harvest
 
     def _explore(self, opening: Opening, monitor: Monitor) -> tuple[Chain, Leaf, list[Opening]]:
         """The new nodes, the leaf that they lead to, and the other side of each."""
@@ -122,19 +128,23 @@ class Task:
             if hasattr(error, "add_note") and len(witness) <= _NOTED_COSTS:
                 error.add_note(f"while exploring c = ({', '.join(map(format_rational, witness))})")
             raise
-        run = Chain.of(path)
-        if hash(tuple(run.forms[: opening.settled])) != opening.digest:
+        run, restriction = path.chain, Restriction(cell.domain.fixed)
+        asked = [
+            pack_sorted(restriction.form(unpack(form))) if has_definitions(form) else form
+            for form in run.forms
+        ]
+        if hash(tuple(asked[: opening.settled])) != opening.digest:
             raise not_repeatable("a later run asked other questions")
         if opening.expected:
-            check_asked(opening.expected, run.forms, cell.domain)
+            check_asked(map(unpack, opening.expected), map(restriction.form, map(unpack, asked)))
 
-        chain, openings = Chain([], bytearray(), [], []), list[Opening]()
-        seen = set(run.forms[: opening.settled])
-        for k in range(opening.settled, len(run.forms)):
-            if run.forms[k] in seen:
+        chain, openings = Chain.empty(), list[Opening]()
+        seen = set(asked[: opening.settled])
+        for k in range(opening.settled, len(asked)):
+            if asked[k] in seen:
                 continue
-            seen.add(run.forms[k])
-            form = cell.domain.substitute(unpack(run.forms[k]))
+            seen.add(asked[k])
+            form = restriction.form(unpack(asked[k]))
             if form.is_constant:
                 continue
             position = opening.premises + len(openings)
@@ -144,8 +154,8 @@ class Task:
             narrowed = cell.assume(position, Inequality.answered(form, bool(run.answers[k])))
             assert not isinstance(narrowed, tuple), "the witness is in it"
             cell = narrowed
-            chain.add(pack(form), run, k)
-            digest = hash(tuple(run.forms[: k + 1]))
+            chain.add(pack_sorted(form), run, k)
+            digest = hash(tuple(asked[: k + 1]))
             openings.append(Opening(other.metered(None), position + 1, k + 1, digest))
         leaf = Leaf(result, witness)
         if self.program is not None:
@@ -156,6 +166,7 @@ class Task:
 
 def _lemmas(program: Program, answer: Answer, cell: Prover, end: int) -> tuple[Multipliers, ...]:
     """Sums of premises for the answer's conditions that are no premise themselves."""
-    needed = not_implied(map(cell.domain.restrict, conditions(program, answer)), iter(cell.facts))
+    restricted = map(Restriction(cell.domain.fixed).inequality, conditions(program, answer))
+    needed = not_implied(restricted, iter(cell.facts))
     proofs = (cell.assume(end, condition.negated()) for condition in dict.fromkeys(needed))
     return tuple(dict.fromkeys(proof[:-1] for proof in proofs if isinstance(proof, tuple)))

@@ -13,7 +13,7 @@ from linquery.inequalities import Inequality
 from linquery.program import Vector
 from linquery.rationals import homogeneous
 from linquery.trees.arguments import vector
-from linquery.trees.domain import Domain
+from linquery.trees.domain import Domain, Restriction
 from linquery.trees.prover import Prover
 from linquery.trees.structure import Structure
 
@@ -38,7 +38,7 @@ class Cell(Domain, Displayed):
         premises = [*domain.inequalities, *(tree.condition(*answered) for answered in route)]
         distinct = dict.fromkeys(
             Inequality(primitive(premise.form), premise.strict)
-            for premise in map(domain.restrict, premises)
+            for premise in map(Restriction(domain.fixed).inequality, premises)
             if not premise.form.is_constant
         )
         return Cell(domain.fixed, tuple(distinct), tree.dimension, tree.names)

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
-from linquery.forms import CONSTANT, Form, from_terms, terms_of
+from linquery.definitions import Computed, Definition, Terms, add_terms, has_definitions
+from linquery.forms import CONSTANT, Form, from_terms, written_terms
 from linquery.inequalities import Inequality
 from linquery.rationals import Rational, format_rational
 
@@ -26,27 +28,11 @@ class Domain:
 
     def substitute(self, form: Form) -> Form:
         """The form with the value of each fixed cost put in."""
-        fixed = self.fixed
-        if not fixed:
-            return form
-        terms: dict[int, Rational] = {}
-        constant: Rational = 0
-        for j, a in terms_of(form).items():
-            if j == CONSTANT:
-                constant += a
-            elif j in fixed:
-                constant += a * fixed[j]
-            else:
-                terms[j] = a
-        if constant:
-            terms[CONSTANT] = constant
-        return from_terms(terms)
+        return Restriction(self.fixed).form(form)
 
     def restrict(self, inequality: Inequality) -> Inequality:
-        """The inequality with the value of each fixed cost put in."""
-        if not self.fixed:
-            return inequality
-        return Inequality(self.substitute(inequality.form), inequality.strict)
+        """The inequality with the value of each fixed cost put in. For many, use `Restriction`."""
+        return Restriction(self.fixed).inequality(inequality)
 
     def violation(self, c: Sequence[Rational], names: Sequence[str] | None = None) -> str | None:
         """The first condition that c fails, as text, or None if c is in the domain."""
@@ -70,6 +56,46 @@ class Domain:
         if stated := self.inequalities:
             parts.append(_listed((TEXT.inequality(one, names) for one in stated), len(stated)))
         return "all c with " + " and ".join(parts) if parts else "all c"
+
+
+class Restriction(Computed[Terms]):
+    """Multiplies forms out with the values of the `fixed` costs put in.
+
+    It keeps the result for each definition, which is short if few costs are free.
+    """
+
+    def __init__(self, fixed: Mapping[int, Rational]) -> None:
+        self._fixed = fixed
+
+    def compute(self, definition: Definition) -> Terms:
+        return self._terms(definition.terms)
+
+    def form(self, form: Form) -> Form:
+        """The form in the free costs alone."""
+        terms = written_terms(form)
+        return from_terms(self._terms(terms)) if self._fixed or has_definitions(terms) else form
+
+    def inequality(self, inequality: Inequality) -> Inequality:
+        """The inequality in the free costs alone."""
+        form = self.form(inequality.form)
+        return inequality if form is inequality.form else Inequality(form, inequality.strict)
+
+    def _terms(self, terms: Mapping[Any, Rational]) -> Terms:
+        fixed, parts = self._fixed, []
+        total: Terms = {}
+        constant: Rational = 0
+        for symbol, a in terms.items():
+            if type(symbol) is not int:
+                parts.append((a, self[symbol]))
+            elif symbol in fixed:
+                constant += a * fixed[symbol]
+            else:
+                total[symbol] = a
+        if constant:
+            parts.append((constant, {CONSTANT: 1}))
+        for a, part in parts:
+            add_terms(total, a, part)
+        return total
 
 
 def _listed(items: Iterable[str], count: int) -> str:

@@ -14,8 +14,10 @@ from typing import Any
 from linquery.driver import Solver
 from linquery.errors import LimitError
 from linquery.monitor import Monitor
+from linquery.packed import pack, unpack
 from linquery.parallel import Pipeline
 from linquery.trees.branches import Deadline, Harvest, Opening, Place, Task
+from linquery.trees.domain import Restriction
 from linquery.trees.prover import Prover
 from linquery.trees.structure import OPEN, ROOT, Branch, Closed, Multipliers, Structure, Trail
 
@@ -89,7 +91,7 @@ def _survey(
     """Close the open branches that no c takes, and yield the others."""
     if tree.complete:
         return
-    domain, trail = tree.domain, Trail()
+    domain, trail, restriction = tree.domain, Trail(), Restriction(tree.domain.fixed)
     unfinished = _unfinished(tree)
     whole = Prover.start(domain, tree.dimension, lambda _: monitor.check())
     stack = [(0, ROOT, tree.root, whole.assume_all(dict(enumerate(domain.inequalities))))]
@@ -99,7 +101,7 @@ def _survey(
         if depth:
             trail.move(depth - 1, (tree.query[branch.node], branch.answer))
         if at != OPEN:
-            for answer, side in _sides(tree, at, cell, trail).items():
+            for answer, side in _sides(tree, at, cell, trail, restriction).items():
                 child = (tree.yes if answer else tree.no)[at]
                 if child == OPEN or (child >= 0 and unfinished[child]):
                     stack.append((depth + 1, Branch(at, answer), child, side))
@@ -108,14 +110,15 @@ def _survey(
         else:
             opening = Opening(cell.metered(None), len(domain.inequalities) + depth)
             if same_function:
-                opening = replace(opening, expected=tuple(tree.forms[k] for k, _ in trail.distinct))
+                forms = (restriction.form(unpack(tree.forms[k])) for k, _ in trail.distinct)
+                opening = replace(opening, expected=tuple(map(pack, forms)))
             if branch == ROOT and tree.costs and domain.violation(tree.costs) is None:
                 opening = replace(opening, witness=tree.costs)
             yield branch, opening
 
 
 def _sides(
-    tree: Structure, node: int, cell: Prover | Multipliers, trail: Trail
+    tree: Structure, node: int, cell: Prover | Multipliers, trail: Trail, restriction: Restriction
 ) -> dict[bool, Prover | Multipliers]:
     """For each answer to the node, its cell or the proof that it has none."""
     if isinstance(cell, tuple):
@@ -127,7 +130,7 @@ def _sides(
             return {answer: cell, not answer: ((start + depth, 1), (position, 1))}
     sides: dict[bool, Prover | Multipliers] = {}
     for answer in (False, True):
-        sides[answer] = cell.assume(position, tree.condition(form, answer))
+        sides[answer] = cell.assume(position, restriction.inequality(tree.condition(form, answer)))
         if isinstance(sides[answer], tuple):
             sides[not answer] = cell  # an implied premise would only slow the cell down
             break

@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable
-from itertools import chain
+from functools import partial
 from math import inf
 from operator import lt
 from typing import Any, TypeVar
@@ -16,14 +16,15 @@ from typing import Any, TypeVar
 from linquery.algorithms import Step
 from linquery.checker.rejection import Rejected
 from linquery.checker.shape import check_shape
+from linquery.definitions import Definition, Terms
 from linquery.errors import InputError
 from linquery.forms import Form, from_terms
 from linquery.inequalities import Inequality
+from linquery.packed import Packed
 from linquery.program import Answer, Bound, Hull, Program, Row, Vector
 from linquery.rationals import Rational, parse_rational
 from linquery.results import MAX_NESTING
 from linquery.trees.domain import Domain
-from linquery.trees.packed import Packed
 from linquery.trees.structure import Closed, Leaf, Structure
 from linquery.trees.writing import FORMAT, VERSION
 
@@ -56,7 +57,9 @@ def read_tree(text: bytes, kind: type[S]) -> S:
         )
     if version < 1:
         raise InputError(f"there is no format version {version}")
-    tree = _tree(_object(document, _KEYS), kind)
+    if version == 1:
+        document = _object(document, _KEYS) | {"definitions": []}
+    tree = _tree(_object(document, f"{_KEYS} definitions"), kind, version)
     try:
         check_shape(tree)
     except Rejected as error:
@@ -64,7 +67,53 @@ def read_tree(text: bytes, kind: type[S]) -> S:
     return tree
 
 
-def _tree(document: dict[str, Any], kind: type[S]) -> S:
+class _Symbols:
+    """Reads forms. The symbols after the costs are the definitions that have been read so far."""
+
+    def __init__(self, dimension: int, version: int) -> None:
+        self._dimension, self._version = dimension, version
+        self._definitions: list[Definition] = []
+
+    def define(self, value: Any) -> None:
+        """Read the next definition. It is checked here, since no form may refer to it."""
+        terms = self._terms(value)
+        if any(type(symbol) is int and symbol < 0 for symbol in terms):
+            raise InputError("a definition can only have costs and earlier definitions")
+        if not all(terms.values()):
+            raise InputError("a definition has a zero coefficient")
+        self._definitions.append(Definition(terms))
+
+    def form(self, value: Any) -> Form:
+        return from_terms(self._terms(value))
+
+    def packed(self, value: Any) -> Packed:
+        entries = [entry if type(entry) is int else _number(entry) for entry in _list(value)]
+        symbols = value[::2]
+        if not set(map(type, symbols)) <= {int}:
+            raise InputError("an index is not an integer")
+        if self._version == 1 and not all(map(lt, symbols, symbols[1:])):
+            raise InputError("the indices do not increase")
+        n, definitions = self._dimension, self._definitions
+        try:
+            entries[::2] = [j if j < n else definitions[j - n] for j in symbols]  # type: ignore[misc]
+        except IndexError:
+            raise InputError(
+                "it is not affine in c: a symbol is neither a cost nor an earlier definition"
+            ) from None
+        return tuple(entries)
+
+    def _terms(self, value: Any) -> Terms:
+        packed = self.packed(value)
+        terms = dict(zip(packed[::2], packed[1::2]))
+        if 2 * len(terms) != len(packed):
+            raise InputError("expected pairs of an index and a number, with distinct indices")
+        return terms
+
+
+def _tree(document: dict[str, Any], kind: type[S], version: int) -> S:
+    dimension = _field(document, "dimension", _integer)
+    symbols = _Symbols(dimension, version)
+    _field(document, "definitions", _each(symbols.define))
     names = _field(document, "names", _optional(lambda value: tuple(_array(value, str))))
     program = _field(document, "program", _optional(lambda value: _program(value, names or ())))
     steps = _field(document, "steps", _each(_step))
@@ -73,16 +122,16 @@ def _tree(document: dict[str, Any], kind: type[S]) -> S:
         raise InputError('"step" refers to an entry that "steps" does not have')
     if not isinstance(document["settings"], dict):
         raise InputError('"settings" must be an object')
-    read_result = _data if program is None else _answer
+    read_result = partial(_data if program is None else _answer, symbols=symbols)
     return kind(
-        dimension=_field(document, "dimension", _integer),
+        dimension=dimension,
         names=names,
         costs=_field(document, "costs", _optional(_vector)),
         program=program,
         settings=document["settings"],
-        domain=_field(document, "domain", _domain),
+        domain=_field(document, "domain", partial(_domain, symbols=symbols)),
         root=_field(document, "root", _integer),
-        forms=_field(document, "forms", _forms),
+        forms=list(_field(document, "forms", _each(symbols.packed))),
         query=_field(document, "query", _integers),
         yes=_field(document, "yes", _integers),
         no=_field(document, "no", _integers),
@@ -116,28 +165,20 @@ def _hull(value: Any) -> Hull:
     return Hull(tuple(_integers(variables)), _optional(_each(_vector))(points))
 
 
-def _domain(value: Any) -> Domain:
+def _domain(value: Any, symbols: _Symbols) -> Domain:
     fields = _object(value, "fixed inequalities")
-    return Domain(
-        _field(fields, "fixed", _pairs), _field(fields, "inequalities", _each(_inequality))
-    )
+    inequalities = _field(fields, "inequalities", _each(partial(_inequality, symbols=symbols)))
+    return Domain(_field(fields, "fixed", _pairs), inequalities)
 
 
-def _inequality(value: Any) -> Inequality:
+def _inequality(value: Any, symbols: _Symbols) -> Inequality:
     fields = _object(value, "form strict")
-    return Inequality(_field(fields, "form", _form), _field(fields, "strict", _boolean))
+    return Inequality(_field(fields, "form", symbols.form), _field(fields, "strict", _boolean))
 
 
 def _step(value: Any) -> Step:
     name, level, test = _record(value, 3)
     return Step(_text(name), _integer(level), _integer(test))
-
-
-def _forms(value: Any) -> list[Packed]:
-    forms = _array(value, list)
-    if set(map(type, chain.from_iterable(forms))) <= {int}:
-        return list(map(tuple, forms))
-    return list(_each(_vector)(forms))
 
 
 def _end(value: Any, read_result: Callable[[Any], Any]) -> Leaf | Closed:
@@ -151,7 +192,7 @@ def _end(value: Any, read_result: Callable[[Any], Any]) -> Leaf | Closed:
     )
 
 
-def _answer(value: Any) -> Answer:
+def _answer(value: Any, symbols: _Symbols) -> Answer:
     fields = _object(value, "status x objective duals farkas ray weights proof")
     weights = _field(fields, "weights", _each(_weights))
     if len(dict(weights)) < len(weights):
@@ -159,8 +200,8 @@ def _answer(value: Any) -> Answer:
     return Answer(
         status=fields["status"],
         x=_field(fields, "x", _optional(_vector)),
-        objective=_field(fields, "objective", _optional(_form)),
-        duals=_field(fields, "duals", _optional(_each(_form))),
+        objective=_field(fields, "objective", _optional(symbols.form)),
+        duals=_field(fields, "duals", _optional(_each(symbols.form))),
         farkas=_field(fields, "farkas", _optional(_vector)),
         ray=_field(fields, "ray", _optional(_vector)),
         weights=dict(weights),
@@ -173,14 +214,14 @@ def _weights(value: Any) -> tuple[int, Vector]:
     return _integer(hull), _vector(weights)
 
 
-def _data(value: Any, depth: int = 0) -> Any:
+def _data(value: Any, symbols: _Symbols, depth: int = 0) -> Any:
     if value is None or type(value) in (bool, int, str):
         return value
     tag, content = "list", value
     if isinstance(value, dict) and len(value) == 1 and "list" not in value:
         ((tag, content),) = value.items()
     if tag == "form":
-        return _form(content)
+        return symbols.form(content)
     if tag == "number":
         return _number(content)
     if tag == "infinity" and _integer(content) in (1, -1):
@@ -191,16 +232,15 @@ def _data(value: Any, depth: int = 0) -> Any:
     try:
         if tag == "dict":
             pairs = [_record(pair, 2) for pair in _array(content)]
-            return {_data(key, depth + 1): _data(item, depth + 1) for key, item in pairs}
+            return {
+                _data(key, symbols, depth + 1): _data(item, symbols, depth + 1)
+                for key, item in pairs
+            }
         if tag in containers:
-            return containers[tag]([_data(item, depth + 1) for item in _array(content)])
+            return containers[tag]([_data(item, symbols, depth + 1) for item in _array(content)])
     except TypeError:
         raise InputError("a key or a member of a set cannot be a list, dict or set") from None
     raise InputError(f"{json.dumps(tag[:40])} is not a kind of result")
-
-
-def _form(value: Any) -> Form:
-    return from_terms(_pairs(value))
 
 
 def _pairs(value: Any) -> dict[int, Rational]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
@@ -11,18 +11,24 @@ from typing import TYPE_CHECKING, Any
 from gmpy2 import mpq
 
 from linquery.algorithms import Step
+from linquery.definitions import has_definitions
 from linquery.display import Displayed
-from linquery.driver import Solver, drive
+from linquery.driver import Solver, run
 from linquery.errors import InputError
+from linquery.forms import Form
+from linquery.matching import FormSet
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle
+from linquery.packed import pack, unpack
+from linquery.path import Chain
 from linquery.program import Answer, Status, Vector
 from linquery.rationals import homogeneous
 from linquery.results import convert_result, evaluate
 from linquery.trees.branches import Deadline
-from linquery.trees.packed import Packed, answer_at
-from linquery.trees.runs import check_asked, in_domain, record
-from linquery.trees.structure import OPEN, ROOT, Branch, Chain, Leaf, Structure
+from linquery.trees.domain import Restriction
+from linquery.trees.runs import check_asked, record
+from linquery.trees.structure import OPEN, ROOT, Branch, Leaf, Structure
+from linquery.valuation import Valuation
 
 if TYPE_CHECKING:
     from linquery.display.notation import Notation
@@ -92,11 +98,14 @@ class Replay(Displayed):
         tree = self._tree
         if (violated := tree.domain.violation(self._costs, tree.names)) is not None:
             return Change(violated)
-        own = _own_point(tree)
+        point = _own_point(tree)
+        own = None if point is None else Valuation(point)
         for branch in () if self._left_at == ROOT else tree.route(homogeneous(self._costs)):
             node, answer = branch
             form = tree.query[node]
-            if branch == self._left_at or (own and answer_at(tree.forms[form], own) != answer):
+            if branch == self._left_at or (
+                own is not None and own.holds(tree.forms[form]) != answer
+            ):
                 before = tree.condition(form, not answer).format(tree.names)
                 return Change(before, node, tree.step[node], tree.block[node])
         return None
@@ -134,7 +143,7 @@ class Replay(Displayed):
     def duals(self) -> tuple[mpq, ...] | None:
         """For a linear program: the dual value of each row."""
         forms = self._answer.duals
-        return None if forms is None else tuple(form.evaluate(self._costs) for form in forms)
+        return None if forms is None else tuple(map(Valuation.at(self._costs).value, forms))
 
     @property
     def _answer(self) -> Answer:
@@ -178,33 +187,43 @@ def solve(solver: Solver[Any], costs: Vector, grow: bool, deadline: Deadline) ->
     """Run the solver at the costs."""
     monitor = Monitor(time_limit=deadline.remaining())
     if not grow:
-        return Solved(drive(solver(monitor), ExactOracle(costs), monitor)[0], monitor.stats, None)
-    result, path = record(solver, costs, monitor)
-    return Solved(result, monitor.stats, Chain.of(path))
+        result = monitor.enforce(lambda: run(solver(monitor), ExactOracle(costs), monitor))
+        return Solved(result, monitor.stats, None)
+    result, path = monitor.enforce(lambda: record(solver, costs, monitor))
+    return Solved(result, monitor.stats, path.chain)
 
 
 def adopt(tree: Structure, costs: Vector, solved: Solved, same_function: bool) -> Replay:
     """The replay for costs that reach no leaf. The run's queries, if it has them, are grafted."""
     if tree.domain.violation(costs) is not None:
         return Replay(tree, costs, solved.result, solved.stats)
-    branch, known = ROOT, set()
-    for branch in tree.route(homogeneous(costs)):
-        known.add(tree.forms[tree.query[branch.node]])
+    route = list(tree.route(homogeneous(costs)))
+    branch = route[-1] if route else ROOT
     if solved.chain is not None:
+        known = [unpack(tree.forms[k]) for k in {tree.query[node] for node, _ in route}]
+        asked = list(map(unpack, solved.chain.forms))
+        if tree.domain.fixed:
+            restricted = Restriction(tree.domain.fixed).form
+            known, asked = list(map(restricted, known)), list(map(restricted, asked))
         if same_function:
-            check_asked(known, solved.chain.forms, tree.domain)
-        chain = _unsettled(solved.chain, tree, known)
+            check_asked(known, asked)
+        chain = _unsettled(solved.chain, asked, FormSet(known))
         tree.graft(branch, chain, Leaf(solved.result, costs))
     return Replay(tree, costs, solved.result, solved.stats, branch)
 
 
-def _unsettled(run: Chain, tree: Structure, known: Iterable[Packed]) -> Chain:
-    """The run without the queries that are constant on the domain or were asked before."""
-    chain, seen = Chain([], bytearray(), [], []), set(known)
-    for k, form in enumerate(in_domain(run.forms, tree.domain)):
-        if form and form[-2] >= 0 and form not in seen:  # form[-2] is its greatest symbol
-            seen.add(form)
-            chain.add(form, run, k)
+def _unsettled(whole: Chain, asked: Sequence[Form], known: FormSet) -> Chain:
+    """The queries, as they are in the domain, without those that are constant or were asked before.
+
+    One whose definitions cancel stays, since it spares the checker multiplying them out.
+    """
+    chain, seen = Chain.empty(), set()
+    for k, form in enumerate(asked):
+        packed = pack(form)
+        if packed not in seen and form not in known:
+            seen.add(packed)
+            if has_definitions(packed) or not form.is_constant:
+                chain.add(packed, whole, k)
     return chain
 
 

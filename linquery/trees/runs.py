@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from linquery.driver import Solver, drive
+from linquery.driver import Solver, drive, run
 from linquery.errors import NotRepeatableError
+from linquery.forms import Form
+from linquery.matching import FormSet
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle, RecordedOracle
 from linquery.path import Path
 from linquery.plain import PlainSolver
 from linquery.program import Vector
-from linquery.trees.domain import Domain
-from linquery.trees.packed import Packed, pack, unpack
+from linquery.results import map_forms
 
 _CAUSE = (
     "the algorithm depends on something besides the answers, "
@@ -25,24 +26,21 @@ def record(solver: Solver[Any], c: Vector, monitor: Monitor) -> tuple[Any, Path]
     """The result and path at c. A plain function must then do the same on the answers alone."""
     result, path = drive(solver(monitor), ExactOracle(c), monitor)
     if isinstance(solver, PlainSolver):
-        again, repeated = drive(solver(monitor), RecordedOracle(path.answers()))
-        if len(repeated) < len(path):
+        oracle, second = RecordedOracle(path.answers()), monitor.sibling()
+        again = run(solver(monitor), oracle, second)
+        if second.queries < len(path):
             raise not_repeatable("a second run asked fewer questions")
-        if again != result:
+        if map_forms(again, oracle.matcher.restate) != map_forms(result, oracle.matcher.restate):
             raise not_repeatable("a second run gave another result")
     return result, path
 
 
-def check_asked(expected: Iterable[Packed], asked: Iterable[Packed], domain: Domain) -> None:
+def check_asked(expected: Iterable[Form], asked: Iterable[Form]) -> None:
     """A run must ask the questions that the same function left in the tree on the run's way."""
-    missing = set(in_domain(expected, domain)).difference(in_domain(asked, domain))
-    if missing:
-        raise not_repeatable(f"it no longer asks {unpack(min(missing))} <= 0")
-
-
-def in_domain(forms: Iterable[Packed], domain: Domain) -> Iterable[Packed]:
-    """The forms with the fixed costs put in."""
-    return (pack(domain.substitute(unpack(form))) for form in forms) if domain.fixed else forms
+    found = FormSet(asked)
+    for form in expected:
+        if not form.is_constant and form not in found:
+            raise not_repeatable(f"it no longer asks {form} <= 0")
 
 
 def not_repeatable(symptom: str) -> NotRepeatableError:

@@ -17,11 +17,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from linquery.algorithms import Step
 from linquery.display import Displayed
 from linquery.inequalities import Inequality
-from linquery.path import Path
+from linquery.packed import Packed, definitions_in, unpack
+from linquery.path import Chain
 from linquery.program import Program, Vector
 from linquery.rationals import Rational
 from linquery.trees.domain import Domain
-from linquery.trees.packed import Packed, answer_at, pack_all, unpack
+from linquery.valuation import Valuation
 
 if TYPE_CHECKING:
     from linquery.display.notation import Notation
@@ -74,33 +75,6 @@ class Branch(NamedTuple):
 
 
 ROOT = Branch(-1, True)
-
-
-class Chain(NamedTuple):
-    """Consecutive questions with their answers and origins, ready to become nodes."""
-
-    forms: list[Packed]
-    answers: bytearray
-    steps: list[Step]
-    blocks: list[int | None]
-
-    @staticmethod
-    def of(path: Path) -> Chain:
-        """All the queries of a run."""
-        chain = Chain([], bytearray(), [], [])
-        for forms, answers, step, blocks in path.rounds:
-            chain.forms.extend(pack_all(forms))
-            chain.answers.extend(answers)
-            chain.steps.extend([step] * len(answers))
-            chain.blocks.extend(blocks or [None] * len(answers))
-        return chain
-
-    def add(self, form: Packed, run: Chain, k: int) -> None:
-        """Append a question with the answer and origin of the run's kth."""
-        self.forms.append(form)
-        self.answers.append(run.answers[k])
-        self.steps.append(run.steps[k])
-        self.blocks.append(run.blocks[k])
 
 
 class Trail:
@@ -167,17 +141,17 @@ class Structure:
     def follow(self, point: Sequence[int]) -> tuple[int, int]:
         """The reference at which a `homogeneous` point ends up, and the questions on its way."""
         forms, query, yes, no = self.forms, self.query, self.yes, self.no
-        at, asked = self.root, 0
+        at, asked, holds = self.root, 0, Valuation(point).holds
         while at >= 0:
-            at = yes[at] if answer_at(forms[query[at]], point) else no[at]
+            at = yes[at] if holds(forms[query[at]]) else no[at]
             asked += 1
         return at, asked
 
     def route(self, point: Sequence[int]) -> Iterator[Branch]:
         """The branches that `follow` takes."""
-        at = self.root
+        at, holds = self.root, Valuation(point).holds
         while at >= 0:
-            answer = answer_at(self.forms[self.query[at]], point)
+            answer = holds(self.forms[self.query[at]])
             yield Branch(at, answer)
             at = self.yes[at] if answer else self.no[at]
 
@@ -219,6 +193,12 @@ class Structure:
             self._form_index = {}
             raise
         return first
+
+    def __getstate__(self) -> tuple[object, dict[str, Any]]:
+        return definitions_in(self.forms), vars(self) | {"_form_index": {}}
+
+    def __setstate__(self, state: tuple[object, dict[str, Any]]) -> None:
+        vars(self).update(state[1])
 
     def _add_nodes(self, chain: Chain, last: int) -> None:
         if not self._form_index:

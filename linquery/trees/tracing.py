@@ -34,7 +34,7 @@ class Run(Displayed):
     ) -> None:
         self._costs, self._names = vector(c), names
         self._solver = PlainSolver(fn, len(self._costs))
-        symbolic, path = record(self._solver, self._costs, monitor)
+        symbolic, path = monitor.enforce(lambda: record(self._solver, self._costs, monitor))
         self.symbolic = symbolic
         """What the function returned, with its forms. It is right on the whole cell."""
         self.result = evaluate(symbolic, self._costs)

@@ -26,7 +26,7 @@ from linquery.trees.cells import Cell
 from linquery.trees.exploration import Progress, extend
 from linquery.trees.reading import read_tree
 from linquery.trees.replay import Replay, adopt, look_up, solve
-from linquery.trees.structure import ROOT, Chain, Leaf, Structure
+from linquery.trees.structure import ROOT, Leaf, Structure
 from linquery.trees.writing import tree_text
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ class Tree(Structure):
         leaf = Leaf(result if program else map_forms(result, lambda form: form), own)
         with paused_collector():
             tree = cls.empty(solver, costs=own, names=names, program=program, settings=settings)
-            tree.graft(ROOT, Chain.of(path), leaf)
+            tree.graft(ROOT, path.chain, leaf)
         return tree
 
     def save(self, path: FilePath) -> None:

@@ -3,27 +3,60 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
+from linquery.algorithms import Step
+from linquery.definitions import Computed, Definition
 from linquery.errors import InputError
-from linquery.forms import Form
+from linquery.forms import Form, from_terms, terms_of, written_terms
+from linquery.packed import Packed, pack
 from linquery.program import Answer, Program
 from linquery.rationals import Rational, format_rational
-from linquery.trees.packed import Packed, pack
+from linquery.results import map_forms
 from linquery.trees.structure import Closed, Leaf, Structure
 
 FORMAT = "linquery-tree"
-VERSION = 1
+VERSION = 2
+
+NODE_KEYS = ("query", "yes", "no", "step", "block")
+CHUNK = 4096  # forms that are written together
 
 _SAFE = 2**53  # every JSON parser reads smaller integers exactly
-_CHUNK = 4096  # forms that are written together
+_LEAST = -_SAFE
+
+
+class Numbering(Computed[int]):
+    """The symbol of each definition in a file: they follow the costs, in the order of first use."""
+
+    def __init__(self, dimension: int) -> None:
+        self._dimension = dimension
+
+    def compute(self, definition: Definition) -> int:
+        return self._dimension + len(self)
+
+    def terms(self, form: Form) -> dict[int, Rational]:
+        """The coefficients of a form by these symbols."""
+        return {j if type(j) is int else self[j]: a for j, a in written_terms(form).items()}
 
 
 def tree_text(tree: Structure) -> Iterator[str]:
     """The file's text, piece by piece."""
     steps = {step: k for k, step in enumerate(dict.fromkeys(tree.step))}
+    symbols = Numbering(tree.dimension)
+    nodes = tree.query, tree.yes, tree.no, [steps[step] for step in tree.step], tree.block
+    columns: dict[str, Iterable[str]] = dict(zip(NODE_KEYS, zip(map(entries, nodes))))
+    return file_text(
+        tree, list(steps), columns | {"forms": forms_text(tree.forms, symbols)}, symbols
+    )
+
+
+def file_text(
+    tree: Structure, steps: list[Step], columns: Mapping[str, Iterable[str]], symbols: Numbering
+) -> Iterator[str]:
+    """`tree_text`, where the arrays of the nodes and the forms are given as runs of entries."""
     head = {
         "format": FORMAT,
         "version": VERSION,
@@ -32,30 +65,59 @@ def tree_text(tree: Structure) -> Iterator[str]:
         "costs": _vector(tree.costs),
         "program": tree.program and _program(tree.program),
         "domain": {
-            "fixed": _pairs(tree.domain.fixed.items()),
+            "fixed": _pairs(tree.domain.fixed),
             "inequalities": [
-                {"form": _form(inequality.form), "strict": inequality.strict}
+                {"form": _form(inequality.form, symbols), "strict": inequality.strict}
                 for inequality in tree.domain.inequalities
             ],
         },
-        "steps": list(steps),
+        "steps": steps,
         "root": tree.root,
-        "query": tree.query,
-        "yes": tree.yes,
-        "no": tree.no,
-        "step": [steps[step] for step in tree.step],
-        "block": tree.block,
     }
     yield "{"
     for key, value in head.items():
         yield f'"{key}":{_dumps(value)},\n'
-    yield f'"settings":{_settings(tree.settings)},\n"forms":['
-    for start in range(0, len(tree.forms), _CHUNK):
-        yield ("," if start else "") + _forms(tree.forms[start : start + _CHUNK])
-    yield '],\n"ends":['
-    for k, end in enumerate(tree.ends):
-        yield (",\n" if k else "\n") + _dumps(_end(end))
-    yield "]}\n"
+    yield f'"settings":{_settings(tree.settings)}'
+    for key, pieces in columns.items():
+        yield from _array(key, pieces)
+    yield from _array("ends", ("\n" + _dumps(_end(end, symbols)) for end in tree.ends))
+    definitions = [pack(from_terms(definition.terms)) for definition in symbols]
+    yield from _array("definitions", forms_text(definitions, symbols))
+    yield "}\n"
+
+
+def entries(values: Sequence[Any]) -> str:
+    """What stands between the brackets of an array."""
+    return _dumps(values)[1:-1]
+
+
+def forms_text(forms: list[Packed], symbols: Numbering) -> Iterator[str]:
+    """Runs of the entries of an array of forms."""
+    for start in range(0, len(forms), CHUNK):
+        chunk = forms[start : start + CHUNK]
+        flat = list(chain.from_iterable(chunk))
+        flat[::2] = [j if type(j) is int else symbols[j] for j in flat[::2]]
+        flat[1::2] = [
+            a if type(a) is int and _LEAST < a < _SAFE else _number_text(a) for a in flat[1::2]
+        ]
+        yield ",".join(map(_template, map(len, chunk))) % tuple(flat)
+
+
+@lru_cache(maxsize=1000)
+def _template(length: int) -> str:
+    return f"[{','.join(['%s'] * length)}]"
+
+
+def _number_text(value: Rational) -> int | str:
+    number = _number(value)
+    return number if type(number) is int else f'"{number}"'
+
+
+def _array(key: str, pieces: Iterable[str]) -> Iterator[str]:
+    yield f',\n"{key}":['
+    for k, piece in enumerate(pieces):
+        yield from (",", piece) if k else (piece,)
+    yield "]"
 
 
 def _settings(settings: dict[str, Any]) -> str:
@@ -65,15 +127,8 @@ def _settings(settings: dict[str, Any]) -> str:
         raise InputError(f"the tree's settings cannot be written as JSON: {error}") from None
 
 
-def _forms(forms: list[Packed]) -> str:
-    entries = list(chain.from_iterable(forms))
-    if entries and not -_SAFE < min(entries) <= max(entries) < _SAFE:
-        return _dumps([_vector(form) for form in forms])[1:-1]
-    return _dumps(forms)[1:-1]
-
-
 def _number(value: Rational) -> int | str:
-    if value.denominator == 1 and -_SAFE < value < _SAFE:
+    if value.denominator == 1 and _LEAST < value < _SAFE:
         return int(value)
     return format_rational(value)
 
@@ -86,18 +141,21 @@ def _vector(values: Sequence[Rational | None] | None) -> list[int | str | None] 
         return None
     return [
         value
-        if value is None or (type(value) is int and -_SAFE < value < _SAFE)
+        if (type(value) is int and _LEAST < value < _SAFE) or value is None
         else _number(value)
         for value in values
     ]
 
 
-def _pairs(pairs: Iterable[tuple[int, Rational]]) -> Any:
-    return _vector(list(chain.from_iterable(sorted(pairs))))
+def _pairs(terms: Mapping[int, Rational]) -> list[Any]:
+    indices = sorted(terms)
+    flat: list[Any] = indices * 2
+    flat[::2], flat[1::2] = indices, _vector([terms[j] for j in indices]) or ()
+    return flat
 
 
-def _form(form: Form) -> Any:
-    return _vector(pack(form))
+def _form(form: Form, symbols: Numbering) -> list[Any]:
+    return _pairs(symbols.terms(form))
 
 
 def _program(program: Program) -> dict[str, Any]:
@@ -108,7 +166,7 @@ def _program(program: Program) -> dict[str, Any]:
         "upper": _vector(program.upper),
         "integer": sorted(program.integer),
         "rows": [
-            [row.name, _pairs(row.terms.items()), *(_vector((row.lower, row.upper)) or ())]
+            [row.name, _pairs(row.terms), *(_vector((row.lower, row.upper)) or ())]
             for row in program.rows
         ],
         "hulls": [
@@ -118,22 +176,23 @@ def _program(program: Program) -> dict[str, Any]:
     }
 
 
-def _end(end: Leaf | Closed) -> dict[str, Any]:
+def _end(end: Leaf | Closed, symbols: Numbering) -> dict[str, Any]:
     if isinstance(end, Closed):
-        return {"closed": _pairs(end.multipliers)}
+        return {"closed": _pairs(dict(end.multipliers))}
+    write = _answer if isinstance(end.result, Answer) else _data
     return {
-        "result": _answer(end.result) if isinstance(end.result, Answer) else _data(end.result),
+        "result": write(end.result, symbols),
         "witness": _vector(end.witness),
-        "lemmas": [_pairs(lemma) for lemma in end.lemmas],
+        "lemmas": [_pairs(dict(lemma)) for lemma in end.lemmas],
     }
 
 
-def _answer(answer: Answer) -> dict[str, Any]:
+def _answer(answer: Answer, symbols: Numbering) -> dict[str, Any]:
     return {
         "status": answer.status,
         "x": _vector(answer.x),
-        "objective": None if answer.objective is None else _form(answer.objective),
-        "duals": answer.duals and [_form(dual) for dual in answer.duals],
+        "objective": None if answer.objective is None else _form(answer.objective, symbols),
+        "duals": answer.duals and [_form(dual, symbols) for dual in answer.duals],
         "farkas": _vector(answer.farkas),
         "ray": _vector(answer.ray),
         "weights": [[hull, _vector(answer.weights[hull])] for hull in sorted(answer.weights)],
@@ -141,20 +200,28 @@ def _answer(answer: Answer) -> dict[str, Any]:
     }
 
 
-def _data(data: Any) -> Any:
+def _data(data: Any, symbols: Numbering) -> Any:
     if data is None or isinstance(data, (bool, str)):
         return data
     if isinstance(data, Form):
-        return {"form": _form(data)}
+        return {"form": _form(data, symbols)}
     if isinstance(data, float):
         return {"infinity": 1 if data > 0 else -1}
     if isinstance(data, list):
-        return [_data(item) for item in data]
+        return [_data(item, symbols) for item in data]
     if isinstance(data, tuple):
-        return {"tuple": [_data(item) for item in data]}
+        return {"tuple": [_data(item, symbols) for item in data]}
     if isinstance(data, dict):
-        return {"dict": [[_data(key), _data(value)] for key, value in data.items()]}
+        return {
+            "dict": [[_data(key, symbols), _data(value, symbols)] for key, value in data.items()]
+        }
     if isinstance(data, (set, frozenset)):
-        return {type(data).__name__: sorted(map(_data, data), key=_dumps)}
+        # A set has no order in which to number definitions, so its forms are multiplied out.
+        members = (_data(map_forms(member, _multiplied_out), symbols) for member in data)
+        return {type(data).__name__: sorted(members, key=_dumps)}
     number = _number(data)
     return number if isinstance(number, int) else {"number": number}
+
+
+def _multiplied_out(form: Form) -> Form:
+    return from_terms(dict(terms_of(form)))

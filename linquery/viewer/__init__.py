@@ -22,7 +22,17 @@ from linquery.trees.writing import tree_text
 
 __all__ = ["page"]
 
-_SCRIPTS = ("rationals", "tree", "widgets", "formulas", "outline", "costs", "details", "main")
+_SCRIPTS = (
+    "rationals",
+    "definitions",
+    "tree",
+    "widgets",
+    "formulas",
+    "outline",
+    "costs",
+    "details",
+    "main",
+)
 
 
 def page(tree: Structure) -> str:

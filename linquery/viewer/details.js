@@ -54,10 +54,14 @@ class Details {
     return [reached, element("div.result", this.resultAt(leaf.result, c))];
   }
 
+  valueAt(form, c) {
+    return fullNumber(this.tree.definitions.valuesAt(c)(form));
+  }
+
   resultAt(result, c) {
     if (!this.tree.program) return this.formulas.longResult(result, c);
     if (result.status !== "optimal") return `The program is ${result.status}.`;
-    return ["Optimal, with objective ", fullNumber(valueAt(result.objective, c))];
+    return ["Optimal, with objective ", this.valueAt(result.objective, c)];
   }
 
   /** The panel for a row of the outline. `c` is null unless the fields hold a vector. */
@@ -76,7 +80,7 @@ class Details {
       paragraph(formulas.premise({ form, strict: false }), "?"),
       asker(tree, node) && element("p.note", "Asked by ", userName(asker(tree, node))),
       form.length > 2 * MANY && [element("h3", "Left minus right"), formulas.longResult({ form })],
-      c && element("div", "At c, the left side minus the right is ", fullNumber(valueAt(form, c))),
+      c && element("div", "At c, the left side minus the right is ", this.valueAt(form, c)),
       answer(2 * node),
       answer(2 * node + 1),
       this.cell(tree.above[node], "Costs that come here"),
@@ -129,7 +133,7 @@ class Details {
       objective && element("h3", `${sense} on the whole cell`),
       objective && formulas.longResult({ form: objective }),
       x && [element("h3", ray ? "A feasible point and a ray" : "Solution"), this.point(x, ray)],
-      rowTable("Duals", duals, (form) => formulas.sum(termsOf(form), MANY)),
+      rowTable("Duals", duals, (form) => formulas.sum(tree.definitions.terms(form), MANY)),
       rowTable("Farkas multipliers", farkas, number),
       proof && element("p.note", "Proof: ", userName(proof)),
     ];
@@ -149,7 +153,8 @@ class Details {
 
   cell(branch, title = "Cell") {
     const { tree, formulas } = this;
-    const size = tree.premises(branch).reduce((total, { form }) => total + form.length, 0);
+    const length = (form) => (tree.definitions.usedIn(form) ? 2 * tree.dimension : form.length);
+    const size = tree.premises(branch).reduce((total, { form }) => total + length(form), 0);
     return disclosure(title, size <= EAGER_CELL, () => {
       const conditions = tree.cell(branch);
       const summary = conditions.length ? counted(conditions.length, "condition") : "No conditions";

@@ -66,8 +66,8 @@ function atom(data) {
 }
 
 class Formulas {
-  constructor(names) {
-    this.names = names;
+  constructor(names, definitions) {
+    Object.assign(this, { names, definitions });
   }
 
   name(j) {
@@ -99,21 +99,23 @@ class Formulas {
   }
 
   premise(stated) {
-    return this.inequality(statedTerms(stated), stated.strict, MANY);
+    return this.inequality(statedTerms(stated, this.definitions), stated.strict, MANY);
   }
 
   token(token) {
     if (typeof token === "string") return token;
     if (token.term) return this.sum([token.term], 1, token.continued);
-    return token.form ? this.sum(termsOf(token.form), FEW) : shortNumber(token);
+    return token.form ? this.sum(this.definitions.terms(token.form), FEW) : shortNumber(token);
   }
 
   /** A whole result, a page at a time. With costs c, each form is replaced by its value. */
   longResult(result, c) {
+    const valueOf = c && this.definitions.valuesAt(c);
     const tokens = resultTokens(result).flatMap((token) => {
-      if (!token.form?.length) return token;
-      if (c) return reduced(valueAt(token.form, c));
-      return constantLast(termsOf(token.form)).map((term, k) => ({ term, continued: k > 0 }));
+      if (!token.form) return token;
+      if (c) return reduced(valueOf(token.form));
+      const terms = this.definitions.terms(token.form);
+      return terms.length ? constantLast(terms).map((term, k) => ({ term, continued: k > 0 })) : "0";
     });
     const part = (some, more) => [some.map((token) => this.token(token)), more && " …"];
     return paged(tokens, part, 2 * MANY);

@@ -5,7 +5,7 @@ const PAUSE = 200; // milliseconds
 
 function start() {
   const tree = new Tree(JSON.parse(byId("data").textContent));
-  const formulas = new Formulas(tree.names);
+  const formulas = new Formulas(tree.names, tree.definitions);
   const details = new Details(tree, formulas, useCosts);
   const outline = new Outline(tree, formulas, showRow);
   const fields = new CostFields(tree, formulas, typedCost);

@@ -1,28 +1,13 @@
 // The tree of a file, and the way that a cost vector takes through it.
 //
-// A form is the file's flat array [symbol, number, …]. A branch is 2·node for "yes" and
-// 2·node + 1 for "no", and `tree.top` is the branch above the root.
+// A branch is 2·node for "yes" and 2·node + 1 for "no", and `tree.top` is the branch above the root.
 
-const CONSTANT = -1;
 const OPEN = -1;
-const LONGEST_SCALED = 200; // entries of a form
+const LONGEST_SCALED = 100; // terms of a form
 
 const nodeOf = (branch) => branch >> 1;
 const isYes = (branch) => branch % 2 === 0;
 const sibling = (branch) => branch ^ 1;
-
-/** The pairs [index, rational] of a flat array. */
-function termsOf(form) {
-  return Array.from({ length: form.length / 2 }, (_, k) => [form[2 * k], stored(form[2 * k + 1])]);
-}
-
-function valueAt(form, c) {
-  let total = ZERO;
-  for (let k = 0; k < form.length; k += 2) {
-    total = plus(total, times(stored(form[k + 1]), form[k] === CONSTANT ? ONE : c[form[k]]));
-  }
-  return total;
-}
 
 /** The terms of the positive multiple that has coprime integer coefficients. */
 function primitive(terms) {
@@ -35,6 +20,7 @@ function primitive(terms) {
 class Tree {
   constructor(file) {
     Object.assign(this, file);
+    this.definitions = new Definitions(this.dimension, this.definitions);
     this.size = this.query.length;
     this.top = 2 * this.size;
     this.fixed = new Map(termsOf(this.domain.fixed));
@@ -84,11 +70,11 @@ class Tree {
     return this.forms[this.query[node]];
   }
 
-  /** The same question in the smallest whole numbers, unless it is very long. */
+  /** The same question multiplied out, and in the smallest whole numbers unless it is very long. */
   plainQuestion(node) {
-    const form = this.question(node);
-    if (form.length > LONGEST_SCALED) return form;
-    return primitive(termsOf(form)).flatMap(([j, a]) => [j, `${a.n}`]);
+    const terms = this.definitions.terms(this.question(node));
+    const scaled = terms.length > LONGEST_SCALED ? terms : primitive(terms);
+    return scaled.flatMap(([j, a]) => [j, `${a.n}/${a.d}`]);
   }
 
   /** The costs to begin with: the tree's own, or else those of its first leaf. */
@@ -101,17 +87,18 @@ class Tree {
   /** The first condition of the domain that c fails: {cost}, {form, strict} or undefined. */
   violation(c) {
     for (const [cost, value] of this.fixed) if (!equal(c[cost], value)) return { cost };
+    const valueOf = this.definitions.valuesAt(c);
     return this.domain.inequalities.find(({ form, strict }) => {
-      const { n } = valueAt(form, c);
+      const { n } = valueOf(form);
       return strict ? n >= 0n : n > 0n;
     });
   }
 
   /** The branches that c takes, from `top` on. */
   route(c) {
-    const branches = [this.top];
+    const [branches, valueOf] = [[this.top], this.definitions.valuesAt(c)];
     for (let node = this.root; node >= 0; node = this.target(branches.at(-1))) {
-      branches.push(2 * node + Number(valueAt(this.question(node), c).n > 0n));
+      branches.push(2 * node + Number(valueOf(this.question(node)).n > 0n));
     }
     return branches;
   }
@@ -131,7 +118,7 @@ class Tree {
     for (const premise of this.premises(branch)) {
       const free = [];
       let constant = ZERO;
-      for (const [j, a] of statedTerms(premise)) {
+      for (const [j, a] of statedTerms(premise, this.definitions)) {
         const value = j === CONSTANT ? ONE : this.fixed.get(j);
         if (value) constant = plus(constant, times(a, value));
         else free.push([j, a]);
@@ -146,6 +133,7 @@ class Tree {
 }
 
 /** The terms of the sum that a premise says is at most, or less than, zero. */
-function statedTerms({ form, flipped }) {
-  return flipped ? termsOf(form).map(([j, a]) => [j, negated(a)]) : termsOf(form);
+function statedTerms({ form, flipped }, definitions) {
+  const terms = definitions.terms(form);
+  return flipped ? terms.map(([j, a]) => [j, negated(a)]) : terms;
 }

@@ -8,11 +8,15 @@ from operator import mul, sub
 from typing import NamedTuple, TypeAlias
 
 from linquery.algorithms import Algorithm, Batch, Step
-from linquery.forms import Form, add_multiple, combine
-from linquery.pencil import Member, Pencil
+from linquery.forms import Form, add_multiple, combine, shortened
+from linquery.packed import Packed, pack
 from linquery.program import Vector
 from linquery.rationals import Rational, simplify
+from parametric.auto.multipliers import Multipliers
 from parametric.linking import Linking
+
+Edge: TypeAlias = tuple[Packed, Vector]
+"""A move within a block: how the objective changes along it, and how the linking rows do."""
 
 
 class Column(NamedTuple):
@@ -28,9 +32,19 @@ Pool: TypeAlias = tuple[int, Sequence[Column]]
 """The index of a block, and its columns."""
 
 
+class Outcome(NamedTuple):
+    """A master's optimal multipliers and weights, or else a direction in which L falls for ever."""
+
+    lam: Sequence[Form]
+    weights: Mapping[int, Mapping[int, Rational]]
+    """For each block, the weight of each column that is in use."""
+    ray: Sequence[int] | None
+
+
 def column_of(x: Vector, start: int, objective: Sequence[Form], linking: Linking) -> Column:
     """The column for the point x of the block whose variables begin at `start`."""
-    return Column(combine(x, objective[start : start + len(x)]), linking.image(x, start))
+    value = shortened(combine(x, objective[start : start + len(x)]))
+    return Column(value, linking.image(x, start))
 
 
 def mixture(points: Sequence[Vector], weights: Mapping[int, Rational]) -> Vector:
@@ -57,7 +71,7 @@ class Choice:
     def set_values(self, values: list[Form]) -> None:
         """Give the columns these values."""
         self.values = values
-        self._edges: dict[tuple[int, int], Member] = {}
+        self._edges: dict[tuple[int, int], Edge] = {}
 
     def twin(self) -> Choice:
         """A choice with the same columns, whose key can change on its own."""
@@ -66,12 +80,12 @@ class Choice:
         twin.values, twin.sparse, twin._edges = self.values, self.sparse, self._edges
         return twin
 
-    def edge(self, start: int, end: int) -> Member:
+    def edge(self, start: int, end: int) -> Edge:
         """The change in value and in image from one column to another."""
         edge = self._edges.get((start, end))
         if edge is None:
             edge = self._edges[start, end] = (
-                add_multiple(self.values[end], -1, self.values[start]),
+                pack(add_multiple(self.values[end], -1, self.values[start])),
                 tuple(map(sub, self.images[end], self.images[start])),
             )
         return edge
@@ -87,14 +101,15 @@ def best_rungs(
     """For each ladder, the positions of the first and the last of its best rungs at λ."""
     best = [(0, 0)] * len(ladders)
     climbing: Sequence[int] = range(len(ladders))
-    rung = 1
+    rung, multipliers = 1, Multipliers(lam)
     while climbing := [i for i in climbing if len(ladders[i][1]) > rung]:
         edges, blocks = [], []
         for i in climbing:
             choice, rungs = ladders[i]
             edges.append(choice.edge(rungs[best[i][0]][1], rungs[rung][1]))
             blocks.append(choice.block)
-        signs = yield Batch(Pencil(edges, lam), step, blocks)
+        values, images = zip(*edges)
+        signs = yield Batch(multipliers.gains(values, zip(*images)), step, blocks)
         for i, sign in zip(climbing, signs):
             if sign >= 0:
                 best[i] = (rung if sign else best[i][0], rung)

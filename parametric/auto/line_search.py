@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 from linquery.algorithms import Algorithm, Step
 from linquery.forms import Form, add_multiple, combine
+from linquery.packed import unpack
 from linquery.rationals import Rational, divide
 from parametric.auto.choices import Choice, Ladder, best_rungs
 
@@ -99,7 +100,7 @@ def _crossing(ladder: Ladder, lam: Sequence[Form], direction: Sequence[int]) -> 
     choice, rungs = ladder
     (low, first), (high, last) = rungs[0], rungs[-1]
     value, image = choice.edge(last, first)
-    lead = combine([-a for a in image], lam, value)
+    lead = combine([-a for a in image], lam, unpack(value))
     return [
         add_multiple(f, divide(u, high - low), lead) if u else f for f, u in zip(lam, direction)
     ]

@@ -1,4 +1,4 @@
-"""The master program of `auto`, solved by a dual simplex method with long steps.
+"""The master program of column generation with few rows, solved by a dual simplex method with long steps.
 
 Each block offers a few known points, its *columns*, and the master takes a convex combination in
 every block so that their images A_i·v add up to a target. A basis has a *key* column in each block
@@ -10,9 +10,8 @@ Invariant: at λ, no column is better than its block's key.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
-from dataclasses import dataclass
 from itertools import compress, count
 from operator import add, mul, sub
 
@@ -21,18 +20,22 @@ from linquery.forms import ZERO, Form, add_multiple, without_epsilons
 from linquery.monitor import Monitor
 from linquery.program import Vector
 from linquery.rationals import Rational, common_denominator, divide
-from parametric.auto.choices import Choice, Column, Ladder, Pool, best_rungs
+from parametric.auto.choices import Choice, Column, Ladder, Outcome, Pool, best_rungs
 from parametric.auto.line_search import line_search
+from parametric.auto.wide_master import WideMaster
+
+NARROW = 40
+"""The most rows of a narrow master. Its pivots take time r², and far fewer of them are needed than
+of the sparse method's, since one step can change the keys of many blocks."""
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """Optimal multipliers and weights, or else a direction in which L falls for ever."""
-
-    lam: Sequence[Form]
-    weights: Mapping[int, Mapping[int, Rational]]
-    """For each block, the weight of each column that is in use."""
-    ray: Sequence[int] | None
+def new_master(
+    pools: Sequence[Pool], target: Vector, spare: Callable[[], int], step: Step
+) -> Master | WideMaster:
+    """The master that suits the number of rows."""
+    if len(target) > NARROW:
+        return WideMaster(pools, target, step)
+    return Master(pools, target, spare, step)
 
 
 def slack_pools(low: Vector, high: Vector, first_block: int) -> list[Pool]:
@@ -52,9 +55,11 @@ def slack_pools(low: Vector, high: Vector, first_block: int) -> list[Pool]:
 
 
 class Master:
-    """The program and a basis. `spare` is the first level of ε that the values do not use."""
+    """The program and a basis. `spare()` is the first level of ε that the values do not use."""
 
-    def __init__(self, pools: Sequence[Pool], target: Vector, spare: int, step: Step) -> None:
+    def __init__(
+        self, pools: Sequence[Pool], target: Vector, spare: Callable[[], int], step: Step
+    ) -> None:
         r = len(target)
         self._choices = {block: Choice(block, columns) for block, columns in pools}
         self._keyless = list(self._choices.values())
@@ -123,7 +128,9 @@ class Master:
                 stalled = 0
         for choice, values in zip(choices, true_values or ()):
             choice.set_values(values)
-        return Outcome([without_epsilons(f, self._spare) for f in lam], self._weights(amounts), ray)
+        if true_values is not None:
+            lam = [without_epsilons(f, self._spare()) for f in lam]
+        return Outcome(lam, self._weights(amounts), ray)
 
     def _solved(self, vector: Vector) -> list[Rational]:
         """The amounts of the basic columns that add up to the vector."""
@@ -176,7 +183,7 @@ class Master:
 
         After this no column can tie with the basis, so every step lowers L and none repeats.
         """
-        levels = count(self._spare)
+        levels = count(self._spare())
         for choice in self._choices.values():
             choice.set_values(
                 [

@@ -1,209 +1,55 @@
-"""Column generation from a sampled start.
-
-Near the optimal λ almost every block has just one best point. So guess λ by solving a sample of
-the blocks, price all blocks there, and leave them fixed until pricing moves them. The few that
-ever move form the *core*, and the master program chooses among the points that they have visited.
-When pricing at the master's λ finds no new point, the master's solution is optimal, and the
-queries of that last pricing are the sign conditions of its certificate.
-
-The sample has a fixed seed and only guides λ. It has no bearing on correctness.
-"""
+"""The default method, which chooses between the sparse simplex method and column generation."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import chain, pairwise
-from operator import add, mul, sub
-from random import Random
+from collections.abc import Sequence
+from itertools import pairwise
 
-from linquery.algorithms import Algorithm, Batch, Step
-from linquery.forms import ZERO, Form, first_unused_index
-from linquery.program import Vector
-from linquery.rationals import Rational, divide
-from parametric.auto.choices import Column, Pool, column_of, mixture
-from parametric.auto.master import Master, Outcome, slack_pools
-from parametric.auto.pricing import Pricing
-from parametric.blocks.base import Block, Context, Infeasible, Optimum
-from parametric.blocks.polyhedron import Polyhedron
-from parametric.flattening import flatten, placed
+from linquery.algorithms import Algorithm
+from linquery.forms import Form
+from linquery.program import Answer
+from parametric.auto.generation import generate_columns, sample_size
+from parametric.auto.master import NARROW
+from parametric.auto.pricing import LARGE_BLOCK
+from parametric.blocks.base import Context, Infeasible, Optimum
 from parametric.problem import BlockLP
+from parametric.simplex.method import Simplex
 
-_SAMPLE_RATIO = 8
-_SAMPLE_PER_ROW = 6  # a sample with fewer blocks for each linking row says too little about λ
-_OVERSHOOTS = (2, 5, 15)
-_LARGE_BLOCK = 30  # variables
-_CHEAP_ROWS = 30
-_MOST_ROWS_OF_FEW_BLOCKS = 300
+_FEW_ROWS = 3
+"""With up to so many linking rows, column generation is as quick even on a few blocks. It breaks
+ties in every query, so the full trees of such programs have no cells without an interior."""
+
+_SMALL_SHARE = 10
+"""Large blocks are solved again at each pricing. With more than one in so many of the variables,
+that costs more than sampling saves."""
+
+
+def prefers_simplex(lp: BlockLP) -> bool:
+    """Whether `auto` solves the whole program by the simplex method. Only its structure counts.
+
+    Column generation takes a few passes over the blocks however many there are, but it needs small
+    blocks, and enough of them for each linking row. It alone can work with a hull. The timings
+    behind this are in docs/performance.md.
+    """
+    r, sizes = len(lp.links), (end - start for start, end in pairwise(lp.starts))
+    in_large_blocks = sum([size for size in sizes if size > LARGE_BLOCK])
+    if r <= _FEW_ROWS and not in_large_blocks:
+        return False
+    sampled = r <= NARROW and sample_size(len(lp.blocks), r) > 0
+    return not (sampled and in_large_blocks * _SMALL_SHARE <= lp.size) and not lp.hulls
 
 
 def auto(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
-    """The default method. On many small blocks it prices them a handful of times, whatever n is."""
-    if large := sum(end - start > _LARGE_BLOCK for start, end in pairwise(lp.starts)):
-        flat, places = flatten(lp, _inside_if_large)
-        few = large <= 8 * len(lp.links) + 1
-        if len(flat.links) <= (_MOST_ROWS_OF_FEW_BLOCKS if few else _CHEAP_ROWS):
-            x, duals = yield from _generate_columns(flat, objective, context)
-            return Optimum(x, lambda: placed(duals(), places))
-    return (yield from _generate_columns(lp, objective, context))
-
-
-def _inside_if_large(block: Block) -> BlockLP | None:
-    """Column generation is slow on a few large blocks, and their rows are better off linking."""
-    if block.size > _LARGE_BLOCK and isinstance(block, Polyhedron):
-        return BlockLP.of_intervals(block)
-    return block if block.size > _LARGE_BLOCK and isinstance(block, BlockLP) else None
-
-
-def _generate_columns(
-    lp: BlockLP, objective: Sequence[Form], context: Context
-) -> Algorithm[Optimum]:
-    linking = lp.linking
-    whole = _Part(lp, range(len(lp.blocks)), objective, context, first_unused_index(objective), 0)
-    outcome = yield from whole.solve(linking.low, linking.high, None)
-    if outcome.ray is not None:
+    """The default method, for bounded blocks. Raises Infeasible."""
+    if not prefers_simplex(lp):
+        return (yield from generate_columns(lp, objective, context))
+    answer = yield from by_simplex(lp, objective, context)
+    if answer.x is None:
         raise Infeasible
-    lam = outcome.lam
-    inequalities = [form for form, low, high in zip(lam, linking.low, linking.high) if low < high]
-    yield Batch(inequalities, Step("certificate"))
-    return Optimum(whole.point(outcome), lambda: linking.duals(lam) + whole.pricing.duals(lam))
+    return Optimum(answer.x, lambda: answer.duals or ())
 
 
-class _Part:
-    """Some of the blocks: all of them, or a sample of a larger part."""
-
-    def __init__(
-        self,
-        lp: BlockLP,
-        indices: Sequence[int],
-        objective: Sequence[Form],
-        context: Context,
-        spare: int,
-        level: int,
-    ) -> None:
-        self._lp, self._objective, self._context = lp, objective, context
-        self._indices, self._spare, self._level = indices, spare, level
-        self.pricing = Pricing(lp, indices, objective, context, level)
-        self._core: dict[int, dict[Vector, Column]] = {}
-        self._grown: dict[int, dict[Vector, Column]] = {}  # what the last master has not seen
-        self._fixed: Vector | None = None  # the image of the blocks outside the core
-        self._sample = None
-        size = len(indices) // _SAMPLE_RATIO
-        if lp.links and size >= _SAMPLE_PER_ROW * (len(lp.links) + 1):
-            chosen = sorted(Random(level).sample(indices, size))
-            self._sample = _Part(lp, chosen, objective, context, spare, level + 1)
-            self._share = divide(size, len(indices))
-
-    def solve(self, low: Vector, high: Vector, lam: Sequence[Form] | None) -> Algorithm[Outcome]:
-        """Optimise with the image between `low` and `high`, from λ if a good one is known."""
-        if lam is None:
-            lam = yield from self._first_guess(low, high)
-        yield from self._price(lam)
-        retargets, master = None, None
-        while True:
-            master = self._master(master, low, high)
-            outcome = yield from master.solve(lam, self._context.monitor)
-            if outcome.ray is None:
-                lam = outcome.lam
-                if not (yield from self._price(lam)):
-                    return outcome
-                continue
-            if retargets is None:
-                retargets = yield from self._retargets(low, high, lam)
-            if retargets and self._sample:
-                lam, master = (yield from self._sample.solve(*retargets.pop(0), lam)).lam, None
-                yield from self._price(lam)
-            elif self._admit((yield from self.pricing.towards(outcome.ray))):
-                lam = outcome.lam
-            else:
-                return outcome
-
-    def point(self, outcome: Outcome) -> Vector:
-        """The solution that the master's weights describe."""
-        points = self.pricing.points.copy()
-        for i, pool in self._core.items():
-            points[i] = mixture(list(pool), outcome.weights[i])
-        return tuple(chain.from_iterable([points[i] for i in self._indices]))
-
-    def _first_guess(self, low: Vector, high: Vector) -> Algorithm[Sequence[Form]]:
-        if self._sample is None:
-            return [ZERO] * len(low)
-        low, high = (tuple(self._share * a for a in side) for side in (low, high))
-        return (yield from self._sample.solve(low, high, None)).lam
-
-    def _retargets(
-        self, low: Vector, high: Vector, lam: Sequence[Form]
-    ) -> Algorithm[list[tuple[Vector, Vector]]]:
-        """Right-hand sides that make the sample correct this part's error at λ several times over.
-
-        Pricing at the λ that results overshoots, so the blocks that move leave the master room.
-        """
-        if self._sample is None:
-            return []
-        yield from self._sample._price(lam)
-        share, here, there = self._share, self._image(), self._sample._image()
-        errors = [
-            (high[k] if sign > 0 else low[k] if sign < 0 else min(max(a, low[k]), high[k])) - a
-            for k, (a, sign) in enumerate(
-                zip(here, (yield Batch(lam, Step("sample", self._level))))
-            )
-        ]
-
-        def shifted(side: Vector, times: int) -> Vector:
-            rows = zip(there, side, here, errors)
-            return tuple(t + share * (s - h + (times - 1) * e) for t, s, h, e in rows)
-
-        return [(shifted(low, times), shifted(high, times)) for times in _OVERSHOOTS]
-
-    def _price(self, lam: Sequence[Form]) -> Algorithm[bool]:
-        return self._admit((yield from self.pricing.at(lam)))
-
-    def _admit(self, former: dict[int, Vector]) -> bool:
-        """Give the blocks that moved their old and new points as columns. Was any point new?"""
-        if self._fixed is None:
-            # Before the first pricing the points meant nothing. A part without a sample has no
-            # good guess of λ, so its intervals offer both ends from the start.
-            self._fixed = self._sum_of_images(self.pricing.points)
-            ends = {} if self._sample else {i: self._lp.blocks[i] for i in self.pricing.intervals}
-            for i, block in ends.items():
-                self._add(i, self.pricing.points[i], block.lower, block.upper)  # type: ignore[arg-type]
-            return True
-        return any([self._add(i, old, self.pricing.points[i]) for i, old in former.items()])  # noqa: C419
-
-    def _add(self, i: int, current: Vector, *points: Vector) -> bool:
-        assert self._fixed is not None
-        if i not in self._core:
-            column = self._column(i, current)
-            self._core[i] = {current: column}
-            self._fixed = tuple(map(sub, self._fixed, column.image))
-        pool = self._core[i]
-        new = {x: self._column(i, x) for x in points if x not in pool}
-        pool.update(new)
-        if new:
-            self._grown[i] = pool
-        return bool(new)
-
-    def _column(self, i: int, x: Vector) -> Column:
-        return column_of(x, self._lp.starts[i], self._objective, self._lp.linking)
-
-    def _master(self, last: Master | None, low: Vector, high: Vector) -> Master:
-        """The master for the core as it is now, going on from the last one's basis if given."""
-        assert self._fixed is not None
-        blocks, self._grown = (self._core if last is None else self._grown), {}
-        pools: list[Pool] = [(i, list(pool.values())) for i, pool in blocks.items()]
-        target = tuple(map(sub, low, self._fixed))
-        if last is not None:
-            return last.revised(pools, target)
-        pools += slack_pools(low, high, len(self._lp.blocks))
-        return Master(pools, target, self._spare, Step("master", self._level))
-
-    def _image(self) -> Vector:
-        assert self._fixed is not None
-        return tuple(map(add, self._fixed, self._sum_of_images(self._core)))
-
-    def _sum_of_images(self, blocks: Iterable[int]) -> Vector:
-        points, starts = self.pricing.points, self._lp.starts
-        used: dict[int, Rational] = {
-            j: a for i in blocks for j, a in enumerate(points[i], starts[i]) if a
-        }
-        matrix = self._lp.linking.matrix
-        return tuple([sum(map(mul, used.values(), map(row.__getitem__, used))) for row in matrix])
+def by_simplex(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Answer]:
+    """Maximise over a program without hulls, whose variables may have open sides."""
+    simplex = Simplex(lp.rows, lp.size)
+    return (yield from simplex.maximize(objective, lp.lower, lp.upper, context.monitor)).answer

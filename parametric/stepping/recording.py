@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from linquery.driver import drive
+from linquery.driver import run
 from linquery.monitor import Monitor
 from linquery.oracles import RecordedOracle
 from linquery.path import Round
@@ -26,7 +26,7 @@ from parametric.stepping.setting import Setting
 def repeat(solution: Solution, listener: Callable[[object], None]) -> None:
     """Run the solver again on the recorded answers, and tell the listener each event."""
     monitor = Monitor(listener)
-    drive(solution.solver(monitor), RecordedOracle(solution.path.answers()), monitor)
+    run(solution.solver(monitor), RecordedOracle(solution.path.answers()), monitor)
 
 
 def record(solution: Solution, levels: int | None) -> tuple[Frame, ...]:

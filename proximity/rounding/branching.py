@@ -19,7 +19,8 @@ from linquery.monitor import Monitor
 from linquery.program import Vector
 from linquery.rationals import floor, magnitude
 from parametric.auto.choices import Column, column_of, mixture
-from parametric.auto.master import Master, slack_pools
+from parametric.auto.master import Master, new_master, slack_pools
+from parametric.auto.wide_master import WideMaster
 from parametric.blocks.vertices import Vertices
 from parametric.flattening import flatten
 from parametric.problem import BlockLP
@@ -28,7 +29,7 @@ from proximity.rounding.losses import Relaxation
 from proximity.rounding.progress import BRANCHING, Progress
 
 MOST_ROWS = 500
-"""Beyond this many rows outside enumerated blocks, the master's dense inverse is too slow."""
+"""Beyond this many rows outside enumerated blocks, each node takes too long."""
 
 _STEP = Step("branching")
 
@@ -38,7 +39,7 @@ class _Node(NamedTuple):
 
     loss: Form
     tilted_loss: Form
-    master: Master
+    master: Master | WideMaster
     lam: Sequence[Form]
     points: list[Sequence[Vector]]
     changed: int | None
@@ -93,7 +94,8 @@ class Branching:
         ]
         pools = [(i, self._columns(i, own)) for i, own in enumerate(points)]
         slacks = slack_pools(linking.low, linking.high, len(pools))
-        master = Master([*pools, *slacks], linking.low, first_unused_index(self._tilted), _STEP)
+        spare = first_unused_index(self._tilted)
+        master = new_master([*pools, *slacks], linking.low, lambda: spare, _STEP)
         known = self._relaxation.lam
         lam = [*known, *[Form()] * (len(lp.links) - len(known))]
         return _Node(Form(), Form(), master, lam, points, None)

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from linquery.algorithms import Algorithm, Batch, Step
-from linquery.forms import ZERO, Form, add_multiple
+from linquery.forms import ZERO, Form, add_multiple, shortened
 
 K = TypeVar("K", bound=Hashable)
 
@@ -39,7 +39,7 @@ class Stage(NamedTuple):
 
 def plus(a: Form, b: Form) -> Form:
     """The sum of two losses."""
-    return a if b is ZERO else b if a is ZERO else add_multiple(a, 1, b)
+    return a if b is ZERO else b if a is ZERO else shortened(add_multiple(a, 1, b))
 
 
 def changes(trail: Trail) -> dict[int, int]:

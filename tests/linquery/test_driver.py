@@ -10,7 +10,6 @@ from linquery.driver import drive
 from linquery.forms import terms_of
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle, RecordedOracle
-from linquery.pencil import Pencil
 
 small = st.sampled_from([0, 0, 1, -1, 2, Fraction(-1, 2)])
 triples = st.lists(small, min_size=3, max_size=3)

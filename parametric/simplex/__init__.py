@@ -1,0 +1,13 @@
+"""A sparse exact simplex method that is linear in the objective.
+
+vectors     sparse vectors, in whole numbers over one denominator
+matrix      the rows in whole numbers, with a variable for each row's activity
+elimination the sparse LU factors of a basis
+factors     solving with them, and keeping them up to date
+basis       a basic solution, and the pivot that moves it
+dual        the dual simplex method, which asks about c
+leaving     its choice of the leaving variable
+ratio_test  its long step
+ties        from an optimal basis to the lexicographic one, without asking
+method      the phases, the certificates and warm starts
+"""

@@ -1,0 +1,104 @@
+"""From an optimal basis to the one that is optimal at c + (δ, δ², …), which asks nothing.
+
+The objective there is a sum of numeric objectives, one for each cost and each smaller ε, every one
+infinitely more important than the next. So the primal simplex method maximises them in turn over
+the optimal face. A variable whose move would spoil an earlier one stays where it rests for good.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+
+from linquery.forms import Form, epsilon_symbol, terms_of
+from linquery.rationals import Rational, divide
+from parametric.simplex.basis import Basis, Column
+from parametric.simplex.vectors import Sparse, Whole
+
+_PATIENCE = 50
+"""After this many pivots in a row that do not move, Bland's rule makes sure that they end."""
+
+
+def break_ties(basis: Basis, objective: Sequence[Form], tied: Collection[int]) -> bool:
+    """Pivot on the resting variables that are `tied`, that is, whose reduced cost is zero.
+
+    Returns False if the ties have no best point, since the face is unbounded in a good direction.
+    """
+    movable = set(tied)
+    basis.allow(sorted(movable))
+    moving: set[int] | None = None  # if known, no other variable differs between optimal points
+    in_vain = 0
+    for level in _levels(objective) if movable else ():
+        if moving is not None and moving.isdisjoint(level):
+            continue
+        losing = _maximize(basis, level, movable)
+        if losing is None:
+            return False
+        for j in losing:
+            movable.remove(j)
+            basis.forbid(j)
+        if not movable:
+            break
+        # A level costs a solve even if it is constant. Those are skipped once that is cheaper.
+        in_vain += not losing and not basis.places.keys().isdisjoint(level)
+        if in_vain > len(movable):
+            moving, in_vain = movable.union(*(basis.column(j).rates.entries for j in movable)), 0
+    return True
+
+
+def _maximize(basis: Basis, level: Sparse, movable: set[int]) -> Collection[int] | None:
+    """Maximise a numeric objective. Returns the variables whose move would lower it again."""
+    stalled = 0
+    while True:
+        gains = _gains(basis, level, movable)
+        better = [j for j, gain in gains.items() if _room(basis, j, gain) != 0]
+        if not better:
+            return gains
+        # The last variable is the least likely to be sent back by a later level.
+        entering = min(better) if stalled > _PATIENCE else max(better)
+        column, way = basis.column(entering), 1 if gains[entering] > 0 else -1
+        blocked = _first_block(basis, column, way)
+        if blocked is None:
+            return None
+        length, leaving = blocked
+        basis.step(column, way * length)
+        stalled = 0 if length else stalled + 1
+        if leaving != entering:
+            basis.exchange(column, leaving)
+            movable.remove(entering)
+            movable.update([] if basis.is_fixed(leaving) else [leaving])
+
+
+def _levels(objective: Sequence[Form]) -> Iterator[Sparse]:
+    """For each cost and then each ε below δ, its coefficient in the objective of each variable."""
+    levels: dict[int, Sparse] = {}
+    for j, form in enumerate(objective):
+        for symbol, a in terms_of(form).items():
+            if symbol >= 0 or symbol < epsilon_symbol(0):
+                levels.setdefault(symbol, {})[j] = a
+    return (levels[symbol] for symbol in sorted(levels, key=lambda s: (s < 0, abs(s))))
+
+
+def _gains(basis: Basis, level: Sparse, movable: Collection[int]) -> Sparse:
+    """A positive multiple of the reduced costs of the movable variables for a numeric objective."""
+    basic = {j: -a for j, a in level.items() if j in basis.places}
+    gains, scale = basis.row(basis.multipliers(basic)) if basic else Whole({}, 1)
+    for j, a in level.items():
+        if j in movable and (gain := gains.pop(j, 0) + a * scale):
+            gains[j] = gain
+    return gains
+
+
+def _room(basis: Basis, variable: int, direction: Rational) -> Rational | None:
+    """How far the variable can go in a direction, with its sign; None if there is no bound."""
+    bound = basis.upper[variable] if direction > 0 else basis.lower[variable]
+    return None if bound is None else bound - basis.values[variable]
+
+
+def _first_block(basis: Basis, column: Column, way: int) -> tuple[Rational, int] | None:
+    """The longest step along a column, and the least of the variables that end it."""
+    rates, scale = column.rates
+    speeds = {j: -way * rate for j, rate in rates.items()} | {column.variable: way * scale}
+    rooms = ((_room(basis, j, speed), speed, j) for j, speed in speeds.items())
+    limits = [(room and divide(room, speed), j) for room, speed, j in rooms if room is not None]
+    length, variable = min(limits, default=(0, None))
+    return None if variable is None else (length * scale, variable)
