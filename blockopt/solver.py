@@ -15,6 +15,7 @@ from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program
 from parametric import BlockLP, Interval, Vertices
+from parametric.auto.master import NARROW
 from parametric.blocks.base import Block
 from parametric.layout import Layout, block_lp, local_rows
 from parametric.solver import BlockSolver, method_named
@@ -22,7 +23,6 @@ from parametric.solver import BlockSolver, method_named
 PAPER_LINKS = 3
 """The most linking rows that the paper's methods are given unless a .dec file asks for more."""
 
-_AUTO_LINKS = 40
 _INTEGER_LINKS = 6
 
 
@@ -53,7 +53,7 @@ class ModelSolver:
     def layout(self) -> Layout:
         """The structure that the solver follows."""
         if self.method == "auto":
-            preferred = _INTEGER_LINKS if self.program.integer else _AUTO_LINKS
+            preferred = _INTEGER_LINKS if self.program.integer else NARROW
             return Detector(self.program, preferred).layout(self.blocks)
         layout = Detector(self.program, PAPER_LINKS).layout(self.blocks)
         if self.blocks is None and not self.program.integer and len(layout.links) > PAPER_LINKS:

@@ -17,29 +17,34 @@ from linquery.errors import LimitError
 T = TypeVar("T")
 
 _POLL = 0.005  # seconds; in this time a run grows by a few megabytes at most
-_UNWINDING = 1.0  # seconds, after which the exception is taken to have been swallowed
-
-
-class _Interrupted(BaseException):
-    """Like KeyboardInterrupt, it passes through `except Exception`."""
+_UNWINDING = 200  # polls, after which an exception that is still about is taken to be ignored
 
 
 def watched(work: Callable[[], T], reached: Callable[[], str | None]) -> T:
-    """Do the work, or raise LimitError once `reached`, which another thread calls, gives a reason."""
+    """Do the work, or raise LimitError once `reached`, called by another thread, gives a reason."""
     import ctypes
     import threading
 
     worker, lock, wake = threading.get_ident(), threading.Lock(), threading.Event()
-    working, reasons = True, []
+    working, reason, patience = True, None, 0
+
+    class Interrupted(BaseException):
+        """Like KeyboardInterrupt, it passes through `except Exception`."""
+
+        def __del__(self) -> None:  # a finaliser or a bare `except` has swallowed it: try again
+            nonlocal patience
+            patience = 0
 
     def watch() -> None:
-        while working and not wake.wait(_UNWINDING if reasons else _POLL):
-            if reason := reached():
-                reasons.append(reason)
+        nonlocal reason, patience
+        while working and not wake.wait(_POLL):
+            patience -= 1
+            if patience < 0 and (reason := reason or reached()):
                 with lock:
                     if working:
+                        patience = _UNWINDING
                         ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                            ctypes.c_ulong(worker), ctypes.py_object(_Interrupted)
+                            ctypes.c_ulong(worker), ctypes.py_object(Interrupted)
                         )
 
     thread = threading.Thread(target=watch, name="linquery limits", daemon=True)
@@ -52,10 +57,8 @@ def watched(work: Callable[[], T], reached: Callable[[], str | None]) -> T:
             with lock:  # an exception that is on its way arrives by the next line
                 wake.set()
             thread.join()
-    except _Interrupted:
-        if not reasons:  # it is from a limit further out
-            raise
-        raise LimitError(reasons[0]) from None
+    except Interrupted:
+        raise LimitError(reason) from None
 
 
 def resident_bytes() -> int:

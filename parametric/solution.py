@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from linquery.display.notation import Notation
 
 _SHORT_PATH = 20_000
-"""A path is kept up to so many queries, a few megabytes, so that small runs are never made twice."""
+"""A path is kept up to so many queries, a few megabytes, so that no small run is made twice."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -13,10 +13,19 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def public_models(name):
+    """A folder of public models beside the checkout; tests that need it skip without it."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / name
+    if not folder.is_dir():
+        pytest.skip(f"the public models are not in ../shared/{name}")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def instances():
-    """The folder of public models beside the checkout; tests that need it skip without it."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "instances"
-    if not folder.is_dir():
-        pytest.skip("the public instances are not in ../shared/instances")
-    return folder
+    return public_models("instances")
+
+
+@pytest.fixture(scope="session")
+def real_files():
+    return public_models("real")

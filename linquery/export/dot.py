@@ -17,7 +17,7 @@ _LONGEST = 300  # characters of a label
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
 
 _MULTIPLIED_OUT = 1000
-"""With more definitions than Graphviz can draw nodes, labels name them d0, d1, …, as in the file."""
+"""Labels multiply out up to so many definitions. More are named d0, d1, …, and get notes."""
 
 
 def dot_lines(tree: Structure) -> Iterator[str]:

@@ -72,7 +72,8 @@ def python_lines(tree: Structure) -> Iterator[str]:
     yield f"DIMENSION = {tree.dimension}"
     yield f"NAMES = {_literal(tree.names, symbols)}"
     yield f"FIXED = {_literal(list(domain.fixed.items()), symbols)}"
-    yield f"DOMAIN = {_tuple(f'({_form(i.form, symbols)}, {i.strict})' for i in domain.inequalities)}"
+    stated = (f"({_form(one.form, symbols)}, {one.strict})" for one in domain.inequalities)
+    yield f"DOMAIN = {_tuple(stated)}"
     yield f"ROOT = {tree.root}"
     yield "FORMS = ("
     yield from (f"    {_form(unpack(form), symbols)}," for form in tree.forms)

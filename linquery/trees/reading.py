@@ -95,7 +95,7 @@ class _Symbols:
             raise InputError("the indices do not increase")
         n, definitions = self._dimension, self._definitions
         try:
-            entries[::2] = [j if j < n else definitions[j - n] for j in symbols]  # type: ignore[misc]
+            entries[::2] = [j if j < n else definitions[j - n] for j in symbols]
         except IndexError:
             raise InputError(
                 "it is not affine in c: a symbol is neither a cost nor an earlier definition"

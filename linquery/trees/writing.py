@@ -46,7 +46,8 @@ def tree_text(tree: Structure) -> Iterator[str]:
     """The file's text, piece by piece."""
     steps = {step: k for k, step in enumerate(dict.fromkeys(tree.step))}
     symbols = Numbering(tree.dimension)
-    nodes = tree.query, tree.yes, tree.no, [steps[step] for step in tree.step], tree.block
+    nodes: list[Sequence[Any]]
+    nodes = [tree.query, tree.yes, tree.no, [steps[step] for step in tree.step], tree.block]
     columns: dict[str, Iterable[str]] = dict(zip(NODE_KEYS, zip(map(entries, nodes))))
     return file_text(
         tree, list(steps), columns | {"forms": forms_text(tree.forms, symbols)}, symbols

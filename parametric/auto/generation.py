@@ -20,7 +20,7 @@ from random import Random
 from linquery.algorithms import Algorithm, Batch, Step
 from linquery.forms import ZERO, Form, first_unused_index
 from linquery.program import Vector
-from linquery.rationals import Rational, divide
+from linquery.rationals import divide
 from parametric.auto.choices import Column, Outcome, Pool, column_of, mixture
 from parametric.auto.master import Master, new_master, slack_pools
 from parametric.auto.pricing import Pricing
@@ -42,7 +42,7 @@ def sample_size(blocks: int, r: int) -> int:
 def generate_columns(
     lp: BlockLP, objective: Sequence[Form], context: Context
 ) -> Algorithm[Optimum]:
-    """Maximise over bounded blocks. Many small ones are priced a handful of times, whatever n is."""
+    """Maximise over bounded blocks. Small ones are priced a handful of times, whatever n is."""
     linking = lp.linking
     whole = _Part(
         lp,

@@ -1,4 +1,4 @@
-"""The master program of column generation with few rows, solved by a dual simplex method with long steps.
+"""The master program with few rows, solved by a dual simplex method with long steps.
 
 Each block offers a few known points, its *columns*, and the master takes a convex combination in
 every block so that their images A_i·v add up to a target. A basis has a *key* column in each block

@@ -9,7 +9,6 @@ from operator import add, not_
 from linquery.definitions import Definition, Terms
 from linquery.forms import Form, combine, costless_terms, from_terms, scale, written_terms
 from linquery.packed import Packed, PackedForms, scale_packed, unpack
-from linquery.program import Vector
 from linquery.rationals import Rational, common_denominator, divide
 
 

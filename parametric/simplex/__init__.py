@@ -5,8 +5,9 @@ matrix      the rows in whole numbers, with a variable for each row's activity
 elimination the sparse LU factors of a basis
 factors     solving with them, and keeping them up to date
 basis       a basic solution, and the pivot that moves it
+crash       the first one
 dual        the dual simplex method, which asks about c
-leaving     its choice of the leaving variable
+violations  its choice of the leaving variable
 ratio_test  its long step
 ties        from an optimal basis to the lexicographic one, without asking
 method      the phases, the certificates and warm starts

@@ -6,8 +6,6 @@ Nothing here depends on the objective.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from math import prod
-from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -21,29 +19,34 @@ from parametric.simplex.matrix import Matrix
 from parametric.simplex.vectors import SHORT, Sparse, Whole, combination, rough
 
 _ELIMINATION_COST = 25
-"""An elimination takes about as long as this many pivots spend on as many entries of updates."""
+"""For each entry, an elimination takes as long as so many pivots spend on an entry of an update."""
+
+_REACH = 50
+"""A pivot meets this many times the share of the updates that its spike has of the rows."""
 
 _LONG_UPDATES = 10
-"""How much more those entries cost when the numbers are long."""
-
-
-class Column(NamedTuple):
-    """A resting variable's column in terms of the basis."""
-
-    variable: int
-    spike: Entries
-    rates: Whole
-    """By basic variable, how far it falls when this one rises by 1."""
+"""How much more the entries of updates cost when the numbers are long."""
 
 
 class Basis:
     """Any variables may be given as `basic`: dependent ones are dropped, and activities added."""
 
+    places: dict[int, int]
+    """The place of each basic variable."""
+    heading: list[int]
+    """The variable of each place."""
+    fresh: bool
+    """Whether the factors have had no update."""
+    _determinant: Rational
+    _fresh_size: int
+    _excess: int  # the work that updates have added to all solves
+
     def __init__(self, matrix: Matrix, basic: Iterable[int], monitor: Monitor) -> None:
-        self.matrix, self.monitor = matrix, monitor
+        self.matrix, self._monitor = matrix, monitor
         self.lower: Sequence[Bound] = ()
         self.upper: Sequence[Bound] = ()
         self.values: list[Rational] = []
+        """Those of the basic variables are right after `solve`."""
         self._movable: list[Sparse] = []
         self._long = False  # whether the latest row or column of the tableau had long numbers
         self._factorise(basic)
@@ -51,11 +54,22 @@ class Basis:
     def settle(
         self, lower: Sequence[Bound], upper: Sequence[Bound], resting: Mapping[int, Rational]
     ) -> None:
-        """Take these bounds and values of the resting variables, and solve for the basic ones."""
+        """Take these bounds, and these values of the resting variables."""
         self.lower, self.upper = lower, upper
-        self.values = [0] * len(lower)
-        self.move({j: value for j, value in resting.items() if value})
+        self.values = [resting.get(j, 0) for j in range(len(lower))]
         self.allow(j for j in resting if not self.is_fixed(j))
+
+    def solve(self) -> Sparse:
+        """Find the values of the basic variables. Returns what the others add up to in each row."""
+        values, factor = self.values, self._factor()
+        resting = {j: a for j, a in enumerate(values) if a and j not in self.places}
+        load = combination(resting, self.matrix.columns)
+        total, denominator = Whole.of(load)
+        falls = self.factors.finish(self.factors.spike(total), factor)
+        unit = divide(-1, factor * denominator)
+        for place, j in enumerate(self.heading):
+            values[j] = falls[place] * unit if place in falls else 0
+        return load
 
     def allow(self, variables: Iterable[int]) -> None:
         """Let `row` speak of these resting variables only."""
@@ -87,67 +101,46 @@ class Basis:
         """The coefficients of the resting variables that may move, in a combination of the rows."""
         return Whole(combination(multipliers.entries, self._movable), multipliers.denominator)
 
-    def column(self, variable: int) -> Column:
-        """What moving a resting variable does."""
-        spike, heading = self.factors.spike(self.matrix.columns[variable]), self.heading
-        factor = self._factor()
+    def spike(self, variable: int) -> Entries:
+        """What `rates` and `exchange` need to know of a resting variable."""
+        return self.factors.spike(self.matrix.columns[variable])
+
+    def rates(self, spike: Entries) -> Whole:
+        """By basic variable, how far it falls when the variable of the spike rises by 1."""
+        factor, heading = self._factor(), self.heading
         rates = {heading[place]: a for place, a in self.factors.finish(spike, factor).items()}
-        return Column(variable, spike, self._whole(rates, factor))
+        return self._whole(rates, factor)
 
     def duals(self, objective: Sequence[Form]) -> list[Form]:
         """The y for which the objective less y·(A, −I) is zero on the basic variables."""
-        if self._updates:
+        if not self.fresh:
             self._factorise(self.heading)
         return self.factors.solve_for_forms([objective[j] for j in self.heading])
 
     def reduced_cost(self, variable: int, objective: Sequence[Form], y: Sequence[Form]) -> Form:
         """The variable's cost less y times its column, written in the terms of those."""
         column = self.matrix.columns[variable]
-        return combine(
-            [-a for a in column.values()], map(y.__getitem__, column), objective[variable]
-        )
+        factors = [-a for a in column.values()]
+        return combine(factors, map(y.__getitem__, column), objective[variable])
 
-    def move(self, changes: Mapping[int, Rational]) -> list[int]:
-        """Change some resting variables. Returns the basic ones that follow."""
-        values, heading = self.values, self.heading
-        for j, change in changes.items():
-            values[j] += change
-        total, denominator = Whole.of(combination(changes, self.matrix.columns))
-        factor = self._factor()
-        falls = self.factors.finish(self.factors.spike(total), factor)
-        unit = divide(1, factor * denominator)
-        for place, fall in falls.items():
-            values[heading[place]] -= fall * unit
-        return [heading[place] for place in falls]
-
-    def step(self, column: Column, change: Rational) -> None:
-        """Change the variable of a column."""
-        if change:
-            values = self.values
-            values[column.variable] += change
-            unit = divide(change, column.rates.denominator)
-            for j, rate in column.rates.entries.items():
-                values[j] -= rate * unit
-
-    def exchange(self, column: Column, leaving: int) -> None:
-        """Make the column's variable basic in place of another, which must be at a bound."""
-        self.monitor.check()
-        entering, place = column.variable, self.places.pop(leaving)
+    def exchange(self, entering: int, spike: Entries, leaving: int) -> None:
+        """Make a variable basic in place of another, which must be at a bound."""
+        self._monitor.check()
+        place = self.places.pop(leaving)
         self.places[entering], self.heading[place] = place, entering
         self.forbid(entering)
         if not self.is_fixed(leaving):
             self._release(leaving)
-        rates, denominator = column.rates
-        self._determinant = self._determinant * abs(rates[leaving]) // denominator
-        self._updates += 1
         growth = 1 + max(0, self.factors.size - self._fresh_size)
-        self._excess += growth * (_LONG_UPDATES if self._long else 1)
+        met = min(growth, 1 + growth * _REACH * len(spike) // self.matrix.m)
+        self._excess += met * (_LONG_UPDATES if self._long else 1)
         if self._excess > _ELIMINATION_COST * self._fresh_size:
-            self._factorise(self.heading)
-        else:
-            replacement = self.factors.replacement(place, column.spike)
-            self.factors.replace(replacement)
-            self.rough_factors.replace(replacement.converted(rough))
+            return self._factorise(self.heading)
+        replacement = self.factors.replacement(place, spike)
+        ratio = divide(self.factors.reciprocals[place], replacement.reciprocal)
+        self._determinant, self.fresh = abs((self._determinant * ratio).numerator), False
+        self.factors.replace(replacement)
+        self.rough_factors.replace(replacement.converted(rough))
 
     def _factor(self) -> Rational:
         """What to multiply a solve by. The determinant makes its result whole, by Cramer's rule."""
@@ -164,17 +157,17 @@ class Basis:
 
     def _factorise(self, basic: Iterable[int]) -> None:
         matrix = self.matrix
-        pivots = list(eliminate({j: matrix.columns[j] for j in basic}, matrix.m))
-        if len(pivots) < matrix.m:
+        columns = {j: matrix.columns[j] for j in basic}
+        pivots = list(eliminate(columns, matrix.m))
+        if len(pivots) < max(matrix.m, len(columns)):
             uncovered = set(range(matrix.m)).difference(pivot.row for pivot in pivots)
             activities = [matrix.n + i for i in sorted(uncovered)]
             return self._factorise([pivot.variable for pivot in pivots] + activities)
         self.places = {pivot.variable: pivot.row for pivot in pivots}
         self.heading = sorted(self.places, key=self.places.__getitem__)
-        """The variable of each place."""
         self.factors, self.rough_factors = Factors(pivots), Factors(pivots, rough)
-        self._determinant = abs(
-            prod([pivot.reciprocal for pivot in pivots], start=mpq(1))
-        ).denominator
-        self._fresh_size = self.factors.size
-        self._updates = self._excess = 0  # the excess is what updates have added to all solves
+        product = mpq(1)
+        for pivot in pivots:
+            product *= pivot.reciprocal
+        self._determinant = product.denominator
+        self.fresh, self._fresh_size, self._excess = True, self.factors.size, 0

@@ -20,11 +20,11 @@ from random import Random
 from linquery.algorithms import Algorithm, Step, are_positive, is_positive
 from linquery.forms import ZERO, Form, add_multiple, defined, scale, written_terms
 from linquery.program import Bound
-from linquery.rationals import Rational, divide
+from linquery.rationals import divide
 from parametric.simplex.basis import Basis
-from parametric.simplex.leaving import Leaving
 from parametric.simplex.ratio_test import Candidate, long_step
 from parametric.simplex.vectors import HUGE, Sparse, Whole, rough
+from parametric.simplex.violations import Violations
 
 _HISTORY = 6
 """Reduced costs are defined afresh from the basis after this many updates for each variable. That
@@ -36,7 +36,7 @@ class DualSimplex:
 
     def __init__(self, basis: Basis, step: Step) -> None:
         self._basis, self._step = basis, step
-        self._leaving = Leaving(basis)
+        self._violations = Violations(basis)
         self._objective: Sequence[Form] = ()
         self._costs: dict[int, Form] = {}
         self._updates = 0
@@ -63,21 +63,18 @@ class DualSimplex:
 
         If there is none, return a combination of the rows whose least value is positive.
         """
-        basis, leaving = self._basis, self._leaving
+        basis, violations = self._basis, self._violations
         basis.settle(lower, upper, resting)
-        leaving.review(range(len(lower)))
+        violations.restart()
         draw = Random(0).random
         self._margins = [(1 + draw()) / rough(basis.matrix.unit(j)) for j in range(len(lower))]
         fingerprint, visited, circling = 0, {0}, False
-        while (variable := leaving.first() if circling else leaving.steepest()) is not None:
-            excess = leaving.excess(variable)
-            way = 1 if excess > 0 else -1
-            multipliers = basis.multipliers({variable: way})
+        while violation := violations.find(least_index=circling):
+            variable, way, size, multipliers = violation
             row = basis.row(multipliers)
             sizes = row.rough()
             candidates = self._candidates(row.entries, sizes, circling)
-            violation = way * excess * row.denominator
-            entering, flipped = yield from long_step(candidates, violation, self._step)
+            entering, flipped = yield from long_step(candidates, size * row.denominator, self._step)
             if entering is None:
                 return multipliers.entries
             fingerprint ^= hash((variable, 0)) ^ hash((entering.variable, 0))
@@ -87,7 +84,8 @@ class DualSimplex:
                 self._move_margins(entering, candidates, sizes, variable)
                 circling = circling or fingerprint in visited
                 visited.add(fingerprint)
-            self._move_point(entering.variable, flipped, multipliers, variable, excess)
+            ends = {c.variable: (upper if c.rate > 0 else lower)[c.variable] or 0 for c in flipped}
+            violations.pivot(violation, entering.variable, ends)
             if self._updates > _HISTORY * len(lower):
                 self._define_costs()
         return None
@@ -160,30 +158,6 @@ class DualSimplex:
                 abs(margins[j] - change) if j in nearing else margins[j] + change, HUGE
             )
         margins[leaving] = min(length, HUGE)
-
-    def _move_point(
-        self,
-        entering: int,
-        flipped: Sequence[Candidate],
-        multipliers: Whole,
-        leaving: int,
-        excess: Rational,
-    ) -> None:
-        basis = self._basis
-        target = basis.values[leaving] - excess
-        moved = []
-        if flipped:
-            ends = {
-                c.variable: (basis.upper if c.rate > 0 else basis.lower)[c.variable]
-                for c in flipped
-            }
-            moved = basis.move({j: end - basis.values[j] for j, end in ends.items()})  # type: ignore[operator]
-        column = basis.column(entering)
-        rates, denominator = column.rates
-        basis.step(column, divide((basis.values[leaving] - target) * denominator, rates[leaving]))
-        self._leaving.update(multipliers, 1 if excess > 0 else -1, column, leaving)
-        basis.exchange(column, leaving)
-        self._leaving.review({*moved, *rates, entering})
 
 
 def _stored(cost: Form) -> Form:

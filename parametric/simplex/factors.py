@@ -7,7 +7,7 @@ result and not that of B. R is the row operations that have kept U triangular si
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple, TypeAlias
 
@@ -16,7 +16,9 @@ from linquery.rationals import divide
 from parametric.simplex.elimination import Pivot
 
 Entries: TypeAlias = dict[int, Any]
-"""A sparse vector of exact numbers, or of floats in a `copy` that only guides."""
+"""A sparse vector of exact numbers, or of floats in a copy of the factors that only guides."""
+
+_FEW_OPERATIONS = 60  # so many are quicker to try than to look up
 
 
 class Replacement(NamedTuple):
@@ -66,18 +68,51 @@ class _Triangle:
         return solution
 
 
+class _Operations:
+    """R: in turn, each subtracts some multiples of other rows from one row."""
+
+    def __init__(self) -> None:
+        self.all: list[tuple[int, Entries]] = []
+        self._near: dict[int, list[int]] = {}  # by row, the operations that read or change it
+
+    def add(self, row: int, multiples: Entries) -> None:
+        for i in (row, *multiples):
+            self._near.setdefault(i, []).append(len(self.all))
+        self.all.append((row, multiples))
+
+    def reached(self, vector: Entries, way: int) -> Iterator[tuple[int, Entries]]:
+        """The operations that can matter to a vector, which the caller changes as they come."""
+        if len(self.all) <= _FEW_OPERATIONS + len(vector):
+            yield from self.all[::way]
+            return
+        near, rows = self._near, set(vector)
+        queued = {way * k for i in rows for k in near.get(i, ())}
+        heap = sorted(queued)
+        while heap:
+            now = heappop(heap)
+            row, multiples = self.all[way * now]
+            yield row, multiples
+            for i in (row, *multiples):
+                if i not in rows and vector.get(i):
+                    rows.add(i)
+                    for k in near[i]:
+                        if way * k > now and way * k not in queued:
+                            queued.add(way * k)
+                            heappush(heap, way * k)
+
+
 class Factors:
-    """The factors of a basis, from the pivots of all its rows. `convert` is applied to each entry."""
+    """The factors of a basis, from the pivots of all its rows. `convert` changes each entry."""
 
     def __init__(self, pivots: Sequence[Pivot], convert: Callable[[Any], Any] | None = None):
         order, place = [p.row for p in pivots], {p.variable: p.row for p in pivots}
         lower, upper = self._lower, self._upper = _Triangle(order), _Triangle(order)
-        self._reciprocals: list[Any] = [0] * len(order)
-        self._operations: list[tuple[int, Entries]] = []
+        self.reciprocals: list[Any] = [0] * len(order)
+        self._operations = _Operations()
         self.size = len(order)
         """The number of entries, updates included."""
         for i, _, reciprocal, rest, multiples in pivots:
-            self._reciprocals[i] = convert(reciprocal) if convert else reciprocal
+            self.reciprocals[i] = convert(reciprocal) if convert else reciprocal
             for j, a in rest.items():
                 upper.rows[i][place[j]] = upper.columns[place[j]][i] = convert(a) if convert else a
             for k, a in multiples.items():
@@ -87,21 +122,18 @@ class Factors:
     def spike(self, column: Mapping[int, Any]) -> Entries:
         """R·L⁻¹·column: the first half of `solve`, and the column of U if it enters the basis."""
         vector = self._lower.substitute(dict(column), self._lower.columns, 1, None)
-        for i, multiples in self._operations:
-            total = before = vector.get(i, 0)
+        for i, multiples in self._operations.reached(vector, 1):
+            total = vector.get(i, 0)
             for k, a in multiples.items():
                 if k in vector:
                     total -= a * vector[k]
-            if total:
-                vector[i] = total
-            elif before:
-                del vector[i]
-        return vector
+            vector[i] = total
+        return {i: a for i, a in vector.items() if a}
 
     def finish(self, spike: Entries, factor: Any = 1) -> Entries:
         """factor·U⁻¹·spike: the second half of `solve`."""
         vector = spike.copy() if factor == 1 else {i: a * factor for i, a in spike.items()}
-        return self._upper.substitute(vector, self._upper.columns, -1, self._reciprocals)
+        return self._upper.substitute(vector, self._upper.columns, -1, self.reciprocals)
 
     def solve(self, column: Mapping[int, Any]) -> Entries:
         """B⁻¹·column."""
@@ -109,8 +141,8 @@ class Factors:
 
     def solve_transposed(self, row: Mapping[int, Any]) -> Entries:
         """row·B⁻¹."""
-        vector = self._upper.substitute(dict(row), self._upper.rows, 1, self._reciprocals)
-        for i, multiples in reversed(self._operations):
+        vector = self._upper.substitute(dict(row), self._upper.rows, 1, self.reciprocals)
+        for i, multiples in self._operations.reached(vector, -1):
             if value := vector.get(i):
                 for k, a in multiples.items():
                     vector[k] = vector[k] - a * value if k in vector else -a * value
@@ -118,10 +150,10 @@ class Factors:
 
     def solve_for_forms(self, row: Sequence[Form]) -> list[Form]:
         """row·B⁻¹ for a row of forms, by fresh factors. Each entry is a definition, or shorter."""
-        assert not self._operations
+        assert not self._operations.all
         lower, upper, y = self._lower, self._upper, list(row)
         for i in upper.order:
-            y[i] = _reduced(y[i], upper.columns[i], y, self._reciprocals[i])
+            y[i] = _reduced(y[i], upper.columns[i], y, self.reciprocals[i])
         for i in reversed(lower.order):
             y[i] = _reduced(y[i], lower.columns[i], y, 1)
         return y
@@ -129,7 +161,7 @@ class Factors:
     def replacement(self, place: int, spike: Entries) -> Replacement:
         """How the factors change if the column with this spike takes the place."""
         upper = self._upper
-        multiples = upper.substitute(upper.rows[place].copy(), upper.rows, 1, self._reciprocals)
+        multiples = upper.substitute(upper.rows[place].copy(), upper.rows, 1, self.reciprocals)
         pivot = spike.get(place, 0) - sum(
             [a * spike[k] for k, a in multiples.items() if k in spike]
         )
@@ -138,7 +170,7 @@ class Factors:
 
     def replace(self, replacement: Replacement) -> None:
         """Make the change. The place's pivot becomes the last."""
-        place, spike, multiples, self._reciprocals[replacement.place] = replacement
+        place, spike, multiples, self.reciprocals[replacement.place] = replacement
         upper = self._upper
         for k in upper.rows[place]:
             del upper.columns[k][place]
@@ -151,7 +183,7 @@ class Factors:
         upper.rank[place] = len(upper.order)
         upper.order.append(place)
         if multiples:
-            self._operations.append((place, multiples))
+            self._operations.add(place, multiples)
             self.size += len(multiples) + 1
 
 

@@ -6,35 +6,34 @@ Variables 0, …, n − 1 are x, and variable n + i is s_i. Each row is scaled t
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import isqrt
 
 from linquery.program import Bound, Row
 from linquery.rationals import common_denominator, simplify
-from parametric.simplex.vectors import Sparse
+from parametric.simplex.vectors import Sparse, rough
 
 
 class Matrix:
-    """The matrix (A, −I) by rows and by columns. It never changes, so runs can share it."""
+    """The matrix (A, −I) by columns. It never changes, so runs can share it."""
 
     def __init__(self, rows: Sequence[Row], n: int) -> None:
         self.n, self.m = n, len(rows)
         self.scales = [common_denominator(row.terms.values()) for row in rows]
         """Row i here is the given row times this."""
-        self.rows: list[Sparse] = [
-            {j: int(a * k) for j, a in row.terms.items()} | {n + i: -1}
-            for i, (row, k) in enumerate(zip(rows, self.scales))
-        ]
-        self.columns: list[Sparse] = [{} for _ in range(n + self.m)]
-        for i, terms in enumerate(self.rows):
-            for j, a in terms.items():
+        self.columns: list[Sparse] = [{} for _ in range(n)] + [{i: -1} for i in range(self.m)]
+        self._norms = []
+        for i, (row, k) in enumerate(zip(rows, self.scales)):
+            entries = [int(a * k) for a in row.terms.values()]
+            for j, a in zip(row.terms, entries):
                 self.columns[j][i] = a
-        self.norms: list[int] = [max(map(abs, terms.values())) for terms in self.rows]  # type: ignore[arg-type]
-        """The largest entry of each row, which is the unit in which its activity is measured."""
+            self._norms.append(isqrt(sum([a * a for a in entries])) or 1)
+        self.rough_columns = [{i: rough(a) for i, a in column.items()} for column in self.columns]
         self.low = [_times(row.lower, k) for row, k in zip(rows, self.scales)]
         self.high = [_times(row.upper, k) for row, k in zip(rows, self.scales)]
 
     def unit(self, variable: int) -> int:
-        """A typical size of the variable."""
-        return 1 if variable < self.n else self.norms[variable - self.n]
+        """A typical size of the variable: for an activity, the length of its row."""
+        return 1 if variable < self.n else self._norms[variable - self.n]
 
 
 def _times(bound: Bound, factor: int) -> Bound:

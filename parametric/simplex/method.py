@@ -23,6 +23,7 @@ from linquery.program import Answer, Bound, Row, Vector
 from linquery.rationals import simplify
 from parametric.recession import dependent_columns, inward_direction
 from parametric.simplex.basis import Basis
+from parametric.simplex.crash import first_basis
 from parametric.simplex.dual import DualSimplex
 from parametric.simplex.matrix import Matrix
 from parametric.simplex.ties import break_ties
@@ -73,10 +74,12 @@ class Simplex:
 
         The answer has duals, Farkas multipliers or a ray, and the queries that prove it are asked.
         """
-        matrix, start = self._matrix, start or Start(())
+        matrix = self._matrix
         bounds = [*lower, *matrix.low], [*upper, *matrix.high]
         if any(a is not None and b is not None and a > b for a, b in zip(*bounds)):
-            return Outcome(Answer("infeasible", farkas=(0,) * matrix.m), start)
+            return Outcome(Answer("infeasible", farkas=(0,) * matrix.m), start or Start(()))
+        if start is None:
+            start = Start((yield from first_basis(self._rows, objective, lower, upper, self._step)))
         basis = Basis(matrix, start.basic, monitor)
         objective = [*objective, *[ZERO] * matrix.m]
         answer = yield from _Phases(basis, *bounds, start.at_upper, self._step).solve(objective)
@@ -155,7 +158,7 @@ class _Phases:
     def _resting(
         self, signs: Mapping[int, int], lower: Sequence[Bound], upper: Sequence[Bound]
     ) -> Sparse:
-        """For each resting variable the bound that it prefers, or else where it was at the start."""
+        """For each resting variable the bound that it prefers, or else the one that it had."""
         values = {}
         for j in self._basis.resting():
             rises = signs[j] > 0 if signs.get(j) else j in self._at_upper or self._lower[j] is None

@@ -34,7 +34,7 @@ def long_step(
     candidates: Sequence[Candidate], violation: Rational, step: Step
 ) -> Algorithm[tuple[Candidate | None, list[Candidate]]]:
     """The candidate that enters and those that flip. None enters if all of them are not enough."""
-    flipped, rest = [], []
+    flipped, rest = list[Candidate](), []
     for candidate in sorted(candidates):
         if candidate.cost is not ZERO:
             rest.append(candidate)

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from linquery.forms import Form, epsilon_symbol, terms_of
 from linquery.rationals import Rational, divide
-from parametric.simplex.basis import Basis, Column
+from parametric.simplex.basis import Basis
 from parametric.simplex.vectors import Sparse, Whole
 
 _PATIENCE = 50
@@ -41,7 +41,10 @@ def break_ties(basis: Basis, objective: Sequence[Form], tied: Collection[int]) -
         # A level costs a solve even if it is constant. Those are skipped once that is cheaper.
         in_vain += not losing and not basis.places.keys().isdisjoint(level)
         if in_vain > len(movable):
-            moving, in_vain = movable.union(*(basis.column(j).rates.entries for j in movable)), 0
+            moving, in_vain = (
+                movable.union(*(basis.rates(basis.spike(j)).entries for j in movable)),
+                0,
+            )
     return True
 
 
@@ -55,15 +58,17 @@ def _maximize(basis: Basis, level: Sparse, movable: set[int]) -> Collection[int]
             return gains
         # The last variable is the least likely to be sent back by a later level.
         entering = min(better) if stalled > _PATIENCE else max(better)
-        column, way = basis.column(entering), 1 if gains[entering] > 0 else -1
-        blocked = _first_block(basis, column, way)
-        if blocked is None:
+        spike, way = basis.spike(entering), 1 if gains[entering] > 0 else -1
+        rates, scale = basis.rates(spike)
+        speeds = {j: -way * rate for j, rate in rates.items()} | {entering: way * scale}
+        length, leaving = _first_block(basis, speeds)
+        if leaving is None:
             return None
-        length, leaving = blocked
-        basis.step(column, way * length)
+        for j, speed in speeds.items() if length else ():
+            basis.values[j] += speed * length
         stalled = 0 if length else stalled + 1
         if leaving != entering:
-            basis.exchange(column, leaving)
+            basis.exchange(entering, spike, leaving)
             movable.remove(entering)
             movable.update([] if basis.is_fixed(leaving) else [leaving])
 
@@ -94,11 +99,8 @@ def _room(basis: Basis, variable: int, direction: Rational) -> Rational | None:
     return None if bound is None else bound - basis.values[variable]
 
 
-def _first_block(basis: Basis, column: Column, way: int) -> tuple[Rational, int] | None:
-    """The longest step along a column, and the least of the variables that end it."""
-    rates, scale = column.rates
-    speeds = {j: -way * rate for j, rate in rates.items()} | {column.variable: way * scale}
+def _first_block(basis: Basis, speeds: Sparse) -> tuple[Rational, int | None]:
+    """The longest step in a direction, and the least of the variables that end it, if any does."""
     rooms = ((_room(basis, j, speed), speed, j) for j, speed in speeds.items())
     limits = [(room and divide(room, speed), j) for room, speed, j in rooms if room is not None]
-    length, variable = min(limits, default=(0, None))
-    return None if variable is None else (length * scale, variable)
+    return min(limits, default=(0, None))

@@ -32,7 +32,7 @@ class Whole(NamedTuple):
     denominator: Any
 
     @staticmethod
-    def of(vector: Sparse, denominator: Rational = 1) -> Whole:
+    def of(vector: Sparse, denominator: Any = 1) -> Whole:
         """The vector divided by a whole number, in lowest terms."""
         if denominator == 1 and set(map(type, vector.values())) <= {int}:
             return Whole(vector, 1)
@@ -58,7 +58,7 @@ class Whole(NamedTuple):
         return {i: float(a) / divisor for i, a in entries.items()}
 
 
-def combination(weights: Mapping[int, Rational], vectors: Sequence[Sparse]) -> Sparse:
+def combination(weights: Mapping[int, Any], vectors: Sequence[Mapping[int, Any]]) -> dict[int, Any]:
     """Σ weights[k]·vectors[k]."""
     total: Sparse = {}
     for k, weight in weights.items():

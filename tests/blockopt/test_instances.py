@@ -52,3 +52,15 @@ def test_integer_optima(instances, folder):
 
     for row, model in cases(instances, wanted):
         assert_as_expected(blockopt.solve(model), row, "objective")
+
+
+@pytest.mark.filterwarnings("ignore::blockopt.ReadWarning")
+@pytest.mark.parametrize(
+    "name",
+    ["sc105", "blend", "recipe", "vtpbase", "boeing2", "bore3d", "agg", "atm", "retail", "gap4"],
+)
+def test_real_relaxations_are_solved_and_proved(real_files, name):
+    for row, model in cases(real_files, lambda file, _: f"/{name}" in file):
+        solution = blockopt.solve(model, relax=True)
+        assert_as_expected(solution, row, "relaxation")
+        assert linquery.verify(solution.tree, model=model.program).valid

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from linquery import Form, InputError, LimitError, NotRepeatableError
 from linquery.algorithms import Batch, Step, hide_infinitesimals, lockstep
 from linquery.driver import drive
-from linquery.forms import terms_of
+from linquery.forms import defined, terms_of
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle, RecordedOracle
 
@@ -51,22 +51,21 @@ def test_hidden_infinitesimals_give_the_same_signs(c, parts):
     assert inner == drive(ask(forms), ExactOracle(c))[0]
 
 
-@given(
-    triples,
-    st.lists(st.tuples(triples, triples), max_size=5),
-    st.lists(triples, min_size=3, max_size=3),
-    st.sampled_from([0, 0, 0, 1]),
-    st.booleans(),
-)
-def test_a_pencil_is_asked_just_as_its_forms_are(c, members, lam, constant, exact):
-    lam = [Form(row, constant) for row in lam]
-    pencil = Pencil([(Form(g), tuple(w)) for g, w in members], lam)
-    plain = [pencil.factor * (Form(g) - sum(a * f for a, f in zip(w, lam))) for g, w in members]
-    assert list(pencil) == plain == pencil[:]
-    (quick, quick_path), (slow, path) = (
-        drive(ask(forms, exact), ExactOracle(c)) for forms in (pencil, plain)
+@given(triples, st.lists(st.tuples(triples, triples, small, triples), max_size=5), st.booleans())
+def test_defined_forms_get_the_signs_of_their_plain_selves(c, parts, exact):
+    shared = [
+        defined(with_epsilons(a, b, e) + Form(other)) - defined(Form(other))
+        for a, other, b, e in parts
+    ]
+    plain = [with_epsilons(a, b, e) for a, _, b, e in parts]
+    (signs, path), (expected, plain_path) = (
+        drive(ask(forms, exact), ExactOracle(c)) for forms in (shared, plain)
     )
-    assert (quick, list(quick_path)) == (slow, list(path))
+    if exact:
+        assert [s > 0 for s in signs] == [s > 0 for s in expected]
+        assert [query for query in path if not query.form.is_constant] == list(plain_path)
+    else:
+        assert (signs, list(path)) == (expected, list(plain_path))
 
 
 def test_lockstep_merges_rounds_and_knows_who_asked():

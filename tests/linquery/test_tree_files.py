@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from small_trees import PLAN, explored, text_of, z3_verdict
 
+import blockopt
 from linquery import Form, InputError, Tree, load, trace, verify
 from linquery.algorithms import Step
 from linquery.path import Path as QueryPath
@@ -17,6 +18,7 @@ from linquery.trees.reading import read_tree
 
 FOLDER = Path(__file__).parent / "trees"
 PROGRAM, FUNCTION = FOLDER / "version1_program.json", FOLDER / "version1_function.json"
+DEFINED = FOLDER / "version2_program.json"
 
 
 def test_version_1_is_read():
@@ -32,8 +34,26 @@ def test_version_1_is_read():
 
 
 @pytest.mark.parametrize("file", [PROGRAM, FUNCTION])
-def test_version_1_is_written(file):
-    assert json.loads(text_of(load(file))) == json.loads(file.read_text())
+def test_version_1_is_written_back_whole_as_version_2(file):
+    upgraded = json.loads(file.read_text()) | {"version": 2, "definitions": []}
+    assert json.loads(text_of(load(file))) == upgraded
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_released_tree_verifies_replays_grows_and_exports(version, tmp_path):
+    file = FOLDER / f"version{version}_workshops.json"
+    assert json.loads(file.read_text())["version"] == version
+    tree = blockopt.load(file)
+    assert tree.replay().objective == 235 and tree.replay().followed
+    assert tree.replay({"tables": "25/2", "desks": 10}).objective == Fraction(1903, 8)
+    assert not tree.replay({"chairs": 100}, grow=True).followed
+    tree.explore(max_leaves=5).save(tmp_path / "grown.json")
+    grown, module = blockopt.load(tmp_path / "grown.json"), {}
+    assert grown.replay({"chairs": 100}).followed and len(grown.leaves) == 5
+    assert verify(grown) and z3_verdict(grown) == "unsat"
+    exec(grown.export("python"), module)
+    for leaf in grown.leaves:
+        assert module["decide"](leaf.witness)["duals"] == grown.replay(leaf.witness).duals
 
 
 @pytest.mark.parametrize("name", ["tree.json", "tree.json.gz"])
@@ -94,7 +114,9 @@ def changed(document, path, value):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["version"], 2, "version 2.*upgrade"),
+        (["version"], 3, "version 3.*upgrade"),
+        (["version"], 2, '"definitions" is missing'),
+        (["definitions"], [], '"definitions" is unknown'),
         (["format"], "other", "not a tree file"),
         (["surprise"], 1, '"surprise" is unknown'),
         (["yes", 1], 0, "leads back"),
@@ -132,6 +154,29 @@ def test_a_malformed_tree_is_refused(tmp_path, path, value, message):
 
 
 @pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        (["definitions", 0], [2, 1], "neither a cost nor an earlier definition"),
+        (["definitions", 0], [3, 1], "neither a cost nor an earlier definition"),
+        (["definitions", 0], [-1, 1, 0, 1], "only have costs and earlier definitions"),
+        (["definitions", 0], [-2, 1], "only have costs and earlier definitions"),
+        (["definitions", 0], [0, 0], "zero coefficient"),
+        (["definitions", 0], [0, 1, 0, 1], "distinct indices"),
+        (["definitions", 0], [0], "pairs"),
+        (["definitions"], [], "neither a cost nor an earlier definition"),
+        (["forms", 0], [2, 1, 2, 1], "same index twice"),
+        (["forms", 0], [9, 1], "not affine"),
+        (["ends", 0, "result", "duals", 0], [9, 1], "not affine"),
+        (["ends", 0, "result", "weights"], [[0, [1]]], "out of range"),
+    ],
+)
+def test_malformed_definitions_are_refused(path, value, message):
+    assert verify(load(DEFINED)).complete
+    with pytest.raises(InputError, match=message):
+        read_tree(changed(json.loads(DEFINED.read_text()), path, value), Tree)
+
+
+@pytest.mark.parametrize(
     "text",
     [b"", b"[]", b"\xff\xfe\x00", b"[" * 10**5, b"9" * 10**4, b"NaN", b'{"a": 1, "a": 2}'],
     ids=range(7),
@@ -159,7 +204,7 @@ json_values = st.recursive(
 
 
 @settings(max_examples=1000)
-@given(st.data(), st.sampled_from([PROGRAM, FUNCTION]))
+@given(st.data(), st.sampled_from([PROGRAM, FUNCTION, DEFINED]))
 def test_a_damaged_file_is_refused_or_is_a_usable_tree(data, file):
     document = json.loads(file.read_text())
     place = data.draw(st.sampled_from(list(places(document))))

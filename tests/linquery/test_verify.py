@@ -398,6 +398,5 @@ def test_the_checker_imports_no_solver_and_no_lp_code():
     assert not seen & {"linquery", "linquery.feasibility", "linquery.parallel"}
     assert {name for name in seen if name.startswith("linquery.trees")} == {
         "linquery.trees.domain",
-        "linquery.trees.packed",
         "linquery.trees.structure",
     }

@@ -1,8 +1,10 @@
 """`auto` on programs large enough to be sampled. Certificates stand in for z3."""
 
+from fractions import Fraction
 from random import Random
 
 import pytest
+from block_programs import problems
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lp_reference import assert_certified, assert_solves_lp
@@ -13,6 +15,7 @@ import blockopt
 import linquery
 from parametric import BlockLP, Custom, Interval, Polyhedron, Vertices, solve
 from parametric.auto.master import Master
+from parametric.auto.method import prefers_simplex
 
 
 def assert_proved(solution):
@@ -75,6 +78,7 @@ def test_a_large_infeasible_program():
 
 
 def test_stalling_is_ended_by_a_perturbation(monkeypatch):
+    monkeypatch.setattr("parametric.auto.method._FEW_ROWS", 9)
     perturb, calls = Master._perturb, []
     monkeypatch.setattr(Master, "_perturb", lambda self: calls.append(perturb(self)))
     for seed in range(15):
@@ -89,3 +93,51 @@ def _rows(rng):
     A = [[rng.randint(-4, 4) for _ in range(12)] for _ in range(6)]
     point = [rng.choice([0, 0, 3]) for _ in range(12)]
     return A, [sum(a * x for a, x in zip(row, point)) for row in A]
+
+
+@settings(max_examples=150)
+@given(st.integers(1, 3).flatmap(lambda r: problems(r, 4, 1)))
+def test_the_wide_master_and_blocks_by_simplex_change_no_answer(problem):
+    expected = solve(*problem)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("parametric.auto.master.NARROW", 0)
+        patch.setattr("parametric.auto.pricing.LARGE_BLOCK", 1)
+        solution = solve(*problem)
+        assert_needs_only_the_answers(solution)
+    assert_solves_lp(solution)
+    assert linquery.verify(solution.tree).valid
+    assert solution.status == expected.status
+    assert solution.status != "optimal" or solution.x == expected.x
+
+
+def test_many_linking_rows_over_hulls():
+    rng, n, r = Random(0), 60, 45
+    A = [[rng.randint(0, 9) * (rng.random() < 0.1) for _ in range(2 * n)] for _ in range(r)]
+    c, b = [rng.randint(0, 9) for _ in range(2 * n)], [Fraction(sum(row), 2) for row in A]
+    solutions = {kind: solve(BlockLP([KINDS[kind]] * n, A, b, "<="), c) for kind in KINDS}
+    assert len({solution.x for solution in solutions.values()}) == 1
+    assert_proved(solutions["vertices"])
+
+
+def test_the_structure_chooses_the_method():
+    def program(blocks, r):
+        return BlockLP(blocks, [[1] * sum(block.size for block in blocks)] * r, [1] * r)
+
+    unit, large = Interval(0, 1), Polyhedron([[1] * 40], [7], upper=1)
+    assert not prefers_simplex(program([unit] * 10, 2))
+    assert not prefers_simplex(program([unit] * 1000, 10))
+    assert not prefers_simplex(program([unit] * 1000 + [large], 2))
+    assert not prefers_simplex(program([KINDS["vertices"], large], 10))
+    assert prefers_simplex(program([unit] * 100, 10))
+    assert prefers_simplex(program([unit] * 5000, 50))
+    assert prefers_simplex(program([large] * 200, 2))
+
+
+def test_a_large_block_among_many_small_ones():
+    rng, n = Random(0), 500
+    rows = [[rng.randint(0, 3) for _ in range(40)] for _ in range(8)]
+    blocks = [Polyhedron(rows, [20] * 8), *[Interval(0, 1)] * n]
+    A = [[rng.randint(0, 9) for _ in range(n + 40)] for _ in range(2)]
+    solution = solve(BlockLP(blocks, A, [n, 2 * n]), [rng.randint(0, 5) for _ in range(n + 40)])
+    assert {"simplex", "pricing"} <= {query.step.name for query in solution.path}
+    assert_proved(solution)

@@ -81,6 +81,9 @@ def test_lp_with_and_without_short_cuts(parse, text):
     check_model(usual)
     with patch("blockopt.files.lp_terms._LONG", 0):
         assert attempt() == usual
+        for size in (0, 9):
+            with patch("blockopt.files.source._PIECE", size):
+                assert attempt() == usual
     with ExitStack() as stack:
         for name in ("lp_terms.TermReader.read_plain", "lp_bounds.BoundReader._plain_bound"):
             stack.enter_context(patch(f"blockopt.files.{name}", return_value=None))

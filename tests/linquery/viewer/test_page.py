@@ -188,3 +188,18 @@ def test_a_long_path_over_many_costs_keeps_the_page_small(show):
     page.press("#details .pager input", "Enter")
     assert "c99999" in words(page, "#details")
     assert page.locator("*").count() < 2000
+
+
+def test_definitions_are_evaluated_and_multiplied_out(show):
+    def running_total(c):
+        total = sum(c)
+        for k in range(3000):
+            total = total + c[k % 12] - c[(k + 1) % 12]
+        return total if total / 2 > c[0] else c[0]
+
+    tree = linquery.trace(running_total, range(12)).tree.explore()
+    page = show(tree)
+    assert words(page, "#outcome .result") == "66"
+    assert words(page, ".row .text").startswith("c1 + c2 + c3 + ")
+    enter(page, ["200/3"])
+    assert words(page, "#outcome .result") == "200/3"
