@@ -5,14 +5,24 @@ from __future__ import annotations
 import compileall
 import sys
 
-from benchmarks.files import crossover, instances, integers, peers, rows, scaling
+from benchmarks.files import crossover, instances, integers, peers, rows, saving, scaling
 from benchmarks.queries import queries
+from benchmarks.real import blocks, netlib
+from benchmarks.sizes import chains, limits, methods, million, plain
 from benchmarks.trees import exploring, workers
 
 SECTIONS = {
     section.__name__: section
     for section in (
+        blocks,
+        netlib,
+        chains,
         peers,
+        saving,
+        million,
+        methods,
+        plain,
+        limits,
         crossover,
         scaling,
         rows,

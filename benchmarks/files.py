@@ -23,10 +23,11 @@ SIZES = {"box": 100_000, "choice": 30_000, "nfold": 10_000}
 
 
 @contextmanager
-def _written(name: str, n: int, **options: Any) -> Iterator[Path]:
+def written(model: blockopt.Model) -> Iterator[Path]:
+    """The model as an LP file in a scratch folder."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.lp"
-        blockopt.write(family(name, n, **options), path)
+        blockopt.write(model, path)
         yield path
 
 
@@ -37,15 +38,26 @@ def _median(path: Path, *options: str) -> Timing:
 def peers() -> Table:
     """Seconds at r = 2. Targets: at most 2, 2 and 4 times HiGHS, a fifth of the exact peers."""
     yield [
-        *("Family, n", "linquery", "with `--tree`", "MB", "HiGHS", "QSopt_ex", "glpsol --xcheck"),
+        *("Family, n", "linquery", "MB", "HiGHS", "QSopt_ex", "glpsol --xcheck"),
         *("÷ HiGHS", "÷ faster exact peer"),
     ]
     for name, n in SIZES.items():
-        with _written(name, n) as path:
-            ours, saving = _median(path), _median(path, "--tree", str(path.with_suffix(".json")))
-            floats, *exact = highs(path), qsopt(path), glpk(path)
+        with written(family(name, n)) as path:
+            ours, floats, *exact = _median(path), highs(path), qsopt(path), glpk(path, "--xcheck")
         ratios = ours.over(floats), ours.over(min(exact, key=lambda timing: timing.seconds))
-        yield [f"{name}, {n:,}", ours, saving, ours.megabytes, floats, *exact, *ratios]
+        yield [f"{name}, {n:,}", ours, ours.megabytes, floats, *exact, *ratios]
+
+
+def saving() -> Table:
+    """The least of seven runs that take turns. Target: --tree adds at most half."""
+    yield ["Family, n", "Without", "With `--tree`", "Ratio", "MB", "File, MB"]
+    for name, n in SIZES.items():
+        with written(family(name, n)) as path:
+            tree = path.with_suffix(".json")
+            pairs = [(linquery(path), linquery(path, "--tree", str(tree))) for _ in range(7)]
+            plain, saved = (min(runs, key=lambda timing: timing.seconds) for runs in zip(*pairs))
+            size = tree.stat().st_size >> 20
+        yield [f"{name}, {n:,}", plain, saved, saved.over(plain), saved.megabytes, size]
 
 
 def crossover() -> Table:
@@ -53,8 +65,8 @@ def crossover() -> Table:
     yield ["Family, n", "linquery", "HiGHS", "QSopt_ex", "glpsol --xcheck"]
     for name in SIZES:
         for n in (100, 1000, 3000):
-            with _written(name, n) as path:
-                ours, others = _median(path), [peer(path) for peer in (highs, qsopt, glpk)]
+            with written(family(name, n)) as path:
+                ours, others = _median(path), [highs(path), qsopt(path), glpk(path, "--xcheck")]
             for other in others:
                 ours.over(other)
             yield [f"{name}, {n:,}", ours, *others]
@@ -67,7 +79,7 @@ def scaling() -> Table:
     for name, n in SIZES.items():
         runs = []
         for size, costs in ((n // 10, "random"), *((n, costs) for costs in COSTS)):
-            with _written(name, size, costs=costs) as path:
+            with written(family(name, size, costs=costs)) as path:
                 runs.append(_median(path))
         small, large, *rest = runs
         ratios = [large.seconds / small.seconds, large.megabytes / small.megabytes]
@@ -78,7 +90,7 @@ def rows() -> Table:
     """More linking rows, and the paper's method. Targets: 60, 10 and 15 seconds."""
     yield ["Method", "box with r, n", "Seconds", "Evaluations", "÷ HiGHS"]
     for method, r, n in (("auto", 10, 2000), ("megiddo", 1, 10_000), ("megiddo", 2, 200)):
-        with _written("box", n, r=r) as path:
+        with written(family("box", n, r=r)) as path:
             ours, floats = linquery(path, "--method", method), highs(path)
         evaluations = json.loads(ours.output)["stats"]["evaluations"]
         yield [method, f"{r}, {n:,}", ours, evaluations, ours.over(floats)]
@@ -89,7 +101,7 @@ def integers() -> Table:
     yield ["Blocks", "linquery", "MB", "HiGHS, gap 0", "÷ HiGHS", "÷ at 1,000"]
     first = None
     for n in (1000, 10_000):
-        with _written("nfold", n, integer=True) as path:
+        with written(family("nfold", n, integer=True)) as path:
             ours, floats = _median(path), highs(path)
         first = first or ours
         yield [n, ours, ours.megabytes, floats, ours.over(floats), ours.seconds / first.seconds]

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
+from linquery.rationals import parse_rational
+
 LIMIT = 60  # seconds
 
 _HIGHS = """
@@ -50,10 +52,20 @@ class Timing:
         return f"{self.seconds / other.seconds:.2f}"
 
 
+def command(*arguments: str, limit: float = LIMIT) -> Timing:
+    """The `linquery` command, which must print JSON."""
+    pattern = r'"status": "optimal", "objective": "([-\d/]+)"'
+    return _run([sys.executable, "-m", "blockopt", *arguments], pattern, limit)
+
+
 def linquery(path: Path, *options: str, limit: float = LIMIT) -> Timing:
-    """`linquery solve`, which always records its queries."""
-    command = [sys.executable, "-m", "blockopt", "solve", str(path), "--json", *options]
-    return _run(command, r'"status": "optimal", "objective": "([-\d/]+)"', limit)
+    """`linquery solve`."""
+    return command("solve", str(path), "--json", *options, limit=limit)
+
+
+def script(module: str, *arguments: str) -> Timing:
+    """A module that prints "objective" and a number."""
+    return _run([sys.executable, "-m", module, *arguments], r"objective (\S+)")
 
 
 def highs(path: Path) -> Timing:
@@ -61,18 +73,25 @@ def highs(path: Path) -> Timing:
     return _run([sys.executable, "-c", _HIGHS, str(path)], r"objective (\S+)")
 
 
-def qsopt(path: Path) -> Timing:
+def qsopt(path: Path, limit: float = LIMIT) -> Timing:
     """QSopt_ex, in rationals. It prints the optimum only into a file."""
     solution = path.with_suffix(".sol")
     solution.write_text("")
-    command = [_installed("esolver", "qsopt-ex"), "-O", str(solution), "-L", str(path)]
-    return _run(command, r"Value = (\S+)", report=solution)
+    line = [
+        _installed("esolver", "qsopt-ex"),
+        "-O",
+        str(solution),
+        *["-L"] * (path.suffix == ".lp"),
+    ]
+    return _run(
+        [*line, str(path)], r"Value = (\S+)", limit, solution, may_fail=path.suffix != ".lp"
+    )
 
 
-def glpk(path: Path) -> Timing:
-    """GLPK in floats, with its final basis checked and mended in rationals."""
-    command = [_installed("glpsol", "glpk-utils"), "--xcheck", "--lp", str(path)]
-    return _run(command, r"objval = +(\S+).*\nOPTIMAL")
+def glpk(path: Path, *options: str, limit: float = LIMIT) -> Timing:
+    """GLPK: all in rationals with --exact, and from its final basis in floats with --xcheck."""
+    line = [_installed("glpsol", "glpk-utils"), *options, f"--{path.suffix[1:]}", str(path)]
+    return _run(line, r"objval = +(\S+).*\nOPTIMAL", limit)
 
 
 def _installed(program: str, package: str) -> str:
@@ -83,7 +102,11 @@ def _installed(program: str, package: str) -> str:
 
 
 def _run(
-    command: list[str], pattern: str, limit: float = LIMIT, report: Path | None = None
+    command: list[str],
+    pattern: str,
+    limit: float = LIMIT,
+    report: Path | None = None,
+    may_fail: bool = False,
 ) -> Timing:
     with tempfile.TemporaryFile("w+") as output:
         started = time.perf_counter()
@@ -100,9 +123,15 @@ def _run(
         output.seek(0)
         text = output.read() if report is None else report.read_text()
     found = re.search(pattern, text)
-    if found is None and seconds < limit and '"status"' not in text:
+    if found is None and seconds < limit and not (may_fail or text.startswith("{")):
         raise SystemExit(f"{command[0]} gave no optimum:\n{text[-500:]}")
-    return Timing(seconds, peak >> 10, found and Fraction(found[1]), text)
+    return Timing(seconds, peak >> 10, found and _number(found[1]), text)
+
+
+def _number(text: str) -> Fraction:
+    """Unlike `Fraction`, this reads any number of digits."""
+    value = parse_rational(text)
+    return Fraction(int(value.numerator), int(value.denominator))
 
 
 def _peak_kilobytes(pid: int) -> int:

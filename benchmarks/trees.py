@@ -15,7 +15,8 @@ from benchmarks.files import Table
 T = TypeVar("T")
 
 
-def _timed(work: Callable[[], T]) -> tuple[T, float]:
+def timed(work: Callable[[], T]) -> tuple[T, float]:
+    """The result of some work, and its seconds."""
     started = time.perf_counter()
     return work(), time.perf_counter() - started
 
@@ -35,10 +36,10 @@ def exploring() -> Table:
     vectors = [[rng.randint(-99, 99) for _ in range(5)] for _ in range(300)]
     for sense, integer, method in [*cases, ("<=", True, "auto")]:
         model = _five_variables(sense, integer)
-        tree, exploring = _timed(partial(blockopt.explore, model, method))
-        report, verifying = _timed(partial(linquery.verify, tree))
-        solved, solving = _timed(partial(_solved, model, method, vectors))
-        replayed, replaying = _timed(partial(_replayed, tree, vectors))
+        tree, exploring = timed(partial(blockopt.explore, model, method))
+        report, verifying = timed(partial(linquery.verify, tree))
+        solved, solving = timed(partial(_solved, model, method, vectors))
+        replayed, replaying = timed(partial(_replayed, tree, vectors))
         if not report.complete or report.unchecked or solved != replayed:
             raise SystemExit(f"the tree of {method} is wrong: {report}")
         rows = f"`{sense}`" + ", integer" * integer
@@ -60,7 +61,7 @@ def workers() -> Table:
     A = [[7, 7, 1, 5, 9], [8, 7, 5, 8, 6]]
     model = blockopt.build_model([1] * 5, A, [(5, 15), (None, 19)], upper=1)
     (serial, one), (parallel, two) = (
-        _timed(partial(blockopt.explore, model, "npt", jobs=jobs)) for jobs in (1, 2)
+        timed(partial(blockopt.explore, model, "npt", jobs=jobs)) for jobs in (1, 2)
     )
     if serial.leaves != parallel.leaves:
         raise SystemExit("the trees differ")

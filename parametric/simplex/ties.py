@@ -7,7 +7,8 @@ the optimal face. A variable whose move would spoil an earlier one stays where i
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from math import inf
 
 from linquery.forms import Form, epsilon_symbol, terms_of
 from linquery.rationals import Rational, divide
@@ -27,10 +28,12 @@ def break_ties(basis: Basis, objective: Sequence[Form], tied: Collection[int]) -
     basis.allow(sorted(movable))
     moving: set[int] | None = None  # if known, no other variable differs between optimal points
     in_vain = 0
-    for level in _levels(objective) if movable else ():
+    levels = _levels(objective) if movable else []
+    turns = {j: k for k, level in reversed(list(enumerate(levels))) for j in level}
+    for level in levels:
         if moving is not None and moving.isdisjoint(level):
             continue
-        losing = _maximize(basis, level, movable)
+        losing = _maximize(basis, level, movable, turns)
         if losing is None:
             return False
         for j in losing:
@@ -48,16 +51,20 @@ def break_ties(basis: Basis, objective: Sequence[Form], tied: Collection[int]) -
     return True
 
 
-def _maximize(basis: Basis, level: Sparse, movable: set[int]) -> Collection[int] | None:
-    """Maximise a numeric objective. Returns the variables whose move would lower it again."""
+def _maximize(basis: Basis, level: Sparse, movable: set[int], turns: Mapping[int, int]) -> Collection[int] | None:
+    """Maximise a numeric objective. Returns the variables whose move would lower it again.
+
+    `turns` has the first level in which each variable occurs.
+    """
     stalled = 0
     while True:
         gains = _gains(basis, level, movable)
         better = [j for j, gain in gains.items() if _room(basis, j, gain) != 0]
         if not better:
             return gains
-        # The last variable is the least likely to be sent back by a later level.
-        entering = min(better) if stalled > _PATIENCE else max(better)
+        # The variable whose turn is last is the least likely to be sent back by a later level.
+        last = max(better, key=lambda j: turns.get(j, inf))
+        entering = min(better) if stalled > _PATIENCE else last
         spike, way = basis.spike(entering), 1 if gains[entering] > 0 else -1
         rates, scale = basis.rates(spike)
         speeds = {j: -way * rate for j, rate in rates.items()} | {entering: way * scale}
@@ -73,14 +80,14 @@ def _maximize(basis: Basis, level: Sparse, movable: set[int]) -> Collection[int]
             movable.update([] if basis.is_fixed(leaving) else [leaving])
 
 
-def _levels(objective: Sequence[Form]) -> Iterator[Sparse]:
+def _levels(objective: Sequence[Form]) -> list[Sparse]:
     """For each cost and then each ε below δ, its coefficient in the objective of each variable."""
     levels: dict[int, Sparse] = {}
     for j, form in enumerate(objective):
         for symbol, a in terms_of(form).items():
             if symbol >= 0 or symbol < epsilon_symbol(0):
                 levels.setdefault(symbol, {})[j] = a
-    return (levels[symbol] for symbol in sorted(levels, key=lambda s: (s < 0, abs(s))))
+    return [levels[symbol] for symbol in sorted(levels, key=lambda s: (s < 0, abs(s)))]
 
 
 def _gains(basis: Basis, level: Sparse, movable: Collection[int]) -> Sparse:

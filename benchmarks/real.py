@@ -1,0 +1,85 @@
+"""Public LP files beside other exact solvers. They are read from $LINQUERY_REAL."""
+
+from __future__ import annotations
+
+import csv
+import gzip
+import json
+import os
+import tempfile
+from collections.abc import Iterator
+from fractions import Fraction
+from math import exp, log
+from pathlib import Path
+
+import blockopt
+from benchmarks.files import Table
+from benchmarks.processes import Timing, command, glpk, linquery, qsopt
+
+LIMIT = 15  # seconds
+
+
+def _models(subfolder: str) -> Iterator[tuple[Path, list[str], Fraction]]:
+    """Each model as a plain file in a scratch folder, with our options and its relaxed optimum."""
+    folder = Path(os.environ.get("LINQUERY_REAL", "../shared/real"))
+    if not folder.is_dir():
+        raise SystemExit(f"there is no folder {folder}: set LINQUERY_REAL")
+    with open(folder / "expected.csv", newline="") as table:
+        rows = [row for row in csv.DictReader(table) if row["file"].startswith(subfolder)]
+    for row in rows:
+        source = folder / row["file"]
+        data, dec = source.read_bytes(), source.with_suffix(".dec")
+        usable = dec.exists() and dec.read_text().split()[:2] != ["PRESOLVED", "1"]
+        with tempfile.TemporaryDirectory() as scratch:
+            path = Path(scratch) / source.name.removesuffix(".gz")
+            path.write_bytes(gzip.decompress(data) if source.suffix == ".gz" else data)
+            yield path, ["--relax", *["--dec", str(dec)] * usable], Fraction(row["relaxation"])
+
+
+def _checked(timing: Timing, expected: Fraction) -> Timing:
+    if timing.objective is not None and abs(timing.objective - expected) > abs(expected) / 10**7:
+        raise SystemExit(f"the optimum is {float(expected)}, not {float(timing.objective)}")
+    return timing
+
+
+def blocks() -> Table:
+    """The relaxations of public block models. Target: 2 seconds each, and 6 for four_sea."""
+    yield ["Model", "linquery", "glpsol --exact"]
+    for path, options, expected in _models("blocks/"):
+        ours = _checked(linquery(path, *options), expected)
+        blockopt.write(blockopt.read(path), copy := path.with_name("copy.lp"))  # for one dialect
+        yield [path.name, ours, glpk(copy, "--exact", "--nomip", limit=LIMIT)]
+
+
+def netlib() -> Table:
+    """Targets: as many solved as glpsol --exact, in twice its mean, and each tree proved."""
+    yield [
+        "Model",
+        "linquery",
+        "glpsol --exact",
+        "QSopt_ex",
+        "with `--tree`",
+        "File, MB",
+        "`verify`",
+    ]
+    timings = []
+    for path, options, expected in _models("netlib/"):
+        ours = _checked(linquery(path, *options, limit=LIMIT), expected)
+        timings.append([ours, glpk(path, "--exact", limit=LIMIT), qsopt(path, LIMIT)])
+        proof = ["", "", ""] if ours.objective is None else _proof(path, options)
+        yield [path.stem, *timings[-1], *proof]
+    columns = list(zip(*timings))
+    solved = [sum(timing.objective is not None for timing in column) for column in columns]
+    yield [f"Solved, of {len(timings)}", *solved, "", "", ""]
+    means = [exp(sum(log(1 + min(t.seconds, LIMIT)) for t in c) / len(c)) - 1 for c in columns]
+    yield ["Geometric mean, shifted by 1 s", *means, "", "", ""]
+
+
+def _proof(path: Path, options: list[str]) -> list[float]:
+    tree = path.with_suffix(".json")
+    writing = linquery(path, *options, "--tree", str(tree))
+    checking = command("verify", str(tree), "--model", str(path), "--json", limit=10 * LIMIT)
+    report = json.loads(checking.output)
+    if not any("feasible and optimal" in line for line in report["proved"]):
+        raise SystemExit(f"the tree of {path.name} is not proved: {report}")
+    return [writing.seconds, tree.stat().st_size / 2**20, checking.seconds]
