@@ -80,6 +80,13 @@ class PackedForms(Sequence[Form]):
     def __repr__(self) -> str:
         return repr(list(self))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (definitions_in(self.packed), self.packed)
+
+
+def _unpickled(definitions: object, packed: list[Packed]) -> PackedForms:
+    return PackedForms(packed)
+
 
 def pack_all(forms: Iterable[Form]) -> list[Packed]:
     """Each form as a flat tuple, in a list that nobody may change."""

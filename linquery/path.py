@@ -139,9 +139,9 @@ class Path(Displayed):
 
 
 class DeferredPath(Path):
-    """The path of a run that kept no questions. Looking at them makes the run again, once.
+    """The path of a run that kept no questions. Looking at them gets them back, once.
 
-    `repeat` does that, and returns the new run's result and path.
+    `repeat` does that, as a rule by making the run again, and returns its result and its path.
     """
 
     def __init__(self, length: int, repeat: Callable[[], tuple[Any, Path]]) -> None:
@@ -149,7 +149,7 @@ class DeferredPath(Path):
 
     @cached_property
     def repeated(self) -> tuple[Any, Path]:
-        """The result and the path of the second run, which share their definitions."""
+        """The result and the path, which share their definitions."""
         return self._repeat()
 
     @property

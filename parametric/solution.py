@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from linquery.collector import paused_collector
 from linquery.display import Displayed
 from linquery.driver import Solver, drive, run
-from linquery.errors import LimitError, NotRepeatableError
+from linquery.errors import LimitError
 from linquery.forms import Form
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle
@@ -26,6 +26,7 @@ from parametric.solver import BlockSolver
 
 if TYPE_CHECKING:
     from linquery import Tree
+    from linquery.archive import Archive
     from linquery.display.notation import Notation
 
 _SHORT_PATH = 20_000
@@ -144,19 +145,25 @@ class Stopped(LimitError):
 
 
 class _Record:
-    """Keeps the path of a run, and forgets it if it grows beyond `most` queries."""
+    """Keeps the path of a run up to `most` queries. Beyond that it keeps an archive, or nothing."""
 
-    def __init__(self, most: int | None, also: Callable[[Round], None] | None) -> None:
+    def __init__(self, most: int | None, archived: bool, also: Callable[[Round], None] | None):
         self.path: Path | None = Path()
-        self._most, self._also = most, also
+        self.archive: Archive | None = None
+        self._most, self._archived, self._also = most, archived, also
 
     def add(self, asked: Round) -> None:
         if self._also is not None:
             self._also(asked)
-        if self.path is not None:
-            if self._most is None or len(self.path) + len(asked.answers) <= self._most:
-                self.path.append(asked)
-            else:
+        if self.archive is not None:
+            self.archive.add(asked)
+        elif self.path is not None:
+            self.path.append(asked)
+            if self._most is not None and len(self.path) > self._most:
+                if self._archived:
+                    from linquery.archive import Archive
+
+                    self.archive = Archive(self.path)
                 self.path = None
 
 
@@ -171,7 +178,8 @@ def run_solver(
 ) -> Solution:
     """Run a solver against the oracle of c. This is the only place where the two meet."""
     costs = read_vector(c, "c", len(program.names))
-    record = _Record(None if keep_path else _SHORT_PATH, on_round)
+    has_users_block = any(hull.points is None for hull in program.hulls)
+    record = _Record(None if keep_path else _SHORT_PATH, has_users_block, on_round)
     try:
         with paused_collector():
             answer = monitor.enforce(
@@ -179,11 +187,14 @@ def run_solver(
             )
     except (LimitError, MemoryError) as error:
         reason = str(error) if isinstance(error, LimitError) else "the memory ran out"
-        record.path = None
+        record.path = record.archive = None
     else:
         path = record.path
-        if path is None:
-            path = DeferredPath(monitor.queries, partial(_repeat, solver, costs, answer))
+        if record.archive is not None:
+            record.archive.close()
+            path = DeferredPath(monitor.queries, partial(_restore, record.archive, answer))
+        elif path is None:
+            path = DeferredPath(monitor.queries, partial(_repeat, solver, costs))
         return Solution(program, costs, answer, path, monitor.stats, solver, settings)
     # Out here the traceback, and the run's memory with it, has been let go.
     x, bound = monitor.interim() if monitor.interim else (None, None)
@@ -193,15 +204,14 @@ def run_solver(
     )
 
 
-def _repeat(solver: Solver[Answer], costs: Vector, first: Answer) -> tuple[Answer, Path]:
+def _repeat(solver: Solver[Answer], costs: Vector) -> tuple[Answer, Path]:
     with paused_collector():
-        answer, path = drive(solver(Monitor()), ExactOracle(costs))
-    if (answer.status, answer.x) != (first.status, first.x):
-        raise NotRepeatableError(
-            "solving again to get the path gave another answer, so a block has changed or is "
-            "random; solve with keep_path=True"
-        )
-    return answer, path
+        return drive(solver(Monitor()), ExactOracle(costs))
+
+
+def _restore(archive: Archive, answer: Answer) -> tuple[Answer, Path]:
+    with paused_collector():
+        return answer, archive.path()
 
 
 def solve(

@@ -5,7 +5,7 @@ Take a program that maximises, duals y, and the reduced costs d = c − yA. Any 
     c·z − c·x = Σ y_i·(A_i·z − A_i·x) + d·(z − x).
 
 `conditions` lists signs of y and d that make each summand at most zero, so x is optimal wherever
-they hold. A hull whose points are not listed is left out of everything here.
+they hold. Of a hull whose points are not listed, all that is used is that it is bounded.
 """
 
 from __future__ import annotations
@@ -122,8 +122,8 @@ def _check_in_hull(hull: Hull, x: Vector, weights: Vector | None, index: int) ->
 
 def _check_ray(program: Program, ray: Vector) -> None:
     _check_sides(program, ray, _unlimited, "the ray leaves")
-    for k, (variables, points) in enumerate(program.hulls):
-        require(points is None or not any(ray[j] for j in variables), f"the ray leaves hull {k}")
+    for k, (variables, _) in enumerate(program.hulls):
+        require(not any(ray[j] for j in variables), f"the ray leaves hull {k}")
 
 
 def _check_sides(

@@ -23,6 +23,10 @@ _SMALL_SHARE = 10
 """Large blocks are solved again at each pricing. With more than one in so many of the variables,
 that costs more than sampling saves."""
 
+_BLOCKS_A_ROUND = 5
+"""Column generation takes about r + 1 passes for each row of a block. The simplex method takes a
+pivot for each row of every block, which through the linking rows costs about a fifth of a pass."""
+
 
 def prefers_simplex(lp: BlockLP) -> bool:
     """Whether `auto` solves the whole program by the simplex method. Only its structure counts.
@@ -35,8 +39,13 @@ def prefers_simplex(lp: BlockLP) -> bool:
     in_large_blocks = sum([size for size in sizes if size > LARGE_BLOCK])
     if r <= _FEW_ROWS and not in_large_blocks:
         return False
-    sampled = r <= NARROW and sample_size(len(lp.blocks), r) > 0
-    return not (sampled and in_large_blocks * _SMALL_SHARE <= lp.size) and not lp.hulls
+    if r <= NARROW:
+        if sample_size(len(lp.blocks), r) and in_large_blocks * _SMALL_SHARE <= lp.size:
+            return False
+        rows = [len(block.rows) for block in lp.blocks]
+        if sum(rows) >= _BLOCKS_A_ROUND * (r + 1) * max([1, *rows]) ** 2:
+            return False
+    return not lp.hulls
 
 
 def auto(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:

@@ -19,7 +19,7 @@ from linquery.packed import Packed, pack, pack_all, scale_packed, unpack
 from linquery.program import Vector
 from linquery.rationals import Rational, sign
 from parametric.auto.multipliers import Multipliers
-from parametric.blocks.base import Context, Infeasible, Optimum
+from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.interval import Interval
 from parametric.blocks.walk import Corner, Direction, WalkedBlock
 from parametric.problem import BlockLP
@@ -28,6 +28,7 @@ from parametric.simplex.method import Simplex, Start
 LARGE_BLOCK = 30
 """Variables. Beyond this, walking with every edge written out is slower than the sparse method."""
 
+_SHORT_ROW = 100  # variables; the edges of one such row are so short that walking still wins
 _ROUND = 20_000  # queries; more at once would only take more memory
 
 _Rows: TypeAlias = Sequence[Sequence[Rational]]
@@ -66,7 +67,7 @@ class Pricing:
                 self.points[i] = block.lower  # type: ignore[assignment]
                 if low < high:
                     self.intervals.append(i)
-            elif block.size > LARGE_BLOCK and not block.hulls:
+            elif block.size > LARGE_BLOCK and not (block.hulls or _is_one_short_row(block)):
                 self._bases[i] = Simplex(block.rows, block.size, level), None
             elif isinstance(block, WalkedBlock):
                 corner = self._corners[i] = block.start(context)
@@ -213,6 +214,10 @@ class Pricing:
     def _reduced(self, i: int, objective: Sequence[Form], lam: Sequence[Form]) -> list[Form]:
         start, end = self._lp.starts[i : i + 2]
         return self._lp.linking.reduced(objective[start:end], lam, start)
+
+
+def _is_one_short_row(block: Block) -> bool:
+    return isinstance(block, WalkedBlock) and len(block.rows) <= 1 and block.size <= _SHORT_ROW
 
 
 def _share_symbols(forms: Sequence[Packed]) -> bool:

@@ -51,7 +51,9 @@ def break_ties(basis: Basis, objective: Sequence[Form], tied: Collection[int]) -
     return True
 
 
-def _maximize(basis: Basis, level: Sparse, movable: set[int], turns: Mapping[int, int]) -> Collection[int] | None:
+def _maximize(
+    basis: Basis, level: Sparse, movable: set[int], turns: Mapping[int, int]
+) -> Collection[int] | None:
     """Maximise a numeric objective. Returns the variables whose move would lower it again.
 
     `turns` has the first level in which each variable occurs.

@@ -1,6 +1,7 @@
 """Limits stop any part of a solve, and a long run keeps no questions. Benchmarks time them."""
 
 import json
+import pickle
 import threading
 import tracemalloc
 from contextlib import suppress
@@ -14,7 +15,7 @@ import linquery
 import parametric
 import proximity
 from blockopt.cli import main
-from linquery import InputError, LimitError, NotRepeatableError
+from linquery import InputError, LimitError
 from linquery.monitor import Monitor
 from linquery.watchdog import resident_bytes
 from parametric import BlockLP, Custom, Interval, Stopped
@@ -176,12 +177,20 @@ def test_the_path_is_the_same_whether_it_is_kept_streamed_or_made_again(
             ]
 
 
-def test_a_block_that_has_changed_cannot_give_the_old_path(monkeypatch):
-    monkeypatch.setattr("parametric.solution._SHORT_PATH", 0)
-    size = [1]
-    lp = BlockLP([Custom(lambda profit: [size[0] * (profit[0] > 0)], 1)])
-    late, kept = (parametric.solve(lp, [5], keep_path=keep) for keep in (False, True))
-    size[0] = 2
-    assert kept.tree.replay().x == (1,)
-    with pytest.raises(NotRepeatableError, match="keep_path=True"):
-        list(late.path)
+def test_the_path_of_a_users_block_outlasts_changes_to_it(monkeypatch):
+    monkeypatch.setattr("parametric.solution._SHORT_PATH", 5)
+    monkeypatch.setattr("linquery.archive._CHUNK", 7)
+    wanted = [10]
+
+    def best_prefix(profit):
+        length = max(range(wanted[0], 30), key=lambda k: sum(profit[:k]))
+        return [j < length for j in range(30)]
+
+    lp = BlockLP([Custom(best_prefix, 30), Interval(0, 1)], [[1] * 31], [20], "<=")
+    c = [j % 7 - 1 for j in range(31)]
+    late, kept = (parametric.solve(lp, c, keep_path=keep) for keep in (False, True))
+    wanted[0] = 29
+    for path in (pickle.loads(pickle.dumps(late.path)), late.path):
+        assert len(path) == len(kept.path) > 50 and list(path) == list(kept.path)
+        assert pickle.loads(pickle.dumps(path.rounds)) == kept.path.rounds
+    assert linquery.verify(late.tree).valid and late.tree.replay().x == kept.x

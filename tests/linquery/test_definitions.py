@@ -72,6 +72,7 @@ def test_a_deep_chain_needs_no_recursion(tmp_path):
     assert len(written_terms(traced.symbolic)) <= LONG
     assert pickle.loads(pickle.dumps(traced.symbolic)).evaluate(c) == traced.result
     assert list(pickle.loads(pickle.dumps(traced.path)))[-1] == list(traced.path)[-1]
+    assert pickle.loads(pickle.dumps(traced.path.rounds[-1])) == traced.path.rounds[-1]
     traced.tree.solver = traced.tree._author = None
     traced.tree.save(tmp_path / "t.json")
     loaded = linquery.load(tmp_path / "t.json")

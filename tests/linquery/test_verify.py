@@ -268,6 +268,10 @@ def test_an_unlisted_hull_is_reported():
     assert "user's algorithm" in verify(tree).unchecked[-1]
     with pytest.raises(InputError, match="cannot state"):
         tree.export("smt2")
+    ray = Answer("unbounded", (0, 0), ray=(0, 1))
+    assert (
+        "leaves hull" in verify(one_leaf(program, ray, [0, 1], Inequality(-b, True))).failure.reason
+    )
 
 
 WHOLE = replace(SEGMENT, rows=(Row("sum", {0: 2, 1: 2}, None, 5),), integer=frozenset({0, 1}))

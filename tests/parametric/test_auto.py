@@ -102,6 +102,7 @@ def test_the_wide_master_and_blocks_by_simplex_change_no_answer(problem):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("parametric.auto.master.NARROW", 0)
         patch.setattr("parametric.auto.pricing.LARGE_BLOCK", 1)
+        patch.setattr("parametric.auto.pricing._SHORT_ROW", 1)
         solution = solve(*problem)
         assert_needs_only_the_answers(solution)
     assert_solves_lp(solution)
@@ -130,7 +131,10 @@ def test_the_structure_chooses_the_method():
     assert not prefers_simplex(program([KINDS["vertices"], large], 10))
     assert prefers_simplex(program([unit] * 100, 10))
     assert prefers_simplex(program([unit] * 5000, 50))
-    assert prefers_simplex(program([large] * 200, 2))
+    assert not prefers_simplex(program([large] * 200, 2))
+    assert not prefers_simplex(program([KINDS["polyhedron"]] * 200, 10))
+    assert prefers_simplex(program([large] * 10, 2))
+    assert prefers_simplex(program([Polyhedron([[1] * 40] * 20, [7] * 20)] * 200, 2))
 
 
 def test_a_large_block_among_many_small_ones():

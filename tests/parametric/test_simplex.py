@@ -32,7 +32,8 @@ POLYHEDRA = ("interval", "interval", "polyhedron")
 
 @pytest.fixture(autouse=True)
 def always_simplex(monkeypatch):
-    monkeypatch.setattr("parametric.auto.method._FEW_ROWS", -1)
+    for name in ("_FEW_ROWS", "NARROW"):
+        monkeypatch.setattr(f"parametric.auto.method.{name}", -1)
 
 
 def assert_right_and_provable(solution):
@@ -161,20 +162,14 @@ def test_one_long_step_solves_a_knapsack(pivots):
     rng, n = Random(0), 100
     weights = [rng.randint(1, 99) for _ in range(n)]
     model = blockopt.build_model([rng.randint(1, 999) for _ in weights], [weights], [999], upper=1)
-    assert_certified(solution := maximum_of(model))
+    assert_certified(solution := blockopt.solve(model))
     assert len(pivots) == 1 and solution.stats.queries < 10 * n
-
-
-def maximum_of(model):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("parametric.auto.method.sample_size", lambda *_: 0)
-        return blockopt.solve(model)
 
 
 def test_a_chain_of_bounds_needs_no_pivot(pivots):
     n = 300
     rows = [{j: 1, j + 1: -1} for j in range(n - 1)]
-    solution = maximum_of(
+    solution = blockopt.solve(
         blockopt.build_model([1] * n, rows, [1] * (n - 1), upper=[None] * (n - 1) + [5])
     )
     assert solution.x == tuple(range(n + 4, 4, -1)) and not pivots
