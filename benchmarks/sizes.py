@@ -40,8 +40,11 @@ def limits() -> Table:
     yield ["Model", "`--time-limit`", "`--memory-limit`", "Seconds", "MB"]
     cases = {
         "chain, bounds of 1,000,000": (_chain(10**6, True), [(5, 300), (60, 100)]),
-        "integer chain": (_chain(10, True, integer=True), [(5, 300), (3, 20_000)]),
-        "box, 1,000,000": (family("box", 10**6), [(1, 2000), (6, 2000), (60, 200), (60, 500)]),
+        "integer chain": (_chain(10, True, integer=True), [(5, 300), (60, 300), (30, 20_000)]),
+        "box, 1,000,000": (
+            family("box", 10**6),
+            [(1, 2000), (6, 2000), (60, 100), (60, 250), (60, 500)],
+        ),
     }
     for name, (model, settings) in cases.items():
         with written(model) as path:

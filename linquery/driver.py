@@ -8,22 +8,20 @@ we ask "−f ≤ 0?", and yes means +1.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import TypeAlias, TypeVar
 
 from linquery.algorithms import Algorithm, Batch, infinitesimal_sign
-from linquery.definitions import NO_COST, leading_of, leading_term
+from linquery.definitions import NO_COST, Terms, leading_of, leading_term
 from linquery.errors import InputError
 from linquery.forms import (
     CONSTANT,
-    Form,
-    costless_terms,
     epsilon_symbol,
-    from_terms,
     is_epsilon,
 )
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle, Oracle
-from linquery.packed import Packed, PackedForms, pack, pack_all, scale_packed, unpack
+from linquery.packed import Packed, PackedForms, pack_all, scale_packed, unpack
 from linquery.path import Path, Round
 from linquery.rationals import Rational, sign
 
@@ -83,7 +81,7 @@ def _find_signs(
         real, signs, asked = [], ties, []
         for k, form in enumerate(forms):
             if not ties[k]:
-                form, signs[k] = _without_infinitesimals(unpack(form), exact)
+                form, signs[k] = _without_infinitesimals(form, exact)
             if form:
                 real.append(form)
                 asked.append(k)
@@ -130,7 +128,8 @@ def _ties(forms: Sequence[Packed]) -> list[int]:
                     lead += a * form[k + 1]
             elif symbol <= first and symbol != CONSTANT:
                 lead = form[k + 1] if symbol < first else lead + form[k + 1]
-                first = symbol
+                if (first := symbol) < 0:
+                    break
         ties.append(0 if first < 0 or not lead else 1 if lead > 0 else -1)
     return ties
 
@@ -150,17 +149,17 @@ def _exact_ties(forms: Sequence[Packed]) -> list[int]:
     return ties
 
 
-def _without_infinitesimals(form: Form, exact: bool) -> tuple[Packed, int]:
+def _without_infinitesimals(form: Packed, exact: bool) -> tuple[Packed, int]:
     """The real part of a form and its sign on a tie; or () and its sign, if it has no cost."""
-    terms, rest = form._terms, costless_terms(form)
-    if exact:
-        lead: Rational = -(len(rest) < len(terms))
-    else:
-        lead = leading_term(terms)[1]
+    real: Terms = {}
+    rest: Terms = {}
+    for k in range(0, len(form), 2):
+        symbol = form[k]
+        (rest if type(symbol) is int and symbol < CONSTANT else real)[symbol] = form[k + 1]
+    lead = -(len(real) > (CONSTANT in real)) if exact else leading_term(real)[1]
     if not lead:
-        return (), sign(rest.get(CONSTANT, 0)) or infinitesimal_sign(rest)
-    rest.pop(CONSTANT, None)
+        return (), sign(real.get(CONSTANT, 0)) or infinitesimal_sign(rest)
     if not all(map(is_epsilon, rest)):
-        raise InputError(f"no oracle can answer for {form}: λ is unknown")
+        raise InputError(f"no oracle can answer for {unpack(form)}: λ is unknown")
     tie = (infinitesimal_sign(rest) or -1) if exact else sign(rest.get(_ABOVE_DELTA, lead))
-    return pack(from_terms({j: a for j, a in terms.items() if j not in rest})), tie
+    return tuple(chain.from_iterable(real.items())), tie

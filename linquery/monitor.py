@@ -22,7 +22,7 @@ _OUT_OF_TIME = "the time limit was reached"
 
 _GRACE = 0.25  # seconds in which a run may notice the time limit itself, before it is interrupted
 
-_FREED_A_SECOND = 1 << 30
+_FREED_A_SECOND = 3 << 29
 """Bytes. A run stops early by the time that it takes to free what it has built."""
 
 
@@ -105,9 +105,9 @@ class Monitor:
             raise LimitError(self._out_of_memory())
         return watched(work, self._overrun)
 
-    def _overrun(self) -> str | None:
+    def _overrun(self, wanted: int) -> str | None:
         memory, seconds = resident_bytes(), time.monotonic() - self._started
-        if self._memory_limit is not None and memory > self._memory_limit:
+        if self._memory_limit is not None and memory + wanted > self._memory_limit:
             return self._out_of_memory()
         seconds += (memory - self._first_memory) / _FREED_A_SECOND
         if self._time_limit is not None and seconds > self._time_limit + _GRACE:

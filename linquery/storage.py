@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import BinaryIO, TypeAlias
 
 from linquery.errors import InputError
+from linquery.watchdog import make_room
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -18,6 +19,9 @@ MAX_BYTES = 1 << 30
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _CHUNK = 1 << 22
+_COPIES = (
+    2  # more of a file that a reader holds at once, each made in a step that cannot be stopped
+)
 _STREAMS = {"/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}
 
 
@@ -132,6 +136,7 @@ def _read_at_most(file: io.BufferedIOBase, limit: int, path: FilePath) -> bytes:
         if size > limit:
             raise InputError(f"{os.fspath(path)}: holds more than the limit of {limit:,} bytes")
         chunks.append(chunk)
+        make_room(_COPIES * size)
     return b"".join(chunks)
 
 

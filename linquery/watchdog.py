@@ -10,6 +10,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import TypeVar
 
 from linquery.errors import LimitError
@@ -19,9 +20,14 @@ T = TypeVar("T")
 _POLL = 0.005  # seconds; in this time a run grows by a few megabytes at most
 _UNWINDING = 200  # polls, after which an exception that is still about is taken to be ignored
 
+_reached: ContextVar[Callable[[int], str | None] | None] = ContextVar("reached", default=None)
 
-def watched(work: Callable[[], T], reached: Callable[[], str | None]) -> T:
-    """Do the work, or raise LimitError once `reached`, called by another thread, gives a reason."""
+
+def watched(work: Callable[[], T], reached: Callable[[int], str | None]) -> T:
+    """Do the work, or raise LimitError once `reached`, called by another thread, gives a reason.
+
+    It is told how many more bytes are about to be taken.
+    """
     import ctypes
     import threading
 
@@ -39,7 +45,7 @@ def watched(work: Callable[[], T], reached: Callable[[], str | None]) -> T:
         nonlocal reason, patience
         while working and not wake.wait(_POLL):
             patience -= 1
-            if patience < 0 and (reason := reason or reached()):
+            if patience < 0 and (reason := reason or reached(0)):
                 with lock:
                     if working:
                         patience = _UNWINDING
@@ -51,7 +57,7 @@ def watched(work: Callable[[], T], reached: Callable[[], str | None]) -> T:
     try:
         try:
             thread.start()
-            return work()
+            return _within(reached, work)
         finally:
             working = False
             with lock:  # an exception that is on its way arrives by the next line
@@ -59,6 +65,20 @@ def watched(work: Callable[[], T], reached: Callable[[], str | None]) -> T:
             thread.join()
     except Interrupted:
         raise LimitError(reason) from None
+
+
+def make_room(size: int) -> None:
+    """Raise LimitError if so many more bytes would pass the limit of the work in progress."""
+    if (reached := _reached.get()) is not None and (reason := reached(size)):
+        raise LimitError(reason)
+
+
+def _within(reached: Callable[[int], str | None], work: Callable[[], T]) -> T:
+    token = _reached.set(reached)
+    try:
+        return work()
+    finally:
+        _reached.reset(token)
 
 
 def resident_bytes() -> int:

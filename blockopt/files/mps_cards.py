@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from blockopt.files.source import Source
+from blockopt.files.source import Source, pieces
 from linquery.errors import InputError
 from linquery.names import quote
 
@@ -43,12 +43,19 @@ def sections(source: Source) -> list[Section]:
         is_value = found[-1].keyword == "OBJNAME" and not text[start : heading.start()].strip()
         if keyword in SENSES or is_value or (in_data and heading[2] and _is_entry(heading)):
             continue
-        found[-1].lines.extend(text[start : heading.start()].split("\n"))
+        found[-1].lines.extend(_lines(text, start, heading.start()))
         found.append(Section(keyword, found[-1].line + len(found[-1].lines), []))
         start = heading.end() if heading[1] else heading.start(3)
         in_data = in_data or keyword == "ROWS"
-    found[-1].lines.extend(text[start:].split("\n"))
+    found[-1].lines.extend(_lines(text, start, len(text)))
     return found
+
+
+def _lines(text: str, start: int, end: int) -> list[str]:
+    lines = [""]
+    for piece in pieces(text, start, end):
+        lines[-1:] = piece.split("\n")
+    return lines
 
 
 def _is_entry(heading: re.Match[str]) -> bool:

@@ -23,6 +23,7 @@ from linquery.packed import Packed, pack_sorted, unpack
 from linquery.path import Chain
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import format_rational
+from linquery.results import convert_result
 from linquery.trees.domain import Restriction
 from linquery.trees.prover import Prover
 from linquery.trees.runs import check_asked, not_repeatable, record
@@ -157,6 +158,8 @@ class Task:
             chain.add(pack_sorted(form), run, k)
             digest = hash(tuple(asked[: k + 1]))
             openings.append(Opening(other.metered(None), position + 1, k + 1, digest))
+        if not cell.domain.fixed:  # then the checker finds the conditions as they are written
+            result = convert_result(result, restriction.form)
         leaf = Leaf(result, witness)
         if self.program is not None:
             position = opening.premises + len(openings)

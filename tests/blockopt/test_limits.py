@@ -77,6 +77,13 @@ def test_a_limit_while_the_tree_is_written_loses_neither_answer_nor_old_file(
     assert tree.read_text() == "old" and len(list(tmp_path.iterdir())) == 2
 
 
+def test_a_file_too_large_for_the_limit_is_not_copied(tmp_path, monkeypatch, capsys):
+    (file := tmp_path / "large.lp").write_bytes(b"Maximize\n" + b" " * 2**25)
+    monkeypatch.setattr("blockopt.files.source._decode", None)
+    assert main(["solve", str(file), "--memory-limit", str((resident_bytes() >> 20) + 60)]) == 3
+    assert "memory limit" in capsys.readouterr().err
+
+
 def test_a_users_block_is_stopped_and_the_watcher_goes():
     threads = threading.active_count()
     with pytest.raises(Stopped, match="time limit"):
