@@ -28,6 +28,7 @@ from gmpy2 import mpq
 from linquery.definitions import (
     Definition,
     Terms,
+    add_terms,
     ancestors,
     has_definitions,
     mentions_costs,
@@ -302,13 +303,7 @@ def combine(factors: Iterable[Rational], forms: Iterable[Form], start: Form = ZE
     terms = start._terms.copy()
     for factor, form in zip(factors, forms):
         if factor:
-            for j, a in form._terms.items():
-                if j not in terms:
-                    terms[j] = a * factor
-                elif total := terms[j] + a * factor:
-                    terms[j] = total
-                else:
-                    del terms[j]
+            add_terms(terms, factor, form._terms)
     result = _new(Form)
     result._terms = terms
     return result

@@ -180,7 +180,7 @@ def _certify(
     """Ask whether a variable gains by a move that it is free to make. None does."""
     moves = []
     for j, value in enumerate(basis.values):
-        cost = basis.reduced_cost(j, objective, y)
+        cost = without_epsilons(basis.reduced_cost(j, objective, y), 1)
         moves += [cost] if value != upper[j] else []
         moves += [-cost] if value != lower[j] else []
     if any((yield from are_positive(moves, Step("certificate")))):

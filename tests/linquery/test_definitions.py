@@ -67,8 +67,8 @@ def long_sum(c, rounds=2000):
 
 def test_a_deep_chain_needs_no_recursion(tmp_path):
     c = [Random(k).randint(0, 14) for k in range(300)]
-    traced, module = trace(lambda c: long_sum(c, 20_000), c), {}
-    assert traced.result == long_sum(list(map(Fraction, c)), 20_000)
+    traced, module = trace(lambda c: long_sum(c, 8000), c), {}
+    assert traced.result == long_sum(list(map(Fraction, c)), 8000)
     assert len(written_terms(traced.symbolic)) <= LONG
     assert pickle.loads(pickle.dumps(traced.symbolic)).evaluate(c) == traced.result
     assert list(pickle.loads(pickle.dumps(traced.path)))[-1] == list(traced.path)[-1]

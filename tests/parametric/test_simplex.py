@@ -137,6 +137,18 @@ def test_any_start_leads_to_the_same_answer(seed):
         assert cold.status != "optimal" or warm.x == cold.x
 
 
+def test_infinitesimals_rank_around_the_ties_as_everywhere():
+    c, e = Form.costs(2), Form.epsilon
+    simplex = Simplex([Row("", {0: 1, 1: 1}, 1, 1)], 2)
+    for objective, x in [
+        ([c[0], c[1] + e(0)], (0, 1)),
+        ([c[0], c[1] + e(1)], (1, 0)),
+        ([c[0] + e(2), c[0] + e(1)], (0, 1)),
+    ]:
+        algorithm = simplex.maximize(objective, (0, 0), (1, 1), Monitor())
+        assert run(algorithm, ExactOracle([5, 5])).answer.x == x
+
+
 @pytest.fixture
 def pivots(monkeypatch):
     exchange, made = Basis.exchange, []
