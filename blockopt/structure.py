@@ -113,7 +113,8 @@ class _Groups:
     def add(self, row: int, columns: Iterable[int]) -> int:
         """Add a row, and return the number of rows in its group."""
         met = set(map(self._owner.get, columns))
-        roots = {self.find(other) for other in met if other is not None}
+        met.discard(None)
+        roots = set(map(self.find, met))  # type: ignore[arg-type]
         self._owner.update(dict.fromkeys(columns, row))
         self._parent[row] = row
         self._size[row] = 1

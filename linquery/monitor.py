@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
+from math import inf
 from numbers import Real
 from typing import TypeVar
 
@@ -21,6 +22,8 @@ _MEMORY_CHECK_INTERVAL = 0.25  # seconds
 _OUT_OF_TIME = "the time limit was reached"
 
 _GRACE = 0.25  # seconds in which a run may notice the time limit itself, before it is interrupted
+
+_GROWTH_A_SECOND = 2 << 30  # bytes, at the very most
 
 _FREED_A_SECOND = 3 << 29
 """Bytes. A run stops early by the time that it takes to free what it has built."""
@@ -103,7 +106,8 @@ class Monitor:
         self._first_memory = self._first_memory or resident_bytes()
         if self._memory_limit is not None and self._first_memory > self._memory_limit:
             raise LimitError(self._out_of_memory())
-        return watched(work, self._overrun)
+        poll = (self._memory_limit or inf) / _GROWTH_A_SECOND / 20  # it may grow by 5% meanwhile
+        return watched(work, self._overrun, min(max(poll, 0.003), 0.1))
 
     def _overrun(self, wanted: int) -> str | None:
         memory, seconds = resident_bytes(), time.monotonic() - self._started

@@ -41,6 +41,8 @@ def unpack(packed: Packed) -> Form:
 def scale_packed(packed: Packed, factor: Rational) -> Packed:
     """A non-zero multiple of a packed form."""
     match packed:  # the lengths of most queries, written out because it is twice as quick
+        case (i, a):
+            return i, a * factor
         case (i, a, j, b):
             return i, a * factor, j, b * factor
         case (i, a, j, b, k, c):

@@ -53,9 +53,11 @@ class Valuation(Computed[Rational]):
         """For each form, whether its value is at most zero."""
         point, answers = self._point, []
         for form in forms:  # `holds` written out: this is the inner loop of every run
-            entries, total = iter(form), 0
-            for symbol in entries:
-                total += (point[symbol] if type(symbol) is int else self[symbol]) * next(entries)
+            total, k = 0, len(form)
+            while k:
+                k -= 2
+                symbol = form[k]
+                total += (point[symbol] if type(symbol) is int else self[symbol]) * form[k + 1]
             answers.append(total <= 0)
         if len(self) > self._sweep_at:
             self._sweep()

@@ -17,22 +17,21 @@ from linquery.errors import LimitError
 
 T = TypeVar("T")
 
-_POLL = 0.005  # seconds; in this time a run grows by a few megabytes at most
-_UNWINDING = 200  # polls, after which an exception that is still about is taken to be ignored
+_UNWINDING = 1.0  # seconds, after which an exception that is still about is taken to be ignored
 
 _reached: ContextVar[Callable[[int], str | None] | None] = ContextVar("reached", default=None)
 
 
-def watched(work: Callable[[], T], reached: Callable[[int], str | None]) -> T:
+def watched(work: Callable[[], T], reached: Callable[[int], str | None], poll: float) -> T:
     """Do the work, or raise LimitError once `reached`, called by another thread, gives a reason.
 
-    It is told how many more bytes are about to be taken.
+    It is called every `poll` seconds, and told how many more bytes are about to be taken.
     """
     import ctypes
     import threading
 
     worker, lock, wake = threading.get_ident(), threading.Lock(), threading.Event()
-    working, reason, patience = True, None, 0
+    working, reason, patience = True, None, 0.0
 
     class Interrupted(BaseException):
         """Like KeyboardInterrupt, it passes through `except Exception`."""
@@ -43,8 +42,8 @@ def watched(work: Callable[[], T], reached: Callable[[int], str | None]) -> T:
 
     def watch() -> None:
         nonlocal reason, patience
-        while working and not wake.wait(_POLL):
-            patience -= 1
+        while working and not wake.wait(poll):
+            patience -= poll
             if patience < 0 and (reason := reason or reached(0)):
                 with lock:
                     if working:

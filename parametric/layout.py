@@ -27,11 +27,17 @@ class Layout(NamedTuple):
 
     def variables(self) -> list[int]:
         """All variables, in the order of the block LP."""
-        return [j for part in self.parts for j in part.variables()] + list(self.loose)
+        found: list[int] = []
+        for part in self.parts:
+            found += part.variables() if part.parts else part.loose
+        return [*found, *self.loose]
 
     def rows(self) -> list[int]:
         """All rows, in the order of the block LP."""
-        return list(self.links) + [i for part in self.parts for i in part.rows()]
+        found = list(self.links)
+        for part in self.parts:
+            found += part.rows() if part.parts else part.links
+        return found
 
     @property
     def block_count(self) -> int:
@@ -41,7 +47,8 @@ class Layout(NamedTuple):
     @property
     def depth(self) -> int:
         """The number of levels that have rows."""
-        return bool(self.links) + max((part.depth for part in self.parts), default=0)
+        below = [part.depth if part.parts else bool(part.links) for part in self.parts]
+        return bool(self.links) + max(below, default=0)
 
 
 def local_rows(program: Program, rows: Sequence[int], variables: Sequence[int]) -> list[Row]:

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from itertools import accumulate, chain, repeat
 from operator import add, itemgetter, mul
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from linquery.algorithms import Algorithm, Batch, Step, lockstep
 from linquery.forms import ZERO, Form, combine, constant_form
@@ -193,22 +193,25 @@ class Pricing:
 
     def _edges(self, i: int, directions: Sequence[Direction]) -> tuple[list[Packed], list[Vector]]:
         """The change in value and in image along each of some directions of block i."""
-        start, costs, columns = self._lp.starts[i], self._costs[i], self._lp.linking.columns
+        start, costs = self._lp.starts[i], self._costs[i]
+        columns = self._lp.linking.columns[start : start + len(costs)]
         values, images = [], []
         for indices, entries in directions:
-            value: list[Any] = []
-            image: Any = None
-            for j, a in zip(indices, entries):
-                cost, column = costs[j], columns[start + j]
-                value += (cost[0], a * cost[1]) if len(cost) == 2 else scale_packed(cost, a)
-                if image is None:
-                    image = [a * w for w in column]
-                else:
-                    image = [total + a * w for total, w in zip(image, column)]
-            if i in self._overlapping:
-                value = [*pack(combine(entries, [unpack(costs[j]) for j in indices]))]
-            values.append(tuple(value))
-            images.append(tuple(image or [0] * len(self._lp.links)))
+            if len(indices) == 2 and i not in self._overlapping:  # the usual edge, written out
+                (j, k), (a, b) = indices, entries
+                value = scale_packed(costs[j], a) + scale_packed(costs[k], b)
+                image = [a * u + b * v for u, v in zip(columns[j], columns[k])]
+            elif len(indices) == 1:
+                value, image = (
+                    scale_packed(costs[indices[0]], entries[0]),
+                    [entries[0] * u for u in columns[indices[0]]],
+                )
+            else:
+                value = pack(combine(entries, [unpack(costs[j]) for j in indices]))
+                used = zip(*[columns[j] for j in indices])
+                image = [sum(map(mul, entries, row)) for row in used] or [0] * len(self._lp.links)
+            values.append(value)
+            images.append(tuple(image))
         return values, images
 
     def _reduced(self, i: int, objective: Sequence[Form], lam: Sequence[Form]) -> list[Form]:
