@@ -49,13 +49,13 @@ def peers() -> Table:
 
 
 def saving() -> Table:
-    """The least of seven runs that take turns. Target: --tree adds at most half."""
+    """Of seven pairs of runs, the one with the median ratio. Target: --tree adds at most half."""
     yield ["Family, n", "Without", "With `--tree`", "Ratio", "MB", "File, MB"]
     for name, n in SIZES.items():
         with written(family(name, n)) as path:
             tree = path.with_suffix(".json")
             pairs = [(linquery(path), linquery(path, "--tree", str(tree))) for _ in range(7)]
-            plain, saved = (min(runs, key=lambda timing: timing.seconds) for runs in zip(*pairs))
+            plain, saved = sorted(pairs, key=lambda pair: pair[1].seconds / pair[0].seconds)[3]
             size = tree.stat().st_size >> 20
         yield [f"{name}, {n:,}", plain, saved, saved.over(plain), saved.megabytes, size]
 

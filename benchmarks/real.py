@@ -8,9 +8,10 @@ import json
 import os
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
-from math import exp, log
 from pathlib import Path
+from statistics import geometric_mean
 
 import blockopt
 from benchmarks.files import Table
@@ -47,8 +48,16 @@ def blocks() -> Table:
     yield ["Model", "linquery", "glpsol --exact"]
     for path, options, expected in _models("blocks/"):
         ours = _checked(linquery(path, *options), expected)
-        blockopt.write(blockopt.read(path), copy := path.with_name("copy.lp"))  # for one dialect
-        yield [path.name, ours, glpk(copy, "--exact", "--nomip", limit=LIMIT)]
+        yield [path.name, ours, glpk(_plain_copy(path), "--exact", "--nomip", limit=LIMIT)]
+
+
+def _plain_copy(path: Path) -> Path:
+    """The model in a dialect of LP, and with names, that GLPK reads."""
+    model, copy = blockopt.read(path), path.with_name("copy.lp")
+    names = tuple(f"x{j}" for j in range(len(model.costs)))
+    rows = tuple(row._replace(name=f"r{i}") for i, row in enumerate(model.program.rows))
+    blockopt.write(replace(model, program=replace(model.program, names=names, rows=rows)), copy)
+    return copy
 
 
 def netlib() -> Table:
@@ -67,11 +76,13 @@ def netlib() -> Table:
         ours = _checked(linquery(path, *options, limit=LIMIT), expected)
         timings.append([ours, glpk(path, "--exact", limit=LIMIT), qsopt(path, LIMIT)])
         proof = ["", "", ""] if ours.objective is None else _proof(path, options)
-        yield [path.stem, *timings[-1], *proof]
+        cells = ["failed" if t.objective is None and t.seconds < LIMIT else t for t in timings[-1]]
+        yield [path.stem, *cells, *proof]
     columns = list(zip(*timings))
     solved = [sum(timing.objective is not None for timing in column) for column in columns]
     yield [f"Solved, of {len(timings)}", *solved, "", "", ""]
-    means = [exp(sum(log(1 + min(t.seconds, LIMIT)) for t in c) / len(c)) - 1 for c in columns]
+    seconds = [[LIMIT if t.objective is None else t.seconds for t in column] for column in columns]
+    means = [geometric_mean(1 + s for s in column) - 1 for column in seconds]
     yield ["Geometric mean, shifted by 1 s", *means, "", "", ""]
 
 
