@@ -19,6 +19,10 @@ _FEW_ROWS = 3
 """With up to so many linking rows, column generation is as quick even on a few blocks. It breaks
 ties in every query, so the full trees of such programs have no cells without an interior."""
 
+_MANY = 8
+"""The masters of all the samples cost more with each linking row. Sampling pays for them from so
+many blocks for each entry of a master's basis."""
+
 _SMALL_SHARE = 10
 """Large blocks are solved again at each pricing. With more than one in so many of the variables,
 that costs more than sampling saves."""
@@ -40,7 +44,8 @@ def prefers_simplex(lp: BlockLP) -> bool:
     if r <= _FEW_ROWS and not in_large_blocks:
         return False
     if r <= NARROW:
-        if sample_size(len(lp.blocks), r) and in_large_blocks * _SMALL_SHARE <= lp.size:
+        many = sample_size(len(lp.blocks), r) and len(lp.blocks) >= _MANY * (r + 1) ** 2
+        if many and in_large_blocks * _SMALL_SHARE <= lp.size:
             return False
         rows = [len(block.rows) for block in lp.blocks]
         if sum(rows) >= _BLOCKS_A_ROUND * (r + 1) * max([1, *rows]) ** 2:

@@ -130,6 +130,7 @@ def test_the_structure_chooses_the_method():
     assert not prefers_simplex(program([unit] * 1000 + [large], 2))
     assert not prefers_simplex(program([KINDS["vertices"], large], 10))
     assert prefers_simplex(program([unit] * 100, 10))
+    assert prefers_simplex(program([unit] * 2000, 30))
     assert prefers_simplex(program([unit] * 5000, 50))
     assert not prefers_simplex(program([large] * 200, 2))
     assert not prefers_simplex(program([KINDS["polyhedron"]] * 200, 10))
