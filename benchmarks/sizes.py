@@ -92,13 +92,7 @@ def methods() -> Table:
     """Seconds in one process for each of the two methods of `auto`, and which one it chooses."""
     yield ["Model", "Column generation", "Simplex", "Chosen"]
     shapes = [("box", 100, 10), ("box", 2000, 10), ("box", 30_000, 10), ("box", 2000, 30)]
-    shapes += [
-        ("box", 2000, 50),
-        ("choice", 100, 2),
-        ("choice", 3000, 2),
-        ("choice", 100, 10),
-        ("choice", 1000, 10),
-    ]
+    shapes += [("box", 2000, 50), ("choice", 100, 2), ("choice", 500, 2), ("choice", 100, 10)]
     models = {f"{name}, n = {n:,}, r = {r}": family(name, n, r) for name, n, r in shapes}
     models |= {f"{n} blocks of 50 variables, r = 2": _large_blocks(n, 50) for n in (20, 200)}
     for name, model in models.items():
