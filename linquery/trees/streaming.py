@@ -6,9 +6,10 @@ keeping the path and building a tree from it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, groupby
+from typing import Any
 
 from linquery.algorithms import Step
 from linquery.definitions import has_definitions
@@ -47,32 +48,29 @@ class RunText:
 
     def _flush(self, last: bool) -> None:
         (forms, answers, steps, blocks), self._pending = self._pending.chain, Path()
-        first, columns, none = self._nodes, self._columns, str(OPEN)
+        onward = list(range(self._nodes + 1, self._nodes + len(forms) + 1))
         self._nodes += len(forms)
-        nodes = list(map(str, range(first, self._nodes + 1)))
-        onward = nodes[1:-1] + [str(_LEAF) if last else nodes[-1]]  # noqa: RUF005
-        columns["yes"].append(",".join([to if yes else none for to, yes in zip(onward, answers)]))
-        columns["no"].append(",".join([none if yes else to for to, yes in zip(onward, answers)]))
-        columns["block"].append(entries(blocks))
+        if last:
+            onward[-1] = _LEAF
+        yes = [to if answer else OPEN for to, answer in zip(onward, answers)]
+        no = [OPEN if answer else to for to, answer in zip(onward, answers)]
+        step_numbers = []
         for step, run in groupby(steps):
-            number = str(self._steps.setdefault(step, len(self._steps)))
-            columns["step"].append(",".join([number] * len(list(run))))
-        if has_definitions(chain.from_iterable(forms)):  # such forms seldom come back
-            numbers = range(self._forms, self._forms + len(forms))
-            columns["query"].append(
-                ",".join(nodes[:-1] if self._forms == first else map(str, numbers))
-            )
-        else:
-            forms = self._new(forms)
-        self._forms += len(forms)
-        columns["forms"] += forms_text(forms, self._symbols)
+            step_numbers += [self._steps.setdefault(step, len(self._steps))] * len(list(run))
+        queries, new = self._numbered(forms)
+        self._forms += len(new)
+        columns: list[Sequence[Any]] = [queries, yes, no, step_numbers, blocks]
+        for key, column in zip(NODE_KEYS, columns):
+            self._columns[key].append(entries(column))
+        self._columns["forms"] += forms_text(new, self._symbols)
 
-    def _new(self, forms: list[Packed]) -> list[Packed]:
-        """Write the nodes' references to these forms, and return those that are not written yet."""
+    def _numbered(self, forms: list[Packed]) -> tuple[list[int], list[Packed]]:
+        """The number of each form in the file, and those of them that are not written yet."""
+        if has_definitions(chain.from_iterable(forms)):  # such forms seldom come back
+            return list(range(self._forms, self._forms + len(forms))), forms
         if len(self._known) > _REMEMBERED:
             self._known.clear()
         known = self._known
         new = [form for form in dict.fromkeys(forms) if form not in known]
         known.update(zip(new, range(self._forms, self._forms + len(new))))
-        self._columns["query"].append(entries([known[form] for form in forms]))
-        return new
+        return [known[form] for form in forms], new

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
-from itertools import chain
+from contextlib import suppress
 from typing import Any
+
+import orjson
 
 from linquery.algorithms import Step
 from linquery.definitions import Computed, Definition
@@ -22,10 +23,9 @@ FORMAT = "linquery-tree"
 VERSION = 2
 
 NODE_KEYS = ("query", "yes", "no", "step", "block")
-CHUNK = 4096  # forms that are written together
+CHUNK = 4096  # forms that are written together: few calls, and little text in memory
 
 _SAFE = 2**53  # every JSON parser reads smaller integers exactly
-_LEAST = -_SAFE
 
 
 class Numbering(Computed[int]):
@@ -49,9 +49,8 @@ def tree_text(tree: Structure) -> Iterator[str]:
     nodes: list[Sequence[Any]]
     nodes = [tree.query, tree.yes, tree.no, [steps[step] for step in tree.step], tree.block]
     columns: dict[str, Iterable[str]] = dict(zip(NODE_KEYS, zip(map(entries, nodes))))
-    return file_text(
-        tree, list(steps), columns | {"forms": forms_text(tree.forms, symbols)}, symbols
-    )
+    columns["forms"] = forms_text(tree.forms, symbols)
+    return file_text(tree, list(steps), columns, symbols)
 
 
 def file_text(
@@ -72,7 +71,7 @@ def file_text(
                 for inequality in tree.domain.inequalities
             ],
         },
-        "steps": steps,
+        "steps": list(map(tuple, steps)),
         "root": tree.root,
     }
     yield "{"
@@ -94,24 +93,24 @@ def entries(values: Sequence[Any]) -> str:
 
 def forms_text(forms: list[Packed], symbols: Numbering) -> Iterator[str]:
     """Runs of the entries of an array of forms."""
+
+    def written(item: Any) -> int | str:
+        return symbols[item] if type(item) is Definition else _number(item)
+
     for start in range(0, len(forms), CHUNK):
         chunk = forms[start : start + CHUNK]
-        flat = list(chain.from_iterable(chunk))
-        flat[::2] = [j if type(j) is int else symbols[j] for j in flat[::2]]
-        flat[1::2] = [
-            a if type(a) is int and _LEAST < a < _SAFE else _number_text(a) for a in flat[1::2]
-        ]
-        yield ",".join(map(_template, map(len, chunk))) % tuple(flat)
+        try:
+            yield orjson.dumps(chunk, written, orjson.OPT_STRICT_INTEGER)[1:-1].decode()
+        except orjson.JSONEncodeError:  # an integer is too long, and must go in a string
+            yield entries([list(map(written, form)) for form in chunk])
 
 
-@lru_cache(maxsize=1000)
-def _template(length: int) -> str:
-    return f"[{','.join(['%s'] * length)}]"
-
-
-def _number_text(value: Rational) -> int | str:
-    number = _number(value)
-    return number if type(number) is int else f'"{number}"'
+def _dumps(value: Any) -> str:
+    """JSON in ASCII. orjson is far quicker, but has no escapes for that and no long integers."""
+    with suppress(orjson.JSONEncodeError):
+        if (text := orjson.dumps(value)).isascii():
+            return text.decode()
+    return json.dumps(value, separators=(",", ":"), default=_number)
 
 
 def _array(key: str, pieces: Iterable[str]) -> Iterator[str]:
@@ -129,20 +128,18 @@ def _settings(settings: dict[str, Any]) -> str:
 
 
 def _number(value: Rational) -> int | str:
-    if value.denominator == 1 and _LEAST < value < _SAFE:
+    if value.denominator == 1 and -_SAFE < value < _SAFE:
         return int(value)
     return format_rational(value)
 
 
-_dumps = json.JSONEncoder(separators=(",", ":"), check_circular=False, default=_number).encode
-
-
 def _vector(values: Sequence[Rational | None] | None) -> list[int | str | None] | None:
+    """A user's own solver may give True for 1, which JSON would write as `true`."""
     if values is None:
         return None
     return [
         value
-        if (type(value) is int and _LEAST < value < _SAFE) or value is None
+        if (type(value) is int and -_SAFE < value < _SAFE) or value is None
         else _number(value)
         for value in values
     ]

@@ -235,3 +235,16 @@ def test_a_failed_save_keeps_the_old_file(tmp_path):
     with pytest.raises(InputError, match="settings"):
         tree.save(file)
     assert load(file).settings == {}
+
+
+@pytest.mark.parametrize("name", ["p", "é", "\udce9"])
+@pytest.mark.parametrize("size", [1, 2**53 - 1, 2**53, 2**64, 10**5000], ids=range(5))
+def test_files_are_ascii_and_quote_exactly_the_integers_that_a_double_would_round(name, size):
+    tree = trace(lambda c: [c[0] * size <= 1, -size], [size], names=[name]).tree
+    text = text_of(tree)
+    data = json.loads(text)
+    written = [data["costs"][0], data["ends"][0]["result"][1], *data["forms"][0]]
+    assert text.isascii() and data["names"] == [name]
+    assert sum(type(number) is not int for number in written) == (0 if size < 2**53 else 3)
+    loaded = read_tree(text.encode(), Tree)
+    assert (loaded.costs, loaded.forms, loaded.ends) == (tree.costs, tree.forms, tree.ends)
