@@ -99,7 +99,7 @@ def methods() -> Table:
         seconds = {}
         for simplex in (False, True):
             with (
-                patch("parametric.unbounded.prefers_simplex", return_value=simplex),
+                patch("parametric.prepare.open_bounds.prefers_simplex", return_value=simplex),
                 patch("parametric.auto.method.prefers_simplex", return_value=simplex),
             ):
                 solution, seconds[simplex] = timed(lambda: blockopt.solve(model))  # noqa: B023

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from linquery.lazy import lazy_names
+from linquery.support.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from blockopt.api import solve
     from blockopt.build import build_model
     from blockopt.files import ReadWarning, read, read_cost_table, read_costs, write
     from blockopt.model import Model
     from blockopt.ranging import cost_ranges
-    from blockopt.solving import solve
     from blockopt.trees import explore, load
 
 __all__ = [
@@ -36,7 +36,7 @@ _MODULES = {
     "read": "files",
     "read_cost_table": "files",
     "read_costs": "files",
-    "solve": "solving",
+    "solve": "api",
     "write": "files",
 }
 

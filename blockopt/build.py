@@ -10,7 +10,7 @@ from blockopt.model import Model
 from linquery.errors import InputError
 from linquery.program import Program, Row
 from linquery.rationals import Rational
-from parametric.inputs import (
+from parametric.prepare.inputs import (
     as_list,
     as_vector,
     is_sequence,

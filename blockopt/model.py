@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from linquery.display import Displayed
 from linquery.program import Program, Vector
-
-if TYPE_CHECKING:
-    from linquery.display.notation import Notation
+from linquery.support.printing import Displayed, render
 
 
 @dataclass(frozen=True)
@@ -23,11 +19,4 @@ class Model(Displayed):
     name: str = ""
 
     def __repr__(self) -> str:
-        from linquery.display.programs import program_size
-
-        return f"<Model: {program_size(self.program)}>"
-
-    def _display(self, notation: Notation) -> str:
-        from blockopt.display import model_display
-
-        return model_display(self, notation)
+        return render(self, "summary")

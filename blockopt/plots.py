@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from blockopt.api import solver_for
 from blockopt.model import Model
-from blockopt.solving import solver_for
-from linquery.display.text import counted
 from linquery.errors import InputError
 from linquery.plots import style
 from linquery.plots.plane import corners
 from linquery.plots.style import Picture, literal
 from linquery.program import Program
-from parametric.layout import Layout
+from linquery.support.text import counted
+from parametric.prepare.layout import Layout
 from parametric.problem import BlockLP
 from parametric.solver import BlockSolver
+from proximity.api import layout_of
 from proximity.problem import IntegerProgram
-from proximity.solving import layout_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,9 +14,9 @@ from typing import TypeAlias
 from gmpy2 import mpq
 
 from blockopt.files import find_variable
+from linquery.algebra.forms import Form, combine, terms_of
 from linquery.driver import run
 from linquery.errors import InputError
-from linquery.forms import Form, combine, terms_of
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
 from linquery.program import Answer, Bound, Program, Vector

@@ -8,17 +8,17 @@ from functools import cached_property
 from typing import Any
 
 from blockopt.build import read_blocks
-from blockopt.structure import Detector
-from linquery.algorithms import Algorithm
 from linquery.driver import Solver
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program
+from linquery.running.algorithms import Algorithm
 from parametric import BlockLP, Interval, Vertices
 from parametric.auto.master import NARROW
 from parametric.blocks.base import Block
-from parametric.layout import Layout, block_lp, local_rows
+from parametric.prepare.layout import Layout, block_lp, local_rows
 from parametric.solver import BlockSolver, method_named
+from proximity.structure.linking_rows import detect_layout
 
 PAPER_LINKS = 3
 """The most linking rows that the paper's methods are given unless a .dec file asks for more."""
@@ -54,8 +54,8 @@ class ModelSolver:
         """The structure that the solver follows."""
         if self.method == "auto":
             preferred = _INTEGER_LINKS if self.program.integer else NARROW
-            return Detector(self.program, preferred).layout(self.blocks)
-        layout = Detector(self.program, PAPER_LINKS).layout(self.blocks)
+            return detect_layout(self.program, preferred, self.blocks)
+        layout = detect_layout(self.program, PAPER_LINKS, self.blocks)
         if self.blocks is None and not self.program.integer and len(layout.links) > PAPER_LINKS:
             return Layout((), [layout], ())
         return layout

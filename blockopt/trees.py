@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from typing import Any
 
 import linquery
+from blockopt.api import solver_for
 from blockopt.model import Model
 from blockopt.solver import ModelSolver
-from blockopt.solving import solver_for
 from linquery.errors import InputError
-from linquery.storage import FilePath
+from linquery.support.storage import FilePath
 from linquery.trees.arguments import Where
 from linquery.trees.tree import Tree
 

@@ -18,12 +18,12 @@ from linquery.errors import (
     NonLinearError,
     NotRepeatableError,
 )
-from linquery.lazy import lazy_names
+from linquery.support.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from linquery.forms import Form
-    from linquery.inequalities import Inequality
-    from linquery.parallel import workers
+    from linquery.algebra.forms import Form
+    from linquery.algebra.inequalities import Inequality
+    from linquery.support.parallel import workers
     from linquery.trees.cells import Cell
     from linquery.trees.replay import Replay
     from linquery.trees.structure import Leaf
@@ -56,9 +56,9 @@ __all__ = [
 # These names are imported when they are first used, so that a program that needs no trees, or no
 # arithmetic at all, starts quickly.
 _MODULES = {
-    "Form": "forms",
-    "Inequality": "inequalities",
-    "workers": "parallel",
+    "Form": "algebra.forms",
+    "Inequality": "algebra.inequalities",
+    "workers": "support.parallel",
     "Cell": "trees.cells",
     "Replay": "trees.replay",
     "Leaf": "trees.structure",

@@ -11,19 +11,15 @@ from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import TypeAlias, TypeVar
 
-from linquery.algorithms import Algorithm, Batch, infinitesimal_sign
-from linquery.definitions import NO_COST, Terms, leading_of, leading_term
+from linquery.algebra.definitions import NO_COST, Terms, leading_of, leading_term
+from linquery.algebra.packed import Packed, PackedForms, pack_all, scale_packed, unpack
+from linquery.algebra.symbols import CONSTANT, epsilon_symbol, is_epsilon
 from linquery.errors import InputError
-from linquery.forms import (
-    CONSTANT,
-    epsilon_symbol,
-    is_epsilon,
-)
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle, Oracle
-from linquery.packed import Packed, PackedForms, pack_all, scale_packed, unpack
-from linquery.path import Path, Round
 from linquery.rationals import Rational, sign
+from linquery.running.algorithms import Algorithm, Batch, infinitesimal_sign
+from linquery.running.path import Path, Round
 
 T = TypeVar("T")
 

@@ -10,10 +10,10 @@ from math import inf
 from numbers import Real
 from typing import TypeVar
 
+from linquery.algebra.forms import Form
 from linquery.errors import InputError, LimitError
-from linquery.forms import Form
 from linquery.program import Vector
-from linquery.watchdog import resident_bytes, watched
+from linquery.support.watchdog import resident_bytes, watched
 
 T = TypeVar("T")
 

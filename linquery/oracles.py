@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, Protocol
 
+from linquery.algebra.forms import Form
+from linquery.algebra.matching import Matcher
+from linquery.algebra.packed import pack_all
+from linquery.algebra.valuation import Valuation
 from linquery.errors import NotRepeatableError
-from linquery.forms import Form
-from linquery.matching import Matcher
-from linquery.packed import pack_all
 from linquery.rationals import rational
-from linquery.valuation import Valuation
 
 
 class Oracle(Protocol):

@@ -8,14 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
-from linquery.display import Displayed
-from linquery.forms import Form
+from linquery.algebra.forms import Form
 from linquery.rationals import Rational
-
-if TYPE_CHECKING:
-    from linquery.display.notation import Notation
+from linquery.support.printing import Displayed, render
 
 Bound: TypeAlias = Rational | None
 Vector: TypeAlias = tuple[Rational, ...]
@@ -66,14 +63,7 @@ class Program(Displayed):
     hulls: tuple[Hull, ...] = ()
 
     def __repr__(self) -> str:
-        from linquery.display.programs import program_size
-
-        return f"<Program: {program_size(self)}>"
-
-    def _display(self, notation: Notation) -> str:
-        from linquery.display.programs import program_display
-
-        return program_display(self, notation)
+        return render(self, "summary")
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 from gmpy2 import mpq, mpz
 
 from linquery.errors import InputError
-from linquery.names import shortened
+from linquery.support.names import shortened
 
 Rational: TypeAlias = int | mpq
 

@@ -12,18 +12,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from linquery.display import Displayed
+from linquery.algebra.feasibility import Refutation, Region
+from linquery.algebra.forms import Form, primitive
+from linquery.algebra.inequalities import Inequality
 from linquery.display.notation import Notation
-from linquery.display.text import counted
 from linquery.display.values import result_formula
 from linquery.driver import Solver, drive
 from linquery.errors import InputError
-from linquery.feasibility import Refutation, Region
-from linquery.forms import Form, primitive
-from linquery.inequalities import Inequality
 from linquery.monitor import Monitor
-from linquery.plain import Function, PlainSolver
+from linquery.printers import register_display
 from linquery.program import Vector
+from linquery.running.functions import Function, FunctionSolver
+from linquery.support.printing import Displayed
+from linquery.support.text import counted
 from linquery.trees.tree import Tree
 from linquery.widgets import Bundle, Panel, button, words
 
@@ -55,7 +56,7 @@ class Quiz(Displayed):
     """What the algorithm returned, with its forms; None until it is done."""
 
     def __init__(self, fn: Function, dimension: int, *, names: Sequence[str] | None = None) -> None:
-        solver = PlainSolver(fn, dimension)
+        solver = FunctionSolver(fn, dimension)
         self._begin(Tree.empty(solver, dimension=dimension, names=names))
 
     @classmethod
@@ -159,6 +160,9 @@ class Quiz(Displayed):
             f"{n.strong('No more questions.')} {outcome}. "
             f"For example, {example} fits your {counted(len(self._given), 'answer')}."
         )
+
+
+register_display(Quiz, Quiz._display)
 
 
 class _Unanswered(Exception):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from linquery.display import Displayed
-from linquery.extras import require
+from linquery.support.extras import require
+from linquery.support.printing import Displayed
 
 __all__ = ["Panel"]
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from linquery.forms import Form
+from linquery.algebra.forms import Form
 from linquery.program import Vector
 from parametric.problem import BlockLP
 
@@ -85,7 +85,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Paired:
-    """Megiddo's pairing step. Each entry is (h_i, h_j, P, Q), as in `parametric.search`."""
+    """Megiddo's pairing step. Each entry is (h_i, h_j, P, Q), as in `paper.multidimensional`."""
 
     depth: int
     level: int

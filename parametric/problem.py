@@ -11,21 +11,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from linquery.algorithms import Algorithm, hide_infinitesimals
-from linquery.display import Displayed
+from linquery.algebra.forms import Form, first_unused_index
 from linquery.errors import InputError
-from linquery.forms import Form, first_unused_index
 from linquery.program import Bound, Hull, Row
 from linquery.rationals import Rational
+from linquery.running.algorithms import Algorithm, hide_infinitesimals
+from linquery.support.printing import Displayed
 from parametric.blocks.base import Block, Context, Optimum, homogeneous_rows
 from parametric.blocks.interval import Interval
-from parametric.inputs import read_matrix, read_rows
-from parametric.linking import Linking
-
-if TYPE_CHECKING:
-    from linquery.display.notation import Notation
+from parametric.prepare.inputs import read_matrix, read_rows
+from parametric.prepare.linking import Linking
 
 
 class BlockLP(Block, Displayed):
@@ -135,8 +132,3 @@ class BlockLP(Block, Displayed):
     def __repr__(self) -> str:
         n, r = len(self.blocks), len(self.links)
         return f"BlockLP({n} blocks, {r} linking rows, {self.size} variables)"
-
-    def _display(self, notation: Notation) -> str:
-        from parametric.display import block_lp_display
-
-        return block_lp_display(self, notation)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from operator import mul
@@ -10,24 +10,21 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from linquery.collector import paused_collector
-from linquery.display import Displayed
+from linquery.algebra.forms import Form
+from linquery.algebra.valuation import Valuation
 from linquery.driver import Solver, drive, run
 from linquery.errors import LimitError
-from linquery.forms import Form
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle
-from linquery.path import DeferredPath, Path, Round
 from linquery.program import Answer, Program, Status, Vector
-from linquery.valuation import Valuation
-from parametric.inputs import read_names, read_vector
-from parametric.problem import BlockLP
-from parametric.solver import BlockSolver
+from linquery.running.path import DeferredPath, Path, Round
+from linquery.support.garbage import paused_gc
+from linquery.support.printing import Displayed, render
+from parametric.prepare.inputs import read_vector
 
 if TYPE_CHECKING:
     from linquery import Tree
-    from linquery.archive import Archive
-    from linquery.display.notation import Notation
+    from linquery.running.archive import Archive
 
 _SHORT_PATH = 20_000
 """A path is kept up to so many queries, a few megabytes, so that no small run is made twice."""
@@ -119,15 +116,7 @@ class Solution(Displayed):
         )
 
     def __repr__(self) -> str:
-        from linquery.display.notation import TEXT
-
-        value = "" if self.objective is None else f", objective {TEXT.number(self.objective)}"
-        return f"Solution({self.status}{value}, {self.stats.queries} queries)"
-
-    def _display(self, notation: Notation) -> str:
-        from parametric.display import solution_display
-
-        return solution_display(self, notation)
+        return render(self, "summary")
 
 
 class Stopped(LimitError):
@@ -144,7 +133,7 @@ class Stopped(LimitError):
         self.x, self.objective, self.bound = x, objective, bound
 
 
-class _Record:
+class _PathKeeper:
     """Keeps the path of a run up to `most` queries. Beyond that it keeps an archive, or nothing."""
 
     def __init__(self, most: int | None, archived: bool, also: Callable[[Round], None] | None):
@@ -161,7 +150,7 @@ class _Record:
             self.path.append(asked)
             if self._most is not None and len(self.path) > self._most:
                 if self._archived:
-                    from linquery.archive import Archive
+                    from linquery.running.archive import Archive
 
                     self.archive = Archive(self.path)
                 self.path = None
@@ -179,9 +168,9 @@ def run_solver(
     """Run a solver against the oracle of c. This is the only place where the two meet."""
     costs = read_vector(c, "c", len(program.names))
     has_users_block = any(hull.points is None for hull in program.hulls)
-    record = _Record(None if keep_path else _SHORT_PATH, has_users_block, on_round)
+    record = _PathKeeper(None if keep_path else _SHORT_PATH, has_users_block, on_round)
     try:
-        with paused_collector():
+        with paused_gc():
             answer = monitor.enforce(
                 lambda: run(solver(monitor), ExactOracle(costs), monitor, record.add)
             )
@@ -205,42 +194,13 @@ def run_solver(
 
 
 def _repeat(solver: Solver[Answer], costs: Vector) -> tuple[Answer, Path]:
-    with paused_collector():
+    with paused_gc():
         return drive(solver(Monitor()), ExactOracle(costs))
 
 
 def _restore(archive: Archive, answer: Answer) -> tuple[Answer, Path]:
-    with paused_collector():
+    with paused_gc():
         return answer, archive.path()
-
-
-def solve(
-    lp: BlockLP,
-    c: Any,
-    method: str = "auto",
-    *,
-    names: Sequence[str] | None = None,
-    time_limit: float | None = None,
-    memory_limit: int | None = None,
-    keep_path: bool = False,
-    listener: Callable[[object], None] | None = None,
-) -> Solution:
-    """Solve a block LP exactly for the costs c, by "auto", "megiddo" or "npt".
-
-    `listener` is called with each event of the run. Reaching `time_limit` seconds, or
-    `memory_limit` bytes in the whole process, raises `Stopped`. A long run keeps no questions
-    unless `keep_path` is set, and is made again if its `path` or `tree` is looked at.
-
-    >>> from parametric import BlockLP, Interval
-    >>> knapsack = BlockLP([Interval(0, 1)] * 3, [[2, 3, 4]], [4], "<=")
-    >>> solution = solve(knapsack, [5, 6, 4], "npt")
-    >>> solution.objective, solution.objective_form, solution.dual_forms
-    (mpq(9,1), c0 + 2/3*c1, (1/3*c1,))
-    """
-    labels = None if names is None else read_names(names, lp.size)
-    solver = BlockSolver.of(lp, method, labels)
-    monitor = Monitor(listener, time_limit, memory_limit)
-    return run_solver(solver, solver.program, c, monitor, {"method": method}, keep_path)
 
 
 def _numbers(vector: Vector | None) -> tuple[mpq, ...] | None:

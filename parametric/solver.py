@@ -7,19 +7,20 @@ from dataclasses import dataclass, replace
 from itertools import compress
 from typing import overload
 
-from linquery.algorithms import Algorithm
+from linquery.algebra.forms import Form, from_terms
+from linquery.algebra.symbols import CONSTANT
 from linquery.errors import InputError
-from linquery.forms import CONSTANT, Form, from_terms
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Row, Vector
+from linquery.running.algorithms import Algorithm
 from parametric.auto.method import auto
 from parametric.blocks.base import Context, Method
 from parametric.blocks.interval import Interval
-from parametric.flattening import placed
-from parametric.megiddo import megiddo
-from parametric.npt import npt
+from parametric.paper.megiddo import megiddo
+from parametric.paper.npt import npt
+from parametric.prepare.flattening import placed
+from parametric.prepare.open_bounds import find_point, maximize
 from parametric.problem import BlockLP
-from parametric.unbounded import find_point, maximize
 
 _METHODS: dict[str, Method] = {"auto": auto, "megiddo": megiddo, "npt": npt}
 

@@ -1,29 +1,34 @@
 """Block-structured integer programs: Graver bases, proximity, and rounding that is linear in c."""
 
-from proximity.bounds import (
-    few_rows_norm_bound,
-    graver_norm,
-    linked_norm_bound,
-    radius_from_rounded,
-    radius_from_vertex,
-    treedepth_norm_bound,
-)
-from proximity.graver import decompose, graver_basis
-from proximity.naive_gap import naive_gap_family
-from proximity.problem import IntegerProgram
-from proximity.programs import bounded_treedepth, few_rows, nfold, tree_fold
-from proximity.proof import (
-    fractional_blocks,
-    graver_steps,
-    near_integer_point,
-    nearest_optimum,
-    proximity_report,
-)
-from proximity.scheduling import deadline_scheduling, makespan_scheduling
-from proximity.solving import solve, solve_relaxation
-from proximity.steinitz import steinitz_order
-from proximity.strings import closest_string
-from proximity.treedepth import elimination_forest
+from typing import TYPE_CHECKING
+
+from linquery.support.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from proximity.api import solve, solve_relaxation
+    from proximity.applications.scheduling import deadline_scheduling, makespan_scheduling
+    from proximity.applications.strings import closest_string
+    from proximity.problem import IntegerProgram
+    from proximity.programs import bounded_treedepth, few_rows, nfold, tree_fold
+    from proximity.structure.treedepth import elimination_forest
+    from proximity.theory.bounds import (
+        few_rows_norm_bound,
+        graver_norm,
+        linked_norm_bound,
+        radius_from_rounded,
+        radius_from_vertex,
+        treedepth_norm_bound,
+    )
+    from proximity.theory.graver import decompose, graver_basis
+    from proximity.theory.naive_gap import naive_gap_family
+    from proximity.theory.proof import (
+        fractional_blocks,
+        graver_steps,
+        near_integer_point,
+        nearest_optimum,
+        proximity_report,
+    )
+    from proximity.theory.steinitz import steinitz_order
 
 __all__ = [
     "IntegerProgram",
@@ -53,3 +58,39 @@ __all__ = [
     "tree_fold",
     "treedepth_norm_bound",
 ]
+
+_MODULES = {
+    "solve": "api",
+    "solve_relaxation": "api",
+    "deadline_scheduling": "applications.scheduling",
+    "makespan_scheduling": "applications.scheduling",
+    "closest_string": "applications.strings",
+    "IntegerProgram": "problem",
+    "bounded_treedepth": "programs",
+    "few_rows": "programs",
+    "nfold": "programs",
+    "tree_fold": "programs",
+    "elimination_forest": "structure.treedepth",
+    "few_rows_norm_bound": "theory.bounds",
+    "graver_norm": "theory.bounds",
+    "linked_norm_bound": "theory.bounds",
+    "radius_from_rounded": "theory.bounds",
+    "radius_from_vertex": "theory.bounds",
+    "treedepth_norm_bound": "theory.bounds",
+    "decompose": "theory.graver",
+    "graver_basis": "theory.graver",
+    "naive_gap_family": "theory.naive_gap",
+    "fractional_blocks": "theory.proof",
+    "graver_steps": "theory.proof",
+    "near_integer_point": "theory.proof",
+    "nearest_optimum": "theory.proof",
+    "proximity_report": "theory.proof",
+    "steinitz_order": "theory.steinitz",
+}
+
+if not TYPE_CHECKING:
+    __getattr__ = lazy_names(__name__, _MODULES)
+
+
+def __dir__() -> list[str]:
+    return __all__

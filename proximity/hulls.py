@@ -11,15 +11,15 @@ from collections.abc import Callable, Sequence
 from operator import mul, sub
 from typing import Any, TypeAlias
 
-from linquery.algorithms import Algorithm, hide_infinitesimals
-from linquery.forms import Form, first_unused_index
+from linquery.algebra.forms import Form, first_unused_index
 from linquery.monitor import Monitor
 from linquery.program import Hull, Program, Row, Vector
+from linquery.running.algorithms import Algorithm, hide_infinitesimals
 from parametric.blocks.base import Block, Context, Optimum
 from parametric.blocks.vertices import Vertices
-from parametric.layout import Layout, assemble, local_bounds, local_rows
+from parametric.prepare.layout import Layout, assemble, local_bounds, local_rows
 from parametric.problem import BlockLP
-from proximity.enumeration import few_points
+from proximity.structure.enumeration import few_points
 
 IntegerMethod: TypeAlias = Callable[[BlockLP, Sequence[Form], Context], Algorithm[Vector]]
 
@@ -68,6 +68,9 @@ class IntegerHull(Block):
     @property
     def hulls(self) -> Sequence[Hull]:
         return (Hull(tuple(range(self.size)), None),)
+
+    def homogeneous(self) -> Vertices:
+        return Vertices([[0] * self.size])
 
     def best(self, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
         inner = self._solver(self.lp, objective, context.nested())

@@ -12,10 +12,10 @@ from math import gcd
 from linquery.monitor import Monitor
 from linquery.program import Bound, Program, Row, Vector
 from linquery.rationals import Rational, ceil, common_denominator, divide, floor
-from parametric.layout import Layout
-from parametric.recession import dependent_columns
-from proximity.bounds import linked_norm_bound
-from proximity.lattice import has_integer_solution
+from parametric.prepare.layout import Layout
+from parametric.prepare.recession import dependent_columns
+from proximity.structure.lattice import has_integer_solution
+from proximity.theory.bounds import linked_norm_bound
 
 
 def with_integer_data(program: Program) -> Program | None:

@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from linquery.display import Displayed
 from linquery.program import Program
-
-if TYPE_CHECKING:
-    from linquery.display.notation import Notation
+from linquery.support.printing import Displayed, render
 
 
 @dataclass(frozen=True)
@@ -25,11 +21,4 @@ class IntegerProgram(Displayed):
     parents: tuple[int | None, ...]
 
     def __repr__(self) -> str:
-        from linquery.display.programs import program_size
-
-        return f"<IntegerProgram: {program_size(self.program)}>"
-
-    def _display(self, notation: Notation) -> str:
-        from proximity.display import integer_program_display
-
-        return integer_program_display(self, notation)
+        return render(self, "summary")

@@ -15,11 +15,11 @@ from typing import Any, TypeAlias
 
 from linquery.errors import InputError
 from linquery.program import Program, Row, Vector
-from parametric.inputs import as_list, is_sequence, read_bound, read_names, read_vector
-from proximity.forests import Parents, check_forest
-from proximity.matrices import Matrix, Point, integer, integer_matrix, integer_vector
+from parametric.prepare.inputs import as_list, is_sequence, read_bound, read_names, read_vector
 from proximity.problem import IntegerProgram
-from proximity.treedepth import elimination_forest
+from proximity.structure.forests import Parents, check_forest
+from proximity.structure.matrices import Matrix, Point, integer, integer_matrix, integer_vector
+from proximity.structure.treedepth import elimination_forest
 
 Bounds: TypeAlias = tuple[int | None, ...]
 
@@ -145,8 +145,8 @@ def nfold(
     sides = [integer_vector(b, f"b_blocks[{i}]") for i, b in enumerate(listed)]
     n = len(sides)
     (As, Bs), offsets = _block_matrices({"A_blocks": A_blocks, "B_blocks": B_blocks}, n)
-    nodes = [_Node("link", 0, None, b0, range(n))]
-    nodes += [_Node(f"block{i}", 1, 0, b, range(i, i + 1)) for i, b in enumerate(sides)]
+    nodes = [_RowGroup("link", 0, None, b0, range(n))]
+    nodes += [_RowGroup(f"block{i}", 1, 0, b, range(i, i + 1)) for i, b in enumerate(sides)]
     rows, parents = _folded_rows(nodes, [As, Bs], offsets)
     low, high = _bounds(lower, upper, [A.width for A in As])
     program = _program(rows, low, high, maximize, _block_names(As) if names is None else names)
@@ -192,7 +192,7 @@ def tree_fold(
 
 
 @dataclass
-class _Node:
+class _RowGroup:
     """The rows that link a range of blocks. `parent` is the index of an earlier node."""
 
     name: str
@@ -202,9 +202,9 @@ class _Node:
     blocks: range
 
 
-def _flatten(tree: Any, levels: int) -> list[_Node]:
+def _flatten(tree: Any, levels: int) -> list[_RowGroup]:
     """The nodes of a tree of (b, subtrees) pairs, parents first."""
-    nodes: list[_Node] = []
+    nodes: list[_RowGroup] = []
 
     def visit(subtree: Any, name: str, level: int, parent: int | None, first: int) -> int:
         b, children = as_list(subtree, f"the pair (b, subtrees) of {name}", "two things", 2)
@@ -215,7 +215,7 @@ def _flatten(tree: Any, levels: int) -> list[_Node]:
                 f"for {levels} levels the leaves must be exactly the nodes on level {levels - 1}"
             )
         index, stop = len(nodes), first if children else first + 1
-        nodes.append(_Node(name, level, parent, integer_vector(b, f"b of {name}"), range(0)))
+        nodes.append(_RowGroup(name, level, parent, integer_vector(b, f"b of {name}"), range(0)))
         for i, child in enumerate(children):
             stop = visit(child, f"{name}_{i}", level + 1, index, stop)
         nodes[index].blocks = range(first, stop)
@@ -226,7 +226,7 @@ def _flatten(tree: Any, levels: int) -> list[_Node]:
 
 
 def _folded_rows(
-    nodes: Sequence[_Node], levels: Sequence[Sequence[Matrix]], offsets: Sequence[int]
+    nodes: Sequence[_RowGroup], levels: Sequence[Sequence[Matrix]], offsets: Sequence[int]
 ) -> tuple[list[Row], Parents]:
     """Each node's rows, as a chain that hangs from the last row above it."""
     rows: list[Row] = []

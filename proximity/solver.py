@@ -11,19 +11,23 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from linquery.algorithms import Algorithm
+from linquery.algebra.forms import ZERO, Form, add_multiple, combine, constant_form
 from linquery.errors import InputError
-from linquery.forms import ZERO, Form, add_multiple, combine, constant_form
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import common_denominator, simplify
+from linquery.running.algorithms import Algorithm
 from parametric.auto.method import auto
 from parametric.blocks.base import Context, Infeasible
-from parametric.layout import Layout, block_lp
-from parametric.recession import inward_direction
+from parametric.prepare.layout import Layout, block_lp
+from parametric.prepare.open_bounds import find_point, maximize
+from parametric.prepare.recession import inward_direction
 from parametric.solver import SignedCosts, in_program_terms, method_named
-from parametric.unbounded import find_point, maximize
+from proximity.auto.branching import MOST_ROWS, Branching
+from proximity.auto.exhaustive import best_of, candidates
+from proximity.auto.portfolio import relax_or_branch
 from proximity.hulls import over_hulls
+from proximity.methods import integer_optimum, round_relaxation
 from proximity.preparation import (
     boxed,
     is_open,
@@ -33,10 +37,7 @@ from proximity.preparation import (
     with_integer_data,
     without_lines,
 )
-from proximity.rounding.branching import MOST_ROWS, Branching
-from proximity.rounding.progress import ENUMERATION, LATTICE, RELAXATION, Progress
-from proximity.rounding.search import integer_optimum, relax_or_branch, round_relaxation
-from proximity.tiny import best_of, candidates
+from proximity.rounding.incumbent import ENUMERATION, LATTICE, RELAXATION, Incumbent
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class IntegerSolver:
 
     def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
         context = Context(method_named(self.method), monitor)
-        return _Run(self.program, self.layout, context).solve(self._few_points)
+        return _IntegerRun(self.program, self.layout, context).solve(self._few_points)
 
     @cached_property
     def _few_points(self) -> list[Vector] | None:
@@ -68,7 +69,7 @@ class IntegerSolver:
         return candidates(self.program)
 
 
-class _Run:
+class _IntegerRun:
     """Points and objectives here are in the order of the layout."""
 
     def __init__(self, program: Program, layout: Layout, context: Context) -> None:
@@ -143,31 +144,31 @@ class _Run:
     ) -> Algorithm[Answer]:
         context, has_costs = self._context, objective is self._costs
 
-        def watch(x: Vector, progress: Progress) -> None:
+        def watch(x: Vector, incumbent: Incumbent) -> None:
             if has_costs:
-                context.monitor.interim = lambda: self._interim(x, progress)
+                context.monitor.interim = lambda: self._interim(x, incumbent)
 
         lp = over_hulls(program, self._layout, integer_optimum, context.monitor)
         relaxation = yield from relax_or_branch(lp, objective, tilted, context, watch)
-        if isinstance(relaxation, Progress):
-            progress = relaxation
+        if isinstance(relaxation, Incumbent):
+            incumbent = relaxation
         else:
-            watch(relaxation.x, progress := Progress())
+            watch(relaxation.x, incumbent := Incumbent())
             if self._mixed:
                 integer = {k for k, j in enumerate(self._variables) if j in program.integer}
-                branching = Branching(lp, objective, tilted, relaxation, integer, progress)
+                branching = Branching(lp, objective, tilted, relaxation, integer, incumbent)
                 yield from branching.run(context.monitor)
             else:
                 yield from round_relaxation(
-                    lp, objective, tilted, relaxation, progress, context, is_vertex=has_costs
+                    lp, objective, tilted, relaxation, incumbent, context, is_vertex=has_costs
                 )
-        if progress.point is None:
-            return Answer("infeasible", proof=progress.proof)
-        return Answer("optimal", tuple(progress.point()), proof=progress.proof)
+        if incumbent.point is None:
+            return Answer("infeasible", proof=incumbent.proof)
+        return Answer("optimal", tuple(incumbent.point()), proof=incumbent.proof)
 
-    def _interim(self, relaxed: Vector, progress: Progress) -> tuple[Vector | None, Form]:
-        best = None if progress.point is None else tuple(progress.point())
-        bound = combine(relaxed, self._costs, -progress.floor)
+    def _interim(self, relaxed: Vector, incumbent: Incumbent) -> tuple[Vector | None, Form]:
+        best = None if incumbent.point is None else tuple(incumbent.point())
+        bound = combine(relaxed, self._costs, -incumbent.floor)
         bound = bound if self._program.maximize else -bound
         return self._restated(Answer("optimal", best)).x, bound + constant_form(
             self._program.offset
@@ -180,7 +181,7 @@ class _Run:
 def _with_links(layout: Layout) -> Layout:
     """Where nothing links the blocks, raise the largest one's rows to the top.
 
-    Only the outermost search may treat ties as ties, and only it reports its progress.
+    Only the outermost search may treat ties as ties, and only it reports its best point.
     """
     while not layout.links and layout.parts:
         largest = max(layout.parts, key=lambda part: len(part.variables()))

@@ -44,12 +44,15 @@ def test_python_sessions(page):
 
 @pages_with("console")
 def test_shell_sessions(page):
+    """A command must succeed, unless it ends in a comment such as `# exit status 1`."""
     for session in blocks(page, "console"):
         for step in re.split(r"^\$ ", session, flags=re.M)[1:]:
             command, _, expected = step.partition("\n")
+            stated = re.search(r"# exit status (\d+)$", command)
             done = subprocess.run(command, shell=True, capture_output=True, encoding="utf-8")
             output = done.stderr + done.stdout
             assert doctest.OutputChecker().check_output(expected, output, doctest.ELLIPSIS), output
+            assert done.returncode == int(stated[1] if stated else 0), command
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

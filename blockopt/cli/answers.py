@@ -7,11 +7,11 @@ from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any
 
-from linquery.display.text import counted, number_text
+from linquery.algebra.valuation import Valuation
 from linquery.monitor import Stats
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import Rational, format_rational
-from linquery.valuation import Valuation
+from linquery.support.text import counted, number_text
 
 SHOWN = 30
 """The entries of a list that are printed without --all."""

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from blockopt.cli.output import Exit
-from linquery.names import printable
+from linquery.support.names import printable
 
 
 def parse(argv: Sequence[str] | None) -> Namespace:

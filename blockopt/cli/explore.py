@@ -18,12 +18,12 @@ from blockopt.files import find_variable
 from blockopt.files.lp_reader import read_lp
 from blockopt.files.source import LineError, Source
 from blockopt.trees import empty_tree, load
-from linquery.display.text import counted
+from linquery.algebra.forms import Form
+from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
-from linquery.forms import Form
-from linquery.inequalities import Inequality
 from linquery.monitor import Monitor
 from linquery.program import Answer
+from linquery.support.text import counted
 from linquery.trees.tree import Tree
 
 

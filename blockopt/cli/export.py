@@ -7,7 +7,7 @@ from argparse import Namespace
 import linquery
 from blockopt.cli.models import check_output
 from blockopt.cli.output import Exit
-from linquery.storage import write_atomically
+from linquery.support.storage import write_atomically
 
 
 def run(arguments: Namespace) -> int:

@@ -8,16 +8,16 @@ from dataclasses import replace
 
 from blockopt.files import read, read_costs
 from blockopt.model import Model
-from linquery.collector import paused_collector
 from linquery.errors import InputError
-from linquery.storage import check_writable
+from linquery.support.garbage import paused_gc
+from linquery.support.storage import check_writable
 
 
 def read_model(arguments: Namespace) -> Model:
     """The model with its blocks and costs, after making sure that the tree can be written."""
     if arguments.tree is not None:
         check_output(arguments.tree, arguments.model, arguments.dec, arguments.cost)
-    with paused_collector():
+    with paused_gc():
         model = read(arguments.model, arguments.dec, arguments.encoding)
     if arguments.cost is None:
         return model

@@ -10,7 +10,7 @@ from enum import IntEnum
 from typing import Any, TextIO
 
 from linquery.errors import InputError
-from linquery.names import printable
+from linquery.support.names import printable
 
 
 class Exit(IntEnum):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from linquery.path import Round
+from linquery.running.path import Round
 
 _DELAY = 1.5  # seconds
 

@@ -12,10 +12,10 @@ from blockopt.cli.output import Exit, print_json, print_lines, say
 from blockopt.cli.workers import executor_for
 from blockopt.files import read_cost_table
 from blockopt.trees import load
-from linquery.display.text import number_text
 from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
 from linquery.program import Program
+from linquery.support.text import number_text
 from linquery.trees.replay import Replay
 
 

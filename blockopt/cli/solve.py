@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from blockopt.api import solver_for
 from blockopt.cli.answers import (
     SHOWN,
     Presentation,
@@ -23,11 +24,10 @@ from blockopt.cli.progress import progress_bar
 from blockopt.model import Model
 from blockopt.ranging import Ranges, ranges_within
 from blockopt.solver import PAPER_LINKS, ModelSolver
-from blockopt.solving import solver_for
-from linquery.display.text import counted, number_text
 from linquery.errors import LimitError
 from linquery.monitor import Monitor
-from linquery.storage import write_atomically
+from linquery.support.storage import write_atomically
+from linquery.support.text import counted, number_text
 from parametric.solution import Solution, Stopped, run_solver
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from blockopt.cli.answers import exact
 from blockopt.cli.output import Exit, print_json, print_lines, say
 from blockopt.files import read
 from blockopt.model import Model
-from linquery.names import quote
 from linquery.rationals import format_rational
+from linquery.support.names import quote
 from linquery.trees.tree import Tree
 
 

@@ -6,7 +6,7 @@ from argparse import Namespace
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager
 
-from linquery.parallel import workers
+from linquery.support.parallel import workers
 
 
 def executor_for(arguments: Namespace) -> AbstractContextManager[Executor | None]:

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable
 
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.rationals import Rational, parse_rational
+from linquery.support.names import quote
 
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _DECIMAL = re.compile(r"[+-]?[0-9]*([.,])[0-9]*(?:[eE][+-]?[0-9]+)?")

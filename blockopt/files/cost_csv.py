@@ -14,8 +14,8 @@ from blockopt.files.cells import DELIMITERS, Record, split_records
 from blockopt.files.names import find_variable, unknown
 from blockopt.files.source import Source
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.rationals import Rational
+from linquery.support.names import quote
 
 _LABEL_HEADINGS = ("", "label", "name", "id", "index", "scenario", "case", "run")
 _VALUE_HEADINGS = ("value", "cost", "price", "profit", "coefficient")

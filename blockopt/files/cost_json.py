@@ -10,8 +10,8 @@ from itertools import islice
 from blockopt.files.names import find_variable
 from blockopt.files.source import Source
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.rationals import Rational, parse_rational
+from linquery.support.names import quote
 
 _START = re.compile(r'\s*(?:\{|\[\s*[-0-9"{\[\]])')
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?')

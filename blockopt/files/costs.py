@@ -9,10 +9,10 @@ from typing import Any
 from blockopt.files.names import find_variable
 from blockopt.files.source import load
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.program import Vector
 from linquery.rationals import Rational, rational
-from linquery.storage import FilePath
+from linquery.support.names import quote
+from linquery.support.storage import FilePath
 
 
 @dataclass(frozen=True)

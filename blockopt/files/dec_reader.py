@@ -6,8 +6,8 @@ from blockopt.build import find_shared_variable
 from blockopt.files.names import find_variable, unknown
 from blockopt.files.source import Source
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.program import Program
+from linquery.support.names import quote
 
 _KEYWORDS = {
     **{word: word for word in ("PRESOLVED", "NBLOCKS", "CONSDEFAULTMASTER", "INCOMPLETE")},
@@ -23,10 +23,10 @@ _WITHOUT_NUMBER = ("MASTERCONSS", "MASTERVARS", "LINKINGVARS")
 
 def read_dec(source: Source, program: Program) -> tuple[tuple[int, ...], ...]:
     """The row indices of each block that has rows, in the order of the blocks' numbers."""
-    return _Reader(source, program).read()
+    return _DecReader(source, program).read()
 
 
-class _Reader:
+class _DecReader:
     def __init__(self, source: Source, program: Program) -> None:
         self.source = source
         self.program = program

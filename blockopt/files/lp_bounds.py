@@ -10,8 +10,8 @@ from blockopt.files.lp_words import LIMIT, RELATION, RELATIONS
 from blockopt.files.numerals import Limits
 from blockopt.files.source import Source, pieces
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.program import Bound
+from linquery.support.names import quote
 
 _BOUND_WORD = re.compile(rf"{RELATION}|[+-]|[0-9.]+[eEdD][+-][0-9]+(?![^\s<>=])|[^\s<>=+-]+")
 _IS_LIMIT = re.compile(LIMIT)

@@ -21,9 +21,9 @@ from blockopt.files.numerals import Limits
 from blockopt.files.source import LineError, Source
 from blockopt.model import Model
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.program import Program, Row
 from linquery.rationals import Rational, simplify
+from linquery.support.names import quote
 
 _LABEL = re.compile(rf"\s*(?:({LABEL}){BLANK}*:(?!:)\s*)?")
 _PLAIN_ROW = re.compile(rf"([^<>=]*)([<>]?=){BLANK}*([+-]?{NUMBER}){BLANK}*\n")
@@ -47,11 +47,11 @@ def read_lp(source: Source) -> Model:
     text = _COMMENT.sub("", source.text)
     for typeset, plain in TYPESET.items():
         text = text.replace(typeset, plain)
-    reader = _Reader(Source(source.name, attach_signs(text)))
+    reader = _LpReader(Source(source.name, attach_signs(text)))
     return reader.read(title[1].strip() if title else "")
 
 
-class _Reader:
+class _LpReader:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.text = source.text

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from blockopt.files.lp_words import BLANK
 from blockopt.files.source import Source
-from linquery.names import quote
+from linquery.support.names import quote
 
 _KEYWORDS = {
     "maximize": "max(?:imi[sz]e|imum)?",
@@ -35,7 +35,7 @@ _OBJECTIVES = ("maximize", "minimize")
 _LISTS = ("general", "binary")
 
 
-class Section(NamedTuple):
+class LpSection(NamedTuple):
     """`kind` is a key of the table of keywords. The body is text[start:end]."""
 
     kind: str
@@ -47,7 +47,7 @@ def is_keyword(word: str) -> bool:
     return _KEYWORD.fullmatch(word) is not None
 
 
-def sections(source: Source, variables: Container[str]) -> Iterator[Section]:
+def sections(source: Source, variables: Container[str]) -> Iterator[LpSection]:
     """The sections before End. The caller adds the variables of each before it takes the next."""
     text = source.text
     headings = _HEADING.finditer("\n" + text)  # so an offset in a match is one too large
@@ -59,13 +59,13 @@ def sections(source: Source, variables: Container[str]) -> Iterator[Section]:
     for heading in headings:
         if not _opens_section(source, heading, current, start, variables):
             continue
-        yield Section(str(current.lastgroup), start, heading.start())
+        yield LpSection(str(current.lastgroup), start, heading.start())
         current, start = heading, _body_start(text, heading)
         if heading.lastgroup == "end":
             if extra := _NONBLANK.search(text, start):
                 raise source.error_at(extra.start(), 'there is text after "End"; remove either')
             return
-    yield Section(str(current.lastgroup), start, len(text))
+    yield LpSection(str(current.lastgroup), start, len(text))
     raise source.error_at_end('the file stops without "End"; add it if nothing is missing')
 
 

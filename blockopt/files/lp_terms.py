@@ -16,8 +16,8 @@ from blockopt.files.lp_words import NUMBER, QUADRATIC, WORD, are_simple_names, n
 from blockopt.files.numerals import Memo, number
 from blockopt.files.source import Source, pieces
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.rationals import Rational, simplify
+from linquery.support.names import quote
 
 _LONG = 200  # words in a sum, from which it pays to check them all at once
 _SHORT = 19  # characters in a number that `int` reads quickly

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator
 from blockopt.files.lp_words import LABEL, TYPESET, name_fault
 from blockopt.model import Model
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.program import Program, Row
 from linquery.rationals import MAX_DIGITS, Rational, format_rational, magnitude
+from linquery.support.names import quote
 
 _WIDTH = 100
 _MAX_PLACES = 400  # enough for the shortest decimal of any float

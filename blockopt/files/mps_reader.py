@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from blockopt.files.mps_cards import (
     SENSES,
-    Section,
+    MpsSection,
     fixed_fields,
     free_fields,
     has_spaced_names,
@@ -18,11 +18,11 @@ from blockopt.files.numerals import Limits
 from blockopt.files.source import LineError, Source
 from blockopt.model import Model
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.program import Bound, Program, Row
 from linquery.rationals import Rational, simplify
+from linquery.support.names import quote
 
-_Splitter: TypeAlias = Callable[[Section], Iterator[list[str]]]
+_Splitter: TypeAlias = Callable[[MpsSection], Iterator[list[str]]]
 
 _PULP_SENSE = re.compile(r"^\* ?SENSE: *MAX", re.IGNORECASE | re.MULTILINE)
 _UNSUPPORTED = {
@@ -52,13 +52,13 @@ def read_mps(source: Source) -> Model:
     errors = {}
     for splitter in splitters:
         try:
-            return _Reader(source, splitter).read(found)
+            return _MpsReader(source, splitter).read(found)
         except LineError as error:
             errors[splitter] = error
     raise max(errors[free_fields], errors[fixed_fields], key=lambda error: error.line)
 
 
-class _Reader:
+class _MpsReader:
     def __init__(self, source: Source, splitter: _Splitter) -> None:
         self.source = source
         self.splitter = splitter
@@ -81,7 +81,7 @@ class _Reader:
         self.upper: dict[int, Bound] = {}
         self.negative: dict[int, tuple[int, str]] = {}
 
-    def read(self, found: list[Section]) -> Model:
+    def read(self, found: list[MpsSection]) -> Model:
         seen: set[str] = set()
         for section in sorted(found, key=lambda section: section.keyword == "RANGES"):
             self.line, self.vector = section.line, ""
@@ -104,7 +104,7 @@ class _Reader:
             self.source.warn(line, doubt)
         return model
 
-    def _section(self, section: Section) -> None:
+    def _section(self, section: MpsSection) -> None:
         keyword = section.keyword
         value = " ".join(section.lines).strip() if keyword[:3] in ("NAM", "OBJ") else ""
         readers = {
@@ -156,7 +156,7 @@ class _Reader:
         self.kinds[name] = kind.upper()
         self.terms[name] = {}
 
-    def _columns(self, section: Section) -> None:
+    def _columns(self, section: MpsSection) -> None:
         rows, columns, numbers = self.terms, self.columns, self.limits.exact
         name, j, integer, count = None, 0, False, 0
         try:
@@ -307,7 +307,7 @@ class _Reader:
             raise InputError(f"{quote(name)} has two different bounds on one side; keep one")
         bounds[j] = value
 
-    def _model(self, found: list[Section]) -> Model:
+    def _model(self, found: list[MpsSection]) -> Model:
         objective = self.objective
         if objective is None:
             objective = next((name for name, kind in self.kinds.items() if kind == "N"), "")

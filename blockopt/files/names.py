@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from linquery.errors import InputError
-from linquery.names import quote, suggestion
+from linquery.support.names import quote, suggestion
 
 
 def find_variable(name: str, index: Mapping[str, int]) -> int:

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from linquery.errors import InputError
-from linquery.names import quote
 from linquery.program import Bound
 from linquery.rationals import Rational, divide, parse_rational
+from linquery.support.names import quote
 
 INFINITIES = frozenset({"inf", "infinity"})
 

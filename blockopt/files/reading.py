@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from blockopt.files.source import Source, load
 from blockopt.model import Model
-from linquery.storage import FilePath
+from linquery.support.storage import FilePath
 
 _FIRST_WORD = re.compile(r"^[^\S\n]*([^\s*\\][A-Za-z]*)", re.MULTILINE)
 _EXTENSION = re.compile(r"\.(lp|mps)(?:\.gz)?$", re.IGNORECASE)

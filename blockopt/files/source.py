@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from linquery.errors import InputError
-from linquery.names import quote
-from linquery.storage import FilePath, read_bytes
+from linquery.support.names import quote
+from linquery.support.storage import FilePath, read_bytes
 
 _MARKS = (  # UTF-32 comes first: its little-endian mark starts like that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -6,7 +6,7 @@ import os
 
 from blockopt.model import Model
 from linquery.errors import InputError
-from linquery.storage import FilePath, check_writable, write_atomically
+from linquery.support.storage import FilePath, check_writable, write_atomically
 
 
 def write(model: Model, path: FilePath, dec: FilePath | None = None) -> None:

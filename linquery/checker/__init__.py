@@ -1,10 +1,10 @@
 """The trusted part of `verify`. It imports no solver and no LP code, and searches for no proof.
 
-shape       the parts of a tree fit together, and each query is affine in c
-premises    what follows from the answers on the way to a branch
-answers     when an `Answer` is right
-lattice     all the points of a small integer program
-claims      a stated property of a leaf, case by case
-models      whether two programs are the same
-audit       the walk that applies these to each end of a tree
+shape           the parts of a tree fit together, and each query is affine in c
+premises        what follows from the answers on the way to a branch
+answers         when an `Answer` is right
+integer_points  all the points of a small integer program
+claims          a stated property of a leaf, case by case
+models          whether two programs are the same
+audit           the walk that applies these to each end of a tree
 """

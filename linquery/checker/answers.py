@@ -13,9 +13,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from operator import mul
 
+from linquery.algebra.forms import Form, combine, from_terms, written_terms
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.symbols import CONSTANT
 from linquery.checker.rejection import Rejected, require
-from linquery.forms import CONSTANT, Form, combine, from_terms, written_terms
-from linquery.inequalities import Inequality
 from linquery.program import Answer, Bound, Hull, Program, Vector
 from linquery.rationals import Rational
 

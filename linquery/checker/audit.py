@@ -11,14 +11,14 @@ from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 
+from linquery.algebra.inequalities import Inequality
 from linquery.checker import answers
 from linquery.checker.claims import Claim, cases
-from linquery.checker.lattice import Lattice, Point, without_midpoints
+from linquery.checker.integer_points import IntegerPoints, Point, without_midpoints
 from linquery.checker.premises import Premises, Search
 from linquery.checker.rejection import Rejected, require
 from linquery.checker.shape import check_shape
 from linquery.errors import LimitError
-from linquery.inequalities import Inequality
 from linquery.program import Answer, Program
 from linquery.trees.structure import Branch, Closed, Leaf, Structure
 
@@ -89,7 +89,7 @@ class Audit:
     def _rivals(self) -> list[Point]:
         """Feasible points among which each objective has its best."""
         assert self._tree.program is not None
-        return without_midpoints(Lattice(self._tree.program, self._budget).points())
+        return without_midpoints(IntegerPoints(self._tree.program, self._budget).points())
 
     def _compare_with_all_points(self, program: Program, leaf: Leaf, premises: Premises) -> None:
         x = leaf.result.x

@@ -10,16 +10,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
+from linquery.algebra.forms import Form
+from linquery.algebra.inequalities import Inequality
 from linquery.checker.premises import Premises, Search
 from linquery.driver import drive
 from linquery.errors import InputError, NotRepeatableError
-from linquery.forms import Form
-from linquery.inequalities import Inequality
-from linquery.live import live
 from linquery.oracles import ExactOracle
-from linquery.plain import as_algorithm
 from linquery.program import Vector
-from linquery.results import convert_result
+from linquery.running.functions import as_algorithm
+from linquery.running.results import convert_result
+from linquery.running.tracers import as_tracer
 from linquery.trees.structure import Leaf
 
 Claim: TypeAlias = Callable[[list[Any], Any], Any]
@@ -39,7 +39,7 @@ def cases(claim: Claim, leaf: Leaf, premises: Premises, search: Search) -> Itera
     costs = Form.costs(premises.tree.dimension)
 
     def stated(c: list[Any]) -> bool:
-        return _verdict(claim(c, convert_result(leaf.result, live)))
+        return _verdict(claim(c, convert_result(leaf.result, as_tracer)))
 
     stack: list[tuple[Search, Vector, list[Inequality], list[Inequality]]]
     stack = [(search, leaf.witness, [], [])]

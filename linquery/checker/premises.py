@@ -15,15 +15,16 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Protocol
 
+from linquery.algebra.definitions import arbitrary_cost
+from linquery.algebra.forms import combine, coprime, written_terms
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.symbols import CONSTANT
+from linquery.algebra.valuation import Valuation
 from linquery.checker.rejection import Rejected, require
-from linquery.definitions import arbitrary_cost
-from linquery.forms import CONSTANT, combine, coprime, written_terms
-from linquery.inequalities import Inequality
 from linquery.program import Vector
 from linquery.rationals import divide, magnitude
 from linquery.trees.domain import Restriction
 from linquery.trees.structure import Multipliers, Structure, Trail
-from linquery.valuation import Valuation
 
 
 class Search(Protocol):

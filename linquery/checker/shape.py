@@ -9,11 +9,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sized
 from itertools import chain, islice
 
+from linquery.algebra.definitions import Computed, Definition
+from linquery.algebra.forms import Form, written_terms
+from linquery.algebra.symbols import CONSTANT
 from linquery.checker.rejection import Rejected, require
-from linquery.definitions import Computed, Definition
-from linquery.forms import CONSTANT, Form, written_terms
 from linquery.program import Answer, Program
-from linquery.results import map_forms
+from linquery.running.results import map_forms
 from linquery.trees.structure import OPEN, Leaf, Structure
 
 MAX_DIMENSION = 10_000_000

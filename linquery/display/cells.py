@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from itertools import chain, islice
-from typing import TYPE_CHECKING
 
 from linquery.display.notation import LINES, Notation
-
-if TYPE_CHECKING:
-    from linquery.trees.cells import Cell
+from linquery.trees.cells import Cell
 
 
 def cell_display(cell: Cell, notation: Notation) -> str:

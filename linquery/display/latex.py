@@ -12,11 +12,12 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import groupby
 
+from linquery.algebra.forms import Form
+from linquery.algebra.symbols import is_epsilon, symbol_index
 from linquery.display.notation import TERMS, Names, Notation, is_long
-from linquery.display.text import decimal_text
-from linquery.forms import Form, is_epsilon, symbol_index
-from linquery.names import printable
 from linquery.rationals import Rational, magnitude
+from linquery.support.names import printable
+from linquery.support.text import decimal_text
 
 _GREEK = zip(
     "αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ",

@@ -12,16 +12,11 @@ from heapq import nsmallest
 from itertools import islice
 from typing import TypeAlias
 
-from linquery.display.text import clipped, counted, decimal_text, number_text
-from linquery.forms import (
-    CONSTANT,
-    Form,
-    display_order,
-    from_terms,
-    terms_of,
-)
-from linquery.inequalities import Inequality
+from linquery.algebra.forms import Form, from_terms, terms_of
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.symbols import CONSTANT, display_order
 from linquery.rationals import Rational, format_rational, magnitude
+from linquery.support.text import clipped, counted, decimal_text, number_text
 
 Names: TypeAlias = Sequence[str] | None
 

@@ -12,8 +12,8 @@ from typing import Literal, NamedTuple
 
 from linquery.display.notation import LINES, TEXT, Notation
 from linquery.display.queries import asker, yes_no
-from linquery.display.text import clipped, counted
 from linquery.display.values import result_formula
+from linquery.support.text import clipped, counted
 from linquery.trees.structure import OPEN, Branch, Leaf, Structure
 
 _ROWS = 32

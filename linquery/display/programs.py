@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
+from linquery.algebra.symbols import CONSTANT
 from linquery.display.notation import LINES, Notation
-from linquery.display.text import clipped, counted
-from linquery.forms import CONSTANT
 from linquery.program import Bound, Hull, Program, Vector
+from linquery.support.text import clipped, counted
 
 _GROUPS = 8  # lines of bounds, and lines of hulls
 _MEMBERS = 6  # variables or points on one such line

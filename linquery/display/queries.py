@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from linquery.algorithms import Step
+from linquery.algebra.inequalities import Inequality
 from linquery.display.notation import Names, Notation
-from linquery.display.text import counted
-from linquery.inequalities import Inequality
-from linquery.path import Path, Query
+from linquery.running.algorithms import Step
+from linquery.running.path import Path, Query
+from linquery.support.text import counted
 
 
 def asker(step: Step, block: int | None) -> str:

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from linquery.algebra.forms import Form
 from linquery.display.notation import LINES, TERMS, TEXT, Names, Notation
-from linquery.display.text import clipped, counted
 from linquery.display.values import result_formula, variable_name
-from linquery.forms import Form
 from linquery.monitor import Stats
 from linquery.program import Answer, Program, Vector
-from linquery.results import evaluate
-
-if TYPE_CHECKING:
-    from linquery.trees.structure import Leaf
+from linquery.running.results import evaluate
+from linquery.support.text import clipped, counted
+from linquery.trees.structure import Leaf
 
 _SUMMARY = 70  # characters
 

@@ -2,35 +2,32 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 from linquery.display.latex import TYPESET
-from linquery.display.notation import Names, Notation
+from linquery.display.notation import Notation
 from linquery.display.queries import path_display
 from linquery.display.results import function_display, result_display, work_display
-from linquery.display.text import counted
-
-if TYPE_CHECKING:
-    from linquery.trees.replay import Replay
-    from linquery.trees.structure import Structure
-    from linquery.trees.tracing import Run
-    from linquery.trees.verification import Report
+from linquery.support.text import counted
+from linquery.trees.replay import Replay
+from linquery.trees.tracing import Run
+from linquery.trees.verification import Report
 
 
-def run_display(run: Run, names: Names, notation: Notation) -> str:
+def run_display(run: Run, notation: Notation) -> str:
     """The result and the first queries."""
+    names = run._names
     result = function_display(run.result, run.symbolic, names, notation)
     return notation.page(result, path_display(run.path, names, notation))
 
 
-def replay_display(replay: Replay, tree: Structure, symbolic: Any, notation: Notation) -> str:
+def replay_display(replay: Replay, notation: Notation) -> str:
     """The result, and whether the tree or the solver gave it."""
+    tree = replay._tree
     if replay.followed:
         source = f"Followed the tree: {counted(replay.stats.queries, 'query', 'queries')}"
     else:
         source = f"Solved afresh: {work_display(replay.stats)}"
     return notation.page(
-        result_display(symbolic, replay.costs, tree.program, tree.names, notation), source
+        result_display(replay._symbolic, replay.costs, tree.program, tree.names, notation), source
     )
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from html import escape
 from unicodedata import east_asian_width
 
+from linquery.algebra.symbols import is_epsilon, symbol_index
 from linquery.display.notation import Names, Notation
-from linquery.forms import is_epsilon, symbol_index
 from linquery.rationals import Rational
 
 # Blue and orange differ for every kind of colour vision, and words always say the same.

@@ -7,8 +7,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from linquery.algebra.forms import Form
 from linquery.display.notation import TERMS, Names, Notation
-from linquery.forms import Form
 from linquery.program import Answer, Vector
 
 _NESTING = 4

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from linquery.algebra.forms import Form, from_terms
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.packed import definitions_in, unpack
 from linquery.display.notation import TEXT
 from linquery.display.values import result_formula
-from linquery.forms import Form, from_terms
-from linquery.inequalities import Inequality
-from linquery.names import printable
-from linquery.packed import definitions_in, unpack
+from linquery.support.names import printable
 from linquery.trees.structure import Closed, Structure
 from linquery.trees.writing import Numbering
 

@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from linquery.forms import CONSTANT, Form, from_terms
-from linquery.packed import unpack
+from linquery.algebra.forms import Form, from_terms
+from linquery.algebra.packed import unpack
+from linquery.algebra.symbols import CONSTANT
 from linquery.program import Answer
 from linquery.rationals import Rational
 from linquery.trees.structure import Leaf, Structure

@@ -23,7 +23,7 @@ def smt_lines(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[
     """The lines of the problem."""
     answers = (leaf.result for leaf in tree.leaves)
     program = None if tree.program is None else ProgramText(tree.program, answers)
-    c = terms.Point([f"c{j}" for j in range(tree.dimension)], "d")
+    c = terms.CostTerms([f"c{j}" for j in range(tree.dimension)], "d")
     yield from _header(tree, claim, complete)
     yield "(set-logic ALL)"
     for j, symbol in enumerate(c.costs):
@@ -47,7 +47,7 @@ def smt_lines(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[
     for k, (branch, end, trail) in enumerate(tree.walk()):
         fault = _taken(tree, branch)
         if isinstance(end, Leaf):
-            witness = terms.Point(list(map(terms.number, end.witness)), f"d{k}_")
+            witness = terms.CostTerms(list(map(terms.number, end.witness)), f"d{k}_")
             path = [witness.inequality(tree.condition(*answer)) for answer in trail.distinct]
             right = [] if program is None else [program.correct(end.result, c)]
             if claim is not None:
@@ -91,12 +91,12 @@ def _taken(tree: Structure, branch: Branch) -> str:
     return f"(and n{branch.node} {question if branch.answer else f'(not {question})'})"
 
 
-def _in_domain(tree: Structure, c: terms.Point) -> str:
+def _in_domain(tree: Structure, c: terms.CostTerms) -> str:
     fixed = [f"(= {c.costs[j]} {terms.number(value)})" for j, value in tree.domain.fixed.items()]
     return terms.every([*fixed, *map(c.inequality, tree.domain.inequalities)])
 
 
-def _claim_holds(claim: Claim, leaf: Leaf, premises: Premises, c: terms.Point) -> str:
+def _claim_holds(claim: Claim, leaf: Leaf, premises: Premises, c: terms.CostTerms) -> str:
     """That c answers the claim's questions in one of the ways that are known to make it true."""
     return terms.some(
         terms.every(map(c.inequality, case.inequalities))

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from linquery.checker.lattice import Box, Lattice
+from linquery.checker.integer_points import Box, IntegerPoints
 from linquery.errors import InputError, LimitError
-from linquery.export.terms import Point, between, every, linear, number, some, total
+from linquery.export.terms import CostTerms, between, every, linear, number, some, total
 from linquery.program import Answer, Bound, Hull, Program
 from linquery.rationals import Rational
 
@@ -31,7 +31,7 @@ class ProgramText:
         uncertified = (a.status == "optimal" and a.duals is None for a in answers)
         if program.integer and any(uncertified):
             try:
-                self._box = Lattice(program, _STEPS).box()
+                self._box = IntegerPoints(program, _STEPS).box()
             except LimitError as error:
                 raise InputError(f"SMT-LIB cannot state optimality linearly: {error}") from None
 
@@ -64,7 +64,7 @@ class ProgramText:
             return []
         return [f"(and rival (not {every(map(between, self._z, *self._box))}))"]
 
-    def correct(self, answer: Answer, c: Point) -> str:
+    def correct(self, answer: Answer, c: CostTerms) -> str:
         """That the answer is right at c, and that the rival does not refute it."""
         if answer.x is None:
             return "(not rival)"

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from linquery.definitions import Computed, Definition
-from linquery.forms import CONSTANT, Form, from_terms, written_terms
-from linquery.inequalities import Inequality
+from linquery.algebra.definitions import Computed, Definition
+from linquery.algebra.forms import Form, from_terms, written_terms
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.symbols import CONSTANT
 from linquery.program import Bound
 from linquery.rationals import Rational, format_rational, magnitude
 
@@ -26,7 +27,7 @@ def linear(coefficients: Mapping[int, Rational], symbols: Sequence[str] | Mappin
     )
 
 
-class Point(Computed[str]):
+class CostTerms(Computed[str]):
     """Writes forms with the given terms for the costs.
 
     Each definition that they use becomes a function, whose name starts with `prefix`.

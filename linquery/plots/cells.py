@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from string import ascii_uppercase
 from typing import TYPE_CHECKING, Any
 
+from linquery.algebra.forms import Form, primitive
+from linquery.algebra.inequalities import Inequality
 from linquery.display.values import result_formula
 from linquery.errors import InputError
-from linquery.forms import Form, primitive
-from linquery.inequalities import Inequality
 from linquery.plots import style
 from linquery.plots.plane import (
     Point,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from linquery.forms import Form, terms_of
-from linquery.inequalities import Inequality
+from linquery.algebra.forms import Form, terms_of
+from linquery.algebra.inequalities import Inequality
 from linquery.plots.plane import Line, Polygon, Window, area, clip, corners
 from linquery.program import Vector
 from linquery.rationals import homogeneous

@@ -12,9 +12,9 @@ from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
 from linquery.display.notation import Notation
-from linquery.display.text import clipped
-from linquery.extras import require
 from linquery.plots.plane import Point, Window
+from linquery.support.extras import require
+from linquery.support.text import clipped
 from linquery.widgets import Bundle
 
 if TYPE_CHECKING:

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
 from typing import Any, TypeAlias
 
+from linquery.algebra.forms import Form
+from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
-from linquery.forms import Form
-from linquery.inequalities import Inequality
-from linquery.names import suggestion
 from linquery.program import Vector
 from linquery.rationals import rational
+from linquery.support.names import suggestion
 from linquery.trees.domain import Domain
 from linquery.trees.structure import Structure
 

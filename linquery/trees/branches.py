@@ -12,18 +12,18 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from linquery.algebra.definitions import has_definitions
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.packed import Packed, pack_sorted, unpack
 from linquery.checker.answers import conditions
 from linquery.checker.premises import not_implied
-from linquery.definitions import has_definitions
 from linquery.driver import Solver
 from linquery.errors import LimitError
-from linquery.inequalities import Inequality
 from linquery.monitor import Monitor
-from linquery.packed import Packed, pack_sorted, unpack
-from linquery.path import Chain
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import format_rational
-from linquery.results import convert_result
+from linquery.running.path import Chain
+from linquery.running.results import convert_result
 from linquery.trees.domain import Restriction
 from linquery.trees.prover import Prover
 from linquery.trees.runs import check_asked, not_repeatable, record
@@ -80,7 +80,7 @@ class Place:
 
 
 @dataclass
-class Harvest:
+class Findings:
     """What a task found. The place None is the branch at which the task began."""
 
     grafts: list[tuple[Place | None, Chain, Leaf]] = field(default_factory=list)
@@ -98,25 +98,25 @@ class Task:
     wanted: int | None
     opening: Opening
 
-    def __call__(self) -> Harvest:
+    def __call__(self) -> Findings:
         monitor = Monitor(time_limit=self.deadline.remaining())
-        harvest = Harvest(openings=[(None, self.opening)])
+        findings = Findings(openings=[(None, self.opening)])
         try:
-            monitor.enforce(lambda: self._fill(harvest, monitor))
+            monitor.enforce(lambda: self._fill(findings, monitor))
         except LimitError:
             if not (monitor.out_of_time or self.deadline.passed()):
                 raise
-            harvest.out_of_time = True
-        return harvest
+            findings.out_of_time = True
+        return findings
 
-    def _fill(self, harvest: Harvest, monitor: Monitor) -> None:
+    def _fill(self, findings: Findings, monitor: Monitor) -> None:
         most = _LEAVES if self.wanted is None else min(self.wanted, _LEAVES)
-        while harvest.openings and len(harvest.grafts) < most and monitor.queries < _QUERIES:
-            place, opening = harvest.openings.pop()
+        while findings.openings and len(findings.grafts) < most and monitor.queries < _QUERIES:
+            place, opening = findings.openings.pop()
             chain, leaf, openings = self._explore(opening, monitor)
-            graft = len(harvest.grafts)
-            harvest.openings += [(Place(graft, k), new) for k, new in enumerate(openings)]
-            harvest.grafts.append((place, chain, leaf))
+            graft = len(findings.grafts)
+            findings.openings += [(Place(graft, k), new) for k, new in enumerate(openings)]
+            findings.grafts.append((place, chain, leaf))
 
     def _explore(self, opening: Opening, monitor: Monitor) -> tuple[Chain, Leaf, list[Opening]]:
         """The new nodes, the leaf that they lead to, and the other side of each."""

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from linquery.display import Displayed
+from linquery.algebra.forms import Form, primitive
+from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
-from linquery.forms import Form, primitive
-from linquery.inequalities import Inequality
 from linquery.program import Vector
 from linquery.rationals import homogeneous
+from linquery.support.printing import Displayed
 from linquery.trees.arguments import vector
 from linquery.trees.domain import Domain, Restriction
 from linquery.trees.prover import Prover
 from linquery.trees.structure import Structure
-
-if TYPE_CHECKING:
-    from linquery.display.notation import Notation
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,8 +68,3 @@ class Cell(Domain, Displayed):
 
     def __repr__(self) -> str:
         return f"<Cell: {self.describe(self.dimension, self.names)}>"
-
-    def _display(self, notation: Notation) -> str:
-        from linquery.display.cells import cell_display
-
-        return cell_display(self, notation)

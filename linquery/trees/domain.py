@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from linquery.definitions import Computed, Definition, Terms, add_terms, has_definitions
-from linquery.forms import CONSTANT, Form, from_terms, written_terms
-from linquery.inequalities import Inequality
+from linquery.algebra.definitions import Computed, Definition, Terms, add_terms, has_definitions
+from linquery.algebra.forms import Form, from_terms, written_terms
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.symbols import CONSTANT
 from linquery.rationals import Rational, format_rational
 
 _LISTED = 8  # entries of a list in a description

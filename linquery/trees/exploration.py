@@ -11,12 +11,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from linquery.algebra.packed import pack, unpack
 from linquery.driver import Solver
 from linquery.errors import LimitError
 from linquery.monitor import Monitor
-from linquery.packed import pack, unpack
-from linquery.parallel import Pipeline
-from linquery.trees.branches import Deadline, Harvest, Opening, Place, Task
+from linquery.support.parallel import Pipeline
+from linquery.trees.branches import Deadline, Findings, Opening, Place, Task
 from linquery.trees.domain import Restriction
 from linquery.trees.prover import Prover
 from linquery.trees.structure import OPEN, ROOT, Branch, Closed, Multipliers, Structure, Trail
@@ -35,7 +35,7 @@ class Progress:
 def extend(
     tree: Structure,
     solver: Solver[Any],
-    tasks: Pipeline[Harvest],
+    tasks: Pipeline[Findings],
     *,
     same_function: bool,
     max_leaves: int | None,
@@ -60,28 +60,28 @@ def extend(
         for branch, opening in _survey(tree, monitor, same_function):
             schedule(branch, opening)
         while branches and (max_leaves is None or leaves < max_leaves):
-            harvest = tasks.get(deadline.remaining(_DELIVERY))
+            findings = tasks.get(deadline.remaining(_DELIVERY))
             top, firsts = branches.popleft(), list[int]()
-            for place, chain, leaf in harvest.grafts:
-                firsts.append(tree.graft(_branch(place, top, firsts, harvest), chain, leaf))
+            for place, chain, leaf in findings.grafts:
+                firsts.append(tree.graft(_branch(place, top, firsts, findings), chain, leaf))
                 leaves += 1
                 if listener is not None:
                     listener(Progress(leaves, tree.open_branches))
                 if leaves == max_leaves:
                     return
-            if harvest.out_of_time:
+            if findings.out_of_time:
                 return
-            for place, opening in harvest.openings:
-                schedule(_branch(place, top, firsts, harvest), opening)
+            for place, opening in findings.openings:
+                schedule(_branch(place, top, firsts, findings), opening)
     except LimitError:
         if not deadline.passed():
             raise
 
 
-def _branch(place: Place | None, top: Branch, firsts: list[int], harvest: Harvest) -> Branch:
+def _branch(place: Place | None, top: Branch, firsts: list[int], findings: Findings) -> Branch:
     if place is None:
         return top
-    chain = harvest.grafts[place.graft][1]
+    chain = findings.grafts[place.graft][1]
     return Branch(firsts[place.graft] + place.offset, not chain.answers[place.offset])
 
 

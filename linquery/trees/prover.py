@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from linquery.algebra.feasibility import Meter, Region
+from linquery.algebra.inequalities import Inequality
 from linquery.checker.premises import Premises
 from linquery.checker.rejection import Rejected
 from linquery.errors import LimitError
-from linquery.feasibility import Meter, Region
-from linquery.inequalities import Inequality
 from linquery.program import Vector
 from linquery.trees.domain import Domain
 from linquery.trees.structure import Multipliers

@@ -13,17 +13,17 @@ from math import inf
 from operator import lt
 from typing import Any, TypeVar
 
-from linquery.algorithms import Step
+from linquery.algebra.definitions import Definition, Terms
+from linquery.algebra.forms import Form, from_terms
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.packed import Packed
 from linquery.checker.rejection import Rejected
 from linquery.checker.shape import check_shape
-from linquery.definitions import Definition, Terms
 from linquery.errors import InputError
-from linquery.forms import Form, from_terms
-from linquery.inequalities import Inequality
-from linquery.packed import Packed
 from linquery.program import Answer, Bound, Hull, Program, Row, Vector
 from linquery.rationals import Rational, parse_rational
-from linquery.results import MAX_NESTING
+from linquery.running.algorithms import Step
+from linquery.running.results import MAX_NESTING
 from linquery.trees.domain import Domain
 from linquery.trees.structure import Closed, Leaf, Structure
 from linquery.trees.writing import FORMAT, VERSION

@@ -6,32 +6,29 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gmpy2 import mpq
 
-from linquery.algorithms import Step
-from linquery.definitions import has_definitions
-from linquery.display import Displayed
+from linquery.algebra.definitions import has_definitions
+from linquery.algebra.forms import Form
+from linquery.algebra.matching import FormSet
+from linquery.algebra.packed import pack, unpack
+from linquery.algebra.valuation import Valuation
 from linquery.driver import Solver, run
 from linquery.errors import InputError
-from linquery.forms import Form
-from linquery.matching import FormSet
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle
-from linquery.packed import pack, unpack
-from linquery.path import Chain
 from linquery.program import Answer, Status, Vector
 from linquery.rationals import homogeneous
-from linquery.results import convert_result, evaluate
+from linquery.running.algorithms import Step
+from linquery.running.path import Chain
+from linquery.running.results import convert_result, evaluate
+from linquery.support.printing import Displayed
 from linquery.trees.branches import Deadline
 from linquery.trees.domain import Restriction
 from linquery.trees.runs import check_asked, record
 from linquery.trees.structure import OPEN, ROOT, Branch, Leaf, Structure
-from linquery.valuation import Valuation
-
-if TYPE_CHECKING:
-    from linquery.display.notation import Notation
 
 
 @dataclass(frozen=True)
@@ -154,11 +151,6 @@ class Replay(Displayed):
     def __repr__(self) -> str:
         status = f"{self.status}, " if isinstance(self._symbolic, Answer) else ""
         return f"<Replay: {status}{'followed the tree' if self.followed else 'solved afresh'}>"
-
-    def _display(self, notation: Notation) -> str:
-        from linquery.display.runs import replay_display
-
-        return replay_display(self, self._tree, self._symbolic, notation)
 
 
 @dataclass(frozen=True)

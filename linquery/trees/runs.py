@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from linquery.algebra.forms import Form
+from linquery.algebra.matching import FormSet
 from linquery.driver import Solver, drive, run
 from linquery.errors import NotRepeatableError
-from linquery.forms import Form
-from linquery.matching import FormSet
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle, RecordedOracle
-from linquery.path import Path
-from linquery.plain import PlainSolver
 from linquery.program import Vector
-from linquery.results import map_forms
+from linquery.running.functions import FunctionSolver
+from linquery.running.path import Path
+from linquery.running.results import map_forms
 
 _CAUSE = (
     "the algorithm depends on something besides the answers, "
@@ -25,7 +25,7 @@ _CAUSE = (
 def record(solver: Solver[Any], c: Vector, monitor: Monitor) -> tuple[Any, Path]:
     """The result and path at c. A plain function must then do the same on the answers alone."""
     result, path = drive(solver(monitor), ExactOracle(c), monitor)
-    if isinstance(solver, PlainSolver):
+    if isinstance(solver, FunctionSolver):
         oracle, second = RecordedOracle(path.answers()), monitor.sibling()
         again = run(solver(monitor), oracle, second)
         if second.queries < len(path):

@@ -11,10 +11,10 @@ from dataclasses import replace
 from itertools import chain, groupby
 from typing import Any
 
-from linquery.algorithms import Step
-from linquery.definitions import has_definitions
-from linquery.packed import Packed
-from linquery.path import Path, Round
+from linquery.algebra.definitions import has_definitions
+from linquery.algebra.packed import Packed
+from linquery.running.algorithms import Step
+from linquery.running.path import Path, Round
 from linquery.trees.structure import OPEN, Leaf, Structure
 from linquery.trees.writing import CHUNK, NODE_KEYS, Numbering, entries, file_text, forms_text
 

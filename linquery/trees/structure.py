@@ -12,20 +12,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from linquery.algorithms import Step
-from linquery.display import Displayed
-from linquery.inequalities import Inequality
-from linquery.packed import Packed, definitions_in, unpack
-from linquery.path import Chain
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.packed import Packed, definitions_in, unpack
+from linquery.algebra.valuation import Valuation
 from linquery.program import Program, Vector
 from linquery.rationals import Rational
+from linquery.running.algorithms import Step
+from linquery.running.path import Chain
+from linquery.support.printing import Displayed, render
 from linquery.trees.domain import Domain
-from linquery.valuation import Valuation
-
-if TYPE_CHECKING:
-    from linquery.display.notation import Notation
 
 OPEN = -1
 
@@ -45,14 +42,7 @@ class Leaf(Displayed):
     """Sums of premises that the proof of an `Answer` needs."""
 
     def __repr__(self) -> str:
-        from linquery.display.results import leaf_summary
-
-        return f"<Leaf: {leaf_summary(self)}>"
-
-    def _display(self, notation: Notation) -> str:
-        from linquery.display.results import leaf_display
-
-        return leaf_display(self, notation)
+        return render(self, "summary")
 
 
 @dataclass(frozen=True)

@@ -11,19 +11,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from linquery.display import Displayed
 from linquery.monitor import Monitor
-from linquery.plain import Function, PlainSolver
-from linquery.results import evaluate
+from linquery.running.functions import Function, FunctionSolver
+from linquery.running.results import evaluate
+from linquery.support.printing import Displayed
 from linquery.trees.arguments import Where, vector
 from linquery.trees.cells import Cell
 from linquery.trees.runs import record
 from linquery.trees.tree import Tree
-
-if TYPE_CHECKING:
-    from linquery.display.notation import Notation
 
 
 class Run(Displayed):
@@ -33,7 +30,7 @@ class Run(Displayed):
         self, fn: Function, c: Iterable[Any], names: Sequence[str] | None, monitor: Monitor
     ) -> None:
         self._costs, self._names = vector(c), names
-        self._solver = PlainSolver(fn, len(self._costs))
+        self._solver = FunctionSolver(fn, len(self._costs))
         symbolic, path = monitor.enforce(lambda: record(self._solver, self._costs, monitor))
         self.symbolic = symbolic
         """What the function returned, with its forms. It is right on the whole cell."""
@@ -57,11 +54,6 @@ class Run(Displayed):
 
     def __repr__(self) -> str:
         return f"<Run: queries: {len(self.path):,}>"
-
-    def _display(self, notation: Notation) -> str:
-        from linquery.display.runs import run_display
-
-        return run_display(self, self._names, notation)
 
 
 def trace(
@@ -94,7 +86,7 @@ def explore(
 
     The named options are those of `Tree.empty`, and the others those of `Tree.explore`.
     """
-    solver = PlainSolver(fn, dimension)
+    solver = FunctionSolver(fn, dimension)
     tree = Tree.empty(
         solver, dimension=dimension, costs=costs, names=names, vary=vary, fixed=fixed, where=where
     )

@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linquery.checker.rejection import Rejected
 from linquery.checker.shape import check_shape
-from linquery.collector import paused_collector
 from linquery.driver import Solver
 from linquery.errors import InputError
-from linquery.parallel import pipeline
-from linquery.path import Path
-from linquery.plain import Function, PlainSolver
 from linquery.program import Answer, Program, Vector
-from linquery.results import map_forms
-from linquery.storage import FilePath, read_bytes, write_atomically
+from linquery.running.functions import Function, FunctionSolver
+from linquery.running.path import Path
+from linquery.running.results import map_forms
+from linquery.support.garbage import paused_gc
+from linquery.support.parallel import pipeline
+from linquery.support.printing import render
+from linquery.support.storage import FilePath, read_bytes, write_atomically
 from linquery.trees import arguments
 from linquery.trees.arguments import Costs, Where
 from linquery.trees.branches import Deadline
@@ -105,14 +106,14 @@ class Tree(Structure):
         if isinstance(result, Answer) != (program is not None):
             raise InputError("the result must be an Answer if there is a program, and only then")
         leaf = Leaf(result if program else map_forms(result, lambda form: form), own)
-        with paused_collector():
+        with paused_gc():
             tree = cls.empty(solver, costs=own, names=names, program=program, settings=settings)
             tree.graft(ROOT, path.chain, leaf)
         return tree
 
     def save(self, path: FilePath) -> None:
         """Write the tree, all or nothing, and gzipped if the name ends in .gz."""
-        with paused_collector():
+        with paused_gc():
             write_atomically(path, tree_text(self))
 
     def replay(
@@ -211,14 +212,10 @@ class Tree(Structure):
             return export(self, kind, claim, complete)
 
     def __str__(self) -> str:
-        from linquery.display.outline import tree_display
-
-        return tree_display(self)
+        return render(self, "text")
 
     def _repr_svg_(self) -> str:
-        from linquery.display.tree_picture import tree_svg
-
-        return tree_svg(self)
+        return render(self, "svg")
 
     def __repr__(self) -> str:
         state = "complete" if self.complete else f"open branches: {self.open_branches:,}"
@@ -245,21 +242,21 @@ class Tree(Structure):
         """Note that the solver adds nodes. Return whether it is the function that made the rest."""
         if self.solver is not self._author:
             self._author = None
-        return isinstance(self._author, PlainSolver)
+        return isinstance(self._author, FunctionSolver)
 
 
 def load(path: FilePath, fn: Function | None = None) -> Tree:
     """Read a tree file, which never runs code. `fn` is the function to run where the tree ends."""
     text = read_bytes(path)
     try:
-        with paused_collector():
+        with paused_gc():
             tree = read_tree(text, Tree)
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
     if fn is not None:
         if tree.program is not None:
             raise InputError(f"{os.fspath(path)}: the tree is about a program, not a function")
-        tree.solver = PlainSolver(fn, tree.dimension)
+        tree.solver = FunctionSolver(fn, tree.dimension)
     return tree
 
 

@@ -12,12 +12,13 @@ from linquery.checker.audit import Audit
 from linquery.checker.claims import Claim
 from linquery.checker.models import check_model
 from linquery.checker.rejection import Rejected
-from linquery.collector import paused_collector
-from linquery.display.text import counted
 from linquery.errors import InputError
-from linquery.names import printable
 from linquery.program import Program
 from linquery.rationals import format_rational
+from linquery.support.garbage import paused_gc
+from linquery.support.names import printable
+from linquery.support.printing import render
+from linquery.support.text import counted
 from linquery.trees.prover import Prover
 from linquery.trees.structure import ROOT, Branch, Structure
 
@@ -92,9 +93,7 @@ class Report:
         )
 
     def _repr_markdown_(self) -> str:
-        from linquery.display.runs import report_markdown
-
-        return report_markdown(self)
+        return render(self, "markdown")
 
 
 def verify(
@@ -118,7 +117,7 @@ def verify(
         raise InputError("`claim` must be a function; give a program as model=...")
     audit = Audit(tree, Prover.of_cell, claim, budget)
     try:
-        with paused_collector() if claim is None else nullcontext():  # a claim may make cycles
+        with paused_gc() if claim is None else nullcontext():  # a claim may make cycles
             audit.run()
         audit.branch = None
         relaxation = model is not None and check_model(tree.program, model)

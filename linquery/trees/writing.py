@@ -9,14 +9,14 @@ from typing import Any
 
 import orjson
 
-from linquery.algorithms import Step
-from linquery.definitions import Computed, Definition
+from linquery.algebra.definitions import Computed, Definition
+from linquery.algebra.forms import Form, from_terms, terms_of, written_terms
+from linquery.algebra.packed import Packed, pack
 from linquery.errors import InputError
-from linquery.forms import Form, from_terms, terms_of, written_terms
-from linquery.packed import Packed, pack
 from linquery.program import Answer, Program
 from linquery.rationals import Rational, format_rational
-from linquery.results import map_forms
+from linquery.running.algorithms import Step
+from linquery.running.results import map_forms
 from linquery.trees.structure import Closed, Leaf, Structure
 
 FORMAT = "linquery-tree"

@@ -15,8 +15,8 @@ from hashlib import sha256
 from importlib.resources import files
 from string import Template
 
-from linquery.collector import paused_collector
 from linquery.display.outline import caption
+from linquery.support.garbage import paused_gc
 from linquery.trees.structure import Structure
 from linquery.trees.writing import tree_text
 
@@ -39,7 +39,7 @@ def page(tree: Structure) -> str:
     """The text of the page. It shows what the tree says; `verify` checks that."""
     script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     style = _asset("page.css")
-    with paused_collector():
+    with paused_gc():
         data = "".join(tree_text(tree)).replace("<", "\\u003c")  # no name can end the element
     return Template(_asset("page.html")).substitute(
         policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}",

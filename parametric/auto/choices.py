@@ -7,13 +7,13 @@ from itertools import compress, count
 from operator import mul, sub
 from typing import NamedTuple, TypeAlias
 
-from linquery.algorithms import Algorithm, Batch, Step
-from linquery.forms import Form, add_multiple, combine, shortened
-from linquery.packed import Packed, pack
+from linquery.algebra.forms import Form, add_multiple, combine, shortened
+from linquery.algebra.packed import Packed, pack
 from linquery.program import Vector
 from linquery.rationals import Rational, simplify
+from linquery.running.algorithms import Algorithm, Batch, Step
 from parametric.auto.multipliers import Multipliers
-from parametric.linking import Linking
+from parametric.prepare.linking import Linking
 
 Edge: TypeAlias = tuple[Packed, Vector]
 """A move within a block: how the objective changes along it, and how the linking rows do."""
@@ -32,7 +32,7 @@ Pool: TypeAlias = tuple[int, Sequence[Column]]
 """The index of a block, and its columns."""
 
 
-class Outcome(NamedTuple):
+class MasterSolution(NamedTuple):
     """A master's optimal multipliers and weights, or else a direction in which L falls for ever."""
 
     lam: Sequence[Form]
@@ -91,27 +91,28 @@ class Choice:
         return edge
 
 
-Ladder: TypeAlias = tuple[Choice, list[tuple[Rational, int]]]
-"""Some columns of a block as rungs (rate, column), in increasing order of rate."""
+Envelope: TypeAlias = tuple[Choice, list[tuple[Rational, int]]]
+"""Some columns of a block as pairs (rate, column), by increasing rate. Along a step of λ each
+column's value is a line with that slope, and the block's share of L is their upper envelope."""
 
 
-def best_rungs(
-    ladders: Sequence[Ladder], lam: Sequence[Form], step: Step
+def highest_lines(
+    envelopes: Sequence[Envelope], lam: Sequence[Form], step: Step
 ) -> Algorithm[list[tuple[int, int]]]:
-    """For each ladder, the positions of the first and the last of its best rungs at λ."""
-    best = [(0, 0)] * len(ladders)
-    climbing: Sequence[int] = range(len(ladders))
-    rung, multipliers = 1, Multipliers(lam)
-    while climbing := [i for i in climbing if len(ladders[i][1]) > rung]:
+    """For each envelope, the positions of the first and the last of its highest lines at λ."""
+    best = [(0, 0)] * len(envelopes)
+    climbing: Sequence[int] = range(len(envelopes))
+    line, multipliers = 1, Multipliers(lam)
+    while climbing := [i for i in climbing if len(envelopes[i][1]) > line]:
         edges, blocks = [], []
         for i in climbing:
-            choice, rungs = ladders[i]
-            edges.append(choice.edge(rungs[best[i][0]][1], rungs[rung][1]))
+            choice, lines = envelopes[i]
+            edges.append(choice.edge(lines[best[i][0]][1], lines[line][1]))
             blocks.append(choice.block)
         values, images = zip(*edges)
         signs = yield Batch(multipliers.gains(values, zip(*images)), step, blocks)
         for i, sign in zip(climbing, signs):
             if sign >= 0:
-                best[i] = (rung if sign else best[i][0], rung)
-        rung += 1
+                best[i] = (line if sign else best[i][0], line)
+        line += 1
     return best

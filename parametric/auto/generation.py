@@ -17,11 +17,11 @@ from itertools import chain, compress
 from operator import add, mul, sub
 from random import Random
 
-from linquery.algorithms import Algorithm, Batch, Step
-from linquery.forms import ZERO, Form, first_unused_index
+from linquery.algebra.forms import ZERO, Form, first_unused_index
 from linquery.program import Vector
 from linquery.rationals import divide
-from parametric.auto.choices import Column, Outcome, Pool, column_of, mixture
+from linquery.running.algorithms import Algorithm, Batch, Step
+from parametric.auto.choices import Column, MasterSolution, Pool, column_of, mixture
 from parametric.auto.master import Master, new_master, slack_pools
 from parametric.auto.pricing import Pricing
 from parametric.auto.wide_master import WideMaster
@@ -86,7 +86,9 @@ class _Part:
             self._sample = _Part(lp, chosen, objective, context, spare, level + 1)
             self._share = divide(size, len(indices))
 
-    def solve(self, low: Vector, high: Vector, lam: Sequence[Form] | None) -> Algorithm[Outcome]:
+    def solve(
+        self, low: Vector, high: Vector, lam: Sequence[Form] | None
+    ) -> Algorithm[MasterSolution]:
         """Optimise with the image between `low` and `high`, from λ if a good one is known."""
         if lam is None:
             lam = yield from self._first_guess(low, high)
@@ -112,7 +114,7 @@ class _Part:
                 self._priced_at = None
                 return outcome
 
-    def point(self, outcome: Outcome) -> Vector:
+    def point(self, outcome: MasterSolution) -> Vector:
         """The solution that the master's weights describe."""
         points = self.pricing.points.copy()
         for i, pool in self._core.items():

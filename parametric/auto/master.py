@@ -15,12 +15,12 @@ from copy import copy
 from itertools import compress, count
 from operator import add, mul, sub
 
-from linquery.algorithms import Algorithm, Step
-from linquery.forms import ZERO, Form, add_multiple, without_epsilons
+from linquery.algebra.forms import ZERO, Form, add_multiple, without_epsilons
 from linquery.monitor import Monitor
 from linquery.program import Vector
 from linquery.rationals import Rational, common_denominator, divide
-from parametric.auto.choices import Choice, Column, Ladder, Outcome, Pool, best_rungs
+from linquery.running.algorithms import Algorithm, Step
+from parametric.auto.choices import Choice, Column, Envelope, MasterSolution, Pool, highest_lines
 from parametric.auto.line_search import line_search
 from parametric.auto.wide_master import WideMaster
 
@@ -91,10 +91,12 @@ class Master:
         other._inverse = self._inverse.copy()
         return other
 
-    def solve(self, lam: Sequence[Form], monitor: Monitor) -> Algorithm[Outcome]:
+    def solve(self, lam: Sequence[Form], monitor: Monitor) -> Algorithm[MasterSolution]:
         """Pivot from the given multipliers until the weights are feasible."""
-        ladders: list[Ladder] = [(c, [(0, j) for j in range(len(c.images))]) for c in self._keyless]
-        keys = yield from best_rungs(ladders, lam, self._step)
+        envelopes: list[Envelope] = [
+            (c, [(0, j) for j in range(len(c.images))]) for c in self._keyless
+        ]
+        keys = yield from highest_lines(envelopes, lam, self._step)
         for choice, (best, _) in zip(self._keyless, keys):
             choice.key = best
             self._residual = tuple(map(sub, self._residual, choice.images[best]))
@@ -130,7 +132,7 @@ class Master:
             choice.set_values(values)
         if true_values is not None:
             lam = [without_epsilons(f, self._spare()) for f in lam]
-        return Outcome(lam, self._weights(amounts), ray)
+        return MasterSolution(lam, self._weights(amounts), ray)
 
     def _solved(self, vector: Vector) -> list[Rational]:
         """The amounts of the basic columns that add up to the vector."""

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
-from linquery.algorithms import Algorithm
-from linquery.forms import Form
+from linquery.algebra.forms import Form
 from linquery.program import Answer
+from linquery.running.algorithms import Algorithm
 from parametric.auto.generation import generate_columns, sample_size
 from parametric.auto.master import NARROW
 from parametric.auto.pricing import LARGE_BLOCK

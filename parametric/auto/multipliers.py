@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, compress, count, repeat
 from operator import add, not_
 
-from linquery.definitions import Definition, Terms
-from linquery.forms import Form, combine, costless_terms, from_terms, scale, written_terms
-from linquery.packed import Packed, PackedForms, scale_packed, unpack
+from linquery.algebra.definitions import Definition, Terms
+from linquery.algebra.forms import Form, combine, costless_terms, from_terms, scale, written_terms
+from linquery.algebra.packed import Packed, PackedForms, scale_packed, unpack
 from linquery.rationals import Rational, common_denominator, divide
 
 

@@ -13,11 +13,11 @@ from itertools import accumulate, chain, repeat
 from operator import add, itemgetter, mul
 from typing import TypeAlias
 
-from linquery.algorithms import Algorithm, Batch, Step, lockstep
-from linquery.forms import ZERO, Form, combine, constant_form
-from linquery.packed import Packed, pack, pack_all, scale_packed, unpack
+from linquery.algebra.forms import ZERO, Form, combine, constant_form
+from linquery.algebra.packed import Packed, pack, pack_all, scale_packed, unpack
 from linquery.program import Vector
 from linquery.rationals import Rational, sign
+from linquery.running.algorithms import Algorithm, Batch, Step, lockstep
 from parametric.auto.multipliers import Multipliers
 from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.interval import Interval

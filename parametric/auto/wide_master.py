@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from linquery.algorithms import Algorithm, Step
-from linquery.forms import Form, add_multiple
+from linquery.algebra.forms import Form, add_multiple
 from linquery.monitor import Monitor
 from linquery.program import Row, Vector
 from linquery.rationals import Rational
-from parametric.auto.choices import Outcome, Pool
+from linquery.running.algorithms import Algorithm, Step
+from parametric.auto.choices import MasterSolution, Pool
 from parametric.simplex.method import Simplex, Start
 
 _Name = tuple[int, int]
@@ -36,7 +36,7 @@ class WideMaster:
         other._basic, other._at_upper = self._basic, self._at_upper
         return other
 
-    def solve(self, lam: Sequence[Form], monitor: Monitor) -> Algorithm[Outcome]:
+    def solve(self, lam: Sequence[Form], monitor: Monitor) -> Algorithm[MasterSolution]:
         """The optimum. The multipliers are only handed back if there is none."""
         r = len(self._target)
         names, objective, rows = self._program()
@@ -50,14 +50,14 @@ class WideMaster:
         answer, end = yield from simplex.maximize(objective, [0] * n, [1] * n, monitor, start)
         self._basic, self._at_upper = ([names[j] for j in part] for part in end)
         if answer.farkas is not None:
-            return Outcome(lam, {}, list(map(int, answer.farkas[:r])))
+            return MasterSolution(lam, {}, list(map(int, answer.farkas[:r])))
         assert answer.x is not None and answer.duals is not None
         weights: dict[int, dict[int, Rational]] = {block: {0: 1} for block in self._pools}
         for (block, column), weight in zip(names, answer.x):
             if weight:
                 weights[block][column] = weight
                 weights[block][0] -= weight
-        return Outcome(answer.duals[:r], weights, None)
+        return MasterSolution(answer.duals[:r], weights, None)
 
     def _program(self) -> tuple[list[_Name], list[Form], list[Row]]:
         """The names of the variables and then of the rows, the objective, and the rows."""

@@ -5,17 +5,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from linquery.algorithms import Algorithm
+from linquery.algebra.forms import Form
 from linquery.errors import LinqueryError
-from linquery.forms import Form
 from linquery.monitor import Monitor
 from linquery.program import Bound, Hull, Row, Vector
 from linquery.rationals import Rational, magnitude
-
-if TYPE_CHECKING:
-    from parametric.problem import BlockLP
+from linquery.running.algorithms import Algorithm
 
 
 class Infeasible(LinqueryError):
@@ -29,8 +26,8 @@ class Optimum(NamedTuple):
     duals: Callable[[], Sequence[Form]] = tuple
 
 
-Method: TypeAlias = Callable[["BlockLP", Sequence[Form], "Context"], Algorithm[Optimum]]
-"""Maximises an objective over a block LP whose blocks are bounded, or raises Infeasible."""
+Method: TypeAlias = Callable[[Any, Sequence[Form], "Context"], Algorithm[Optimum]]
+"""Maximises an objective over a `BlockLP` whose blocks are bounded, or raises Infeasible."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +47,7 @@ class Context:
 class Block(ABC):
     """A polyhedron in R^size, described by bounds, rows and hulls, with an algorithm for it.
 
-    Algorithms only ever see bounded blocks: `parametric.unbounded` closes open sides first.
+    Algorithms only ever see bounded blocks: `prepare.open_bounds` closes open sides first.
     """
 
     __slots__ = ()
@@ -92,11 +89,9 @@ class Block(ABC):
         """The block with other bounds. A kind that is bounded by nature keeps its own."""
         return self
 
+    @abstractmethod
     def homogeneous(self) -> Block:
         """The recession cone. For a kind that is bounded by nature it is the origin."""
-        from parametric.blocks.vertices import Vertices
-
-        return Vertices([[0] * self.size])
 
 
 def homogeneous_bounds(bounds: Sequence[Bound]) -> tuple[Bound, ...]:

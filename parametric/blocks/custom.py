@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from operator import mul
 from typing import Any
 
-from linquery.algorithms import Algorithm
+from linquery.algebra.forms import Form, constant_form
 from linquery.driver import compute
 from linquery.errors import InputError
-from linquery.forms import Form, constant_form
 from linquery.program import Hull
 from linquery.rationals import Rational, magnitude, rational
+from linquery.running.algorithms import Algorithm
 from parametric.blocks.base import Block, Context, Infeasible, Optimum
+from parametric.blocks.vertices import Vertices
 
 
 class Custom(Block):
@@ -43,8 +44,11 @@ class Custom(Block):
         ends = (compute(self._run([constant_form(s * a) for a in weights])).x for s in (1, -1))
         return max(magnitude(sum(map(mul, weights, x))) for x in ends)
 
+    def homogeneous(self) -> Vertices:
+        return Vertices([[0] * self.size])
+
     def _run(self, objective: Sequence[Form]) -> Algorithm[Optimum]:
-        from linquery.plain import as_algorithm
+        from linquery.running.functions import as_algorithm
 
         point = yield from as_algorithm(self._point, list(objective))
         if point is None:

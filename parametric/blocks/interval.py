@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from linquery.algorithms import Algorithm, Batch, Step
-from linquery.forms import Form
+from linquery.algebra.forms import Form
 from linquery.program import Bound
+from linquery.running.algorithms import Algorithm, Batch, Step
 from parametric.blocks.base import Block, Context, Infeasible, Optimum, homogeneous_bounds
-from parametric.inputs import read_bound
+from parametric.prepare.inputs import read_bound
 
 _STEP = Step("block")
 

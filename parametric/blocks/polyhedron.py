@@ -7,9 +7,9 @@ from typing import Any
 
 from linquery.program import Bound, Row
 from parametric.blocks.base import Context, homogeneous_bounds, homogeneous_rows
-from parametric.blocks.simplex import Polytope
+from parametric.blocks.primal_simplex import Polytope
 from parametric.blocks.walk import Corner, WalkedBlock
-from parametric.inputs import read_bounds, read_matrix, read_rows
+from parametric.prepare.inputs import read_bounds, read_matrix, read_rows
 
 
 class Polyhedron(WalkedBlock):

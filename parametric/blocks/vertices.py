@@ -12,7 +12,7 @@ from linquery.program import Hull, Vector
 from linquery.rationals import Rational, magnitude
 from parametric.blocks.base import Context, Infeasible
 from parametric.blocks.walk import Corner, WalkedBlock
-from parametric.inputs import read_matrix
+from parametric.prepare.inputs import read_matrix
 
 
 class Vertices(WalkedBlock):
@@ -41,22 +41,25 @@ class Vertices(WalkedBlock):
     def reach(self, weights: Sequence[Rational]) -> Rational:
         return max((magnitude(sum(map(mul, weights, point))) for point in self.points), default=0)
 
+    def homogeneous(self) -> Vertices:
+        return Vertices([[0] * self.size])
+
     def rivals(self, x: Vector) -> list[Vector]:
         """Points such that x is optimal if none of them is better."""
         return [point for point in self.points if point != x]
 
     @cached_property
-    def _corners(self) -> dict[Vector, _Point]:
+    def _corners(self) -> dict[Vector, _ListedCorner]:
         return {}
 
-    def _corner(self, x: Vector) -> _Point:
-        return self._corners.get(x) or self._corners.setdefault(x, _Point(x, self))
+    def _corner(self, x: Vector) -> _ListedCorner:
+        return self._corners.get(x) or self._corners.setdefault(x, _ListedCorner(x, self))
 
     def __repr__(self) -> str:
         return f"Vertices({len(self.points)} points in R^{self.size})"
 
 
-class _Point(Corner):
+class _ListedCorner(Corner):
     def __init__(self, x: Vector, block: Vertices) -> None:
         self.x, self._block, self._rivals = x, block, block.rivals(x)
         moves = ({j: b - a for j, (a, b) in enumerate(zip(x, y)) if a != b} for y in self._rivals)

@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from linquery.algorithms import Algorithm, Batch, Step
-from linquery.forms import Form, combine
+from linquery.algebra.forms import Form, combine
 from linquery.program import Vector
+from linquery.running.algorithms import Algorithm, Batch, Step
 from parametric.blocks.base import Block, Context, Optimum
 
 Direction: TypeAlias = tuple[tuple[int, ...], Vector]

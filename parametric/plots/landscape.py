@@ -13,10 +13,10 @@ from itertools import product
 from operator import mul
 from typing import Any, NamedTuple
 
-from linquery.extras import require
 from linquery.plots.plane import Window
 from linquery.program import Vector
 from linquery.rationals import divide
+from linquery.support.extras import require
 from parametric.stepping.setting import Setting
 
 _WORK = 60_000  # evaluations times variables

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from linquery.forms import Form, terms_of
+from linquery.algebra.forms import Form, terms_of
 from linquery.plots import style
 from linquery.plots.plane import Span
 from linquery.plots.style import literal

@@ -9,10 +9,10 @@ from linquery.plots import style
 from linquery.plots.plane import Point, Window, clip, corners, crossing, free_spot, height
 from linquery.plots.style import Picture, coordinates
 from linquery.rationals import divide, sign
-from parametric.megiddo import FEW
+from parametric.paper.megiddo import FEW
+from parametric.paper.multidimensional import Pair
 from parametric.plots.line import OPTIMUM
 from parametric.plots.region import draw_line, point_of, prepare_plane, window_around
-from parametric.search import Pair
 from parametric.solution import Solution
 from parametric.stepping import Stepper
 from parametric.stepping.setting import Setting

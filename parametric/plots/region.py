@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from linquery.forms import Form
+from linquery.algebra.forms import Form
 from linquery.plots import style
 from linquery.plots.plane import Point, Window, around, chord, clip, corners, crossing, free_spot
 from linquery.plots.style import coordinates

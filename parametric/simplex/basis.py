@@ -9,13 +9,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from gmpy2 import mpq
 
-from linquery.forms import Form, combine
+from linquery.algebra.forms import Form, combine
 from linquery.monitor import Monitor
 from linquery.program import Bound
 from linquery.rationals import Rational, divide
 from parametric.simplex.elimination import eliminate
 from parametric.simplex.factors import Entries, Factors
-from parametric.simplex.matrix import Matrix
+from parametric.simplex.matrix import ConstraintMatrix
 from parametric.simplex.vectors import SHORT, Sparse, Whole, combination, rough
 
 _ELIMINATION_COST = 25
@@ -41,7 +41,7 @@ class Basis:
     _fresh_size: int
     _excess: int  # the work that updates have added to all solves
 
-    def __init__(self, matrix: Matrix, basic: Iterable[int], monitor: Monitor) -> None:
+    def __init__(self, matrix: ConstraintMatrix, basic: Iterable[int], monitor: Monitor) -> None:
         self.matrix, self._monitor = matrix, monitor
         self.lower: Sequence[Bound] = ()
         self.upper: Sequence[Bound] = ()

@@ -14,9 +14,9 @@ from collections.abc import Sequence
 from math import inf
 from typing import TypeAlias
 
-from linquery.algorithms import Algorithm, Step, are_positive
-from linquery.forms import Form, scale
+from linquery.algebra.forms import Form, scale
 from linquery.program import Bound, Row
+from linquery.running.algorithms import Algorithm, Step, are_positive
 from parametric.simplex.vectors import rough
 
 _Side: TypeAlias = tuple[int, int]

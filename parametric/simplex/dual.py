@@ -17,10 +17,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from random import Random
 
-from linquery.algorithms import Algorithm, Step, are_positive, is_positive
-from linquery.forms import ZERO, Form, add_multiple, defined, scale, written_terms
+from linquery.algebra.forms import ZERO, Form, add_multiple, defined, scale, written_terms
 from linquery.program import Bound
 from linquery.rationals import divide
+from linquery.running.algorithms import Algorithm, Step, are_positive, is_positive
 from parametric.simplex.basis import Basis
 from parametric.simplex.ratio_test import Candidate, long_step
 from parametric.simplex.vectors import HUGE, Sparse, Whole, rough

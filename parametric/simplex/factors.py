@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple, TypeAlias
 
-from linquery.forms import ZERO, Form, combine, defined, written_terms
+from linquery.algebra.forms import ZERO, Form, combine, defined, written_terms
 from linquery.rationals import divide
 from parametric.simplex.elimination import Pivot
 

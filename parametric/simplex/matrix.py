@@ -13,7 +13,7 @@ from linquery.rationals import common_denominator, simplify
 from parametric.simplex.vectors import Sparse, rough
 
 
-class Matrix:
+class ConstraintMatrix:
     """The matrix (A, −I) by columns. It never changes, so runs can share it."""
 
     def __init__(self, rows: Sequence[Row], n: int) -> None:

@@ -5,7 +5,7 @@
    basis is one from which the dual method can start.
 2. Run the dual method.
 3. Break ties as the other methods do. If the optimal points are unbounded, tilt the objective
-   inwards by ε_0 and fix a variable on each line among them, as `parametric.unbounded` does.
+   inwards by ε_0 and fix a variable on each line among them, as `prepare.open_bounds` does.
 4. Ask the sign conditions of the certificate, just as the checker will write them.
 """
 
@@ -15,17 +15,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from linquery.algorithms import Algorithm, Step, are_positive, is_positive
+from linquery.algebra.forms import ZERO, Form, add_multiple, combine, scale, without_epsilons
 from linquery.errors import InputError
-from linquery.forms import ZERO, Form, add_multiple, combine, scale, without_epsilons
 from linquery.monitor import Monitor
 from linquery.program import Answer, Bound, Row, Vector
 from linquery.rationals import simplify
-from parametric.recession import dependent_columns, inward_direction
+from linquery.running.algorithms import Algorithm, Step, are_positive, is_positive
+from parametric.prepare.recession import dependent_columns, inward_direction
 from parametric.simplex.basis import Basis
 from parametric.simplex.crash import first_basis
 from parametric.simplex.dual import DualSimplex
-from parametric.simplex.matrix import Matrix
+from parametric.simplex.matrix import ConstraintMatrix
 from parametric.simplex.ties import break_ties
 from parametric.simplex.vectors import Sparse
 
@@ -60,7 +60,11 @@ class Simplex:
     """
 
     def __init__(self, rows: Sequence[Row], size: int, level: int = 0) -> None:
-        self._rows, self._matrix, self._step = rows, Matrix(rows, size), Step("simplex", level)
+        self._rows, self._matrix, self._step = (
+            rows,
+            ConstraintMatrix(rows, size),
+            Step("simplex", level),
+        )
 
     def maximize(
         self,

@@ -11,9 +11,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from linquery.algorithms import Algorithm, Step, are_positive
-from linquery.forms import ZERO, Form, combine
+from linquery.algebra.forms import ZERO, Form, combine
 from linquery.rationals import Rational
+from linquery.running.algorithms import Algorithm, Step, are_positive
 
 
 class Candidate(NamedTuple):

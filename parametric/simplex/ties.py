@@ -10,7 +10,8 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from math import inf
 
-from linquery.forms import Form, epsilon_symbol, terms_of
+from linquery.algebra.forms import Form, terms_of
+from linquery.algebra.symbols import epsilon_symbol
 from linquery.rationals import Rational, divide
 from parametric.simplex.basis import Basis
 from parametric.simplex.vectors import Sparse, Whole

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from linquery.display import Displayed
-from linquery.display.notation import Notation
-from linquery.forms import CONSTANT, Form, from_terms, is_epsilon, terms_of
-from linquery.inequalities import Inequality
-from linquery.path import Round
+from linquery.algebra.forms import Form, from_terms, terms_of
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.symbols import CONSTANT, is_epsilon
 from linquery.program import Vector
+from linquery.running.path import Round
+from linquery.support.printing import Displayed
 from parametric.events import SearchFinished
-from parametric.search import Pair
+from parametric.paper.multidimensional import Pair
 from parametric.stepping.setting import Setting
 
 Kind: TypeAlias = Literal["start", "round", "pairing", "test", "solve", "verdict", "recall", "end"]
@@ -124,8 +124,3 @@ class Frame(Displayed):
 
     def __repr__(self) -> str:
         return str(self)
-
-    def _display(self, notation: Notation) -> str:
-        from parametric.stepping.narration import Narrator
-
-        return Narrator(self, notation).card()

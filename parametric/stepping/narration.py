@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from linquery.algebra.forms import Form, scale, terms_of
 from linquery.display.notation import TERMS, Notation
-from linquery.display.text import counted
-from linquery.forms import Form, scale, terms_of
 from linquery.program import Vector
 from linquery.rationals import divide
+from linquery.support.text import counted
 from parametric.stepping.frames import Frame, RestrictedSolve, unknown_part
 
 _SPACES = {1: "line", 2: "plane"}

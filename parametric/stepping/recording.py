@@ -9,7 +9,7 @@ from typing import Any
 from linquery.driver import run
 from linquery.monitor import Monitor
 from linquery.oracles import RecordedOracle
-from linquery.path import Round
+from linquery.running.path import Round
 from parametric import events
 from parametric.solution import Solution
 from parametric.stepping.frames import (

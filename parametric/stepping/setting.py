@@ -8,16 +8,17 @@ from functools import cached_property
 from operator import mul
 from typing import NamedTuple
 
-from linquery.algorithms import Step
+from linquery.algebra.forms import Form, constant_form, terms_of
+from linquery.algebra.symbols import CONSTANT, unknown_symbol
 from linquery.driver import compute
 from linquery.errors import InputError
-from linquery.forms import CONSTANT, Form, constant_form, terms_of, unknown_symbol
 from linquery.monitor import Monitor
 from linquery.program import Bound, Program, Vector
 from linquery.rationals import Rational
+from linquery.running.algorithms import Step
 from parametric.auto.method import auto
 from parametric.blocks.base import Context, Infeasible
-from parametric.lagrangian import Evaluation, Lagrangian
+from parametric.paper.lagrangian import Evaluation, Lagrangian
 from parametric.problem import BlockLP
 
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from linquery.display.latex import TYPESET, Typeset
 from linquery.display.notation import TEXT, Notation
-from linquery.display.text import counted
 from linquery.errors import InputError
+from linquery.support.text import counted
 from parametric.solution import Solution
 from parametric.stepping.frames import Frame
 from parametric.stepping.narration import Narrator

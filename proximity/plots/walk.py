@@ -13,9 +13,9 @@ from linquery.plots.plane import Point, Polygon, clip, corners
 from linquery.plots.style import Picture, coordinates
 from linquery.program import Vector
 from linquery.rationals import Rational, magnitude
-from parametric.inputs import read_matrix
-from proximity.proof import ProximityReport
-from proximity.steinitz import steinitz_order
+from parametric.prepare.inputs import read_matrix
+from proximity.theory.proof import ProximityReport
+from proximity.theory.steinitz import steinitz_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

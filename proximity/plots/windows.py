@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from linquery.display.text import counted
 from linquery.errors import InputError
 from linquery.plots import style
 from linquery.plots.plane import Point, corners
 from linquery.plots.style import Picture, coordinates
 from linquery.rationals import divide, magnitude
+from linquery.support.text import counted
 from parametric.solution import Solution
 from parametric.stepping.recording import repeat
 from proximity.rounding.dynamic_program import LevelBuilt

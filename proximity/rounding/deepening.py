@@ -10,11 +10,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from linquery.algorithms import Algorithm, Step
-from linquery.forms import ZERO, Form, scale
+from linquery.algebra.forms import ZERO, Form, scale
 from linquery.monitor import Monitor
+from linquery.running.algorithms import Algorithm, Step
+from proximity.rounding.incumbent import LOSS_BOUND, RADIUS, Incumbent
 from proximity.rounding.losses import Losses
-from proximity.rounding.progress import LOSS_BOUND, RADIUS, Progress
 from proximity.rounding.ranking import Ranking
 from proximity.rounding.tables import below
 from proximity.rounding.trial import Trial
@@ -27,39 +27,39 @@ _LAST_FACTORS = (2, 4, 8)
 def deepen(
     kind: type[Trial],
     losses: Losses,
-    progress: Progress,
+    incumbent: Incumbent,
     monitor: Monitor,
     covers_radius: Callable[[int], bool] = lambda window: False,
 ) -> Algorithm[None]:
-    """Run trials until `progress` has a proof."""
+    """Run trials until `incumbent` has a proof."""
     budgets = _Budgets(losses)
-    budget = yield from budgets.above(progress.floor)
+    budget = yield from budgets.above(incumbent.floor)
     window = 1
     while True:
-        trial = kind(losses, budget, window, progress, monitor)
+        trial = kind(losses, budget, window, incumbent, monitor)
         yield from trial.adopt_best()
         yield from trial.run()
-        if progress.proof is not None:
+        if incumbent.proof is not None:
             return
         yield from trial.adopt_best()
         limit = trial.budget
         enough_budget = (
-            limit is None or not trial.over_budget or not (yield from progress.improves(limit))
+            limit is None or not trial.over_budget or not (yield from incumbent.improves(limit))
         )
-        threshold = progress.loss if enough_budget else limit
-        nothing_spilled = not any((yield from below(trial.spilled, threshold, _STEP)))
-        enough_window = nothing_spilled or covers_radius(window)
-        proof = LOSS_BOUND if nothing_spilled else RADIUS
+        threshold = incumbent.loss if enough_budget else limit
+        nothing_cut_off = not any((yield from below(trial.cut_off, threshold, _STEP)))
+        enough_window = nothing_cut_off or covers_radius(window)
+        proof = LOSS_BOUND if nothing_cut_off else RADIUS
         if enough_window and enough_budget:
-            progress.proof = proof
+            incumbent.proof = proof
             return
         if not enough_window:
             window *= 2
         elif limit is not None:
-            yield from progress.raise_floor(limit, proof)
+            yield from incumbent.raise_floor(limit, proof)
         if not enough_budget and budget is not None:
-            floor_is_higher = (yield from below([budget], progress.floor, _STEP))[0]
-            budget = yield from budgets.above(progress.floor if floor_is_higher else budget)
+            floor_is_higher = (yield from below([budget], incumbent.floor, _STEP))[0]
+            budget = yield from budgets.above(incumbent.floor if floor_is_higher else budget)
 
 
 class _Budgets:
@@ -69,8 +69,8 @@ class _Budgets:
     """
 
     def __init__(self, losses: Losses) -> None:
-        units = (unit for part in losses.walk() for unit in (*part.units, *part.slacks))
-        self._moves = [unit.cheapest for unit in units if unit.cheapest is not ZERO]
+        movables = (movable for part in losses.walk() for movable in (*part.movables, *part.slacks))
+        self._moves = [movable.cheapest for movable in movables if movable.cheapest is not ZERO]
         self._ranking = Ranking(self._moves)
         count = len(self._moves)
         ranks = [_FIRST_RANK << k for k in range(count.bit_length()) if _FIRST_RANK << k < count]

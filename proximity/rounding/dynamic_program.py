@@ -15,11 +15,11 @@ from dataclasses import dataclass
 from itertools import compress
 from operator import add
 
-from linquery.algorithms import Algorithm
-from linquery.forms import ZERO
+from linquery.algebra.forms import ZERO
+from linquery.running.algorithms import Algorithm
+from proximity.rounding.moves import MovableVariable
 from proximity.rounding.tables import Entry, Stage, Sum, Table, cheapest, plus
 from proximity.rounding.trial import Trial
-from proximity.rounding.units import Variable
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class LevelBuilt:
 class TreeTrial(Trial):
     """A trial by the paper's dynamic program. Blocks that cannot afford to move are left out."""
 
-    def stages_of_variable(self, variable: Variable) -> list[Stage]:
+    def stages_of_variable(self, variable: MovableVariable) -> list[Stage]:
         return [variable.one_stage()]
 
     def run(self) -> Algorithm[None]:
@@ -48,8 +48,8 @@ class TreeTrial(Trial):
         stages = []
         for child in losses.children:
             stages.append((yield from self.child_stage(child)))
-        movable = yield from self.affordable([unit.cheapest for unit in losses.units])
-        stages += yield from self.stages(compress(losses.units, movable))
+        affordable = yield from self.affordable([movable.cheapest for movable in losses.movables])
+        stages += yield from self.stages(compress(losses.movables, affordable))
         origin = (0,) * len(losses.start)
         inside = self.window_test(origin)
         leaves = [_leaf(stage, origin) for stage in stages or [Stage(())]]
@@ -81,7 +81,7 @@ class TreeTrial(Trial):
                     if useful or inside(total):
                         rivals.setdefault(total, []).append((loss, (left_trail, right_trail)))
                     else:
-                        self.spilled.append(loss)
+                        self.cut_off.append(loss)
         return rivals
 
     def _settle(self, nodes: list[dict[Sum, list[Entry]]], level: int) -> Algorithm[list[Table]]:

@@ -18,19 +18,19 @@ from itertools import count
 from operator import mul, sub
 from typing import NamedTuple
 
-from linquery.algorithms import Algorithm, Step, hide_infinitesimals
-from linquery.forms import ZERO, Form, combine, first_unused_index
+from linquery.algebra.forms import ZERO, Form, combine, first_unused_index
 from linquery.program import Vector
 from linquery.rationals import floor
-from parametric.auto.choices import Choice, Ladder, best_rungs, column_of
+from linquery.running.algorithms import Algorithm, Step, hide_infinitesimals
+from parametric.auto.choices import Choice, Envelope, column_of, highest_lines
 from parametric.blocks.base import Context
 from parametric.blocks.vertices import Vertices
 from parametric.problem import BlockLP
 from proximity.hulls import IntegerHull
-from proximity.lattice import Lattice
+from proximity.rounding.moves import MovableBlock, MovableVariable
 from proximity.rounding.ranking import Ranking
 from proximity.rounding.tables import Sum, Trail, changes, snapped
-from proximity.rounding.units import Listed, Variable
+from proximity.structure.lattice import Lattice
 
 _STEP = Step("loss")
 
@@ -58,11 +58,11 @@ class Losses:
     base: list[int]
     origin: Sequence[int]
     """The point from which the program around it measures this block's moves."""
-    slacks: list[Variable] = field(default_factory=list)
+    slacks: list[MovableVariable] = field(default_factory=list)
     """One for each of its own linking rows. Their indices are negative."""
     sides: list[int] = field(default_factory=list)
     """The value of each of those rows when its slack has not moved."""
-    units: list[Variable | Listed] = field(default_factory=list)
+    movables: list[MovableVariable | MovableBlock] = field(default_factory=list)
     children: list[Losses] = field(default_factory=list)
     gap: Form = ZERO
     """The loss of the block's best integer point, which the program around it counts as none."""
@@ -90,15 +90,15 @@ class Losses:
 
     @cached_property
     def ranking(self) -> Ranking:
-        """The units, by their cheapest move."""
-        return Ranking([unit.cheapest for unit in self.units])
+        """The variables and listed blocks, by their cheapest move."""
+        return Ranking([movable.cheapest for movable in self.movables])
 
     @cached_property
     def lattice(self) -> Lattice:
         """Spanned by the images of the lossless moves, here and in the blocks below."""
         lattice = Lattice(len(self.start))
-        units = [*self.units, *(slack for slack in self.slacks if slack.down or slack.up)]
-        for image in {move.image for unit in units for move in unit.free_moves()}:
+        movables = [*self.movables, *(slack for slack in self.slacks if slack.down or slack.up)]
+        for image in {move.image for movable in movables for move in movable.free_moves()}:
             lattice.add(image)
         for child in self.children:
             r = len(child.sides)
@@ -116,12 +116,15 @@ class Losses:
     def pinned(self, z: Sequence[int], moved: Mapping[int, int]) -> Losses:
         """The program based at z, with the slacks `moved`, in which only lossless moves remain."""
         base = list(z[self.first : self.first + len(self.base)])
-        units: list[Variable | Listed] = []
-        for unit in self.units:
-            if isinstance(unit, Variable):
-                units += [unit] if unit.cheapest is ZERO else []
-            elif unit.free and tuple(z[unit.start : unit.start + len(unit.base)]) == unit.base:
-                units.append(replace(unit, points=[unit.base, *sorted(unit.free)]))
+        movables: list[MovableVariable | MovableBlock] = []
+        for movable in self.movables:
+            if isinstance(movable, MovableVariable):
+                movables += [movable] if movable.cheapest is ZERO else []
+            elif (
+                movable.free
+                and tuple(z[movable.start : movable.start + len(movable.base)]) == movable.base
+            ):
+                movables.append(replace(movable, points=[movable.base, *sorted(movable.free)]))
         return Losses(
             self.first,
             self.columns,
@@ -129,7 +132,7 @@ class Losses:
             base,
             [slack if slack.cheapest is ZERO else slack.within(0) for slack in self.slacks],
             [side + moved.get(slack.index, 0) for side, slack in zip(self.sides, self.slacks)],
-            units,
+            movables,
             [child.pinned(z, moved) for child in self.children],
             settled=self.settled and base == list(self.origin),
         )
@@ -205,7 +208,9 @@ class _Builder:
             low, high = lp.lower[j], lp.upper[j]
             assert low is not None and high is not None
             room = int(losses.base[j] - low), int(high - losses.base[j])
-            losses.units.append(Variable(losses.first + j, losses.columns[j], *room, rate))
+            losses.movables.append(
+                MovableVariable(losses.first + j, losses.columns[j], *room, rate)
+            )
 
     def _add_slacks(self) -> Algorithm[None]:
         losses, linking = self._losses, self._lp.linking
@@ -219,7 +224,7 @@ class _Builder:
             column = tuple(-(i == k) for i in range(len(losses.columns[0])))
             losses.sides.append(side)
             index = next(self._slack_indices)
-            losses.slacks.append(Variable(index, column, side - low, high - side, rate))
+            losses.slacks.append(MovableVariable(index, column, side - low, high - side, rate))
 
     def _add_listed(self, blocks: Sequence[tuple[int, Vertices]]) -> Algorithm[None]:
         losses, starts = self._losses, self._lp.starts
@@ -237,23 +242,25 @@ class _Builder:
         for (i, block), x, margin in zip(blocks, best, (yield from snapped(margins, _STEP))):
             span = slice(starts[i], starts[i + 1])
             columns, reduced = losses.columns[span], self._reduced[span]
-            unit = Listed(losses.first + starts[i], block.points, x, columns, reduced, margin)
+            movable = MovableBlock(
+                losses.first + starts[i], block.points, x, columns, reduced, margin
+            )
             if margin is ZERO:
-                unit = yield from unit.with_free_points(self._center[span])
-            losses.base[span] = map(int, unit.base)
-            losses.units.append(unit)
+                movable = yield from movable.with_free_points(self._center[span])
+            losses.base[span] = map(int, movable.base)
+            losses.movables.append(movable)
 
     def _best(
         self, blocks: Sequence[tuple[int, Vertices]], entrants: Sequence[Sequence[Vector]]
     ) -> Algorithm[list[Vector]]:
         """For each block, the best of some of its points."""
         lp = self._lp
-        ladders: list[Ladder] = []
+        envelopes: list[Envelope] = []
         for (i, _), points in zip(blocks, entrants):
             rivals = points if len(points) > 1 else ()
             columns = [column_of(p, lp.starts[i], self._objective, lp.linking) for p in rivals]
-            ladders.append((Choice(i, columns), [(0, k) for k in range(len(columns))]))
-        winners = yield from best_rungs(ladders, self._lam, _STEP)
+            envelopes.append((Choice(i, columns), [(0, k) for k in range(len(columns))]))
+        winners = yield from highest_lines(envelopes, self._lam, _STEP)
         return [points[first] for points, (first, _) in zip(entrants, winners)]
 
     def _child(

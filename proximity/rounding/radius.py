@@ -9,8 +9,8 @@ from linquery.monitor import Monitor
 from linquery.program import Row, Vector
 from linquery.rationals import floor, magnitude
 from parametric.problem import BlockLP
-from proximity.bounds import graver_norm, radius_from_vertex
 from proximity.hulls import EnumeratedHull, IntegerHull
+from proximity.theory.bounds import graver_norm, radius_from_vertex
 
 
 class Radius:

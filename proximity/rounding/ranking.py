@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from random import Random
 
-from linquery.algorithms import Algorithm, Batch, Step
-from linquery.forms import Form, add_multiple
+from linquery.algebra.forms import Form, add_multiple
+from linquery.running.algorithms import Algorithm, Batch, Step
 
 
 class Ranking:

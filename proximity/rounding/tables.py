@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from linquery.algorithms import Algorithm, Batch, Step
-from linquery.forms import ZERO, Form, add_multiple, shortened
+from linquery.algebra.forms import ZERO, Form, add_multiple, shortened
+from linquery.running.algorithms import Algorithm, Batch, Step
 
 K = TypeVar("K", bound=Hashable)
 

@@ -10,11 +10,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from operator import le
 
-from linquery.algorithms import Algorithm, Step
-from linquery.forms import ZERO, Form, scale
+from linquery.algebra.forms import ZERO, Form, scale
 from linquery.monitor import Monitor
+from linquery.running.algorithms import Algorithm, Step
+from proximity.rounding.incumbent import Incumbent
 from proximity.rounding.losses import Changed, Losses
-from proximity.rounding.progress import Progress
+from proximity.rounding.moves import MovableBlock, MovableVariable
 from proximity.rounding.tables import (
     Entry,
     Move,
@@ -26,7 +27,6 @@ from proximity.rounding.tables import (
     plus,
     snapped,
 )
-from proximity.rounding.units import Listed, Variable
 
 
 class Trial(ABC):
@@ -37,17 +37,17 @@ class Trial(ABC):
         losses: Losses,
         budget: Form | None,
         window: int,
-        progress: Progress,
+        incumbent: Incumbent,
         monitor: Monitor,
         depth: int = 0,
     ) -> None:
-        self.losses, self.progress, self.monitor, self.depth = losses, progress, monitor, depth
+        self.losses, self.incumbent, self.monitor, self.depth = losses, incumbent, monitor, depth
         self.budget = budget
         """Only losses below it count. It drops as the outermost trial finds better points."""
         self.window = window + sum(map(abs, losses.shift.values()))
         self.step = Step("rounding", depth)
         self.over_budget = False
-        self.spilled: list[Form] = []
+        self.cut_off: list[Form] = []
         """Anything that the window cut off loses at least one of these."""
         self.results: Table = {}
         """The points that meet this program's rows, by their sums in the outer rows."""
@@ -57,40 +57,40 @@ class Trial(ABC):
         """Fill `results`."""
 
     @abstractmethod
-    def stages_of_variable(self, variable: Variable) -> list[Stage]:
+    def stages_of_variable(self, variable: MovableVariable) -> list[Stage]:
         """The stages through which a variable reaches its range."""
 
-    def stages(self, units: Iterable[Variable | Listed]) -> Algorithm[list[Stage]]:
-        """The units' moves that the window and the budget allow."""
+    def stages(self, movables: Iterable[MovableVariable | MovableBlock]) -> Algorithm[list[Stage]]:
+        """Those of their moves that the window and the budget allow."""
         stages = []
-        for unit in units:
-            if isinstance(unit, Listed):
-                stages.append(Stage(self.moves_of_listed(unit)))
+        for movable in movables:
+            if isinstance(movable, MovableBlock):
+                stages.append(Stage(self.moves_of_listed(movable)))
             else:
-                stages += self.stages_of_variable(self.cut_to_window(unit))
+                stages += self.stages_of_variable(self.cut_to_window(movable))
         losses = [move.loss for stage in stages for move in stage.moves]
         allowed = iter((yield from self.affordable(losses)))
         kept = [[move for move in stage.moves if next(allowed)] for stage in stages]
         return [Stage(moves) for moves in kept if moves]
 
-    def moves_of_listed(self, unit: Listed) -> Sequence[Move]:
+    def moves_of_listed(self, movable: MovableBlock) -> Sequence[Move]:
         """The moves of an enumerated block that can matter."""
-        return unit.moves
+        return movable.moves
 
-    def cut_to_window(self, variable: Variable) -> Variable:
+    def cut_to_window(self, variable: MovableVariable) -> MovableVariable:
         """The variable with no more range than the window allows."""
         if max(variable.down, variable.up) <= self.window:
             return variable
-        self.spilled.append(scale(variable.cheapest, self.window + 1))
+        self.cut_off.append(scale(variable.cheapest, self.window + 1))
         return variable.within(self.window)
 
     def child_stage(self, child: Losses) -> Algorithm[Stage]:
         """Problem (19) for every right-hand side at once: a trial of a large block's own."""
         budget = None if self.budget is None else plus(self.budget, child.gap)
-        trial = type(self)(child, budget, self.window, self.progress, self.monitor, self.depth + 1)
+        trial = type(self)(child, budget, self.window, self.incumbent, self.monitor, self.depth + 1)
         yield from trial.run()
         self.over_budget |= trial.over_budget
-        self.spilled += (loss - child.gap for loss in trial.spilled)
+        self.cut_off += (loss - child.gap for loss in trial.cut_off)
         found = [item for item in trial.results.items() if any(item[0]) or not child.settled]
         losses = [loss for _, (loss, _) in found]
         if child.gap is not ZERO:
@@ -140,16 +140,16 @@ class Trial(ABC):
                 if outer not in rivals:
                     rivals[outer] = [known[outer]] if outer in known else []
                 rivals[outer].append((plus(loss, self.slack_loss(total)), trail))
-        self.progress.effort.steps += 2 * r * sum(map(len, rivals.values()))
+        self.incumbent.effort.steps += 2 * r * sum(map(len, rivals.values()))
         before = known.get(())
         known.update((yield from cheapest(rivals, self.step)))
         if self.depth == 0 and known.get(()) is not before:
             loss, trail = known[()]
-            yield from self.progress.offer(loss, Changed(self.losses.base, trail))
+            yield from self.incumbent.offer(loss, Changed(self.losses.base, trail))
             yield from self.adopt_best()
 
     def adopt_best(self) -> Algorithm[None]:
         """Lower the budget to the best loss so far."""
-        best = self.progress.loss
+        best = self.incumbent.loss
         if best is not None and (yield from below([best], self.budget, self.step))[0]:
             self.budget = best

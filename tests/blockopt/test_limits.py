@@ -17,7 +17,7 @@ import proximity
 from blockopt.cli import main
 from linquery import InputError, LimitError
 from linquery.monitor import Monitor
-from linquery.watchdog import resident_bytes
+from linquery.support.watchdog import resident_bytes
 from parametric import BlockLP, Custom, Interval, Stopped
 
 
@@ -51,8 +51,8 @@ def limit_flags(work):
     ("part", "has_structure"),
     [
         ("blockopt.cli.models.read", False),
-        ("blockopt.structure.Detector.layout", False),
-        ("parametric.linking.Linking.of", True),
+        ("proximity.structure.finder.Finder.layout", False),
+        ("parametric.prepare.linking.Linking.of", True),
     ],
 )
 def test_reading_detection_and_set_up_are_stopped(
@@ -186,7 +186,7 @@ def test_the_path_is_the_same_whether_it_is_kept_streamed_or_made_again(
 
 def test_the_path_of_a_users_block_outlasts_changes_to_it(monkeypatch):
     monkeypatch.setattr("parametric.solution._SHORT_PATH", 5)
-    monkeypatch.setattr("linquery.archive._CHUNK", 7)
+    monkeypatch.setattr("linquery.running.archive._CHUNK", 7)
     wanted = [10]
 
     def best_prefix(profit):

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from linquery import Form, InputError, LimitError, NotRepeatableError
-from linquery.algorithms import Batch, Step, hide_infinitesimals, lockstep
+from linquery.algebra.forms import defined, terms_of
 from linquery.driver import drive
-from linquery.forms import defined, terms_of
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle, RecordedOracle
+from linquery.running.algorithms import Batch, Step, hide_infinitesimals, lockstep
 
 small = st.sampled_from([0, 0, 1, -1, 2, Fraction(-1, 2)])
 triples = st.lists(small, min_size=3, max_size=3)

@@ -12,7 +12,7 @@ from random_models import random_model
 
 import blockopt
 import linquery
-import parametric.megiddo
+import parametric.paper.megiddo
 from parametric import BlockLP, Interval, Stopped, solve
 
 METHODS = ["auto", "megiddo", "npt"]
@@ -20,7 +20,7 @@ METHODS = ["auto", "megiddo", "npt"]
 
 @pytest.fixture(autouse=True)
 def search_even_for_few_hyperplanes(monkeypatch):
-    monkeypatch.setattr(parametric.megiddo, "FEW", 0)
+    monkeypatch.setattr(parametric.paper.megiddo, "FEW", 0)
 
 
 def assert_right_and_provable(solution):
@@ -51,14 +51,11 @@ def test_less_degenerate_programs(method, shape, seed):
     assert_right_and_provable(blockopt.solve(model, method))
 
 
-@settings(max_examples=40)
+@settings(max_examples=200)
 @given(problems(2, 4, 1))
 def test_the_methods_find_the_same_vertex(problem):
-    assert len({solve(*problem, method).x for method in METHODS}) == 1 or _has_open_side(problem[0])
-
-
-def _has_open_side(lp):
-    return None in lp.lower or None in lp.upper
+    solutions = [solve(*problem, method) for method in METHODS]
+    assert len({(solution.status, solution.x, solution.ray) for solution in solutions}) == 1
 
 
 def boxes(n, c):

@@ -5,8 +5,8 @@ import pytest
 import sympy
 
 from linquery.errors import InputError
-from proximity.forests import check_forest
 from proximity.programs import bounded_treedepth, few_rows, nfold, tree_fold
+from proximity.structure.forests import check_forest
 
 
 def dense(problem):

@@ -13,11 +13,11 @@ import blockopt
 import linquery
 import proximity
 from linquery import InputError, LimitError
-from linquery.path import Round
+from linquery.running.path import Round
 from parametric import Stopped
-from proximity import enumeration, tiny
-from proximity.rounding import search
+from proximity.auto import exhaustive, portfolio
 from proximity.rounding.dynamic_program import LevelBuilt
+from proximity.structure import enumeration
 
 METHODS = ["auto", "megiddo", "npt"]
 seeds = st.integers(0, 10**6)
@@ -25,7 +25,7 @@ seeds = st.integers(0, 10**6)
 
 @pytest.fixture(autouse=True)
 def search_even_tiny_programs(monkeypatch):
-    monkeypatch.setattr(tiny, "MOST_VARIABLES", 0)
+    monkeypatch.setattr(exhaustive, "MOST_VARIABLES", 0)
 
 
 @settings(max_examples=150)
@@ -33,7 +33,7 @@ def search_even_tiny_programs(monkeypatch):
 def test_tiny_programs_are_enumerated(seed):
     model = random_model(Random(seed), [(2, 4)], integer=True, reach=1)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tiny, "MOST_VARIABLES", 4)
+        patch.setattr(exhaustive, "MOST_VARIABLES", 4)
         solution = blockopt.solve(model)
     assert_matches_enumeration(solution)
     assert solution.proof == "enumeration" or solution.status == "infeasible"
@@ -82,7 +82,7 @@ def test_treedepth_three_through_the_front_end(hulls, method, seed):
 @settings(max_examples=15)
 @given(seed=seeds)
 def test_each_search_of_auto_is_right(hulls, first, shape, seed):
-    take_turns = search._take_turns
+    take_turns = portfolio._take_turns
 
     def favour_one(searches, progress):
         return take_turns(
@@ -91,7 +91,7 @@ def test_each_search_of_auto_is_right(hulls, first, shape, seed):
 
     model = random_model(Random(seed), shape, integer=True, reach=4, wild=0.05, entries=5)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "_take_turns", favour_one)
+        patch.setattr(portfolio, "_take_turns", favour_one)
         assert_right(blockopt.solve(model))
 
 
@@ -192,6 +192,16 @@ def test_8_a_window_that_is_too_small_is_not_taken_for_a_proof():
         assert solution.x == (0, 30)
 
 
+@pytest.mark.parametrize("method", ["megiddo", "npt"])
+def test_the_radius_grows_with_the_graver_norm_of_the_blocks(hulls, method):
+    # The linking row has Δ = 1, but u moves in steps of 7 or 6. The only solution is 35 away from
+    # the optimum of the relaxation, and with G = 1 a window of 16 would pass for the radius.
+    problem = proximity.nfold([[1, 0]], [[[1, -7]], [[1, -6]]], [36], [[0], [0]], upper=[36, 6])
+    solution = proximity.solve(problem, [2, 0, 1, 0], method)
+    assert proximity.solve_relaxation(problem, [2, 0, 1, 0]).x[0] == 35
+    assert solution.x == (0, 0, 36, 6)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_the_relaxation_over_hulls_closes_the_gap_of_proposition_3(hulls, method):
     family = proximity.naive_gap_family(5)
@@ -243,7 +253,7 @@ def test_branching_may_overtake_a_slow_relaxation_over_hulls(seed):
     model = random_model(Random(seed), [(2, 3), (1, 3)], integer=True, reach=4, wild=0.05)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(enumeration, "MOST_POINTS", 0)
-        patch.setattr(search, "_BRANCHING_DELAY", -(10**9))
+        patch.setattr(portfolio, "_BRANCHING_DELAY", -(10**9))
         solution = blockopt.solve(model)
     assert_right(solution)
     assert solution.proof in ("branch and bound", "relaxation bound", "lattice")

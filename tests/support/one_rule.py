@@ -2,8 +2,8 @@
 
 from gmpy2 import mpq, mpz
 
+from linquery.algebra.forms import terms_of
 from linquery.driver import drive
-from linquery.forms import terms_of
 from linquery.monitor import Monitor
 from linquery.oracles import RecordedOracle
 

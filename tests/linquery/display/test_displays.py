@@ -9,10 +9,10 @@ from gmpy2 import mpq
 import blockopt
 import linquery
 from linquery import Cell, Form, Inequality, Leaf, Tree
-from linquery.algorithms import Step
-from linquery.display.text import number_text
-from linquery.path import Path, Round
 from linquery.program import Answer
+from linquery.running.algorithms import Step
+from linquery.running.path import Path, Round
+from linquery.support.text import number_text
 from parametric import BlockLP, Custom, Interval, Polyhedron, Vertices
 from proximity.problem import IntegerProgram
 

@@ -9,10 +9,10 @@ from gmpy2 import mpq
 import blockopt
 import linquery
 from linquery import Form, Tree
-from linquery.algorithms import Step
-from linquery.display.text import decimal_text
-from linquery.path import Path, Round
 from linquery.rationals import format_rational, homogeneous, rational
+from linquery.running.algorithms import Step
+from linquery.running.path import Path, Round
+from linquery.support.text import decimal_text
 
 HOSTILE = ["</script><script>console.log(1)</script>", "<!--<script>", "a\"'&amp;\u2028$data", "北"]
 

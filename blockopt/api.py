@@ -1,0 +1,62 @@
+"""Solving a model: where the solver, which has no costs, meets the model's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from blockopt.files import costs_by_name
+from blockopt.model import Model
+from blockopt.solver import ModelSolver
+from linquery.errors import InputError
+from linquery.monitor import Monitor
+from linquery.program import Vector
+from parametric.prepare.inputs import read_vector
+from parametric.solution import Solution, run_solver
+
+
+def solve(
+    model: Model,
+    method: str = "auto",
+    *,
+    relax: bool = False,
+    costs: Any = None,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    keep_path: bool = False,
+    listener: Callable[[object], None] | None = None,
+) -> Solution:
+    """Solve a model exactly, by "auto", "megiddo" or "npt".
+
+    `relax` drops integrality. `costs` replaces the model's: a whole vector, or a mapping from some
+    variable names. `listener` is called with each event of the run. Reaching `time_limit` seconds,
+    or `memory_limit` bytes in the whole process, raises `parametric.Stopped`. A long run keeps no
+    questions unless `keep_path` is set, and is made again if its `path` or `tree` is looked at.
+
+    >>> from blockopt import build_model
+    >>> model = build_model([5, 6, 4], [[2, 3, 4]], [4], "<=", upper=1, maximize=True)
+    >>> solve(model).objective
+    mpq(9,1)
+    """
+    monitor = Monitor(listener, time_limit, memory_limit)
+    solver = solver_for(model, method, relax)
+    c = cost_vector(costs, model.program.names, model.costs)
+    return run_solver(solver, solver.program, c, monitor, solver.settings, keep_path)
+
+
+def solver_for(model: Model, method: str, relax: bool) -> ModelSolver:
+    """The solver of the model, or of its relaxation."""
+    if not isinstance(model, Model):
+        raise InputError("expected a model, such as read(path) or build_model(...)")
+    program = replace(model.program, integer=frozenset()) if relax else model.program
+    return ModelSolver(program, model.blocks, method)
+
+
+def cost_vector(costs: Any, names: tuple[str, ...], defaults: Vector) -> Vector:
+    """The defaults, with None, a mapping by name or a whole vector laid over them."""
+    if costs is None:
+        return defaults
+    if isinstance(costs, Mapping):
+        return costs_by_name(costs, names, defaults)
+    return read_vector(costs, "costs", len(names))

@@ -1,0 +1,1 @@
+"""Affine forms in c, and inequalities between them. Nothing here runs an algorithm."""

@@ -1,0 +1,86 @@
+"""What a user's algorithm may return, and how the forms in it are found and evaluated.
+
+A result is nested lists, tuples, dicts and sets of None, booleans, text, rationals, ±inf and forms.
+"""
+
+from __future__ import annotations
+
+import numbers
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, MappingView, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from math import inf
+from typing import Any
+
+from gmpy2 import mpq
+
+from linquery.algebra.forms import Form, constant_form
+from linquery.algebra.valuation import Valuation
+from linquery.errors import InputError
+from linquery.program import Answer
+from linquery.rationals import Rational, rational
+
+MAX_NESTING = 50
+
+
+def map_forms(data: Any, convert: Callable[[Form], Any], depth: int = 0) -> Any:
+    """A copy of `data` as a result, with `convert` applied to each form.
+
+    Arrays, ranges, deques and iterators become lists, and finite numbers become exact.
+
+    >>> map_forms({"best": (Form.cost(1), 0.5), "order": range(2)}, str)
+    {'best': ('c1', mpq(1,2)), 'order': [0, 1]}
+    """
+    if isinstance(data, Form):
+        return convert(data)
+    if data is None or type(data) in (int, bool, str, mpq):
+        return data
+    if isinstance(data, (numbers.Real, Decimal)):
+        return infinity(data) or rational(data)
+    if depth >= MAX_NESTING:
+        raise InputError(f"a result cannot be nested more than {MAX_NESTING} deep")
+    if hasattr(data, "tolist"):
+        return map_forms(data.tolist(), convert, depth)
+    if isinstance(data, Mapping):
+        return {
+            map_forms(key, convert, depth + 1): map_forms(value, convert, depth + 1)
+            for key, value in data.items()
+        }
+    if not isinstance(data, (list, tuple, set, frozenset, range, deque, Iterator, MappingView)):
+        raise InputError(
+            f"a result cannot hold a {type(data).__name__}: "
+            "return lists, tuples, dicts and sets of numbers, text and forms"
+        )
+    items = [map_forms(item, convert, depth + 1) for item in data]  # type: ignore[union-attr]
+    if isinstance(data, tuple):
+        return getattr(data, "_make", tuple)(items)
+    if isinstance(data, (set, frozenset)):
+        return set(items) if isinstance(data, set) else frozenset(items)
+    return items
+
+
+def convert_result(result: Any, convert: Callable[[Form], Any]) -> Any:
+    """Like `map_forms`, for a leaf's result, which may be an `Answer`."""
+    if not isinstance(result, Answer):
+        return map_forms(result, convert)
+    return replace(
+        result,
+        objective=None if result.objective is None else convert(result.objective),
+        duals=result.duals and tuple(map(convert, result.duals)),
+    )
+
+
+def evaluate(result: Any, c: Sequence[Rational]) -> Any:
+    """The result with each form replaced by its value at c; in an `Answer`, by a constant form."""
+    value = Valuation.at(c).value
+    if isinstance(result, Answer):
+        return convert_result(result, lambda form: constant_form(value(form)))
+    return map_forms(result, value)
+
+
+def infinity(value: Any) -> float | None:
+    """±inf as a float if the value is an infinite number of any type, and otherwise None."""
+    if isinstance(value, (numbers.Real, Decimal)) and value in (inf, -inf):
+        return float(value)
+    return None

@@ -1,0 +1,1 @@
+"""Files, processes, limits and messages: helpers that know nothing of forms."""

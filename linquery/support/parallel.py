@@ -1,0 +1,164 @@
+"""Runs tasks in other processes or on other machines, and hands back their results in order.
+
+Tasks are pure, so one that was lost with its worker is simply run again.
+"""
+
+from __future__ import annotations
+
+import pickle
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent import futures
+from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import ExitStack, contextmanager
+from typing import Any, Generic, TypeVar
+
+from linquery.errors import InputError, LimitError
+from linquery.support.extras import require
+
+T = TypeVar("T")
+
+_CONNECT_SECONDS = 10
+_MOST_JOBS = 1024
+_WINDOW = 512  # tasks that are handed to the executor at one time
+_RESTARTS = 3  # in a row, with no result in between
+
+
+@contextmanager
+def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Executor | None]:
+    """An executor for `Tree.explore` and `Tree.replay_many`.
+
+    It is `jobs` local processes (by default one for each core), or the Dask cluster at the address
+    `scheduler`. With `jobs=1` it is None, which means that the work stays in this process.
+    Local tasks that are still running when the block ends are interrupted.
+    """
+    if scheduler is not None:
+        if jobs is not None:
+            raise InputError("give a number of jobs or a scheduler, not both")
+        dask = require("distributed", "dask")
+        try:
+            client = dask.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f'cannot reach a Dask scheduler at "{scheduler}": {error}') from None
+        with client:
+            yield client.get_executor(pure=False)
+    elif jobs is not None and not 1 <= jobs <= _MOST_JOBS:
+        raise InputError(
+            f"the number of jobs must be at least 1 and at most {_MOST_JOBS:,}, not {jobs}"
+        )
+    elif jobs == 1:
+        yield None
+    else:
+        from linquery.support.pool import Pool
+
+        pool = Pool(jobs)
+        try:
+            yield pool
+        except BaseException:
+            pool.abandon(wait=False)
+            raise
+        pool.abandon(wait=True)
+
+
+class Pipeline(Generic[T]):
+    """A queue of tasks. Results come out in the order in which the tasks went in."""
+
+    def __init__(self, executor: Executor | None, resources: ExitStack) -> None:
+        self._executor, self._resources = executor, resources
+        self._waiting: deque[Callable[[], T]] = deque()
+        self._running: deque[tuple[Callable[[], T], Future[T]]] = deque()
+        self._checked = False
+
+    def __len__(self) -> int:
+        return len(self._waiting) + len(self._running)
+
+    def put(self, task: Callable[[], T]) -> None:
+        """Add a task."""
+        if not self._checked and self._is_process_pool():
+            _check_picklable(task)
+        self._checked = True
+        self._waiting.append(task)
+
+    def get(self, timeout: float | None = None) -> T:
+        """The oldest task's result. Waiting more than `timeout` seconds raises LimitError."""
+        if self._executor is None:
+            return self._waiting.popleft()()
+        for _ in range(_RESTARTS + 1):
+            try:
+                self._submit(self._executor)
+                if not futures.wait([self._running[0][1]], timeout).done:
+                    raise LimitError("the time limit was reached")
+                result = self._running[0][1].result()
+            except BrokenExecutor:
+                if not self._is_process_pool():
+                    raise
+                self._restart()
+            else:
+                self._running.popleft()
+                return result
+        raise LimitError("the worker processes keep dying, perhaps for lack of memory")
+
+    def cancel(self) -> None:
+        """Drop the tasks that have not started."""
+        for _, future in self._running:
+            future.cancel()
+
+    def _is_process_pool(self) -> bool:
+        return self._executor is not None and isinstance(
+            self._executor, futures.ProcessPoolExecutor
+        )
+
+    def _submit(self, executor: Executor) -> None:
+        """Start as many waiting tasks as the window allows."""
+        while self._waiting and len(self._running) < _WINDOW:
+            self._running.append((self._waiting[0], executor.submit(self._waiting[0])))
+            self._waiting.popleft()
+
+    def _restart(self) -> None:
+        """Go on in a new pool of the same size, with the results that the broken one delivered."""
+        jobs = getattr(self._executor, "_max_workers", 2)
+        executor = self._executor = self._resources.enter_context(workers(max(jobs, 2)))
+        assert executor is not None
+        self._running = deque(
+            (task, future if _delivered(future) else _resubmitted(executor, task))
+            for task, future in self._running
+        )
+
+
+@contextmanager
+def pipeline(executor: Executor | None, jobs: int | None) -> Iterator[Pipeline[Any]]:
+    """A pipeline on the executor, on `jobs` new processes, or with neither in this process."""
+    if executor is not None and jobs is not None:
+        raise InputError("give an executor or a number of jobs, not both")
+    with ExitStack() as resources:
+        if jobs is not None:
+            executor = resources.enter_context(workers(jobs))
+        tasks: Pipeline[Any] = Pipeline(executor, resources)
+        try:
+            yield tasks
+        finally:
+            tasks.cancel()
+
+
+def _delivered(future: Future[Any]) -> bool:
+    return future.done() and not future.cancelled() and future.exception() is None
+
+
+def _resubmitted(executor: Executor, task: Callable[[], T]) -> Future[T]:
+    """The task's future, which holds the error if the new pool has broken already."""
+    try:
+        return executor.submit(task)
+    except BrokenExecutor as error:
+        failed: Future[T] = Future()
+        failed.set_exception(error)
+        return failed
+
+
+def _check_picklable(task: object) -> None:
+    try:
+        pickle.dumps(task)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(
+            f"the algorithm cannot be sent to other processes ({error}): "
+            "define it with def at the top level of a module"
+        ) from None

@@ -1,0 +1,1 @@
+"""From what users write to what the methods need: exact rows, blocks, and finite bounds."""

@@ -1,0 +1,162 @@
+"""Programs whose blocks may be unbounded or empty, reduced to bounded ones.
+
+Where a block is unbounded the Lagrangian is +∞, and comparing three of its values says nothing.
+So every open side of a variable is closed at ±M, with M taken from A and b alone. M is never
+trusted. Each status comes with a certificate that holds without it, and M is squared until there
+is one:
+
+* optimal: the solution touches no artificial bound, so their multipliers are zero;
+* unbounded: a feasible point, and a direction of the recession cone that improves the objective;
+* infeasible: Farkas multipliers, which are the duals of minimising the rows' total violation.
+
+The sparse simplex method needs no box, and finds these certificates itself.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from linquery.algebra.forms import (
+    ZERO,
+    Form,
+    add_multiple,
+    combine,
+    constant_form,
+    without_epsilons,
+)
+from linquery.driver import compute
+from linquery.program import Answer, Row, Vector
+from linquery.rationals import Rational, ceil, magnitude
+from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
+from parametric.auto.method import auto, by_simplex, prefers_simplex
+from parametric.blocks.base import Block, Context, Infeasible
+from parametric.blocks.interval import Interval
+from parametric.prepare.recession import dependent_columns, inward_direction
+from parametric.problem import BlockLP
+
+
+def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Answer]:
+    """Maximise over any block LP. The answer's `objective` is left for the caller to fill in."""
+    if context.method is auto and prefers_simplex(lp):
+        return (yield from by_simplex(lp, objective, context))
+    box = _Box(lp)
+    try:
+        optimum = yield from context.method(box.closed(), objective, context)
+        if not box.touches(optimum.x):
+            return Answer("optimal", optimum.x, duals=tuple(optimum.duals()))
+    except Infeasible:
+        found = find_point(lp, context)
+        if found.status == "infeasible":
+            return found
+        if not box.open:
+            raise AssertionError("a method found no solution of a feasible program") from None
+    cone = _Box(lp.homogeneous(), 1).closed()
+    ray = (yield from context.method(cone, objective, context)).x
+    if (yield from is_positive(combine(ray, objective), Step("ray"))):
+        return Answer("unbounded", find_point(lp, context).x, ray=ray)
+    return (yield from _maximize_finite(lp, objective, context))
+
+
+def find_point(lp: BlockLP, context: Context) -> Answer:
+    """A feasible point or Farkas multipliers. Costs play no part, so nothing is asked."""
+    context = replace(context, method=auto)
+    if prefers_simplex(lp):
+        return compute(by_simplex(lp, [ZERO] * lp.size, context), context.monitor.sibling())
+    rows_before = len(lp.links)
+    checked: set[int] = set()
+    for block in lp.blocks:
+        if id(block) not in checked and (farkas := _why_empty(block, context)) is not None:
+            after = len(lp.rows) - rows_before - len(farkas)
+            return Answer("infeasible", farkas=(0,) * rows_before + farkas + (0,) * after)
+        checked.add(id(block))
+        rows_before += len(block.rows)
+    if any(low is not None and high is not None and low > high for _, _, low, high in lp.links):
+        return Answer("infeasible", farkas=(0,) * len(lp.rows))
+    links = [
+        row._replace(terms={**row.terms, lp.size + 2 * k: 1, lp.size + 2 * k + 1: -1})
+        for k, row in enumerate(lp.links)
+    ]
+    elastic = BlockLP.from_rows([*lp.blocks, *[Interval()] * (2 * len(links))], links)
+    penalty = [ZERO] * lp.size + [constant_form(-1)] * (2 * len(links))
+    best = compute(_maximize_finite(elastic, penalty, context))
+    assert best.x is not None and best.duals is not None
+    if any(best.x[lp.size :]):
+        return Answer("infeasible", farkas=tuple(y.constant for y in best.duals))
+    return Answer("optimal", best.x[: lp.size])
+
+
+def _why_empty(block: Block, context: Context) -> Vector | None:
+    """Farkas multipliers for the rows of an empty block, or None if it has a point."""
+    whole = BlockLP.from_rows([block], ())
+    try:
+        compute(_Box(whole).closed().blocks[0].best([ZERO] * block.size, context))
+    except Infeasible:
+        if isinstance(block, BlockLP):
+            return find_point(block, context).farkas
+        if block.rows:
+            return find_point(BlockLP.of_intervals(block), context).farkas
+        return ()
+    return None
+
+
+def _maximize_finite(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Answer]:
+    """Maximise over a program that is known to have an optimum.
+
+    The optimal face may be unbounded, and δ may then push the solution out to any box. So tilt the
+    objective inwards by ε_0 ≫ δ, and fix one variable for each line that the program contains.
+    """
+    box = _Box(lp)
+    fixed = dependent_columns(lp.rows, [j for j in box.open if lp.lower[j] is lp.upper[j]])
+    lower, upper = (
+        tuple(0 if j in fixed else bound for j, bound in enumerate(side))
+        for side in (lp.lower, lp.upper)
+    )
+    box = _Box(lp.with_bounds(lower, upper))
+    tilt, inward = Form.epsilon(0), inward_direction(lp.rows, lower, upper)
+    tilted = [add_multiple(form, a, tilt) for form, a in zip(objective, inward)]
+    while True:
+        try:
+            optimum = yield from context.method(box.closed(), tilted, context)
+            if not box.touches(optimum.x):
+                break
+        except Infeasible:
+            pass
+        box.size *= box.size
+    duals = tuple(without_epsilons(y, 0) for y in optimum.duals())
+    # The objective is level along the lines. The certificate needs that on record.
+    slopes = [
+        combine([-row.terms.get(j, 0) for row in lp.rows], duals, objective[j]) for j in fixed
+    ]
+    yield Batch([*slopes, *(-slope for slope in slopes)], Step("certificate"), exact=True)
+    return Answer("optimal", optimum.x, duals=duals)
+
+
+class _Box:
+    """Artificial bounds ±size on the open sides of a program's variables."""
+
+    def __init__(self, lp: BlockLP, size: int | None = None) -> None:
+        self._lp = lp
+        pairs = enumerate(zip(lp.lower, lp.upper)) if None in lp.lower or None in lp.upper else ()
+        self.open = [j for j, (low, high) in pairs if low is None or high is None]
+        if self.open:
+            self.open = sorted(set(self.open).difference(*(hull.variables for hull in lp.hulls)))
+        self.size = size or (_first_size(lp.rows, lp.lower + lp.upper) if self.open else 0)
+
+    def closed(self) -> BlockLP:
+        if not self.open:
+            return self._lp
+        lower, upper = list(self._lp.lower), list(self._lp.upper)
+        for j in self.open:
+            lower[j] = -self.size if lower[j] is None else lower[j]
+            upper[j] = self.size if upper[j] is None else upper[j]
+        return self._lp.with_bounds(tuple(lower), tuple(upper))
+
+    def touches(self, x: Vector) -> bool:
+        return any(magnitude(x[j]) == self.size for j in self.open)
+
+
+def _first_size(rows: Sequence[Row], bounds: Sequence[Rational | None]) -> int:
+    """Well beyond every finite bound and side, so that it is seldom too small."""
+    numbers = {*bounds, *(side for row in rows for side in row[2:])}
+    return 1024 * (1 + max((ceil(magnitude(a)) for a in numbers if a is not None), default=0)) ** 2

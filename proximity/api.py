@@ -1,0 +1,100 @@
+"""Solving the programs of Corollaries 13 to 15, and their strengthened relaxations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from linquery.errors import InputError
+from linquery.monitor import Monitor
+from linquery.program import Hull, Program
+from parametric.blocks.vertices import Vertices
+from parametric.prepare.layout import Layout
+from parametric.problem import BlockLP
+from parametric.solution import Solution, run_solver
+from parametric.solver import BlockSolver, method_named
+from proximity.hulls import over_hulls
+from proximity.methods import integer_optimum
+from proximity.preparation import is_open, with_implied_bounds
+from proximity.problem import IntegerProgram
+from proximity.solver import IntegerSolver
+
+
+def solve(
+    problem: IntegerProgram,
+    c: Any,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    keep_path: bool = False,
+    listener: Callable[[object], None] | None = None,
+) -> Solution:
+    """Solve an integer program exactly for the costs c, by "auto", "megiddo" or "npt".
+
+    The solution's `proof` names the argument for its optimality. Reaching `time_limit` seconds,
+    or `memory_limit` bytes in the whole process, raises `parametric.Stopped`, with the best point
+    and bound so far. `keep_path` is as for `parametric.solve`.
+
+    >>> from proximity import few_rows
+    >>> solution = solve(few_rows([[2, 3, 4]], [5], upper=1), [5, 6, 9], "megiddo")
+    >>> solution.objective_form, solution.proof
+    (c0 + c1, 'loss bound')
+    """
+    method_named(method)
+    monitor = Monitor(listener, time_limit, memory_limit)
+    solver = IntegerSolver(problem.program, layout_of(problem), method)
+    return run_solver(solver, problem.program, c, monitor, {"method": method}, keep_path)
+
+
+def solve_relaxation(problem: IntegerProgram, c: Any, method: str = "auto") -> Solution:
+    """An optimal vertex of the LP in which each block is replaced by its integer hull.
+
+    Every variable must be bounded, by its own bounds or by a row.
+    """
+    monitor, layout = Monitor(), layout_of(problem)
+    program = with_implied_bounds(problem.program, monitor)
+    if is_open(program):
+        raise InputError(
+            "the relaxation over integer hulls needs a finite range for every variable"
+        )
+    lp, variables = over_hulls(program, layout, integer_optimum, monitor), layout.variables()
+    # The tree's checker expects a comparison with every listed point.
+    listed = {id(b): Vertices(b.points, b.size) for b in lp.blocks if isinstance(b, Vertices)}
+    lp = BlockLP.from_rows([listed.get(id(block), block) for block in lp.blocks], lp.links)
+    hulls = tuple(Hull(tuple(variables[j] for j in own), points) for own, points in lp.hulls)
+    relaxed = _with_hulls(program, layout, hulls)
+    solver = BlockSolver(lp, method, relaxed, variables, range(len(layout.links)))
+    return run_solver(solver, relaxed, c, monitor, {"method": method})
+
+
+def _with_hulls(program: Program, layout: Layout, hulls: tuple[Hull, ...]) -> Program:
+    held = {j for hull in hulls for j in hull.variables}
+    lower, upper = (
+        tuple(None if j in held else bound for j, bound in enumerate(side))
+        for side in (program.lower, program.upper)
+    )
+    rows = tuple(program.rows[i] for i in layout.links)
+    return replace(program, lower=lower, upper=upper, rows=rows, integer=frozenset(), hulls=hulls)
+
+
+def layout_of(problem: IntegerProgram) -> Layout:
+    """The rows from a root down to a branching are linking rows, and each subtree is a block."""
+    rows = problem.program.rows
+    children: dict[int | None, list[int]] = {}
+    for i, parent in enumerate(problem.parents):
+        children.setdefault(parent, []).append(i)
+    placed: set[int] = set()
+
+    def below(roots: list[int], variables: range | None = None) -> Layout:
+        links = []
+        while len(roots) == 1:
+            links += roots
+            roots = children.get(roots[0], [])
+        parts = [below([root]) for root in roots]
+        loose = sorted(set(variables or (j for i in links for j in rows[i].terms)) - placed)
+        placed.update(loose)
+        return Layout(links, parts, loose)
+
+    return below(children.get(None, []), range(len(problem.program.names)))

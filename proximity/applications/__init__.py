@@ -1,0 +1,1 @@
+"""Scheduling and closest string, written as n-fold programs."""

@@ -1,0 +1,110 @@
+"""Makespan scheduling on machines with speeds, as n-fold programs.
+
+There are counts[j] jobs of length lengths[j]. A machine of speed s takes p/s for a job of length
+p, and the makespan is the time at which the last machine is done. Either the machines or the job
+types can be the linking rows, so one formulation suits few machines and the other few types.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import lcm
+from typing import Any
+
+from linquery.errors import InputError
+from linquery.rationals import Rational, divide, floor
+from parametric.prepare.inputs import as_list, is_sequence, read_number
+from proximity.applications.formulation import Formulation, minimise_largest_load
+from proximity.programs import nfold
+from proximity.structure.matrices import Matrix, Point, integer
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Machine i runs jobs[i][j] jobs of type j, and is done at time finish[i]."""
+
+    jobs: tuple[Point, ...]
+    finish: tuple[Rational, ...]
+
+    @property
+    def makespan(self) -> Rational:
+        """The time at which the last machine is done."""
+        return max(self.finish)
+
+
+def makespan_scheduling(lengths: Any, counts: Any, machines: Any) -> Formulation[Schedule]:
+    """The least makespan, with a linking row for each machine and a block for each job type.
+
+    `machines` is a list of whole speeds, or the number of machines of speed 1. The optimal
+    objective value is the makespan. Time is counted in steps of 1/lcm(speeds), to keep it whole.
+
+    >>> plan = makespan_scheduling(lengths=[3, 2], counts=[2, 3], machines=2)
+    >>> plan.problem.program.names
+    ('type0_on0', 'type0_on1', 'type1_on0', 'type1_on1', 'slack0', 'slack1', 'largest')
+    >>> plan.decode([2, 0, 0, 3, 0, 0, 6])
+    Schedule(jobs=((2, 0), (0, 3)), finish=(6, 6))
+    """
+    lengths, counts, speeds = _read(lengths, counts, machines)
+    unit, each = lcm(*speeds), range(len(speeds))
+    loads = [
+        [tuple([p * unit // speeds[i] if k == i else 0 for k in each]) for i in each]
+        for p in lengths
+    ]
+    names = [f"type{j}_on{i}" for j in range(len(lengths)) for i in each]
+
+    def read(types: list[Point]) -> Schedule:
+        return _schedule([tuple([block[i] for block in types]) for i in each], lengths, speeds)
+
+    return minimise_largest_load(loads, counts, names, read, rows=len(speeds), unit=unit)
+
+
+def deadline_scheduling(
+    lengths: Any, counts: Any, machines: Any, deadline: Any
+) -> Formulation[Schedule]:
+    """A makespan of at most `deadline`, with a linking row for each type and a block a machine.
+
+    The program is feasible exactly if there is such a schedule, and its cost is zero. A variable
+    for the makespan would be in every block, so here the least makespan is found by bisection.
+
+    >>> plan = deadline_scheduling(lengths=[3, 2], counts=[2, 3], machines=[1, 2], deadline=4)
+    >>> plan.problem.program.names
+    ('type0_on0', 'type1_on0', 'slack0', 'type0_on1', 'type1_on1', 'slack1')
+    >>> plan.decode([0, 2, 0, 2, 1, 0]).makespan
+    4
+    """
+    lengths, counts, speeds = _read(lengths, counts, machines)
+    capacities = [floor(speed * read_number(deadline, "the deadline")) for speed in speeds]
+    types = range(len(lengths))
+    variables = [*(f"type{j}_on" for j in types), "slack"]
+    problem = nfold(
+        [[int(k == j) for k in range(len(variables))] for j in types],
+        [[*lengths, 1]],
+        counts,
+        [[capacity] for capacity in capacities],
+        upper=[[*counts, max(capacity, 0)] for capacity in capacities],
+        maximize=False,
+        names=[f"{variable}{i}" for i in range(len(speeds)) for variable in variables],
+    )
+    return Formulation(
+        problem,
+        (0,) * len(problem.program.names),
+        lambda blocks: _schedule([block[:-1] for block in blocks], lengths, speeds),
+    )
+
+
+def _read(lengths: Any, counts: Any, machines: Any) -> tuple[Point, Point, Point]:
+    def at_least(least: int, values: Any, name: str, length: int | None = None) -> Point:
+        listed = enumerate(as_list(values, name, "numbers", length))
+        return tuple([integer(value, f"entry {j} of {name}", least) for j, value in listed])
+
+    if not is_sequence(machines):
+        machines = [1] * integer(machines, "the number of machines", 1)
+    speeds, times = at_least(1, machines, "the list of speeds"), at_least(0, lengths, "lengths")
+    if not speeds:
+        raise InputError("there must be at least one machine")
+    return times, at_least(0, counts, "counts", len(times)), speeds
+
+
+def _schedule(jobs: list[Point], lengths: Point, speeds: Point) -> Schedule:
+    work = Matrix(tuple(jobs), len(lengths)).times(lengths)
+    return Schedule(tuple(jobs), tuple(map(divide, work, speeds)))

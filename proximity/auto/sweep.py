@@ -1,0 +1,119 @@
+"""The dynamic programs of `auto`: one table, to which the blocks are added cheapest first.
+
+An entry is dropped once it cannot afford even the next block's cheapest move, so the sweep ends
+long before the last block, and every point that it finds on the way lowers the budget.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import count
+from operator import add
+
+from linquery.algebra.forms import ZERO, Form
+from linquery.running.algorithms import Algorithm, Batch
+from proximity.rounding.moves import MovableBlock, MovableVariable
+from proximity.rounding.tables import Entry, Move, Stage, Sum, Table, cheapest, plus
+from proximity.rounding.trial import Trial
+
+
+class SweepTrial(Trial):
+    """A trial on the program itself."""
+
+    def stages_of_variable(self, variable: MovableVariable) -> list[Stage]:
+        return variable.doubling_stages()
+
+    def run(self) -> Algorithm[None]:
+        losses = self.losses
+        table: Table = {self.key(losses.start): (ZERO, None)}
+        for child in (child for child in losses.children if not child.settled):
+            table = yield from self._extend(table, (yield from self.child_stage(child)), False)
+        yield from self.collect(list(table.items()))
+        for stage in (yield from self.first_stages()):
+            table = yield from self._extend(table, stage)
+        for child in (child for child in losses.children if child.settled):
+            if table := (yield from self._prune(table, ZERO)):
+                table = yield from self._extend(table, (yield from self.child_stage(child)))
+        for rank in count():
+            position = yield from losses.ranking.at(rank)
+            if position is None:
+                return
+            movable = losses.movables[position]
+            if not (table := (yield from self._prune(table, movable.cheapest))):
+                return
+            for k, stage in enumerate((yield from self.stages([movable]))):
+                table = (yield from self._prune(table, movable.cheapest)) if k else table
+                table = yield from self._extend(table, stage)
+
+    def first_stages(self) -> Algorithm[list[Stage]]:
+        """Stages that come before those of the blocks."""
+        yield from ()
+        return []
+
+    def key(self, total: Sum) -> Sum:
+        """The table's key for a linking sum."""
+        return total
+
+    def _prune(self, table: Table, next_loss: Form) -> Algorithm[Table]:
+        if self.incumbent.proof is not None:
+            return {}
+        allowed = yield from self.affordable([loss for loss, _ in table.values()], next_loss)
+        return {total: entry for (total, entry), ok in zip(table.items(), allowed) if ok}
+
+    def _extend(self, table: Table, stage: Stage, collect: bool = True) -> Algorithm[Table]:
+        """The table after one more stage."""
+        inside, key = self.window_test(self.losses.start), self.key
+        result = table.copy() if stage.optional else {}
+        for image, move_loss, move_trail in stage.moves:
+            self.incumbent.effort.steps += len(table) * (1 + len(image) // 2)
+            yield Batch(())  # a chance to stop, or to give another search its turn
+            if self.incumbent.proof is not None:
+                return {}
+            fresh: list[tuple[Sum, Entry]] = []
+            rivals: dict[Sum, list[Entry]] = {}
+            for before, (loss, trail) in table.items():
+                total = key(tuple(map(add, before, image)))
+                old = result.get(total)
+                if old is None or old[0] is not ZERO:
+                    entry = plus(loss, move_loss), (trail, move_trail)
+                    if old is not None:
+                        rivals[total] = [old, entry]
+                    elif inside(total):
+                        fresh.append((total, entry))
+                    else:
+                        self.cut_off.append(entry[0])
+            winners = yield from cheapest(rivals, self.step)
+            fresh += (item for item in winners.items() if item[1] is not result[item[0]])
+            result.update(fresh)
+            if collect:
+                yield from self.collect(fresh)
+        return result
+
+
+class LatticeTrial(SweepTrial):
+    """A trial on a relaxation: the lossless moves may be made any number of times, either way.
+
+    Sums then matter only modulo the lattice of those moves, so the tables stay small however many
+    there are, and need no window. The least loss here is a bound on the true one.
+    """
+
+    def key(self, total: Sum) -> Sum:
+        return self.losses.lattice.reduce(total)
+
+    def first_stages(self) -> Algorithm[list[Stage]]:
+        return self.stages(self.losses.slacks)
+
+    def moves_of_listed(self, movable: MovableBlock) -> Sequence[Move]:
+        return [move for move in movable.moves if any(self.key(move.image))]
+
+    def cut_to_window(self, variable: MovableVariable) -> MovableVariable:
+        if variable.cheapest is ZERO:
+            return variable.within(0)
+        index = self.losses.lattice.index  # that many equal moves lead back to the same coset
+        return variable if index is None else variable.within(index - 1)
+
+    def window_test(self, center: Sum) -> Callable[[Sum], bool]:
+        return lambda total: True
+
+    def meets_rows(self, total: Sum) -> bool:
+        return not any(total[: len(self.losses.slacks)])

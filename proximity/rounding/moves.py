@@ -1,0 +1,88 @@
+"""Single variables and enumerated blocks, with the moves that each can make and their losses."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import mul
+
+from linquery.algebra.forms import ZERO, Form, combine, scale
+from linquery.program import Vector
+from linquery.running.algorithms import Algorithm, Step
+from proximity.rounding.tables import Move, Stage, Sum, snapped
+
+
+@dataclass(frozen=True)
+class MovableVariable:
+    """It can move from −`down` to +`up`, and each step of one, either way, loses `cheapest`."""
+
+    index: int
+    column: Sum
+    down: int
+    up: int
+    cheapest: Form
+
+    def move(self, change: int) -> Move:
+        """The move by this much."""
+        loss = ZERO if self.cheapest is ZERO else scale(self.cheapest, abs(change))
+        return Move(tuple([change * a for a in self.column]), loss, {self.index: change})
+
+    def within(self, limit: int) -> MovableVariable:
+        """The variable with its range cut to ±limit."""
+        return replace(self, down=min(self.down, limit), up=min(self.up, limit))
+
+    def one_stage(self) -> Stage:
+        """Every move as a choice of its own."""
+        return Stage([self.move(change) for change in range(-self.down, self.up + 1) if change])
+
+    def doubling_stages(self) -> list[Stage]:
+        """Moves of 1, 2, 4, … and a rest, whose subsets reach every point of the range."""
+        stages = []
+        for direction, room in ((1, self.up), (-1, self.down)):
+            size = 1
+            while room:
+                stages.append(Stage([self.move(direction * min(size, room))]))
+                room, size = max(room - size, 0), 2 * size
+        return stages
+
+    def free_moves(self) -> list[Move]:
+        """Lossless moves whose multiples include all the others."""
+        return [self.move(1)] if self.cheapest is ZERO else []
+
+
+@dataclass(frozen=True)
+class MovableBlock:
+    """A block with known points, of which `base` loses nothing. `start` is its first variable."""
+
+    start: int
+    points: Sequence[Vector]
+    base: Vector
+    columns: Sequence[Sum]
+    reduced: Sequence[Form]
+    cheapest: Form
+    free: frozenset[Vector] = frozenset()
+    """The other points that lose nothing."""
+
+    @cached_property
+    def moves(self) -> list[Move]:
+        """The move to each other point."""
+        return [self._move(point) for point in self.points if point != self.base]
+
+    def free_moves(self) -> list[Move]:
+        """The lossless moves."""
+        return [self._move(point) for point in self.points if point in self.free]
+
+    def with_free_points(self, center: Vector) -> Algorithm[MovableBlock]:
+        """The block with its lossless points found, based at the one nearest to `center`."""
+        others = [point for point in self.points if point != self.base]
+        losses = yield from snapped([move.loss for move in self.moves], Step("loss"))
+        free = [self.base, *(point for point, loss in zip(others, losses) if loss is ZERO)]
+        base = min(free, key=lambda p: sum(max(a - b, b - a) for a, b in zip(p, center)))
+        return replace(self, base=base, free=frozenset(free) - {base})
+
+    def _move(self, point: Vector) -> Move:
+        step = [int(b - a) for a, b in zip(self.base, point)]
+        image = tuple([sum(map(mul, step, row)) for row in zip(*self.columns)])
+        loss = ZERO if point in self.free else combine([-a for a in step], self.reduced)
+        return Move(image, loss, {j: a for j, a in enumerate(step, self.start) if a})

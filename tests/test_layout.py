@@ -1,0 +1,93 @@
+"""The layout: imports point down and never round, and heavy libraries are loaded on demand."""
+
+import ast
+import subprocess
+import sys
+from collections import Counter
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+PACKAGES = ["blockopt", "proximity", "parametric", "linquery"]
+
+
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): list(
+        ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    )
+    for package in PACKAGES
+    for path in (ROOT / package).rglob("*.py")
+}
+
+
+def imports(module):
+    """Our modules that it names anywhere: in functions and under TYPE_CHECKING too."""
+    found = set()
+    for node in MODULES[module]:
+        if isinstance(node, ast.Import):
+            found.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{module} has a relative import"
+            inner = [f"{node.module}.{alias.name}" for alias in node.names]
+            found.update(name if name in MODULES else node.module for name in inner)
+    return found & MODULES.keys()
+
+
+def test_imports_point_down():
+    def height(module):
+        return -PACKAGES.index(module.partition(".")[0])
+
+    assert "linquery.driver" in imports("parametric.solution")
+    assert [(a, b) for a in MODULES for b in imports(a) if height(b) > height(a)] == []
+
+
+def test_there_are_no_import_cycles():
+    order = TopologicalSorter({module: imports(module) for module in MODULES}).static_order()
+    assert set(order) == set(MODULES)  # a cycle raises CycleError, which lists it
+
+
+def test_the_papers_constructions_import_no_fast_path():
+    paper = ("parametric.paper", "proximity.theory")
+    fast = ("parametric.auto", "parametric.simplex", "proximity.auto")
+    pairs = [(a, b) for a in MODULES if a.startswith(paper) for b in imports(a)]
+    assert pairs and [(a, b) for a, b in pairs if b.startswith(fast)] == []
+
+
+def test_no_two_classes_have_one_name():
+    nodes = (node for module in MODULES.values() for node in module)
+    names = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_a_package_has_at_most_ten_loose_modules(package):
+    assert 0 < len(list((ROOT / package).glob("*.py"))) <= 10
+
+
+def loaded_by(code):
+    script = f"import sys\n{code}\nprint(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
+    assert done.returncode == 0, done.stderr
+    return set(done.stdout.split())
+
+
+def test_solving_and_verifying_need_no_heavy_library():
+    loaded = loaded_by(
+        "import blockopt, linquery, parametric, proximity\n"
+        "linquery.verify(blockopt.solve(blockopt.read('examples/picnic.lp')).tree)"
+    )
+    assert "gmpy2" in loaded
+    assert loaded.isdisjoint(["sympy", "numpy", "matplotlib", "ipywidgets", "distributed", "tqdm"])
+
+
+def test_the_command_line_parses_without_loading_the_solvers():
+    assert loaded_by("import blockopt.cli").isdisjoint(["gmpy2", "parametric"])
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_every_exported_name_exists(package):
+    module = __import__(package)
+    assert all(hasattr(module, name) for name in module.__all__)
+    assert (ROOT / package / "py.typed").exists()
