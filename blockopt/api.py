@@ -27,12 +27,21 @@ def solve(
     keep_path: bool = False,
     listener: Callable[[object], None] | None = None,
 ) -> Solution:
-    """Solve a model exactly, by "auto", "megiddo" or "npt".
+    """Solve a linear, integer or mixed model exactly.
 
-    `relax` drops integrality. `costs` replaces the model's: a whole vector, or a mapping from some
-    variable names. `listener` is called with each event of the run. Reaching `time_limit` seconds,
-    or `memory_limit` bytes in the whole process, raises `parametric.Stopped`. A long run keeps no
-    questions unless `keep_path` is set, and is made again if its `path` or `tree` is looked at.
+    Parameters:
+        model: from `read` or `build_model`. Its blocks are detected unless it has them.
+        method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
+        relax: drop integrality.
+        costs: in place of the model's: a whole vector, or a mapping from some variables' names.
+        time_limit, memory_limit: in seconds, and in bytes of the whole process.
+        keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
+            `path` or `tree` is looked at.
+        listener: is called with each event of the run.
+    Returns: a `parametric.Solution`. Infeasible and unbounded are statuses, not errors.
+    Raises: InputError for an argument that does not fit, and `parametric.Stopped` at a limit.
+    Cost: near linear in the number of blocks if they are small and the linking rows few. An integer
+        program can take exponential time. See docs/performance.md.
 
     >>> from blockopt import build_model
     >>> model = build_model([5, 6, 4], [[2, 3, 4]], [4], "<=", upper=1, maximize=True)

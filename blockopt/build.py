@@ -38,22 +38,26 @@ def build_model(
     offset: Any = 0,
     name: str = "",
 ) -> Model:
-    """Maximise (or minimise) c·x + offset subject to A·x ≤ b and lower ≤ x ≤ upper.
+    """Make the model: maximise c·x + offset subject to A·x ≤ b and lower ≤ x ≤ upper.
 
-    A
-        A matrix, or a list of rows. A row may be a dict from variables to coefficients.
-    b, senses
-        Row i is A_i·x `senses[i]` b[i], with "<=", ">=" or "=". One sense may stand for all. If
-        b[i] is a pair (low, high) the row is a range, whatever its sense.
-    lower, upper
-        One bound for all variables, or one each. None and ±inf are no bound.
-    integer
-        True for all variables, a list of some of them, or a list of one bool each.
-    blocks
-        The rows of each block; other rows are linking. None leaves them to be detected.
+    Variables and rows are referred to by name or by index from 0. A float is the decimal it prints
+    as.
 
-    Variables and rows are referred to by name or by index from 0. They are called x0, x1, … and
-    r0, r1, … unless `names` and `row_names` are given. A float is the decimal it prints as.
+    Parameters:
+        c, offset: the objective.
+        A: a matrix, dense or sparse, or a list of rows. A row may be a dict from variables to
+            coefficients.
+        b, senses: row i is A_i·x `senses[i]` b[i], with "<=", ">=" or "=". One sense may stand for
+            all. If b[i] is a pair (low, high) the row is a range, whatever its sense.
+        lower, upper: one bound for all variables, or one each. None and ±inf are no bound.
+        maximize: False to minimise.
+        integer: True for all variables, a list of some of them, or a list of one bool each.
+        names, row_names: by default x0, x1, … and r0, r1, ….
+        blocks: the rows of each block; other rows are linking. None leaves them to be detected.
+        name: of the model.
+    Returns: a `Model`.
+    Raises: InputError, which names the entry that does not fit.
+    Cost: linear in the size of the arguments.
 
     >>> model = build_model([3, 0.1], [[1, 2], {"x1": "1/3"}], [4, (0, 1)], upper=[2, None])
     >>> model.costs

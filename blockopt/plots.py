@@ -24,16 +24,25 @@ if TYPE_CHECKING:
 
 __all__ = ["plot_structure"]
 
-_MOST_NAMES = 30
+_MOST_NAMES = 30  # along an axis; more would overlap
 _MOST_BOXES = 300  # in one block; more would be thinner than a line
 _COLOURS = (style.ORANGE, style.SKY, style.GREEN, style.PURPLE)
 _HATCHES = ("", "", "//", "..")
 
 
 def plot_structure(source: Model | BlockLP | IntegerProgram) -> Picture:
-    """The non-zeros of the matrix, in the order of the linking rows and blocks that are solved.
+    """Draw the non-zeros of a matrix, in the order of the linking rows and blocks that are solved.
 
-    A matrix that was given in another order is shown beside it.
+    Parameters:
+        source: a `Model`, `BlockLP` or `IntegerProgram`. If it was given in another order, that is
+            shown beside it.
+    Returns: a `Picture`, which is a matplotlib figure.
+    Raises: InputError if it has no rows or no variables.
+    Cost: near linear in the non-zeros.
+
+    >>> from blockopt import build_model
+    >>> plot_structure(build_model([1, 1], [[1, 2]], [3])).axes[0].get_title("left")
+    '1 linking row, 2 blocks'
     """
     program, layout = _structure(source)
     rows, columns = layout.rows(), layout.variables()

@@ -29,9 +29,15 @@ Ranges: TypeAlias = dict[str, tuple[mpq | None, mpq | None]]
 def cost_ranges(
     solution: Solution, variables: Iterable[str] | None = None, *, time_limit: float | None = None
 ) -> Ranges:
-    """For each variable, the least and greatest cost at which x is optimal. None is infinite.
+    """How far each cost can move, the others fixed, while x stays optimal.
 
-    It works for integer programs too, where each end takes a few solves.
+    Parameters:
+        solution: an optimal one, of a linear or an integer program.
+        variables: the names of those that are wanted; by default all.
+        time_limit: in seconds.
+    Returns: by name, the least and the greatest such cost. None is infinite.
+    Raises: InputError if the solution is not optimal or a name is unknown, and LimitError.
+    Cost: no further solve at a non-degenerate vertex of an LP, and otherwise a few for each end.
 
     >>> from blockopt import build_model, solve
     >>> cost_ranges(solve(build_model([3, 2], [[1, 1]], [1])))

@@ -24,6 +24,8 @@ PAPER_LINKS = 3
 """The most linking rows that the paper's methods are given unless a .dec file asks for more."""
 
 _INTEGER_LINKS = 6
+"""The linking rows up to which an integer program gets one level. The tables of the dynamic
+programs grow exponentially with their number."""
 
 
 @dataclass(frozen=True)

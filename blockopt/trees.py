@@ -27,8 +27,16 @@ def explore(
 ) -> Tree:
     """The full tree of a model: its exact solution for every cost vector.
 
-    `vary` names the only costs that may differ from the model's, and `where` lists inequalities on
-    the costs. The other options, for limits and parallel work, are those of `Tree.explore`.
+    Parameters:
+        model: from `read` or `build_model`.
+        method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
+        relax: drop integrality.
+        vary: the only costs that may differ from the model's, by name or index.
+        where: inequalities on the costs, as for `Tree.empty`.
+        options: limits and parallel work, as for `Tree.explore`.
+    Returns: a `Tree`, which is `complete` unless a limit stopped it.
+    Raises: InputError for an argument that does not fit.
+    Cost: a solve for each leaf. Their number grows exponentially with that of the varying costs.
 
     >>> from blockopt import build_model
     >>> tree = explore(build_model([1, 1], [[1, 1]], [1]))
@@ -54,7 +62,21 @@ def empty_tree(
 
 
 def load(path: FilePath) -> Tree:
-    """Read a tree file. One about a program gets its solver, for costs that leave the tree."""
+    """Read a tree file. One about a program gets its solver, for costs that leave the tree.
+
+    Parameters:
+        path: of a file in any released format version, gzipped or not.
+    Returns: a `Tree`. It is well formed, but only `linquery.verify` shows that it is true.
+    Raises: InputError, which names the file and what is wrong with it.
+    Cost: linear in the file.
+
+    >>> from blockopt import build_model, solve
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     solve(build_model([3, 2], [[1, 1]], [1])).tree.save(f"{folder}/tree.json")
+    ...     load(f"{folder}/tree.json").replay([1, 5]).objective
+    mpq(5,1)
+    """
     tree = linquery.load(path)
     if tree.program is not None:
         try:

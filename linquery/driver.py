@@ -32,7 +32,22 @@ _ABOVE_DELTA = epsilon_symbol(0)
 def drive(
     algorithm: Algorithm[T], oracle: Oracle, monitor: Monitor | None = None
 ) -> tuple[T, Path]:
-    """Run the algorithm to its end. The monitor's listener gets each `Round` as an event."""
+    """Run an algorithm to its end, and record what it asks.
+
+    Parameters:
+        algorithm: a linear algorithm that has not started, such as `solution.solver(Monitor())`.
+        oracle: any object whose `ask(forms)` says for each form whether it is at most zero.
+        monitor: counts the queries, may limit the run, and tells its listener each `Round`.
+    Returns: the algorithm's result, and the `Path`.
+    Raises: what the algorithm or the oracle raises, and LimitError.
+    Cost: one call of `ask` for each round, and about 200 bytes for each query.
+
+    >>> from linquery import Form
+    >>> from linquery.running.functions import as_algorithm
+    >>> best, path = drive(as_algorithm(max, Form.costs(3)), ExactOracle([5, 9, 2]))
+    >>> best, len(path)
+    (c1, 2)
+    """
     path = Path()
     return run(algorithm, oracle, monitor, path.append), path
 

@@ -17,13 +17,13 @@ from linquery.support.watchdog import resident_bytes, watched
 
 T = TypeVar("T")
 
-_MEMORY_CHECK_INTERVAL = 0.25  # seconds
+_MEMORY_CHECK_INTERVAL = 0.25  # seconds; each check reads a file
 
 _OUT_OF_TIME = "the time limit was reached"
 
 _GRACE = 0.25  # seconds in which a run may notice the time limit itself, before it is interrupted
 
-_GROWTH_A_SECOND = 2 << 30  # bytes, at the very most
+_GROWTH_A_SECOND = 2 << 30  # bytes, at the very most; it sets how often the watchdog looks
 
 _FREED_A_SECOND = 3 << 29
 """Bytes. A run stops early by the time that it takes to free what it has built."""

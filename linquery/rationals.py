@@ -21,8 +21,8 @@ from linquery.support.names import shortened
 
 Rational: TypeAlias = int | mpq
 
-MAX_DIGITS = 100_000
-MAX_EXPONENT = 100_000
+MAX_DIGITS = 100_000  # far beyond any model, and still read in a moment
+MAX_EXPONENT = 100_000  # so that a few characters cannot stand for a huge number
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?)([0-9]+))?")
 _FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")

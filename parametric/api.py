@@ -23,11 +23,21 @@ def solve(
     keep_path: bool = False,
     listener: Callable[[object], None] | None = None,
 ) -> Solution:
-    """Solve a block LP exactly for the costs c, by "auto", "megiddo" or "npt".
+    """Solve a block LP exactly.
 
-    `listener` is called with each event of the run. Reaching `time_limit` seconds, or
-    `memory_limit` bytes in the whole process, raises `Stopped`. A long run keeps no questions
-    unless `keep_path` is set, and is made again if its `path` or `tree` is looked at.
+    Parameters:
+        lp: the program.
+        c: a cost for each variable.
+        method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
+        names: of the variables; by default x0, x1, ….
+        time_limit, memory_limit: in seconds, and in bytes of the whole process.
+        keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
+            `path` or `tree` is looked at.
+        listener: is called with each event of the run.
+    Returns: a `Solution`, with its certificate. Infeasible and unbounded are statuses, not errors.
+    Raises: InputError for an argument that does not fit, and `Stopped` at a limit.
+    Cost: for n small blocks and a fixed r, near linear in n, except by "npt". See `paper.megiddo`
+        and `paper.npt`.
 
     >>> from parametric import BlockLP, Interval
     >>> knapsack = BlockLP([Interval(0, 1)] * 3, [[2, 3, 4]], [4], "<=")

@@ -31,11 +31,20 @@ def solve(
     keep_path: bool = False,
     listener: Callable[[object], None] | None = None,
 ) -> Solution:
-    """Solve an integer program exactly for the costs c, by "auto", "megiddo" or "npt".
+    """Solve an integer program exactly, along its own block structure.
 
-    The solution's `proof` names the argument for its optimality. Reaching `time_limit` seconds,
-    or `memory_limit` bytes in the whole process, raises `parametric.Stopped`, with the best point
-    and bound so far. `keep_path` is as for `parametric.solve`.
+    Parameters:
+        problem: from `few_rows`, `nfold`, `tree_fold` or `bounded_treedepth`.
+        c: a cost for each variable.
+        method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
+        time_limit, memory_limit: in seconds, and in bytes of the whole process.
+        keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
+            `path` or `tree` is looked at.
+        listener: is called with each event of the run.
+    Returns: a `parametric.Solution`, whose `proof` names the argument that settled it.
+    Raises: InputError for an argument that does not fit. At a limit, `parametric.Stopped`, with the
+        best point and bound so far.
+    Cost: one relaxation, and a search that is exponential in r, and in the depth, at worst.
 
     >>> from proximity import few_rows
     >>> solution = solve(few_rows([[2, 3, 4]], [5], upper=1), [5, 6, 9], "megiddo")
@@ -49,9 +58,20 @@ def solve(
 
 
 def solve_relaxation(problem: IntegerProgram, c: Any, method: str = "auto") -> Solution:
-    """An optimal vertex of the LP in which each block is replaced by its integer hull.
+    """Solve the LP in which each block is replaced by its integer hull (section 4).
 
-    Every variable must be bounded, by its own bounds or by a row.
+    Parameters:
+        problem: an integer program in which bounds or rows give each variable a finite range.
+        c: a cost for each variable.
+        method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
+    Returns: a `parametric.Solution`, whose x is a vertex.
+    Raises: InputError if a variable has no finite range.
+    Cost: that of a block LP. A block with over 256 points is solved as an integer program at each
+        evaluation.
+
+    >>> from proximity import nfold
+    >>> solve_relaxation(nfold([[1, 0]], [[2, 3]], [1], [[6]], upper=3), [1, 1]).x
+    (mpq(1,1), mpq(4,3))
     """
     monitor, layout = Monitor(), layout_of(problem)
     program = with_implied_bounds(problem.program, monitor)

@@ -1,9 +1,7 @@
 """Front ends for Corollaries 13 to 15: from matrices to an `IntegerProgram`.
 
 All rows are equations and all data are integers. A matrix is a list of rows, a numpy array or a
-sympy matrix. `lower` and `upper` are one bound for all variables or a list with one for each,
-where None or an infinite float is no bound. Costs are no part of a program: they go to `solve`.
-Building takes time linear in the size of the matrices.
+sympy matrix. Costs are no part of a program: they go to `solve`.
 """
 
 from __future__ import annotations
@@ -78,6 +76,15 @@ def few_rows(
 ) -> IntegerProgram:
     """Corollary 13: Ax = b within bounds. Every row is a linking row, every variable a block.
 
+    Parameters:
+        A, b: an integer matrix, and an integer for each of its rows.
+        lower, upper: one bound for all variables, or one each. None and ±inf are no bound.
+        maximize: False to minimise.
+        names: of the variables.
+    Returns: an `IntegerProgram`, for `solve`.
+    Raises: InputError for an entry that is not whole or a shape that does not fit.
+    Cost: linear in the size of the matrices.
+
     >>> few_rows([[1, 2, 3], [1, 0, 1]], [7, 2], upper=4).parents
     (None, 0)
     """
@@ -98,8 +105,17 @@ def bounded_treedepth(
 ) -> IntegerProgram:
     """Corollary 15: Ax = b within bounds, to be solved along a row elimination forest.
 
-    `tree` lists the parent of each row, with None for a root, and is checked. Without it a forest
-    is found by `elimination_forest`; call that yourself to learn whether its depth is the least.
+    Parameters:
+        A, b: an integer matrix, and an integer for each of its rows.
+        tree: the parent of each row, with None for a root. By default `elimination_forest` finds
+            one; call that yourself to learn whether its depth is the least.
+        lower, upper: one bound for all variables, or one each. None and ±inf are no bound.
+        maximize: False to minimise.
+        names: of the variables.
+    Returns: an `IntegerProgram`, for `solve`.
+    Raises: InputError for an entry that is not whole, a shape that does not fit, or a tree that is
+        no elimination forest.
+    Cost: linear in the size of the matrix, besides finding a forest.
 
     >>> bounded_treedepth([[1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 1, 1]], [1, 1, 1]).parents
     (1, None, 1)
@@ -128,9 +144,17 @@ def nfold(
 ) -> NFold:
     """Corollary 14: Σ A_i·x_i = b0, and B_i·x_i = b_i for each vector b_i of `b_blocks`.
 
-    `A_blocks` and `B_blocks` are each a list with a matrix for each block, or one matrix for all.
-    `[]` is a matrix without rows. Blocks may differ in width and in their number of own rows.
-    Bounds may also be a list with a list for each block, or one block's list for all.
+    Parameters:
+        A_blocks, B_blocks: each a list with a matrix for each block, or one matrix for all. `[]` is
+            a matrix without rows. Blocks may differ in width and in their number of own rows.
+        b0, b_blocks: the right-hand side of the linking rows, and a list with that of each block.
+        lower, upper: one bound for all variables, one each, a list for each block, or one block's
+            list for all. None and ±inf are no bound.
+        maximize: False to minimise.
+        names: of the variables.
+    Returns: an `NFold`, for `solve` and for the steps of the proof.
+    Raises: InputError for an entry that is not whole or a shape that does not fit.
+    Cost: linear in the size of the matrices.
 
     >>> problem = nfold([[1, 2]], [[1, 1]], [7], [[2], [3]], upper=[3, 1])
     >>> problem.program.names, problem.program.upper
@@ -168,9 +192,15 @@ def tree_fold(
 ) -> IntegerProgram:
     """A tree-fold program, a case of Corollary 15: n-fold programs nested to any depth.
 
-    `tree` is a pair (b, list of subtrees). Its leaves, all on the last level, are the blocks. A
-    node on level k asks that Σ M_i·x_i = b over the blocks i below it, where `matrices[k]` gives
-    the M_i: one matrix for all blocks, or a list with one for each. Bounds are as for `nfold`.
+    A node on level k asks that Σ M_i·x_i = b over the blocks i below it.
+
+    Parameters:
+        matrices: for each level the M_i: one matrix for all blocks, or a list with one for each.
+        tree: a pair (b, list of subtrees). Its leaves, all on the last level, are the blocks.
+        lower, upper, maximize, names: as for `nfold`.
+    Returns: an `IntegerProgram`, for `solve`.
+    Raises: InputError for an entry that is not whole or a shape that does not fit.
+    Cost: linear in the size of the matrices.
 
     >>> left, right = ([3], [([2], []), ([2], [])]), ([1], [([4], [])])
     >>> problem = tree_fold([[[1, 2]], [[1, 0]], [[1, 1]]], ([12], [left, right]))

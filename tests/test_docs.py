@@ -1,12 +1,14 @@
 """Every example in the README, in docs/ and in examples/ runs, in a scratch folder."""
 
 import doctest
+import inspect
 import os
 import re
 import runpy
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -60,6 +62,28 @@ def test_links_lead_somewhere(page):
     text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.S)
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", text)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def public_functions():
+    packages = ["linquery", "parametric", "proximity", "blockopt"]
+    for name in [*packages, *(f"{p}.plots" for p in packages), "blockopt.files", "linquery.viewer"]:
+        module = import_module(name)
+        yield from (getattr(module, member) for member in module.__all__)
+    tree = import_module("linquery").Tree
+    yield from (getattr(tree, member) for member in vars(tree) if not member.startswith("_"))
+
+
+@pytest.mark.parametrize(
+    "function",
+    list(dict.fromkeys(filter(inspect.isroutine, public_functions()))),
+    ids=lambda function: f"{function.__module__}.{function.__name__}",
+)
+def test_a_public_function_states_its_parameters_result_cost_and_an_example(function):
+    text = inspect.getdoc(function)
+    listed = re.findall(r"^    ([\w, ]+): ", text.partition("Parameters:")[2], re.M)
+    described = {name for line in listed for name in line.split(", ")}
+    assert described == set(inspect.signature(function).parameters) - {"self"}
+    assert all(f"\n{part}" in text for part in ("Returns: ", "Cost: ", ">>> "))
 
 
 def test_the_shortest_path_example():

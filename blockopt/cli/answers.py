@@ -14,7 +14,7 @@ from linquery.rationals import Rational, format_rational
 from linquery.support.text import counted, number_text
 
 SHOWN = 30
-"""The entries of a list that are printed without --all."""
+"""The entries of a list that are printed without --all: about a screenful."""
 
 
 @dataclass(frozen=True)

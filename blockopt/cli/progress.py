@@ -10,7 +10,7 @@ from typing import Any
 
 from linquery.running.path import Round
 
-_DELAY = 1.5  # seconds
+_DELAY = 1.5  # seconds; a shorter run needs no bar, and need not import tqdm
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from blockopt.files.source import Source
 
 DELIMITERS = ";\t,|=: "
-_SAMPLE = 50  # lines
+_SAMPLE = 50  # lines; enough to show the delimiter, however long the file is
 _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t ]*', re.IGNORECASE)
 
 

@@ -28,7 +28,15 @@ class CostTable:
 def costs_by_name(
     mapping: Mapping[str, Any], names: Sequence[str], defaults: Sequence[Rational]
 ) -> Vector:
-    """`defaults`, with the costs of the variables in `mapping` replaced.
+    """A whole cost vector, from the costs of some variables.
+
+    Parameters:
+        mapping: from names to numbers.
+        names: of the model's variables.
+        defaults: their costs where none is given.
+    Returns: a cost for each name.
+    Raises: InputError for an unknown name or a bad number.
+    Cost: linear in the number of names.
 
     >>> costs_by_name({"y": 0.5}, ["x", "y"], [3, 4])
     (3, mpq(1,2))
@@ -47,7 +55,24 @@ def costs_by_name(
 def read_costs(
     path: FilePath, names: Sequence[str], defaults: Sequence[Rational], encoding: str | None = None
 ) -> Vector:
-    """Read one `name,value` a line, or a JSON object. Other variables keep their `defaults`."""
+    """Read one cost vector. The formats are in docs/files.md.
+
+    Parameters:
+        path: of a file with one `name,value` a line, or with a JSON object.
+        names: of the model's variables.
+        defaults: their costs where none is given.
+        encoding: needed only for text that is neither UTF-8 nor UTF-16.
+    Returns: a cost for each name.
+    Raises: InputError for an unknown name, a bad number or more than one vector.
+    Cost: linear in the file and the model.
+
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "costs.csv").write_text("y,2.5")
+    ...     read_costs(f"{folder}/costs.csv", ["x", "y"], [3, 4])
+    (3, mpq(5,2))
+    """
     vectors = read_cost_table(path, names, defaults, encoding).vectors
     if len(vectors) > 1:
         raise InputError(f"{path}: holds {len(vectors)} cost vectors, but one is needed here")
@@ -57,7 +82,24 @@ def read_costs(
 def read_cost_table(
     path: FilePath, names: Sequence[str], defaults: Sequence[Rational], encoding: str | None = None
 ) -> CostTable:
-    """Read what `read_costs` reads, a table with one vector a row, or a JSON list of objects."""
+    """Read any number of cost vectors. The formats are in docs/files.md.
+
+    Parameters:
+        path: of a table with one vector a row, a JSON list of objects, or what `read_costs` reads.
+        names: of the model's variables.
+        defaults: their costs where none is given.
+        encoding: needed only for text that is neither UTF-8 nor UTF-16.
+    Returns: a `CostTable` of whole `vectors` and their `labels`.
+    Raises: InputError for an unknown name or a bad number, with its line.
+    Cost: linear in the file, and in the model for each vector.
+
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "costs.json").write_text('[{"x": 1}, {"y": 2}]')
+    ...     read_cost_table(f"{folder}/costs.json", ["x", "y"], [3, 4]).vectors
+    [(1, 4), (3, 2)]
+    """
     from blockopt.files.cost_csv import read_csv
     from blockopt.files.cost_json import is_json, read_json
 

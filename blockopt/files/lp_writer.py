@@ -14,7 +14,7 @@ from linquery.program import Program, Row
 from linquery.rationals import MAX_DIGITS, Rational, format_rational, magnitude
 from linquery.support.names import quote
 
-_WIDTH = 100
+_WIDTH = 100  # characters of a line; some readers refuse long ones
 _MAX_PLACES = 400  # enough for the shortest decimal of any float
 _LABEL = re.compile(LABEL)
 

@@ -20,7 +20,7 @@ _HEADING = re.compile(
     r"|((?ai:NAME|OBJSENSE?|OBJNAME|QSECTION|QCMATRIX|CSECTION))[^\S\n](.*))"
 )
 _GRID = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})")
-_GRID_WIDTH = 61
+_GRID_WIDTH = 61  # the last column of the fixed format's sixth field
 SENSES = ("MAX", "MAXIMIZE", "MAXIMISE", "MIN", "MINIMIZE", "MINIMISE")
 _CODED = ("ROWS", "BOUNDS")
 

@@ -9,7 +9,14 @@ from linquery.support.names import quote, suggestion
 
 
 def find_variable(name: str, index: Mapping[str, int]) -> int:
-    """`index[name]`, or an InputError that suggests the nearest name.
+    """Look a variable up.
+
+    Parameters:
+        name: as the user wrote it.
+        index: the position of each variable, by name.
+    Returns: its position.
+    Raises: InputError, which suggests the nearest name.
+    Cost: constant, or a pass over the names for the suggestion.
 
     >>> find_variable("stele", {"iron": 0, "steel": 1})
     Traceback (most recent call last):

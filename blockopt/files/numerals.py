@@ -13,8 +13,8 @@ from linquery.support.names import quote
 
 INFINITIES = frozenset({"inf", "infinity"})
 
-_LEAST_INFINITE = 10**20
-_BEYOND_FLOATS = 18 * 10**307
+_LEAST_INFINITE = 10**20  # the least number that solvers write for infinity
+_BEYOND_FLOATS = 18 * 10**307  # just above the largest double, so no solver wrote it for infinity
 _CUSTOMARY = frozenset(10**exponent for exponent in (20, 21, 30, 31, 100))
 _SIMPLE = re.compile(r"([+-]?[0-9]{1,30})(?:\.([0-9]{0,30})(?:[eE]([+-]?[0-9]{1,2}))?)?")
 _FORTRAN = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)")

@@ -14,10 +14,22 @@ _EXTENSION = re.compile(r"\.(lp|mps)(?:\.gz)?$", re.IGNORECASE)
 
 
 def read(path: FilePath, dec: FilePath | None = None, encoding: str | None = None) -> Model:
-    """Read a CPLEX LP or MPS file, gzipped or not, and its blocks if a .dec file is given.
+    """Read a model. The formats are in docs/files.md.
 
-    Whatever is not understood is an InputError that names the file and the line. `encoding` is
-    needed only for files that are neither UTF-8 nor UTF-16. The formats are in docs/files.md.
+    Parameters:
+        path: of a CPLEX LP or MPS file, gzipped or not.
+        dec: of a .dec file with its blocks. Without one they are detected when it is solved.
+        encoding: needed only for text that is neither UTF-8 nor UTF-16.
+    Returns: a `Model`, with every number exact.
+    Raises: InputError for whatever is not understood, with the file and the line.
+    Cost: linear in the file.
+
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "m.lp").write_text("Maximize\\n 0.1 x\\nSubject To\\n x <= 4\\nEnd")
+    ...     read(f"{folder}/m.lp").costs
+    (mpq(1,10),)
     """
     source = load(path, encoding)
     if _format(source) == "lp":

@@ -21,7 +21,7 @@ _MARKS = (  # UTF-32 comes first: its little-endian mark starts like that of UTF
     (codecs.BOM_UTF8, "utf-8"),
 )
 _LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
-_PIECE = 1 << 17  # characters
+_PIECE = 1 << 17  # characters that are split at once, so that a limit can stop the reader
 _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 
 

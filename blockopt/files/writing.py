@@ -10,10 +10,22 @@ from linquery.support.storage import FilePath, check_writable, write_atomically
 
 
 def write(model: Model, path: FilePath, dec: FilePath | None = None) -> None:
-    """Write a model as an LP file, and its blocks as a .dec file if `dec` is given.
+    """Write a model as an LP file, from which `read` gives the same model back.
 
-    `read` gives the same model back. Nothing is rounded or renamed: a model that the format cannot
-    hold is an InputError, and leaves both files as they were. A name that ends in .gz is gzipped.
+    Parameters:
+        model: nothing in it is rounded or renamed.
+        path: of the file, which is gzipped if the name ends in .gz.
+        dec: of a .dec file for the model's blocks.
+    Returns: nothing.
+    Raises: InputError if the format cannot hold the model. Both files then stay as they were.
+    Cost: linear in the model.
+
+    >>> from blockopt import build_model, read
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     write(build_model([3, 0.5], [[1, 1]], [1]), f"{folder}/m.lp")
+    ...     read(f"{folder}/m.lp").costs
+    (3, mpq(1,2))
     """
     from blockopt.files.dec_writer import format_dec
     from blockopt.files.lp_writer import format_lp

@@ -31,7 +31,7 @@ from linquery.algebra.symbols import CONSTANT
 from linquery.errors import LimitError
 from linquery.rationals import Rational, common_denominator, divide
 
-MAX_VARIABLES = 1000
+MAX_VARIABLES = 1000  # a basis is a dense square of this side, and each pivot rewrites it
 
 Refutation: TypeAlias = tuple[tuple[int, int], ...]
 """Pairs of an inequality's label and a positive multiplier, by increasing label."""
@@ -43,6 +43,7 @@ _Ints: TypeAlias = tuple[int, ...]
 _FREE = -1
 _GREEDY_PIVOTS = 10  # for each variable, before the least-index rule, which cannot cycle
 _SCALES = (1, 2, 3, 4, 6, 10, 20, 50, 100, 1000, 10**4, 10**6)
+"""The denominators to which a witness is rounded, the most readable first."""
 
 
 class _Origin(NamedTuple):

@@ -20,7 +20,7 @@ Point: TypeAlias = tuple[int, ...]
 Box: TypeAlias = tuple[list[Any], list[Any]]
 """Lower and upper bounds: ints, or None for none."""
 
-_STRIDES = 16
+_STRIDES = 16  # directions in which midpoints are sought; each costs a pass over the points
 
 
 class IntegerPoints:

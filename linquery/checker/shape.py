@@ -17,7 +17,7 @@ from linquery.program import Answer, Program
 from linquery.running.results import map_forms
 from linquery.trees.structure import OPEN, Leaf, Structure
 
-MAX_DIMENSION = 10_000_000
+MAX_DIMENSION = 10_000_000  # so that a short file cannot ask for lists that fill the memory
 
 _PARTS = {  # by status: what an answer must have, and what it may have besides
     "optimal": ({"x", "objective"}, {"duals"}),

@@ -21,13 +21,14 @@ from linquery.support.text import clipped, counted, decimal_text, number_text
 Names: TypeAlias = Sequence[str] | None
 
 TERMS = 12
-"""The terms of a sum, or items of a collection, that are shown."""
+"""The terms of a sum, or items of a collection, that are shown: about one line."""
+
 LINES = 16
-"""The lines of a table or list that are shown."""
+"""The lines of a table or list that are shown: about half a screen."""
 
 _BITS = 160  # of the numerator and denominator of a number that is written in full
-_NAME = 40  # characters
-_SENTENCE = 600
+_NAME = 40  # characters, so that one long name leaves room for the rest of a line
+_SENTENCE = 600  # characters; our own sentences are shorter, so only users' text is cut
 
 
 class Notation:

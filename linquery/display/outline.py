@@ -16,11 +16,11 @@ from linquery.display.values import result_formula
 from linquery.support.text import clipped, counted
 from linquery.trees.structure import OPEN, Branch, Leaf, Structure
 
-_ROWS = 32
+_ROWS = 32  # about a screenful
 _SMALL = 25  # nodes of a tree that is unfolded all the way
-_BETWEEN_FORKS = 3  # queries that are shown
-_TERMS = 4  # on each side of a query
-_ASKER = 40  # characters
+_BETWEEN_FORKS = 3  # queries that are shown, so that the rows go to the forks
+_TERMS = 4  # on each side of a query, so that it fits one row
+_ASKER = 40  # characters, for the same reason
 
 
 class Line(NamedTuple):

@@ -10,9 +10,9 @@ from linquery.display.notation import LINES, Notation
 from linquery.program import Bound, Hull, Program, Vector
 from linquery.support.text import clipped, counted
 
-_GROUPS = 8  # lines of bounds, and lines of hulls
-_MEMBERS = 6  # variables or points on one such line
-_NOTE = 60  # characters
+_GROUPS = 8  # lines of bounds, and lines of hulls: half as many as of rows
+_MEMBERS = 6  # variables or points that fit one such line
+_NOTE = 60  # characters that fit beside a row
 
 
 def program_size(program: Program) -> str:

@@ -14,7 +14,7 @@ from linquery.running.results import evaluate
 from linquery.support.text import clipped, counted
 from linquery.trees.structure import Leaf
 
-_SUMMARY = 70  # characters
+_SUMMARY = 70  # characters, so that a leaf's repr is one line
 
 
 def answer_display(answer: Answer, c: Vector, program: Program | None, notation: Notation) -> str:

@@ -16,7 +16,7 @@ INK, GREY, RULE = "#1c2430", "#5d6775", "#aab2bd"
 ANSWER_COLOURS = {"yes": "#0065a3", "no": "#a84b00"}
 QUERY_FILL, LEAF_FILL, LEAF_EDGE = "#f4f6f9", "#e3f4ee", "#00795a"
 
-_SIZE, _SMALL = 14, 11
+_SIZE, _SMALL = 14, 11  # pixels: text as large as a notebook's, and subscripts
 _SUBSCRIPT = re.compile("\x01(.*?)(?:\x02|$)")  # names never hold control codes: they are escaped
 
 

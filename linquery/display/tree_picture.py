@@ -10,11 +10,11 @@ from linquery.display.outline import Line, caption, dead_end, outline, question
 from linquery.display.values import result_formula
 from linquery.trees.structure import Leaf, Structure
 
-_PAGE = 960  # all lengths are pixels
+_PAGE = 960  # about the width of a notebook's output; all lengths are pixels
 _MARGIN, _TOP = 12, 50
 _LEVEL, _GAP, _PADDING, _BOX = 66, 12, 8, 28
 _ROW, _INDENT, _FORMULA = 26, 20, 560
-_NODES = 15  # the most that are drawn downwards
+_NODES = 15  # the most that are drawn downwards: four full levels fill the page's width
 
 
 def tree_svg(tree: Structure) -> str:

@@ -11,7 +11,7 @@ from linquery.algebra.forms import Form
 from linquery.display.notation import TERMS, Names, Notation
 from linquery.program import Answer, Vector
 
-_NESTING = 4
+_NESTING = 4  # levels of containers; deeper ones would get no room of their own
 
 
 def variable_name(j: int, names: Names) -> str:

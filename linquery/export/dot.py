@@ -13,7 +13,7 @@ from linquery.support.names import printable
 from linquery.trees.structure import Closed, Structure
 from linquery.trees.writing import Numbering
 
-_LONGEST = 300  # characters of a label
+_LONGEST = 300  # characters of a label; Graphviz makes a node as wide as its label
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
 
 _MULTIPLIED_OUT = 1000

@@ -33,9 +33,9 @@ from linquery.widgets import Bundle, Panel, widgets
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LISTED = 14  # solutions, or answers on the path
-_LETTERED = 30  # leaves of the drawn tree
-_NOTCHES = 40
+_LISTED = 14  # solutions, or answers on the path, that fit under the picture
+_LETTERED = 30  # leaves of the drawn tree that have room for a letter each
+_NOTCHES = 40  # of a slider: fine enough to cross most cells one by one
 _HATCHES = ("", "..", "--", "||")  # for when the colours run out
 
 
@@ -46,10 +46,21 @@ def plot_cells(
     axes: Iterable[int | str] | None = None,
     window: Any = None,
 ) -> Picture:
-    """The cells, coloured by solution, where two costs move and the others are those of c.
+    """Draw the cells of a tree in the plane of two costs, coloured by solution.
 
-    `axes` names the two, and is needed unless the tree has just two free costs. `window` is
-    [(left, right), (bottom, top)]. The path of c, by default the tree's own costs, is lit up.
+    Parameters:
+        tree: any tree with at least two free costs.
+        c: the costs whose path is lit up, and at which the others stay; by default the tree's own.
+        axes: the two costs that move. They are needed unless just two are free.
+        window: [(left, right), (bottom, top)].
+    Returns: a `Picture`, which is a matplotlib figure.
+    Raises: InputError if the axes or the window do not fit the tree.
+    Cost: a cut of a polygon for each node that the plane meets.
+
+    >>> import linquery
+    >>> picture = plot_cells(linquery.explore(max, 2), [1, 2], window=[(0, 3), (0, 3)])
+    >>> [int(end) for end in picture.axes[0].get_xlim()]
+    [0, 3]
     """
     return _draw(tree, _slice(tree, c, axes, window))
 
@@ -61,7 +72,18 @@ def cell_sliders(
     axes: Iterable[int | str] | None = None,
     window: Any = None,
 ) -> Panel:
-    """`plot_cells` with a slider for each of the two costs. The notches are exact numbers."""
+    """`plot_cells` with a slider for each of the two costs. The notches are exact numbers.
+
+    Parameters:
+        tree, c, axes, window: as for `plot_cells`.
+    Returns: a `Panel` for Jupyter.
+    Raises: InputError as `plot_cells` does.
+    Cost: one picture for each move.
+
+    >>> import linquery
+    >>> [slider.value for slider in cell_sliders(linquery.explore(max, 2), [1, 2]).controls]
+    [1, 2]
+    """
     start = _slice(tree, c, axes, window)
     sliders = {}
     for j, (low, high) in zip(start.axes, start.window):

@@ -28,9 +28,9 @@ SKY, PURPLE, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
 INK, GREY, PALE = "#1c2430", "#6b7480", "#d5d9de"
 CYCLE = (SKY, ORANGE, GREEN, YELLOW, PURPLE, BLUE, RED, GREY)
 
-SMALL = 9
+SMALL = 9  # points: the least size of text that stays legible in a notebook
 BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-_DPI = 90
+_DPI = 90  # the widest picture is then about as wide as a notebook's output
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 

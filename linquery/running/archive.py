@@ -12,7 +12,7 @@ from linquery.algebra.forms import from_terms
 from linquery.algebra.packed import Packed, pack, unpack
 from linquery.running.path import Path, Round
 
-_CHUNK = 4096  # queries that are compressed together
+_CHUNK = 4096  # queries that are compressed together; fewer compress badly
 
 
 class Archive:

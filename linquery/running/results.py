@@ -21,7 +21,7 @@ from linquery.errors import InputError
 from linquery.program import Answer
 from linquery.rationals import Rational, rational
 
-MAX_NESTING = 50
+MAX_NESTING = 50  # well within Python's recursion limit; it also stops a list that holds itself
 
 
 def map_forms(data: Any, convert: Callable[[Form], Any], depth: int = 0) -> Any:

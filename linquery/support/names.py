@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-_SHORTLIST = 50
-_COMPARED = 100  # characters of a name
+_SHORTLIST = 50  # names that get the slow comparison
+_COMPARED = 100  # characters of a name, since that comparison is quadratic in them
 
 
 def printable(text: str) -> str:

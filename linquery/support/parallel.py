@@ -18,19 +18,30 @@ from linquery.support.extras import require
 
 T = TypeVar("T")
 
-_CONNECT_SECONDS = 10
-_MOST_JOBS = 1024
-_WINDOW = 512  # tasks that are handed to the executor at one time
-_RESTARTS = 3  # in a row, with no result in between
+_CONNECT_SECONDS = 10  # a wrong address should fail while the user is still looking
+_MOST_JOBS = 1024  # more processes than this are a typing mistake
+_WINDOW = 512  # tasks that the executor has at one time: enough to keep a cluster busy
+_RESTARTS = 3  # with no result in between; by then it is the task that kills its worker
 
 
 @contextmanager
 def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Executor | None]:
-    """An executor for `Tree.explore` and `Tree.replay_many`.
+    """An executor for `Tree.explore` and `Tree.replay_many`, for a `with` block.
 
-    It is `jobs` local processes (by default one for each core), or the Dask cluster at the address
-    `scheduler`. With `jobs=1` it is None, which means that the work stays in this process.
     Local tasks that are still running when the block ends are interrupted.
+
+    Parameters:
+        jobs: the number of local processes; by default one for each core.
+        scheduler: the address of a Dask cluster, in place of `jobs`.
+    Returns: the executor. With `jobs=1` it is None, which keeps the work in this process.
+    Raises: InputError if both are given or the scheduler cannot be reached, and MissingExtraError
+        without Dask.
+    Cost: the processes start once, so one executor is quicker than `jobs` in many calls.
+
+    >>> import linquery
+    >>> with workers(1) as executor:
+    ...     len(linquery.explore(sorted, 3, executor=executor).solutions())
+    6
     """
     if scheduler is not None:
         if jobs is not None:

@@ -15,13 +15,12 @@ from linquery.support.watchdog import make_room
 FilePath: TypeAlias = str | os.PathLike[str]
 
 MAX_BYTES = 1 << 30
-"""The most that is read from one file, after decompression."""
+"""The most that is read from one file, after decompression, so that a small gzip file cannot fill
+the memory."""
 
 _GZIP_MAGIC = b"\x1f\x8b"
-_CHUNK = 1 << 22
-_COPIES = (
-    2  # more of a file that a reader holds at once, each made in a step that cannot be stopped
-)
+_CHUNK = 1 << 22  # bytes that are read between two looks at the limits
+_COPIES = 2  # of a file, which a reader makes in steps that cannot be stopped
 _STREAMS = {"/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}
 
 

@@ -7,7 +7,7 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal, Inexact
 from linquery.rationals import Rational, floor, format_rational, magnitude
 from linquery.support.names import printable
 
-_SIGNIFICANT = 6
+_SIGNIFICANT = 6  # digits; the decimal is only a hint beside the exact number
 _WHOLE = 12  # digits before the point, in a decimal without an exponent
 
 

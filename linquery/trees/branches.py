@@ -29,10 +29,10 @@ from linquery.trees.prover import Prover
 from linquery.trees.runs import check_asked, not_repeatable, record
 from linquery.trees.structure import Leaf, Multipliers
 
-_LEAVES = 64  # a task ends after this many leaves
-_QUERIES = 20_000  # or once its runs have asked this many queries
-_CLOCK_SLACK = 0.05  # seconds
-_NOTED_COSTS = 100
+_LEAVES = 64  # of one task: enough to pay for sending it, and few enough to share the work
+_QUERIES = 20_000  # a task of long runs ends sooner, after this many
+_CLOCK_SLACK = 0.05  # seconds by which the wall clock and a monitor's may disagree
+_NOTED_COSTS = 100  # a longer cost vector would drown the error that it is added to
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import CONSTANT
 from linquery.rationals import Rational, format_rational
 
-_LISTED = 8  # entries of a list in a description
+_LISTED = 8  # entries of a list in a description, which is to stay one line
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ from linquery.trees.writing import FORMAT, VERSION
 T = TypeVar("T")
 S = TypeVar("S", bound=Structure)
 
-MAX_DIGITS = 10_000_000
+MAX_DIGITS = 10_000_000  # more than in a model's numbers, since a solve multiplies those
 
 _NUMBER = re.compile(r"-?[0-9]+(/[0-9]+)?")
 _KEYS = (

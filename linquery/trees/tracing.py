@@ -1,11 +1,4 @@
-"""Trees of users' own functions: `trace` for one cost vector, `explore` for all of them.
-
->>> run = trace(sorted, [3, 1, 2])
->>> run.result == [1, 2, 3], run.symbolic
-(True, [c1, c2, c0])
->>> len(explore(sorted, 3).solutions())
-6
-"""
+"""Trees of users' own functions: `trace` for one cost vector, `explore` for all of them."""
 
 from __future__ import annotations
 
@@ -63,10 +56,21 @@ def trace(
     names: Sequence[str] | None = None,
     monitor: Monitor | None = None,
 ) -> Run:
-    """Run `fn` on a list of forms, one for each cost, with its comparisons answered at c.
+    """Run a function on symbolic costs, with its comparisons answered at c.
 
-    Raises NonLinearError if `fn` needs more than linear questions. It then runs `fn` once more on
-    the recorded answers alone, and raises NotRepeatableError if that goes differently.
+    Parameters:
+        fn: takes a list with a form for each cost, and treats them as numbers.
+        c: the costs.
+        names: of the costs, for display.
+        monitor: counts the work, and may limit it.
+    Returns: a `Run`.
+    Raises: NonLinearError if `fn` needs more than linear questions, and NotRepeatableError if a
+        second run on the recorded answers alone goes differently.
+    Cost: two runs of `fn`, each a constant factor slower than on numbers.
+
+    >>> run = trace(sorted, [3, 1, 2])
+    >>> run.result == [1, 2, 3], run.symbolic
+    (True, [c1, c2, c0])
     """
     return Run(fn, c, names, monitor or Monitor())
 
@@ -82,9 +86,18 @@ def explore(
     where: Where | None = None,
     **limits: Any,
 ) -> Tree:
-    """The tree of `fn` for every cost vector of a domain.
+    """The tree of a function for every cost vector of a domain.
 
-    The named options are those of `Tree.empty`, and the others those of `Tree.explore`.
+    Parameters:
+        fn: as for `trace`.
+        dimension, names, costs, vary, fixed, where: the costs and the domain, as for `Tree.empty`.
+        limits: limits and parallel work, as for `Tree.explore`.
+    Returns: a `Tree`, which is `complete` unless a limit stopped it.
+    Raises: what `trace` raises, for any c of the domain.
+    Cost: a trace for each leaf. The leaves can be exponentially many.
+
+    >>> len(explore(sorted, 3).solutions())
+    6
     """
     solver = FunctionSolver(fn, dimension)
     tree = Tree.empty(

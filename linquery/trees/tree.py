@@ -64,11 +64,23 @@ class Tree(Structure):
         fixed: Mapping[Any, Any] | None = None,
         where: Where | None = None,
     ) -> Tree:
-        """A tree with nothing recorded yet. `program`, `names` or `costs` give the dimension too.
+        """A tree with nothing recorded yet. A cost is referred to by name or by index.
 
-        Its domain is all c, unless `vary` lists the only costs that may differ from `costs`,
-        `fixed` gives some costs their values, or `where` lists inequalities. Costs are named by
-        name or by index.
+        Parameters:
+            solver: what runs where the tree ends.
+            dimension: the number of costs, unless `program`, `names` or `costs` gives it.
+            costs, names: the default costs for replay, and what the costs are called.
+            program, settings: what the solver solves, and JSON data from which to make it again.
+            vary: the only costs that may differ from `costs`.
+            fixed: a mapping that gives some costs their values.
+            where: `Inequality` objects or sympy relations, or a function that makes them from
+                symbols for the costs.
+        Returns: the tree. Its domain is all c that satisfy `vary`, `fixed` and `where`.
+        Raises: InputError for an argument that does not fit the others.
+        Cost: linear in the arguments.
+
+        >>> Tree.empty(None, names=["a", "b"], fixed={"a": 1}).domain.free(2)
+        [1]
         """
         own = None if costs is None else arguments.vector(costs)
         names = program.names if program else None if names is None else tuple(map(str, names))
@@ -101,7 +113,21 @@ class Tree(Structure):
         settings: Mapping[str, Any] | None = None,
         solver: Solver[Any] | None = None,
     ) -> Tree:
-        """The tree of one run at `costs`. With a program, `result` is an `Answer`."""
+        """The tree of one run.
+
+        Parameters:
+            path, result: as `driver.drive` returns them.
+            costs: at which it ran.
+            names, program, settings, solver: as for `empty`.
+        Returns: a tree with one leaf.
+        Raises: InputError unless `result` is an `Answer` exactly if there is a program.
+        Cost: linear in the path.
+
+        >>> import linquery
+        >>> run = linquery.trace(max, [1, 2])
+        >>> Tree.from_path(run.path, run.symbolic, costs=[1, 2])
+        <Tree: nodes: 1, leaves: 1, open branches: 1>
+        """
         own = arguments.vector(costs)
         if isinstance(result, Answer) != (program is not None):
             raise InputError("the result must be an Answer if there is a program, and only then")
@@ -112,18 +138,41 @@ class Tree(Structure):
         return tree
 
     def save(self, path: FilePath) -> None:
-        """Write the tree, all or nothing, and gzipped if the name ends in .gz."""
+        """Write the tree, all or nothing. The solver is not saved.
+
+        Parameters:
+            path: of the file, which is gzipped if the name ends in .gz.
+        Returns: nothing.
+        Raises: InputError if it cannot be written. An old file then stays as it was.
+        Cost: linear in the tree.
+
+        >>> import linquery
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     linquery.explore(max, 2).save(f"{folder}/max.json.gz")
+        ...     load(f"{folder}/max.json.gz").complete
+        True
+        """
         with paused_gc():
             write_atomically(path, tree_text(self))
 
     def replay(
         self, c: Costs | None = None, *, grow: bool = False, time_limit: float | None = None
     ) -> Replay:
-        """The result for the costs c: from a leaf if they reach one, or else from the solver.
+        """The result for other costs: from a leaf if they reach one, or else from the solver.
 
-        c is a whole vector, or a mapping with the costs that differ from the tree's own. `grow`
-        adds the solver's path to the tree, unless c is outside the domain. `time_limit` is the
-        solver's, in seconds.
+        Parameters:
+            c: a whole vector, or a mapping with the costs that differ from the tree's own.
+            grow: add the solver's path to the tree, unless c is outside the domain.
+            time_limit: the solver's, in seconds.
+        Returns: a `Replay`.
+        Raises: InputError if c does not fit, or leaves a tree that has no solver; and LimitError.
+        Cost: one evaluation for each query on the way, and a solve if that leads to no leaf.
+
+        >>> import linquery
+        >>> replay = linquery.explore(max, 3).replay([2, 7, 5])
+        >>> replay.result, replay.followed
+        (mpq(7,1), True)
         """
         return self._replay(arguments.cost_vector(self, c), grow, Deadline.after(time_limit))
 
@@ -136,9 +185,20 @@ class Tree(Structure):
         jobs: int | None = None,
         time_limit: float | None = None,
     ) -> list[Replay]:
-        """`replay` for each vector. The solver runs on the executor, or in `jobs` processes.
+        """`replay` for many cost vectors.
 
-        A solver that is still running after `time_limit` seconds in all raises LimitError.
+        Parameters:
+            vectors, grow: each vector as c in `replay`, and `grow` as there.
+            executor, jobs: where the solver runs: on an executor from `workers`, or in so many new
+                processes.
+            time_limit: in seconds, for all solves together.
+        Returns: a `Replay` for each vector, in order.
+        Raises: what `replay` raises.
+        Cost: that of `replay` for each, with the solves shared out.
+
+        >>> import linquery
+        >>> [one.symbolic for one in linquery.explore(max, 2).replay_many([[1, 2], [4, 3]])]
+        [c1, c0]
         """
         table = [arguments.cost_vector(self, c) for c in vectors]
         deadline = Deadline.after(time_limit)
@@ -167,11 +227,25 @@ class Tree(Structure):
         jobs: int | None = None,
         listener: Callable[[Progress], None] | None = None,
     ) -> Tree:
-        """Explore or close every open branch, in place, and return the tree.
+        """Explore or close every open branch, in place.
 
-        It stops early, with `complete` false, when the tree has `max_leaves` leaves or after
-        `time_limit` seconds. The tree is valid whatever stops it, KeyboardInterrupt included, and
-        a later call goes on from there. The work runs on the executor, or in `jobs` processes.
+        The tree is valid whatever stops it, KeyboardInterrupt included, and a later call goes on
+        from there.
+
+        Parameters:
+            max_leaves, time_limit: stop, with `complete` false, at so many leaves or seconds.
+            executor, jobs: where the solver runs: on an executor from `workers`, or in so many new
+                processes.
+            listener: is called after each new leaf, with the numbers of `leaves` and
+                `open_branches`.
+        Returns: the tree.
+        Raises: what the solver raises, and InputError if there is none.
+        Cost: for each leaf, a run and a few pivots for each of its queries. The leaves can be
+            exponentially many.
+
+        >>> import linquery
+        >>> linquery.trace(sorted, [3, 1, 2]).tree.explore().complete
+        True
         """
         if not self.complete:
             with pipeline(executor, jobs) as tasks:
@@ -187,12 +261,31 @@ class Tree(Structure):
         return self
 
     def cell(self, where: Leaf | Costs | None = None) -> Cell:
-        """The cell of a leaf, or of the branch that some costs take (by default the tree's own)."""
+        """The polyhedron of the cost vectors that end at one place.
+
+        Parameters:
+            where: a leaf, or costs as for `replay`; by default the tree's own.
+        Returns: a `Cell`.
+        Raises: InputError if the costs are outside the domain.
+        Cost: each query on the way is multiplied out.
+
+        >>> import linquery
+        >>> linquery.explore(max, 2).cell([1, 2]).inequalities
+        (c0 < c1,)
+        """
         costs = where.witness if isinstance(where, Leaf) else arguments.cost_vector(self, where)
         return Cell.at(self, costs)
 
     def solutions(self) -> list[Group]:
-        """The leaves grouped by result; for a program, by status and optimal x."""
+        """The leaves grouped by result; for a program, by status and optimal x.
+
+        Returns: a `Group` for each, in the order in which they were found.
+        Cost: linear in the leaves.
+
+        >>> import linquery
+        >>> [(group.result, len(group.leaves)) for group in linquery.explore(max, 3).solutions()]
+        [(c0, 1), (c2, 2), (c1, 1)]
+        """
         groups: dict[Hashable, Group] = {}
         for leaf in self.leaves:
             key = _solution_key(leaf.result)
@@ -200,10 +293,19 @@ class Tree(Structure):
         return list(groups.values())
 
     def export(self, kind: str, *, claim: Claim | None = None, complete: bool = False) -> str:
-        """The tree as "smt2", "python" or "dot" text, or as an interactive "html" page.
+        """The tree in another language.
 
-        For "smt2" only: `claim` is a property as `verify` takes it, and `complete` adds the
-        statement that no c takes an open branch.
+        Parameters:
+            kind: "smt2", "python", "dot", or "html" for an interactive page.
+            claim: for "smt2", a property as `verify` takes it.
+            complete: for "smt2", also state that no c takes an open branch.
+        Returns: the text.
+        Raises: InputError for another kind, or for what SMT-LIB cannot state.
+        Cost: linear in the tree, except that "smt2" repeats each leaf's path at its witness.
+
+        >>> import linquery
+        >>> linquery.explore(max, 2).export("dot").splitlines()[0]
+        'digraph tree {'
         """
         from linquery.export import export
 
@@ -246,7 +348,22 @@ class Tree(Structure):
 
 
 def load(path: FilePath, fn: Function | None = None) -> Tree:
-    """Read a tree file, which never runs code. `fn` is the function to run where the tree ends."""
+    """Read a tree file. That never runs code.
+
+    Parameters:
+        path: of a file in any released format version, gzipped or not.
+        fn: the function to run where the tree ends. For a program's tree use `blockopt.load`.
+    Returns: a `Tree`. It is well formed, but only `verify` shows that it is true.
+    Raises: InputError, which names the file and what is wrong with it.
+    Cost: linear in the file.
+
+    >>> import linquery
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     linquery.trace(max, [1, 2]).tree.save(f"{folder}/max.json")
+    ...     load(f"{folder}/max.json", max).replay([5, 2]).symbolic
+    c0
+    """
     text = read_bytes(path)
     try:
         with paused_gc():

@@ -22,14 +22,14 @@ from linquery.support.text import counted
 from linquery.trees.prover import Prover
 from linquery.trees.structure import ROOT, Branch, Structure
 
-BUDGET = 2_000_000
+BUDGET = 2_000_000  # steps in listing integer points: a few seconds
 
 _MEANING = {
     "optimal": "x is feasible and optimal for every c in the cell",
     "infeasible": "the program is infeasible",
     "unbounded": "the program is unbounded for every c in the cell",
 }
-_SHOWN = 20  # costs of a counterexample
+_SHOWN = 20  # costs of a counterexample that fit a line of text
 
 
 @dataclass(frozen=True)
@@ -105,9 +105,19 @@ def verify(
 ) -> Report:
     """Check a tree from its own content, without its solver.
 
-    `claim(c, result)` is a property to prove for every c that reaches a leaf. It is plain Python
-    that may compare forms, and returns a bool or an iterable of bools. `model` is the program that
-    the tree should be about. `budget` bounds the steps spent listing an integer program's points.
+    Parameters:
+        tree: of a program or of a function.
+        claim: `claim(c, result)` is a property to prove for every c that reaches a leaf. It is
+            plain Python that may compare forms, and returns a bool or an iterable of bools.
+        model: the program that the tree should be about.
+        budget: the most steps for listing an integer program's points.
+    Returns: a `Report`. A tree that is wrong is reported, not raised.
+    Raises: InputError for an argument of the wrong kind, and what `claim` raises.
+    Cost: near linear in an LP's tree. A claim takes a small LP for each question that it asks.
+
+    >>> import linquery
+    >>> verify(linquery.explore(max, 2), lambda c, best: best >= c[0]).valid
+    True
     """
     if not isinstance(tree, Structure):
         raise InputError("verify needs a tree, such as run.tree or load(path)")

@@ -2,10 +2,6 @@
 
 The page holds the text of the tree's file, which its scripts read as docs/tree-format.md defines
 it. Its content security policy admits those scripts and the style sheet, and nothing else.
-
->>> import linquery
->>> page(linquery.explore(sorted, 3)).startswith("<!DOCTYPE html>")
-True
 """
 
 from __future__ import annotations
@@ -36,7 +32,17 @@ _SCRIPTS = (
 
 
 def page(tree: Structure) -> str:
-    """The text of the page. It shows what the tree says; `verify` checks that."""
+    """An interactive page that shows what a tree says. `verify` checks that.
+
+    Parameters:
+        tree: any tree.
+    Returns: the HTML text, which needs no other file.
+    Cost: linear in the tree.
+
+    >>> import linquery
+    >>> page(linquery.explore(sorted, 3)).startswith("<!DOCTYPE html>")
+    True
+    """
     script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     style = _asset("page.css")
     with paused_gc():

@@ -28,9 +28,11 @@ from parametric.auto.wide_master import WideMaster
 from parametric.blocks.base import Context, Infeasible, Optimum
 from parametric.problem import BlockLP
 
-_SAMPLE_RATIO = 8
+_SAMPLE_RATIO = 8  # all the nested samples together then have a seventh as many blocks
 _SAMPLE_PER_ROW = 6  # a sample with fewer blocks for each linking row says too little about λ
 _OVERSHOOTS = (2, 5, 15)
+"""How many times over the sample corrects an error, in turn. A small factor keeps the core small,
+and the larger ones are for a sample that misleads."""
 
 
 def sample_size(blocks: int, r: int) -> int:

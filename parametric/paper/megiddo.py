@@ -22,7 +22,26 @@ tests, and their extra comparisons would multiply the leaves of a full tree."""
 
 
 def megiddo(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
-    """The method of Theorem 1. It evaluates L at most 2^O(r²)·(T_max·log n)^r times."""
+    """The method of Theorem 1, which locates the hyperplanes of a round together.
+
+    Parameters:
+        lp: a program whose blocks are bounded.
+        objective: a form for each variable. It may hold the ε's and λ's of a search around this
+            one.
+        context: the method for nested blocks, and the monitor.
+    Returns: a linear algorithm, whose result is the optimal vertex with its duals.
+    Raises: Infeasible, as it runs.
+    Cost: at most 2^O(r²)·(T·log n)^r evaluations of L, where T is the most rounds of any block.
+
+    >>> from linquery.driver import drive
+    >>> from linquery.monitor import Monitor
+    >>> from linquery.oracles import ExactOracle
+    >>> from parametric import Interval
+    >>> knapsack = BlockLP([Interval(0, 1)] * 3, [[2, 3, 4]], [4], "<=")
+    >>> run = megiddo(knapsack, Form.costs(3), Context(megiddo, Monitor()))
+    >>> drive(run, ExactOracle([5, 6, 4]))[0].x
+    (1, mpq(2,3), 0)
+    """
     return parametric_search(lp, objective, context, _all_together)
 
 

@@ -47,10 +47,16 @@ class _Plane(NamedTuple):
 def multidimensional_search(
     normals: Any, offsets: Any, test: Callable[[tuple[Any, ...], Any], Any]
 ) -> list[int]:
-    """The sign of a·λ − f at a hidden point λ, for each row a of `normals` and f of `offsets`.
+    """Theorem 2: locate a hidden point λ in R^r against m hyperplanes a·λ = f.
 
-    `test(a, f)` must return a number with the sign of a·λ − f, for any hyperplane. It is called
-    2^O(r)·log m times in the worst case.
+    Parameters:
+        normals: a row a for each hyperplane.
+        offsets: a number f for each.
+        test: `test(a, f)` returns a number with the sign of a·λ − f. It is also asked about
+            hyperplanes that are not among the given ones.
+    Returns: the sign of a·λ − f for each hyperplane: −1, 0 or 1.
+    Raises: InputError if the lengths differ.
+    Cost: 2^O(r)·log m calls of `test`, in the worst case.
 
     >>> asked = []
     >>> def test(a, f):

@@ -45,7 +45,26 @@ Locator: TypeAlias = Callable[[Sequence[Form], "Subspace"], Algorithm[Sequence[i
 
 
 def npt(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
-    """The method of section 3.1. It evaluates L up to (3T)^r times, for T queries in one run."""
+    """The method of section 3.1, which tests each hyperplane as it is asked about.
+
+    Parameters:
+        lp: a program whose blocks are bounded.
+        objective: a form for each variable. It may hold the ε's and λ's of a search around this
+            one.
+        context: the method for nested blocks, and the monitor.
+    Returns: a linear algorithm, whose result is the optimal vertex with its duals.
+    Raises: Infeasible, as it runs.
+    Cost: up to (3T)^r evaluations of L, where T is the number of queries in one evaluation.
+
+    >>> from linquery.driver import drive
+    >>> from linquery.monitor import Monitor
+    >>> from linquery.oracles import ExactOracle
+    >>> from parametric import Interval
+    >>> knapsack = BlockLP([Interval(0, 1)] * 3, [[2, 3, 4]], [4], "<=")
+    >>> run = npt(knapsack, Form.costs(3), Context(npt, Monitor()))
+    >>> drive(run, ExactOracle([5, 6, 4]))[0].x
+    (1, mpq(2,3), 0)
+    """
     return parametric_search(lp, objective, context, one_by_one)
 
 

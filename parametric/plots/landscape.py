@@ -19,8 +19,10 @@ from linquery.rationals import divide
 from linquery.support.extras import require
 from parametric.stepping.setting import Setting
 
-_WORK = 60_000  # evaluations times variables
+_WORK = 60_000  # evaluations times variables, so that a slider can redraw the picture
 _FEWEST_EVALUATIONS, _MOST_EVALUATIONS = 30, 600
+"""Fewer miss the shape of L, and more add nothing that can be seen."""
+
 _SAMPLES = {1: 601, 2: 161}  # along each axis
 
 

@@ -22,7 +22,7 @@ INFINITE = "L = +∞"
 OPTIMUM = "optimum"
 
 _BOXED = "L within the bounds put on open sides"
-_MOST_NAMES, _MOST_TICKS = 12, 8
+_MOST_NAMES, _MOST_TICKS = 12, 8  # more would overlap
 _ROOM = 30  # names, or lengths of the enlarged ε, that fit across the picture
 
 

@@ -20,13 +20,23 @@ from parametric.stepping.setting import Setting
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_NUMBERS = 12
+_MOST_NUMBERS = 12  # numbered pairs; more would overlap
 
 
 def plot_pairing(solution: Solution, pair: int = 1) -> Picture:
-    """The first pairing step of a run of "megiddo": all its pairs, and one in detail.
+    """Draw the first pairing step of a run of "megiddo": all its pairs, and one in detail.
 
-    Pairs are numbered from 1, as in the picture.
+    Parameters:
+        solution: of a program with two linking rows and more than seven blocks.
+        pair: the one in detail, numbered from 1 as in the picture.
+    Returns: a `Picture`, which is a matplotlib figure.
+    Raises: InputError if the run has no such pair.
+    Cost: the run is made again.
+
+    >>> from parametric import BlockLP, Interval, solve
+    >>> lp = BlockLP([Interval(0, 1)] * 9, [range(1, 10), [1] * 9], [20, 4])
+    >>> len(plot_pairing(solve(lp, [3, 1, 4, 1, 5, 9, 2, 6, 5], "megiddo")).axes)
+    2
     """
     steps = Stepper(solution, levels=1)
     setting, pairs = steps.forward("pairing").setting, steps.frame.pairs

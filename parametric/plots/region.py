@@ -19,9 +19,9 @@ from parametric.stepping.setting import Setting
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LEVELS = 11
-_MOST_NUMBERS = 20
-_FEW_LINES = 30
+_LEVELS = 11  # contours that can still be told apart
+_MOST_NUMBERS = 20  # numbered lines; more would overlap
+_FEW_LINES = 30  # more lines than this are drawn fainter, so that the region shows
 
 
 def point_of(setting: Setting, lam: Sequence[Form]) -> Point:

@@ -20,11 +20,23 @@ _LOOKS = {
     _COMPARING: ("o", style.GREEN),
 }
 _SEARCH = -1
-_MOST_NAMES = 24
+_MOST_NAMES = 24  # along the axis; more would overlap
 
 
 def plot_rounds(solution: Solution) -> Picture:
-    """Who asks in which round of a run of "npt" or "megiddo". A column is one parallel round."""
+    """Draw who asks in which round of a run. A column is one parallel round.
+
+    Parameters:
+        solution: by "npt" or "megiddo".
+    Returns: a `Picture`, which is a matplotlib figure.
+    Raises: InputError if the run made no parametric search.
+    Cost: the run is made again.
+
+    >>> from parametric import BlockLP, Interval, solve
+    >>> solution = solve(BlockLP([Interval(0, 1)] * 3, [[2, 3, 4]], [4]), [5, 6, 4], "npt")
+    >>> plot_rounds(solution).axes[0].get_xlabel()
+    'round'
+    """
     steps = at_end(solution)
     setting = steps.frame.setting
     marks: dict[str, list[tuple[int, int]]] = {kind: [] for kind in _LOOKS}

@@ -15,7 +15,7 @@ from parametric.plots.region import draw_region, visited, window_around
 from parametric.solution import Solution
 from parametric.stepping import Frame, Level, Stepper
 
-_FEW_QUERIES = 10
+_FEW_QUERIES = 10  # with more, the window leaves out far kinks that would squeeze the rest
 _REMARKS = {
     "infeasible": "The program is infeasible, so L has no minimum",
     "unbounded": "The program is unbounded: this search has put bounds on its open sides",
@@ -23,11 +23,22 @@ _REMARKS = {
 
 
 def plot_search(run: Solution | Stepper, *, window: Any = None) -> Picture:
-    """The search at a stepper's current step, or at its end for a solution.
+    """Draw the search at a stepper's current step, or at its end for a solution.
 
     With one linking row it shows L and the shrinking interval. With two it shows the plane of
-    multipliers, and beside it the search along the latest tested line. `window` has a pair
-    (low, high) for each multiplier.
+    multipliers, and beside it the search along the latest tested line.
+
+    Parameters:
+        run: a `Stepper`, or a solution by "npt" or "megiddo".
+        window: a pair (low, high) for each multiplier.
+    Returns: a `Picture`, which is a matplotlib figure.
+    Raises: InputError if the run made no parametric search, or has more than two linking rows.
+    Cost: up to some hundreds of evaluations of L.
+
+    >>> from parametric import BlockLP, Interval, solve
+    >>> solution = solve(BlockLP([Interval(0, 1)] * 3, [[2, 3, 4]], [4]), [5, 6, 4], "npt")
+    >>> [int(end) for end in plot_search(solution, window=[(0, 4)]).axes[0].get_xlim()]
+    [0, 4]
     """
     steps = run if isinstance(run, Stepper) else at_end(run)
     frame, last = steps.frame, _last_of_search(steps)
@@ -46,7 +57,20 @@ def plot_search(run: Solution | Stepper, *, window: Any = None) -> Picture:
 
 
 def step_slider(run: Solution | Stepper, *, window: Any = None) -> Panel:
-    """A slider and two buttons that move a stepper. Up to two linking rows come with a picture."""
+    """A slider and two buttons that move a stepper. Up to two linking rows come with a picture.
+
+    Parameters:
+        run: a `Stepper`, or a solution by "npt" or "megiddo".
+        window: a pair (low, high) for each multiplier.
+    Returns: a `Panel` for Jupyter.
+    Raises: InputError if the run made no parametric search.
+    Cost: one picture for each move.
+
+    >>> from parametric import BlockLP, Interval, solve
+    >>> solution = solve(BlockLP([Interval(0, 1)] * 3, [[2, 3, 4]], [4]), [5, 6, 4], "npt")
+    >>> [control.description for control in step_slider(solution).controls]
+    ['Back', 'step', 'Forward']
+    """
     steps = run if isinstance(run, Stepper) else Stepper(run)
     slider = widgets().IntSlider(
         steps.position, 0, len(steps) - 1, description="step", continuous_update=False

@@ -13,6 +13,7 @@ from parametric.blocks.polyhedron import Polyhedron
 from parametric.problem import BlockLP
 
 _SIMPLEX_VARIABLES = 30
+"""A polyhedron's pivots are dense, so a block with more variables keeps its own structure."""
 
 
 class Layout(NamedTuple):

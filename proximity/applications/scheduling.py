@@ -35,8 +35,15 @@ class Schedule:
 def makespan_scheduling(lengths: Any, counts: Any, machines: Any) -> Formulation[Schedule]:
     """The least makespan, with a linking row for each machine and a block for each job type.
 
-    `machines` is a list of whole speeds, or the number of machines of speed 1. The optimal
-    objective value is the makespan. Time is counted in steps of 1/lcm(speeds), to keep it whole.
+    The optimal objective value is the makespan. Time is counted in steps of 1/lcm(speeds), to keep
+    it whole.
+
+    Parameters:
+        lengths, counts: for each type of job, its whole length and how many there are.
+        machines: a list of whole speeds, or the number of machines of speed 1.
+    Returns: a `Formulation`, whose `decode` gives a `Schedule`.
+    Raises: InputError for a number that is negative or not whole, or if there is no machine.
+    Cost: a variable for each type and machine, however many jobs there are.
 
     >>> plan = makespan_scheduling(lengths=[3, 2], counts=[2, 3], machines=2)
     >>> plan.problem.program.names
@@ -65,6 +72,14 @@ def deadline_scheduling(
 
     The program is feasible exactly if there is such a schedule, and its cost is zero. A variable
     for the makespan would be in every block, so here the least makespan is found by bisection.
+
+    Parameters:
+        lengths, counts: for each type of job, its whole length and how many there are.
+        machines: a list of whole speeds, or the number of machines of speed 1.
+        deadline: any number.
+    Returns: a `Formulation`, whose `decode` gives a `Schedule`.
+    Raises: InputError for a number that is negative or not whole, or if there is no machine.
+    Cost: a variable for each type and machine, however many jobs there are.
 
     >>> plan = deadline_scheduling(lengths=[3, 2], counts=[2, 3], machines=[1, 2], deadline=4)
     >>> plan.problem.program.names

@@ -20,7 +20,13 @@ def closest_string(strings: Sequence[str]) -> Formulation[str]:
 
     The optimal objective value is the largest distance. The variable `type2_as0` counts the
     positions of type 2 that take their letter from string 0. A letter that no string has at a
-    position is never better than one that some string has. Costs O(k²) steps for each position.
+    position is never better than one that some string has.
+
+    Parameters:
+        strings: k strings of one length.
+    Returns: a `Formulation`, whose `decode` gives the closest string.
+    Raises: InputError if there is no string, or their lengths differ.
+    Cost: O(k²) steps for each position.
 
     >>> centre = closest_string(["karl", "earn"])
     >>> centre.problem.program.names

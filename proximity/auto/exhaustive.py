@@ -17,7 +17,7 @@ from linquery.running.algorithms import Algorithm, Step, sign_of
 from proximity.preparation import is_open, with_implied_bounds, with_integer_data
 from proximity.structure.enumeration import few_points
 
-MOST_VARIABLES = 8
+MOST_VARIABLES = 8  # full trees, which are the reason for this, are out of reach beyond it
 
 
 def candidates(program: Program) -> list[Vector] | None:

@@ -28,11 +28,16 @@ from proximity.rounding.losses import Changed, Losses, Relaxation, relax
 from proximity.rounding.radius import Radius
 from proximity.rounding.tables import changes
 
-_MOST_COSETS = 5_000
-_SWEEP_DELAY = 2_000  # work that the others may do before a search has its first turn
+_MOST_COSETS = 5_000  # the entries of one table; with more, the lattice search is no short cut
+_SWEEP_DELAY = 2_000
+"""Work before the sweep's first turn, in which the lattice search settles the easy programs
+alone."""
+
 _BRANCHING_DELAY = 30_000
-_SETUP_PER_VARIABLE = 10
-_WORK_PER_BATCH = 3
+"""Likewise. Branching starts last, because it first builds a master program of all blocks."""
+
+_SETUP_PER_VARIABLE = 10  # the work of building that master
+_WORK_PER_BATCH = 3  # even an empty batch must count, or one search could keep the turn
 
 
 def search_in_turns(

@@ -22,10 +22,17 @@ if TYPE_CHECKING:
 
 
 def plot_steinitz(source: Any) -> Picture:
-    """The prefix sums of vectors with one or two entries, as given and in Steinitz order.
+    """Draw the prefix sums of some vectors, as given and in Steinitz order.
 
-    `source` is a list of vectors, or a `proximity_report`, whose vectors are the linking images of
-    the Graver elements in y* − z*, block by block.
+    Parameters:
+        source: a list of vectors, or a `proximity_report`, whose vectors are the linking images of
+            the Graver elements in y* − z*, block by block.
+    Returns: a `Picture`, which is a matplotlib figure.
+    Raises: InputError unless there are vectors, with one or two entries each.
+    Cost: that of `steinitz_order`.
+
+    >>> [axes.get_title("left")[:8] for axes in plot_steinitz([[1], [1], [-2]]).axes]
+    ['As given', 'In Stein']
     """
     if isinstance(source, ProximityReport):
         source = [step.image for step in sorted(source.steps)]

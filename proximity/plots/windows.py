@@ -18,16 +18,27 @@ from proximity.rounding.dynamic_program import LevelBuilt
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_WIDEST = 16  # nodes in a level that is drawn
+_WIDEST = 16  # nodes in a level that fit across the picture
 
 
 def plot_windows(
     solution: Solution, trial: int = -1, *, rows: Sequence[int] | None = None
 ) -> Picture:
-    """The linking sums that each node keeps, in an integer solve by "npt" or "megiddo".
+    """Draw the linking sums that each node of the dynamic program keeps.
 
-    The solver repeats the dynamic program with growing windows and budgets; `trial` indexes those
-    runs. With more than two linking rows, `rows` gives the positions of one or two to show.
+    Parameters:
+        solution: of an integer program, by "npt" or "megiddo".
+        trial: the solver repeats the dynamic program with growing windows and budgets, and this
+            indexes those runs.
+        rows: the positions of one or two linking rows, if there are more.
+    Returns: a `Picture`, which is a matplotlib figure.
+    Raises: InputError if there is no such trial or row.
+    Cost: the run is made again.
+
+    >>> from proximity import few_rows, solve
+    >>> solution = solve(few_rows([[2, 3, 4]], [5], upper=1), [5, 6, 9], "npt")
+    >>> plot_windows(solution, 0).axes[0].get_title("left")[:7]
+    'Trial 0'
     """
     trials = _trials(solution)
     if not -len(trials) <= trial < len(trials):

@@ -20,8 +20,8 @@ from proximity.rounding.tables import below
 from proximity.rounding.trial import Trial
 
 _STEP = Step("budget")
-_FIRST_RANK = 8
-_LAST_FACTORS = (2, 4, 8)
+_FIRST_RANK = 8  # a smaller budget saves little, and mostly has to be raised
+_LAST_FACTORS = (2, 4, 8)  # an optimum may take a few of the dearest moves
 
 
 def deepen(

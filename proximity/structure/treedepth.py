@@ -19,7 +19,8 @@ from proximity.structure.finder import Finder, Graph, dual_graph
 from proximity.structure.forests import Parents, Supports, forest_depth
 
 EXACT_ROWS = 14
-"""A matrix with at most this many rows always gets a forest of least depth."""
+"""A matrix with at most this many rows always gets a forest of least depth. The time for that
+doubles with each row."""
 
 _EXACT_PIECE = 8  # a larger matrix can have very many pieces, so each must be cheap
 
@@ -38,11 +39,14 @@ class EliminationForest:
 
 
 def elimination_forest(supports: Supports, monitor: Monitor | None = None) -> EliminationForest:
-    """A row elimination forest of the matrix whose rows have these columns.
+    """Find a row elimination forest of small depth.
 
-    It is exact up to EXACT_ROWS rows, and also where deleting rows that meet all others leaves
-    small pieces, as in most n-fold programs. With m rows, N non-zeros and at most k of them in a
-    column, the cost is O(kN log² m).
+    Parameters:
+        supports: for each row of a matrix, the columns in which it is not zero.
+        monitor: counts the work, and may limit it.
+    Returns: an `EliminationForest`. Its depth is the least up to EXACT_ROWS rows, and also where
+        deleting rows that meet all others leaves small pieces, as in most n-fold programs.
+    Cost: O(kN log² m), for m rows and N non-zeros, at most k of them in a column.
 
     >>> path = elimination_forest([{i, i + 1} for i in range(7)])
     >>> path.parents, path.depth, path.exact

@@ -31,6 +31,12 @@ def linked_norm_bound(r: int, delta: int, G: int) -> int:
     Two equal prefix sums would split the element, so the points of that cube outnumber the parts.
     A column that is in no block's rows is a block with G = 1.
 
+    Parameters:
+        r, delta, G: the number of linking rows, their largest absolute entry, and the blocks'
+            largest Graver norm.
+    Returns: the bound, an int.
+    Cost: one power.
+
     >>> linked_norm_bound(1, 2, 3)
     39
     """
@@ -39,6 +45,11 @@ def linked_norm_bound(r: int, delta: int, G: int) -> int:
 
 def few_rows_norm_bound(s: int, delta: int) -> int:
     """(2sΔ + 1)^s, for a matrix with s rows: Proposition 12 with each column as a block.
+
+    Parameters:
+        s, delta: the number of rows, and their largest absolute entry.
+    Returns: the bound, an int.
+    Cost: one power.
 
     >>> few_rows_norm_bound(2, 1)
     25
@@ -52,6 +63,11 @@ def treedepth_norm_bound(depth: int, delta: int) -> int:
     By Proposition 12 one more level turns G into G(2ΔG + 1) ≤ 3ΔG². That needs Δ ≥ 1. For Δ = 0
     the formula gives 0, but the Graver elements are the unit vectors, so the bound is 1.
 
+    Parameters:
+        depth, delta: the matrix's dual treedepth, and its largest absolute entry.
+    Returns: the bound, an int.
+    Cost: one power.
+
     >>> treedepth_norm_bound(2, 1)
     27
     """
@@ -61,11 +77,17 @@ def treedepth_norm_bound(depth: int, delta: int) -> int:
 def graver_norm(rows: Any, *, work_limit: int = CHEAP_WORK, monitor: Monitor | None = None) -> int:
     """A value for G: the largest ℓ1 norm of a Graver element of the matrix, or a bound on it.
 
-    It is exact if the basis takes at most `work_limit` steps (see `graver_basis`), and 0 if the
-    kernel is trivial. The result depends on the arguments alone, never on the clock.
+    Columns that repeat up to sign are dropped first. They only add elements of norm 2 and share out
+    the entries of other elements, so very wide matrices with small entries are cheap.
 
-    Columns that repeat up to sign are dropped first. They only add elements of norm 2 and share
-    out the entries of other elements, so very wide matrices with small entries are cheap.
+    Parameters:
+        rows: an integer matrix, as lists, a numpy array or a sympy matrix.
+        work_limit: the steps that the basis may take (see `graver_basis`).
+        monitor: counts the work, and may limit it.
+    Returns: the norm if the basis is found, which is 0 for a trivial kernel, and otherwise a bound
+        by Proposition 12. It depends on the arguments alone, never on the clock.
+    Raises: InputError for an entry that is not whole.
+    Cost: `work_limit` steps at most, and then one elimination.
 
     >>> graver_norm([[1, 2, 3] * 1000]), graver_norm([[1, 2, 3]], work_limit=0)
     (5, 7)
@@ -115,6 +137,12 @@ def radius_from_rounded(r: int, delta: int, G: int) -> int:
     counts Graver elements, and each of them can have norm G: hence the factor. For rΔ ≥ 1 the
     product is still below the (2rΔG + 1)^(r + 4) that the theorem states.
 
+    Parameters:
+        r, delta, G: the number of linking rows, their largest absolute entry, and the blocks'
+            largest Graver norm.
+    Returns: the bound, an int.
+    Cost: one power.
+
     >>> radius_from_rounded(1, 2, 4)
     612
     """
@@ -125,6 +153,12 @@ def radius_from_vertex(r: int, delta: int, G: int) -> int:
     """Theorem 4: if there is an integer solution, an optimal one z* is this near to x* in ℓ1.
 
     x* must be an optimal vertex of the relaxation over the blocks' integer hulls.
+
+    Parameters:
+        r, delta, G: the number of linking rows, their largest absolute entry, and the blocks'
+            largest Graver norm.
+    Returns: the bound, an int.
+    Cost: one power.
 
     >>> radius_from_vertex(1, 2, 4)
     616

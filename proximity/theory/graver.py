@@ -31,11 +31,15 @@ def graver_basis(
 ) -> list[Point]:
     """The Graver basis of an integer matrix, one vector of each ± pair.
 
-    Each vector's first non-zero entry is positive. They are sorted by ℓ1 norm, then as tuples.
-
-    The basis can be exponentially large, and the time is about quadratic in its size. After
-    `work_limit` steps WorkLimitError is raised. A step is roughly one vector entry handled, and
-    the count depends on the matrix alone, so the same call always ends the same way.
+    Parameters:
+        rows: an integer matrix, as lists, a numpy array or a sympy matrix.
+        work_limit: the most steps. A step is roughly one vector entry handled, and the count
+            depends on the matrix alone, so the same call always ends the same way.
+        monitor: counts the work, and may limit it.
+    Returns: the vectors, each with its first non-zero entry positive, by ℓ1 norm and then as
+        tuples.
+    Raises: InputError for an entry that is not whole, and LimitError beyond `work_limit`.
+    Cost: about quadratic in the size of the basis, which can be exponential.
 
     >>> graver_basis([[1, 2, 3]])
     [(1, 1, -1), (2, -1, 0), (1, -2, 1), (3, 0, -1), (0, 3, -2)]
@@ -64,9 +68,13 @@ def graver_basis(
 def decompose(vector: Any, basis: Iterable[Sequence[int]]) -> list[tuple[Point, int]]:
     """Write a kernel vector as Σ times·g, over Graver elements g that are sign-compatible with it.
 
-    `basis` holds one of each ± pair. The result lists the pairs (g, times), with times ≥ 1. Each
-    element is taken as often as it fits and can never fit again, so one pass over the basis is
-    enough, however large the entries are.
+    Parameters:
+        vector: an integer solution of Ax = 0.
+        basis: the Graver basis of A, with one of each ± pair.
+    Returns: the pairs (g, times), with times ≥ 1.
+    Raises: InputError if something is left over.
+    Cost: one pass over the basis, however large the entries are: each element is taken as often as
+        it fits, and can never fit again.
 
     >>> decompose((-700, 200, 100), graver_basis([[1, 2, 3]]))
     [((-2, 1, 0), 200), ((-3, 0, 1), 100)]

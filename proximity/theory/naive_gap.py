@@ -34,6 +34,12 @@ def naive_gap_family(n: int) -> NaiveGap:
     the relaxation has the integer optimum as its only point. The upper bound of 3n on every
     variable follows from the rows; it is there so that the blocks can be enumerated.
 
+    Parameters:
+        n: the number of blocks.
+    Returns: a `NaiveGap` with the `problem`, its `cost` and both optima.
+    Raises: InputError unless n is odd and positive.
+    Cost: linear in n.
+
     >>> family = naive_gap_family(5)
     >>> family.naive_optimum[-2:], family.integer_optimum[-2:]
     ((15, 0), (9, 4))

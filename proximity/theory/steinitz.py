@@ -24,8 +24,13 @@ def steinitz_order(vectors: Any, monitor: Monitor | None = None) -> list[int]:
 
     In every norm at once, the sum of the first k vectors is within r times the longest vector of
     the point max(k − r, 0)/n · s. For s = 0 that is Theorem 9; Theorem 10 needs the general case.
-    The vectors are the rows of a rational matrix. Costs O(n²r) additions and O(nr log n) kernels
-    of matrices with r + 1 rows.
+
+    Parameters:
+        vectors: n rational vectors with r entries each, whose sum is s.
+        monitor: counts the work, and may limit it.
+    Returns: a permutation of 0, …, n − 1.
+    Raises: InputError if their lengths differ.
+    Cost: O(n²r) additions, and O(nr log n) kernels of matrices with r + 1 rows.
 
     >>> steps = [(1,), (1,), (1,), (-1,), (-1,), (-1,)]
     >>> [steps[i] for i in steinitz_order(steps)]

@@ -93,7 +93,9 @@ def test_kruskal_and_dijkstra_are_linear():
     ],
 )
 def test_non_linear_code_is_refused_with_its_place(fn):
-    with pytest.raises(NonLinearError, match=f"test_functions.py:{fn.__code__.co_firstlineno}: in "):
+    with pytest.raises(
+        NonLinearError, match=f"test_functions.py:{fn.__code__.co_firstlineno}: in "
+    ):
         trace(fn, [1, 2])
 
 
