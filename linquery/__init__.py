@@ -11,6 +11,7 @@ True
 from typing import TYPE_CHECKING
 
 from linquery.errors import (
+    CrossCheckError,
     InputError,
     LimitError,
     LinqueryError,
@@ -23,16 +24,20 @@ from linquery.support.lazy import lazy_names
 if TYPE_CHECKING:
     from linquery.algebra.forms import Form
     from linquery.algebra.inequalities import Inequality
+    from linquery.running.results import Raised
     from linquery.support.parallel import workers
     from linquery.trees.cells import Cell
+    from linquery.trees.ratios import WorstRatio, worst_ratio
     from linquery.trees.replay import Replay
+    from linquery.trees.report import Report
     from linquery.trees.structure import Leaf
     from linquery.trees.tracing import Run, explore, trace
     from linquery.trees.tree import Tree, load
-    from linquery.trees.verification import Report, verify
+    from linquery.trees.verification import verify
 
 __all__ = [
     "Cell",
+    "CrossCheckError",
     "Form",
     "Inequality",
     "InputError",
@@ -42,15 +47,18 @@ __all__ = [
     "MissingExtraError",
     "NonLinearError",
     "NotRepeatableError",
+    "Raised",
     "Replay",
     "Report",
     "Run",
     "Tree",
+    "WorstRatio",
     "explore",
     "load",
     "trace",
     "verify",
     "workers",
+    "worst_ratio",
 ]
 
 # These names are imported when they are first used, so that a program that needs no trees, or no
@@ -59,6 +67,7 @@ _MODULES = {
     "Form": "algebra.forms",
     "Inequality": "algebra.inequalities",
     "workers": "support.parallel",
+    "Raised": "running.results",
     "Cell": "trees.cells",
     "Replay": "trees.replay",
     "Leaf": "trees.structure",
@@ -67,7 +76,9 @@ _MODULES = {
     "trace": "trees.tracing",
     "Tree": "trees.tree",
     "load": "trees.tree",
-    "Report": "trees.verification",
+    "Report": "trees.report",
+    "WorstRatio": "trees.ratios",
+    "worst_ratio": "trees.ratios",
     "verify": "trees.verification",
 }
 

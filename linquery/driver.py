@@ -20,6 +20,7 @@ from linquery.oracles import ExactOracle, Oracle
 from linquery.rationals import Rational, sign
 from linquery.running.algorithms import Algorithm, Batch, infinitesimal_sign
 from linquery.running.path import Path, Round
+from linquery.running.referee import Referee
 
 T = TypeVar("T")
 
@@ -61,6 +62,8 @@ def run(
     """Like `drive`, but no question is kept, except by `record`, which is given each round."""
     monitor = monitor or Monitor()
     signs: Sequence[int] | None = None
+    former = monitor.referee
+    monitor.referee = oracle.referee() if isinstance(oracle, ExactOracle) else Referee()
     try:
         while True:
             try:
@@ -70,6 +73,7 @@ def run(
             monitor.check()
             signs = _find_signs(batch, oracle, monitor, record)
     finally:
+        monitor.referee = former
         algorithm.close()
 
 

@@ -19,6 +19,10 @@ class NotRepeatableError(LinqueryError):
     """An algorithm asked different questions, or gave another result, after the same answers."""
 
 
+class CrossCheckError(NonLinearError, NotRepeatableError):
+    """A function does not do the same on forms as on plain numbers, so its trace is not its own."""
+
+
 class LimitError(LinqueryError):
     """A limit on time, memory or size was reached before there was an answer."""
 

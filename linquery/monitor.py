@@ -13,6 +13,7 @@ from typing import TypeVar
 from linquery.algebra.forms import Form
 from linquery.errors import InputError, LimitError
 from linquery.program import Vector
+from linquery.running.referee import Referee
 from linquery.support.watchdog import resident_bytes, watched
 
 T = TypeVar("T")
@@ -61,6 +62,8 @@ class Monitor:
         self.queries = self.rounds = self.evaluations = 0
         self.interim: Callable[[], tuple[Vector | None, Form]] | None = None
         """Set by a search that can tell its best point so far and a bound on the optimum."""
+        self.referee = Referee()
+        """Judges the answers of users' blocks. The driver brings a new one to each run."""
         self._time_limit, self._memory_limit = time_limit, memory_limit
         self._started = self._memory_checked = time.monotonic()
         self._first_memory = 0

@@ -11,6 +11,7 @@ from linquery.algebra.packed import pack_all
 from linquery.algebra.valuation import Valuation
 from linquery.errors import NotRepeatableError
 from linquery.rationals import rational
+from linquery.running.referee import Referee
 
 
 class Oracle(Protocol):
@@ -35,6 +36,10 @@ class ExactOracle:
     def ask(self, queries: Sequence[Form]) -> list[bool]:
         """For each form, whether it is at most zero."""
         return self._values.at_most_zero(pack_all(queries))
+
+    def referee(self) -> Referee:
+        """A referee who knows the same c."""
+        return Referee(self._values)
 
 
 class RecordedOracle:

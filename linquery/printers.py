@@ -21,10 +21,10 @@ from linquery.running.path import Path, Query
 from linquery.support.printing import register
 from linquery.trees.cells import Cell
 from linquery.trees.replay import Replay
+from linquery.trees.report import Report
 from linquery.trees.structure import Leaf
 from linquery.trees.tracing import Run
 from linquery.trees.tree import Tree
-from linquery.trees.verification import Report
 
 T = TypeVar("T")
 

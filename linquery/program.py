@@ -93,3 +93,8 @@ class Answer:
     """By index of hull, convex weights on its points, wherever x is not itself one of them."""
     proof: str | None = None
     """For an integer program, the name of the argument that settled it."""
+
+    @property
+    def lacks_certificate(self) -> bool:
+        """Whether it has no duals, Farkas multipliers or ray, as only an integer program's may."""
+        return self.duals is None and self.farkas is None and self.ray is None

@@ -71,9 +71,16 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     _limit_options(explore)
     _parallel_options(explore)
 
-    verify = command("verify", "check what a tree claims, without the solver")
+    verify = command("verify", "check what a tree claims, trusting no solver")
     verify.add_argument("tree", metavar="TREE")
     verify.add_argument("--model", metavar="FILE", help="also check that the tree is about this")
+    verify.add_argument("--strict", action="store_true", help='fail unless the verdict is "proved"')
+    verify.add_argument(
+        "--search-time",
+        type=_seconds,
+        metavar="SECONDS",
+        help="for seeking a counterexample to what cannot be proved (default: 10)",
+    )
 
     for reporting in (solve, replay, explore, verify):
         reporting.add_argument("--json", action="store_true", help="print one JSON object")

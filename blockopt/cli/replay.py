@@ -77,14 +77,21 @@ def _presentation(replay: Replay, program: Program, arguments: Namespace) -> Pre
 def _replay_data(replay: Replay) -> dict[str, Any]:
     return {
         "followed": replay.followed,
+        "on_trust": _on_trust(replay),
         "changed": None if replay.changed is None else replay.changed.condition,
         "still_optimal": replay.still_optimal,
     }
 
 
+def _on_trust(replay: Replay) -> bool:
+    return replay.followed and replay.symbolic.lacks_certificate
+
+
 def _path_lines(replay: Replay) -> Iterator[str]:
     path = "followed to a recorded leaf" if replay.followed else "left the tree, and solved afresh"
     yield field("path", path)
+    if _on_trust(replay):
+        yield field("on trust", "the tree holds no proof of this answer; see linquery verify")
     if replay.changed is not None:
         yield field("changed", str(replay.changed))
         if replay.still_optimal is not None:
@@ -94,6 +101,7 @@ def _path_lines(replay: Replay) -> Iterator[str]:
 def _one_line(replay: Replay) -> str:
     value = replay.status if replay.objective is None else number_text(replay.objective)
     notes = ["followed" if replay.followed else "solved afresh"]
+    notes += ["on trust"] * _on_trust(replay)
     if replay.still_optimal is not None:
         notes.append("old x still optimal" if replay.still_optimal else "new x")
     return f"{value}  ({', '.join(notes)})"

@@ -4,6 +4,8 @@ shape           the parts of a tree fit together, and each query is affine in c
 premises        what follows from the answers on the way to a branch
 answers         when an `Answer` is right
 integer_points  all the points of a small integer program
+rivals          other points that refute an answer
+ratios          the supremum of a quotient over a case
 claims          a stated property of a leaf, case by case
 models          whether two programs are the same
 audit           the walk that applies these to each end of a tree

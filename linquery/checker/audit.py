@@ -11,12 +11,12 @@ from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 
-from linquery.algebra.inequalities import Inequality
 from linquery.checker import answers
-from linquery.checker.claims import Claim, cases
-from linquery.checker.integer_points import IntegerPoints, Point, without_midpoints
+from linquery.checker.claims import Claim, verdicts
+from linquery.checker.integer_points import IntegerPoints, without_midpoints
 from linquery.checker.premises import Premises, Search
 from linquery.checker.rejection import Rejected, require
+from linquery.checker.rivals import compare_at, compare_on_cell
 from linquery.checker.shape import check_shape
 from linquery.errors import LimitError
 from linquery.program import Answer, Program
@@ -44,6 +44,10 @@ class Audit:
         """By status, the integer answers that are not known to be optimal or infeasible."""
         self.obstacle: str | None = None
         """Why they are not."""
+        self.claim_spoke = False
+        """Whether the claim gave a verdict anywhere, and not only empty iterables."""
+        self.claim_obstacle: str | None = None
+        """Why the claim was not cross-checked on plain numbers."""
 
     def run(self) -> None:
         """Raise Rejected at the first fault."""
@@ -58,9 +62,11 @@ class Audit:
             if tree.program is not None:
                 self._check_answer(tree.program, end, premises)
             if self._claim is not None:
-                for case in cases(self._claim, end, premises, self._prover(premises, None)):
-                    if not case.holds:
+                for case in verdicts(self._claim, end, premises, self._prover(premises, None)):
+                    if case.value is False:
                         raise Rejected("the claim is false", case.point)
+                    self.claim_spoke |= case.value is True
+                    self.claim_obstacle = self.claim_obstacle or case.obstacle
 
     def _check_answer(self, program: Program, leaf: Leaf, premises: Premises) -> None:
         answer: Answer = leaf.result
@@ -73,7 +79,7 @@ class Audit:
                 f"the answer needs {missing.format(program.names)}, "
                 "which no query or lemma on the way to it gives"
             )
-        if answer.duals is None and answer.farkas is None and answer.ray is None:
+        if answer.lacks_certificate:
             require(program.integer, f"the {answer.status} answer has no certificate")
             if self.obstacle is None:
                 try:
@@ -86,27 +92,16 @@ class Audit:
         self.proved[answer.status] += 1
 
     @cached_property
-    def _rivals(self) -> list[Point]:
+    def _rivals(self) -> list[Answer]:
         """Feasible points among which each objective has its best."""
         assert self._tree.program is not None
-        return without_midpoints(IntegerPoints(self._tree.program, self._budget).points())
+        points = IntegerPoints(self._tree.program, self._budget).points()
+        return [Answer("optimal", point) for point in without_midpoints(points)]
 
     def _compare_with_all_points(self, program: Program, leaf: Leaf, premises: Premises) -> None:
-        x = leaf.result.x
-        if x is None:
+        compare_at(program, leaf.result, premises, self._rivals, leaf.witness)
+        if leaf.result.x is None:
             require(not self._rivals, "the program has a feasible point")
-            return
-        sense = 1 if program.maximize else -1
-        ways_to_lose = [
-            Inequality(answers.linear_form([sense * (a - b) for a, b in zip(x, z)]), strict=True)
-            for z in self._rivals
-        ]
-        reason = "x is not optimal: another feasible point is better"
-        if any(loses.holds_at(leaf.witness) for loses in ways_to_lose):
-            raise Rejected(reason, leaf.witness)
-        search = self._prover(premises, _PROVER_STEPS * self._budget)
-        for loses in ways_to_lose:
-            outcome = search.assume(len(premises), loses)
-            if not isinstance(outcome, tuple):
-                raise Rejected(reason, outcome.witness())
-            premises.check_contradiction(outcome, [loses])
+        else:
+            search = self._prover(premises, _PROVER_STEPS * self._budget)
+            compare_on_cell(program, leaf.result, premises, self._rivals, search)

@@ -7,7 +7,7 @@ for each question the opposite answer is either refuted by multipliers or is a c
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 from linquery.algebra.forms import Form
@@ -17,7 +17,9 @@ from linquery.driver import drive
 from linquery.errors import InputError, NotRepeatableError
 from linquery.oracles import ExactOracle
 from linquery.program import Vector
+from linquery.running.cross_check import cross_check, explaining_failures
 from linquery.running.functions import as_algorithm
+from linquery.running.places import place_of_error
 from linquery.running.results import convert_result
 from linquery.running.tracers import as_tracer
 from linquery.trees.structure import Leaf
@@ -27,30 +29,37 @@ Claim: TypeAlias = Callable[[list[Any], Any], Any]
 
 
 class Case(NamedTuple):
-    """The claim's verdict wherever these inequalities hold, as they do at `point`."""
+    """A function's value wherever these inequalities hold in a cell, as they do at `point`."""
 
-    holds: bool
+    value: Any
     inequalities: list[Inequality]
     point: Vector
+    assumed: list[Inequality]
+    """Those of the inequalities that the cell does not imply. They follow its premises."""
+    search: Search
+    """In the part of the cell where they hold."""
+    obstacle: str | None
+    """Why the function was not cross-checked on plain numbers."""
 
 
-def cases(claim: Claim, leaf: Leaf, premises: Premises, search: Search) -> Iterator[Case]:
-    """Cases that cover the leaf's cell."""
-    costs = Form.costs(premises.tree.dimension)
+def cases(fn: Claim, leaf: Leaf, premises: Premises, search: Search) -> Iterator[Case]:
+    """Cases that cover the leaf's cell, for any function of the costs and the result."""
+    costs, fixed = Form.costs(premises.tree.dimension), premises.tree.domain.fixed
 
-    def stated(c: list[Any]) -> bool:
-        return _verdict(claim(c, convert_result(leaf.result, as_tracer)))
+    def call(convert: Callable[[Form], Any]) -> Any:
+        return fn(list(map(convert, costs)), convert_result(leaf.result, convert))
 
     stack: list[tuple[Search, Vector, list[Inequality], list[Inequality]]]
     stack = [(search, leaf.witness, [], [])]
     while stack:
         search, point, assumed, settled = stack.pop()
         premises.check_point(point, "a point from the prover")
-        holds, path = drive(as_algorithm(stated, costs), ExactOracle(point))
+        with explaining_failures(call, point):
+            value, path = drive(as_algorithm(lambda _: call(as_tracer), ()), ExactOracle(point))
         answers = [Inequality.answered(*answered) for answered in path.answers()]
         if answers[: len(settled)] != settled:
             raise NotRepeatableError("after the same answers, the claim asked different questions")
-        yield Case(holds, answers, point)
+        obstacle = cross_check(call, value, path, point, fixed, premises.hold_at)
         for k in range(len(settled), len(answers)):
             position, opposite = len(premises) + len(assumed), answers[k].negated()
             other = search.assume(position, opposite)
@@ -61,13 +70,42 @@ def cases(claim: Claim, leaf: Leaf, premises: Premises, search: Search) -> Itera
             same = search.assume(position, answers[k])
             assert not isinstance(same, tuple), "the point is in it"
             search, assumed = same, [*assumed, answers[k]]
+        yield Case(value, answers, point, assumed, search, obstacle)
 
 
-def _verdict(value: Any) -> bool:
+def verdicts(claim: Claim, leaf: Leaf, premises: Premises, search: Search) -> Iterator[Case]:
+    """Cases in which the claim is True or False, or None where it states nothing at all."""
+    return cases(lambda c, result: _verdict(claim(c, result)), leaf, premises, search)
+
+
+def _verdict(value: Any) -> bool | None:
     if type(value).__name__ in ("bool", "bool_"):
         return bool(value)
-    if isinstance(value, Iterable) and not isinstance(value, (str, dict)):
-        return all(map(_verdict, value))
-    raise InputError(
-        f"a claim must return True, False or an iterable of them, not a {type(value).__name__}"
-    )
+    if not isinstance(value, Iterable) or isinstance(value, (str, dict)):
+        raise InputError(
+            f"a claim must return True, False or an iterable of them, not a {type(value).__name__}"
+        )
+    found = None
+    for part in _parts(iter(value)):
+        if (verdict := _verdict(part)) is False:
+            return False
+        found = found or verdict
+    return found
+
+
+def _parts(items: Iterator[Any]) -> Iterator[Any]:
+    """Its items, and then what it returns if it is a generator. A `for` loop would drop that."""
+    while True:
+        try:
+            item = next(items)
+        except StopIteration as stop:
+            inner = stop.__traceback__ and stop.__traceback__.tb_next
+            if inner is not None and inner.tb_frame.f_code.co_name != "__next__":
+                raise InputError(
+                    f"{place_of_error(stop)}StopIteration cuts the claim's verdicts short, so the "
+                    "rest would go unchecked: give `next` a default"
+                ) from None
+            if stop.value is not None and isinstance(items, Generator):
+                yield stop.value
+            return
+        yield item

@@ -73,6 +73,12 @@ class Premises:
                 failed = tree.condition(form, answer).format(tree.names)
                 raise Rejected(f"{what} is outside the leaf's cell: it fails {failed}")
 
+    def hold_at(self, c: Vector) -> bool:
+        """Whether c satisfies every premise."""
+        holds, forms = Valuation.at(c).holds, self.tree.forms
+        answered = all(holds(forms[form]) == answer for form, answer in self._trail.distinct)
+        return answered and self.tree.domain.admits(c)
+
     def add_up(self, multipliers: Multipliers, assumed: Sequence[Inequality] = ()) -> Inequality:
         """The weighted sum of premises. Positions after the last premise refer to `assumed`."""
         count = len(self)

@@ -7,11 +7,16 @@ from linquery.program import Vector
 
 
 class Rejected(LinqueryError):
-    """A tree's claim is false or lacks its proof. `counterexample` is a c at which it is false."""
+    """A tree's claim is false or lacks its proof.
 
-    def __init__(self, reason: str, counterexample: Vector | None = None) -> None:
+    `counterexample` is a c at which it is false, and `point` a feasible x that shows it.
+    """
+
+    def __init__(
+        self, reason: str, counterexample: Vector | None = None, point: Vector | None = None
+    ) -> None:
         super().__init__(reason)
-        self.counterexample = counterexample
+        self.counterexample, self.point = counterexample, point
 
 
 def require(condition: object, reason: str) -> None:

@@ -38,7 +38,8 @@ def caption(tree: Structure) -> str:
     state = counted(tree.open_branches, "open branch", "open branches")
     queries = counted(len(tree.query), "query", "queries")
     leaves = counted(len(tree.leaves), "leaf", "leaves")
-    return f"{queries}, {leaves}, {'complete' if tree.complete else state}"
+    doubt = ", not cross-checked" if tree.cross_check_obstacle else ""
+    return f"{queries}, {leaves}, {'complete' if tree.complete else state}{doubt}"
 
 
 def question(tree: Structure, node: int, notation: Notation) -> str:

@@ -8,15 +8,16 @@ from linquery.display.queries import path_display
 from linquery.display.results import function_display, result_display, work_display
 from linquery.support.text import counted
 from linquery.trees.replay import Replay
+from linquery.trees.report import Report
 from linquery.trees.tracing import Run
-from linquery.trees.verification import Report
 
 
 def run_display(run: Run, notation: Notation) -> str:
     """The result and the first queries."""
     names = run._names
     result = function_display(run.result, run.symbolic, names, notation)
-    return notation.page(result, path_display(run.path, names, notation))
+    doubt = notation.prose(f"Not cross-checked: {run._obstacle}") if run._obstacle else ""
+    return notation.page(result, doubt, path_display(run.path, names, notation))
 
 
 def replay_display(replay: Replay, notation: Notation) -> str:
@@ -32,12 +33,12 @@ def replay_display(replay: Replay, notation: Notation) -> str:
 
 
 def report_markdown(report: Report) -> str:
-    """The verdict, what is proved, and what is not checked."""
+    """The verdict, what is checked, and what is not."""
     notation = TYPESET
     if report.failure is not None:
         return f"{notation.strong('Invalid')}: {notation.prose(str(report.failure))}"
-    parts = [notation.strong(f"Valid and {'' if report.complete else 'in'}complete")]
-    for heading, lines in (("Proved:", report.proved), ("Not checked:", report.unchecked)):
+    parts = [f"{notation.strong(report.verdict.capitalize())} ({report.scope})"]
+    for heading, lines in (("Checked:", report.proved), ("Not checked:", report.unchecked)):
         if lines:
             parts += [heading, notation.bullets(map(notation.prose, lines))]
     return notation.page(*parts)

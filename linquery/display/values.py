@@ -10,6 +10,7 @@ from gmpy2 import mpq
 from linquery.algebra.forms import Form
 from linquery.display.notation import TERMS, Names, Notation
 from linquery.program import Answer, Vector
+from linquery.running.results import Raised
 
 _NESTING = 4  # levels of containers; deeper ones would get no room of their own
 
@@ -45,6 +46,8 @@ def _data(data: Any, names: Names, notation: Notation, depth: int, room: int) ->
     """`room` items are shown; each gets a share of it for its own items."""
     if isinstance(data, Form):
         return notation.form(data, names, min(room, TERMS))
+    if isinstance(data, Raised):
+        return notation.words("raises ") + notation.name(data.type)
     if type(data) in (int, mpq):
         return notation.number(data)
     if not isinstance(data, (list, tuple, dict, set, frozenset)):

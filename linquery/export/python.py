@@ -14,12 +14,16 @@ from linquery.algebra.packed import unpack
 from linquery.algebra.symbols import CONSTANT
 from linquery.program import Answer
 from linquery.rationals import Rational
+from linquery.running.results import Raised
 from linquery.trees.structure import Leaf, Structure
 from linquery.trees.writing import Numbering
 
 _HEAD = '''"""A comparison tree exported by linquery. Call decide(c)."""
 
+from collections import namedtuple
 from fractions import Fraction as F
+
+Raised = namedtuple("Raised", "type message")  # the result where the function raised an exception
 
 
 def decide(c):
@@ -100,6 +104,8 @@ def _literal(data: Any, symbols: Numbering) -> str:
         return spell({part: getattr(data, part) for part in parts})
     if isinstance(data, Form):
         return f"value({_form(data, symbols)}, c)"
+    if isinstance(data, Raised):
+        return f"Raised({data.type!a}, {data.message!a})"
     if isinstance(data, float):
         return f'float("{data}")'
     if isinstance(data, dict):

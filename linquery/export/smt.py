@@ -11,7 +11,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 
-from linquery.checker.claims import Claim, cases
+from linquery.checker.claims import Claim, verdicts
 from linquery.checker.premises import Premises
 from linquery.export import terms
 from linquery.export.smt_program import ProgramText
@@ -72,6 +72,8 @@ def _header(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[st
         yield "; - every c of the domain reaches a leaf"
     else:
         yield "; It says NOTHING about the costs that take an open branch: the tree is incomplete."
+    if not tree.leaves:
+        yield "; It says NOTHING about any result: the tree has no leaves."
     if tree.program is None and claim is None:
         yield "; It says NOTHING about the results at the leaves: no claim was stated."
 
@@ -100,6 +102,6 @@ def _claim_holds(claim: Claim, leaf: Leaf, premises: Premises, c: terms.CostTerm
     """That c answers the claim's questions in one of the ways that are known to make it true."""
     return terms.some(
         terms.every(map(c.inequality, case.inequalities))
-        for case in cases(claim, leaf, premises, Prover.of_cell(premises, None))
-        if case.holds
+        for case in verdicts(claim, leaf, premises, Prover.of_cell(premises, None))
+        if case.value is not False
     )

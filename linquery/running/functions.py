@@ -10,30 +10,33 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextvars import copy_context
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from greenlet import getcurrent
 
 from linquery.algebra.forms import Form
+from linquery.errors import InputError, LinqueryError
 from linquery.monitor import Monitor
 from linquery.running.algorithms import Algorithm, Step
-from linquery.running.results import map_forms
+from linquery.running.results import Raised, map_forms
 from linquery.running.tracers import Runner, as_form, as_tracer
 
 Function: TypeAlias = Callable[[list[Any]], Any]
 """Plain Python that takes a list of forms and treats them as numbers."""
 
 
-def as_algorithm(fn: Function, forms: Iterable[Form]) -> Algorithm[Any]:
+def as_algorithm(fn: Function, forms: Iterable[Form], name: str | None = None) -> Algorithm[Any]:
     """Run `fn` on a list of the forms, yielding each comparison that it makes as a batch of one.
 
     The result is `fn`'s, as `results.map_forms` copies it. Any use of a form's value raises
-    NonLinearError, whether or not `fn` catches it.
+    NonLinearError, whether or not `fn` catches it. The queries bear the `name`, or else `fn`'s.
     """
     arguments = [as_tracer(form) for form in forms]
     runner = Runner(lambda _: map_forms(fn(arguments), as_form))
-    runner.step = Step(getattr(fn, "__name__", ""))
+    runner.gr_context = copy_context()  # a new greenlet would start with an empty one
+    runner.step = Step(getattr(fn, "__name__", "") if name is None else name)
     signs = None
     try:
         while True:
@@ -54,12 +57,37 @@ def as_algorithm(fn: Function, forms: Iterable[Form]) -> Algorithm[Any]:
             runner.throw()
 
 
+Catch: TypeAlias = type[Exception] | tuple[type[Exception], ...]
+"""Exceptions that count as results, written as for `except`."""
+
+
 @dataclass(frozen=True)
 class FunctionSolver:
     """A function of `dimension` costs as a `Solver`. It can be pickled if the function can."""
 
     fn: Function
     dimension: int
+    catch: Catch = ()
+    cross_check: bool = True
+
+    def __post_init__(self) -> None:
+        kinds = self.catch if isinstance(self.catch, tuple) else (self.catch,)
+        if not all(isinstance(kind, type) and issubclass(kind, Exception) for kind in kinds):
+            raise InputError("catch must be a class of exceptions, or a tuple of them")
 
     def __call__(self, monitor: Monitor) -> Algorithm[Any]:
-        return as_algorithm(self.fn, Form.costs(self.dimension))
+        name = getattr(self.fn, "__name__", "")
+        return as_algorithm(self.outcome, Form.costs(self.dimension), name)
+
+    def outcome(self, c: list[Any]) -> Any:
+        """What the function returns for forms or numbers, or `Raised` for what is to be caught."""
+        if not self.catch:
+            return self.fn(c)
+        try:
+            return map_forms(
+                self.fn(c), lambda form: form
+            )  # a generator raises only when it is read
+        except (LinqueryError, MemoryError):
+            raise
+        except self.catch as error:
+            return Raised(type(error).__name__, str(error))

@@ -1,6 +1,7 @@
 """What a user's algorithm may return, and how the forms in it are found and evaluated.
 
 A result is nested lists, tuples, dicts and sets of None, booleans, text, rationals, ±inf and forms.
+It may also be `Raised`.
 """
 
 from __future__ import annotations
@@ -8,7 +9,7 @@ from __future__ import annotations
 import numbers
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, MappingView, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from math import inf
 from typing import Any
@@ -24,6 +25,18 @@ from linquery.rationals import Rational, rational
 MAX_NESTING = 50  # well within Python's recursion limit; it also stops a list that holds itself
 
 
+@dataclass(frozen=True)
+class Raised:
+    """The result of a run that ended in an exception which the caller asked to `catch`.
+
+    Two are equal if their `type` is, since a message may spell out costs.
+    """
+
+    type: str
+    """The name of the exception's class."""
+    message: str = field(default="", compare=False)
+
+
 def map_forms(data: Any, convert: Callable[[Form], Any], depth: int = 0) -> Any:
     """A copy of `data` as a result, with `convert` applied to each form.
 
@@ -34,7 +47,7 @@ def map_forms(data: Any, convert: Callable[[Form], Any], depth: int = 0) -> Any:
     """
     if isinstance(data, Form):
         return convert(data)
-    if data is None or type(data) in (int, bool, str, mpq):
+    if data is None or type(data) in (int, bool, str, mpq, Raised):
         return data
     if isinstance(data, (numbers.Real, Decimal)):
         return infinity(data) or rational(data)

@@ -7,15 +7,12 @@ would need the value itself is refused, and the refusal stands even if the funct
 
 from __future__ import annotations
 
-import inspect
-import linecache
 import math
+import numbers
 import operator
 import sys
-import sysconfig
 from collections.abc import Callable
 from fractions import Fraction
-from types import FrameType
 from typing import Any, NoReturn
 
 from greenlet import getcurrent, greenlet
@@ -25,7 +22,14 @@ from linquery.algebra.symbols import CONSTANT
 from linquery.errors import LinqueryError, NonLinearError
 from linquery.rationals import rational
 from linquery.running.algorithms import Batch, Step
+from linquery.running.callers import only_tests_finiteness
+from linquery.running.places import place_of_frame
 from linquery.running.results import infinity
+
+WAY_OUT = (
+    "Keep to sums, multiples and comparisons, such as sum(c) / len(c) for a mean. Forms are exact "
+    "already, so round, convert or format the result after the run"
+)
 
 
 class Runner(greenlet):  # type: ignore[misc]
@@ -118,7 +122,6 @@ class Tracer(Form):
     __ne__ = _comparison(_is_nonzero)
     __eq__ = _comparison(lambda difference: not _is_nonzero(difference))
 
-    __float__ = _on_values("conversion to float", float)
     __int__ = __trunc__ = _on_values("conversion to int", int)
     __index__ = _on_values("use as an index or a count", operator.index)
     __round__ = _on_values("rounding", round)
@@ -134,6 +137,37 @@ class Tracer(Form):
     __pow__ = _on_values("a power", pow)
     __rpow__ = _on_values("a power", pow, reflected=True)
 
+    def __float__(self) -> float:
+        if not self.is_constant and only_tests_finiteness(sys._getframe(1)):
+            return 0.0  # any finite number gets the same reply
+        return float(_value(self, "conversion to float"))
+
+    def __format__(self, spec: str) -> str:
+        if not spec:
+            return str(self)
+        value = _value(self, f'the format "{spec}"')
+        return format(value if isinstance(value, int) else float(value), spec)
+
+    @property
+    def real(self) -> Tracer:
+        """The form itself, as for any `numbers.Real`."""
+        return self
+
+    imag = 0
+
+    def conjugate(self) -> Tracer:
+        """The form itself."""
+        return self
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """`isinstance` looks here unless the type matches, which lets `cross_check` see it."""
+        return Tracer
+
+    def _sympy_(self) -> NoReturn:
+        """Tell sympy to leave the operation to us. It would otherwise try to make a float."""
+        raise sys.modules["sympy"].SympifyError(self)
+
     def __neg__(self) -> Tracer:
         return as_tracer(Form.__neg__(self))
 
@@ -145,6 +179,10 @@ class Tracer(Form):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return as_tracer, (as_form(self),)
+
+
+# Not Rational: Fraction and Decimal would then ask for a numerator in order to compare.
+numbers.Real.register(Tracer)
 
 
 def as_tracer(form: Form) -> Tracer:
@@ -171,33 +209,8 @@ def _value(form: Form, what: str) -> int | Fraction:
 
 
 def _refuse(problem: str) -> NoReturn:
-    frame = _users_frame()
-    error = NonLinearError(problem if frame is None else f"{_place(frame)}: {problem}")
+    error = NonLinearError(f"{place_of_frame(sys._getframe())}{problem}. {WAY_OUT}")
     runner = getcurrent()
     if isinstance(runner, Runner) and runner.violation is None:
         runner.violation = error
     raise error
-
-
-def _users_frame() -> FrameType | None:
-    """The innermost frame outside linquery, and if possible outside Python's libraries too."""
-    libraries = ("<frozen", *(sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")))
-    fallback = None
-    frame: FrameType | None = sys._getframe()
-    while frame is not None:
-        if frame.f_globals.get("__name__", "").partition(".")[0] != "linquery":
-            if not frame.f_code.co_filename.startswith(libraries):
-                return frame
-            fallback = fallback or frame
-        frame = frame.f_back
-    return fallback
-
-
-def _place(frame: FrameType) -> str:
-    """File, line and expression; the whole line where Python does not tell the columns."""
-    file, number = frame.f_code.co_filename, frame.f_lineno
-    text = linecache.getline(file, number, frame.f_globals)
-    span = getattr(inspect.getframeinfo(frame, context=0), "positions", None)
-    if span is not None and span.lineno == span.end_lineno:
-        text = text.encode()[span.col_offset : span.end_col_offset].decode(errors="replace")
-    return f'{file}:{number}: in "{text.strip()}"' if text.strip() else f"{file}:{number}"

@@ -5,12 +5,15 @@ Tasks are pure, so one that was lost with its worker is simply run again.
 
 from __future__ import annotations
 
+import decimal
 import pickle
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import ExitStack, contextmanager
+from contextvars import copy_context
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from linquery.errors import InputError, LimitError
@@ -88,6 +91,10 @@ class Pipeline(Generic[T]):
         if not self._checked and self._is_process_pool():
             _check_picklable(task)
         self._checked = True
+        if isinstance(self._executor, futures.ThreadPoolExecutor):
+            task = partial(copy_context().run, task)
+        elif self._executor is not None:  # of the context variables, only this one can be sent
+            task = partial(_with_decimals, decimal.getcontext().copy(), task)
         self._waiting.append(task)
 
     def get(self, timeout: float | None = None) -> T:
@@ -149,6 +156,11 @@ def pipeline(executor: Executor | None, jobs: int | None) -> Iterator[Pipeline[A
             yield tasks
         finally:
             tasks.cancel()
+
+
+def _with_decimals(context: decimal.Context, task: Callable[[], T]) -> T:
+    with decimal.localcontext(context):
+        return task()
 
 
 def _delivered(future: Future[Any]) -> bool:

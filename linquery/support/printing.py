@@ -13,7 +13,7 @@ from typing import Any, Literal, TypeAlias
 Medium: TypeAlias = Literal["summary", "text", "markdown", "latex", "svg"]
 """A summary is the one line of `repr`, and text is `str`. The others are for Jupyter."""
 
-_PACKAGES = ("linquery", "parametric", "proximity", "blockopt")
+PACKAGES = ("linquery", "parametric", "proximity", "blockopt")
 _printers: dict[tuple[type, str], Callable[[Any], str]] = {}
 
 
@@ -25,7 +25,7 @@ def register(kind: type, **printers: Callable[[Any], str]) -> None:
 def render(thing: object, medium: Medium) -> str:
     """The object in a medium."""
     for kind in type(thing).__mro__:
-        if (package := kind.__module__.partition(".")[0]) in _PACKAGES:
+        if (package := kind.__module__.partition(".")[0]) in PACKAGES:
             import_module(f"{package}.printers")
         if (printer := _printers.get((kind, medium))) is not None:
             return printer(thing)

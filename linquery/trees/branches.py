@@ -18,10 +18,11 @@ from linquery.algebra.packed import Packed, pack_sorted, unpack
 from linquery.checker.answers import conditions
 from linquery.checker.premises import not_implied
 from linquery.driver import Solver
-from linquery.errors import LimitError
+from linquery.errors import LimitError, LinqueryError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import format_rational
+from linquery.running.functions import FunctionSolver
 from linquery.running.path import Chain
 from linquery.running.results import convert_result
 from linquery.trees.domain import Restriction
@@ -86,6 +87,8 @@ class Findings:
     grafts: list[tuple[Place | None, Chain, Leaf]] = field(default_factory=list)
     openings: list[tuple[Place | None, Opening]] = field(default_factory=list)
     out_of_time: bool = False
+    obstacle: str | None = None
+    """Why one of its runs was not cross-checked."""
 
 
 @dataclass(frozen=True)
@@ -113,22 +116,27 @@ class Task:
         most = _LEAVES if self.wanted is None else min(self.wanted, _LEAVES)
         while findings.openings and len(findings.grafts) < most and monitor.queries < _QUERIES:
             place, opening = findings.openings.pop()
-            chain, leaf, openings = self._explore(opening, monitor)
+            chain, leaf, openings = self._explore(opening, monitor, findings)
             graft = len(findings.grafts)
             findings.openings += [(Place(graft, k), new) for k, new in enumerate(openings)]
             findings.grafts.append((place, chain, leaf))
 
-    def _explore(self, opening: Opening, monitor: Monitor) -> tuple[Chain, Leaf, list[Opening]]:
+    def _explore(
+        self, opening: Opening, monitor: Monitor, findings: Findings
+    ) -> tuple[Chain, Leaf, list[Opening]]:
         """The new nodes, the leaf that they lead to, and the other side of each."""
         monitor.check()
         cell = opening.cell.metered(lambda _: monitor.check())
         witness = cell.witness() if opening.witness is None else opening.witness
         try:
-            result, path = record(self.solver, witness, monitor)
+            result, path, obstacle = record(self.solver, witness, monitor, cell.domain)
         except Exception as error:
             if hasattr(error, "add_note") and len(witness) <= _NOTED_COSTS:
                 error.add_note(f"while exploring c = ({', '.join(map(format_rational, witness))})")
+                if isinstance(self.solver, FunctionSolver) and not isinstance(error, LinqueryError):
+                    error.add_note(f"with catch={type(error).__name__} it would become a leaf")
             raise
+        findings.obstacle = findings.obstacle or obstacle
         run, restriction = path.chain, Restriction(cell.domain.fixed)
         asked = [
             pack_sorted(restriction.form(unpack(form))) if has_definitions(form) else form

@@ -45,6 +45,10 @@ class Domain:
                 return inequality.format(names)
         return None
 
+    def admits(self, c: Sequence[Rational]) -> bool:
+        """Whether c is in the domain."""
+        return self.violation(c) is None
+
     def describe(self, dimension: int, names: Sequence[str] | None = None) -> str:
         """A phrase such as "all c with 0 <= c0"."""
         from linquery.display.notation import TEXT

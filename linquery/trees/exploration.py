@@ -19,6 +19,7 @@ from linquery.support.parallel import Pipeline
 from linquery.trees.branches import Deadline, Findings, Opening, Place, Task
 from linquery.trees.domain import Restriction
 from linquery.trees.prover import Prover
+from linquery.trees.runs import note_cross_check
 from linquery.trees.structure import OPEN, ROOT, Branch, Closed, Multipliers, Structure, Trail
 
 _DELIVERY = 0.5  # seconds after the deadline, in which a worker may hand over what it has found
@@ -62,6 +63,8 @@ def extend(
         while branches and (max_leaves is None or leaves < max_leaves):
             findings = tasks.get(deadline.remaining(_DELIVERY))
             top, firsts = branches.popleft(), list[int]()
+            if findings.grafts:
+                note_cross_check(tree, solver, findings.obstacle)
             for place, chain, leaf in findings.grafts:
                 firsts.append(tree.graft(_branch(place, top, firsts, findings), chain, leaf))
                 leaves += 1

@@ -23,7 +23,7 @@ from linquery.errors import InputError
 from linquery.program import Answer, Bound, Hull, Program, Row, Vector
 from linquery.rationals import Rational, parse_rational
 from linquery.running.algorithms import Step
-from linquery.running.results import MAX_NESTING
+from linquery.running.results import MAX_NESTING, Raised
 from linquery.trees.domain import Domain
 from linquery.trees.structure import Closed, Leaf, Structure
 from linquery.trees.writing import FORMAT, VERSION
@@ -71,7 +71,7 @@ class _Symbols:
     """Reads forms. The symbols after the costs are the definitions that have been read so far."""
 
     def __init__(self, dimension: int, version: int) -> None:
-        self._dimension, self._version = dimension, version
+        self._dimension, self.version = dimension, version
         self._definitions: list[Definition] = []
 
     def define(self, value: Any) -> None:
@@ -91,7 +91,7 @@ class _Symbols:
         symbols = value[::2]
         if not set(map(type, symbols)) <= {int}:
             raise InputError("an index is not an integer")
-        if self._version == 1 and not all(map(lt, symbols, symbols[1:])):
+        if self.version == 1 and not all(map(lt, symbols, symbols[1:])):
             raise InputError("the indices do not increase")
         n, definitions = self._dimension, self._definitions
         try:
@@ -222,6 +222,8 @@ def _data(value: Any, symbols: _Symbols, depth: int = 0) -> Any:
         ((tag, content),) = value.items()
     if tag == "form":
         return symbols.form(content)
+    if tag == "raised" and symbols.version > 1:
+        return Raised(*map(_text, _record(content, 2)))
     if tag == "number":
         return _number(content)
     if tag == "infinity" and _integer(content) in (1, -1):

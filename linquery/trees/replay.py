@@ -22,12 +22,13 @@ from linquery.oracles import ExactOracle
 from linquery.program import Answer, Status, Vector
 from linquery.rationals import homogeneous
 from linquery.running.algorithms import Step
+from linquery.running.functions import FunctionSolver
 from linquery.running.path import Chain
 from linquery.running.results import convert_result, evaluate
 from linquery.support.printing import Displayed
 from linquery.trees.branches import Deadline
-from linquery.trees.domain import Restriction
-from linquery.trees.runs import check_asked, record
+from linquery.trees.domain import Domain, Restriction
+from linquery.trees.runs import check_asked, note_cross_check, record
 from linquery.trees.structure import OPEN, ROOT, Branch, Leaf, Structure
 
 
@@ -160,6 +161,7 @@ class Solved:
     result: Any
     stats: Stats
     chain: Chain | None
+    obstacle: str | None = None
 
 
 def look_up(tree: Structure, costs: Vector) -> Replay | None:
@@ -175,17 +177,21 @@ def look_up(tree: Structure, costs: Vector) -> Replay | None:
     return Replay(tree, costs, end.result, asked)
 
 
-def solve(solver: Solver[Any], costs: Vector, grow: bool, deadline: Deadline) -> Solved:
+def solve(
+    solver: Solver[Any], costs: Vector, domain: Domain, grow: bool, deadline: Deadline
+) -> Solved:
     """Run the solver at the costs."""
     monitor = Monitor(time_limit=deadline.remaining())
-    if not grow:
+    if not grow and not isinstance(solver, FunctionSolver):
         result = monitor.enforce(lambda: run(solver(monitor), ExactOracle(costs), monitor))
         return Solved(result, monitor.stats, None)
-    result, path = monitor.enforce(lambda: record(solver, costs, monitor))
-    return Solved(result, monitor.stats, path.chain)
+    result, path, obstacle = monitor.enforce(lambda: record(solver, costs, monitor, domain))
+    return Solved(result, monitor.stats, path.chain if grow else None, obstacle)
 
 
-def adopt(tree: Structure, costs: Vector, solved: Solved, same_function: bool) -> Replay:
+def adopt(
+    tree: Structure, solver: Solver[Any], costs: Vector, solved: Solved, same_function: bool
+) -> Replay:
     """The replay for costs that reach no leaf. The run's queries, if it has them, are grafted."""
     if tree.domain.violation(costs) is not None:
         return Replay(tree, costs, solved.result, solved.stats)
@@ -200,6 +206,7 @@ def adopt(tree: Structure, costs: Vector, solved: Solved, same_function: bool) -
         if same_function:
             check_asked(known, asked)
         chain = _unsettled(solved.chain, asked, FormSet(known))
+        note_cross_check(tree, solver, solved.obstacle)
         tree.graft(branch, chain, Leaf(solved.result, costs))
     return Replay(tree, costs, solved.result, solved.stats, branch)
 

@@ -1,9 +1,10 @@
-"""One run of a solver at one cost vector, and the checks that a user's function is repeatable."""
+"""One run of a solver at one cost vector, and the checks on a user's function."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from typing import Any, NamedTuple
 
 from linquery.algebra.forms import Form
 from linquery.algebra.matching import FormSet
@@ -12,9 +13,12 @@ from linquery.errors import NotRepeatableError
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle, RecordedOracle
 from linquery.program import Vector
+from linquery.running.cross_check import cross_check, explaining_failures
 from linquery.running.functions import FunctionSolver
 from linquery.running.path import Path
 from linquery.running.results import map_forms
+from linquery.trees.domain import Domain
+from linquery.trees.structure import CROSS_CHECK, PASSED, Closed, Structure
 
 _CAUSE = (
     "the algorithm depends on something besides the answers, "
@@ -22,17 +26,42 @@ _CAUSE = (
 )
 
 
-def record(solver: Solver[Any], c: Vector, monitor: Monitor) -> tuple[Any, Path]:
-    """The result and path at c. A plain function must then do the same on the answers alone."""
-    result, path = drive(solver(monitor), ExactOracle(c), monitor)
-    if isinstance(solver, FunctionSolver):
-        oracle, second = RecordedOracle(path.answers()), monitor.sibling()
-        again = run(solver(monitor), oracle, second)
-        if second.queries < len(path):
-            raise not_repeatable("a second run asked fewer questions")
-        if map_forms(again, oracle.matcher.restate) != map_forms(result, oracle.matcher.restate):
-            raise not_repeatable("a second run gave another result")
-    return result, path
+class Recorded(NamedTuple):
+    """A run's result and path. `obstacle` says why a function was not cross-checked."""
+
+    result: Any
+    path: Path
+    obstacle: str | None = None
+
+
+def record(solver: Solver[Any], c: Vector, monitor: Monitor, domain: Domain) -> Recorded:
+    """The run at c. A user's function must do the same on the answers alone, and on numbers."""
+    if not isinstance(solver, FunctionSolver):
+        return Recorded(*drive(solver(monitor), ExactOracle(c), monitor))
+
+    def call(convert: Callable[[Form], Any]) -> Any:
+        return solver.outcome(list(map(convert, Form.costs(len(c)))))
+
+    with explaining_failures(call, c) if solver.cross_check else nullcontext():
+        result, path = drive(solver(monitor), ExactOracle(c), monitor)
+    oracle, second = RecordedOracle(path.answers()), monitor.sibling()
+    again = run(solver(monitor), oracle, second)
+    if second.queries < len(path):
+        raise not_repeatable("a second run asked fewer questions")
+    if map_forms(again, oracle.matcher.restate) != map_forms(result, oracle.matcher.restate):
+        raise not_repeatable("a second run gave another result")
+    if not solver.cross_check:
+        return Recorded(result, path, "that was turned off")
+    return Recorded(result, path, cross_check(call, result, path, c, domain.fixed, domain.admits))
+
+
+def note_cross_check(tree: Structure, solver: Solver[Any], obstacle: str | None) -> None:
+    """Keep in a function's tree whether all its runs were cross-checked. Call before a graft."""
+    if not isinstance(solver, FunctionSolver):
+        if tree.cross_checked:
+            del tree.settings[CROSS_CHECK]
+    elif obstacle is not None or all(type(end) is Closed for end in tree.ends):
+        tree.settings[CROSS_CHECK] = obstacle or PASSED
 
 
 def check_asked(expected: Iterable[Form], asked: Iterable[Form]) -> None:

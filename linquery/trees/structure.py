@@ -26,6 +26,9 @@ from linquery.trees.domain import Domain
 
 OPEN = -1
 
+CROSS_CHECK, PASSED = "cross-check", "passed"
+"""A key of a function's settings, and its value unless that is the reason why there was none."""
+
 Multipliers: TypeAlias = tuple[tuple[int, Rational], ...]
 """Pairs of a premise's position and a positive number."""
 
@@ -75,6 +78,12 @@ class Trail:
         self.distinct: dict[tuple[int, bool], int] = {}
         """Each different answer, with the depth at which it first occurs."""
 
+    def copy(self) -> Trail:
+        """A trail that moves on its own."""
+        other = Trail()
+        other.answers, other.distinct = self.answers.copy(), self.distinct.copy()
+        return other
+
     def move(self, depth: int, answer: tuple[int, bool]) -> None:
         """Keep the first `depth` answers and add one."""
         answers, distinct = self.answers, self.distinct
@@ -119,6 +128,17 @@ class Structure:
     def complete(self) -> bool:
         """Whether every c in the domain reaches a leaf. `verify` proves it."""
         return not self.open_branches
+
+    @property
+    def cross_checked(self) -> bool:
+        """Whether the function gave each leaf's result on plain numbers too, by the tree's word."""
+        return self.settings.get(CROSS_CHECK) == PASSED
+
+    @property
+    def cross_check_obstacle(self) -> str | None:
+        """Why it did not, if the tree says."""
+        note = self.settings.get(CROSS_CHECK)
+        return None if note is None or note == PASSED else str(note)
 
     def end(self, reference: int) -> Leaf | Closed | None:
         """What a negative reference stands for; None if it is OPEN."""

@@ -7,12 +7,14 @@ from functools import cached_property
 from typing import Any
 
 from linquery.monitor import Monitor
-from linquery.running.functions import Function, FunctionSolver
+from linquery.running.functions import Catch, Function, FunctionSolver
 from linquery.running.results import evaluate
 from linquery.support.printing import Displayed
 from linquery.trees.arguments import Where, vector
 from linquery.trees.cells import Cell
+from linquery.trees.domain import Domain
 from linquery.trees.runs import record
+from linquery.trees.structure import CROSS_CHECK, PASSED
 from linquery.trees.tree import Tree
 
 
@@ -20,11 +22,21 @@ class Run(Displayed):
     """One run of a function on symbolic costs."""
 
     def __init__(
-        self, fn: Function, c: Iterable[Any], names: Sequence[str] | None, monitor: Monitor
+        self,
+        fn: Function,
+        c: Iterable[Any],
+        names: Sequence[str] | None,
+        monitor: Monitor,
+        catch: Catch = (),
+        cross_check: bool = True,
     ) -> None:
         self._costs, self._names = vector(c), names
-        self._solver = FunctionSolver(fn, len(self._costs))
-        symbolic, path = monitor.enforce(lambda: record(self._solver, self._costs, monitor))
+        self._solver = FunctionSolver(fn, len(self._costs), catch, cross_check)
+        symbolic, path, self._obstacle = monitor.enforce(
+            lambda: record(self._solver, self._costs, monitor, Domain())
+        )
+        self.cross_checked = self._obstacle is None
+        """Whether the function gave the same on plain numbers. If not, `str` says why."""
         self.symbolic = symbolic
         """What the function returned, with its forms. It is right on the whole cell."""
         self.result = evaluate(symbolic, self._costs)
@@ -37,7 +49,12 @@ class Run(Displayed):
     def tree(self) -> Tree:
         """The path as a tree, which can be replayed, grown, explored and saved."""
         return Tree.from_path(
-            self.path, self.symbolic, costs=self._costs, names=self._names, solver=self._solver
+            self.path,
+            self.symbolic,
+            costs=self._costs,
+            names=self._names,
+            settings={CROSS_CHECK: self._obstacle or PASSED},
+            solver=self._solver,
         )
 
     @property
@@ -46,7 +63,8 @@ class Run(Displayed):
         return self.tree.cell()
 
     def __repr__(self) -> str:
-        return f"<Run: queries: {len(self.path):,}>"
+        doubt = "" if self.cross_checked else ", not cross-checked"
+        return f"<Run: queries: {len(self.path):,}{doubt}>"
 
 
 def trace(
@@ -55,6 +73,8 @@ def trace(
     *,
     names: Sequence[str] | None = None,
     monitor: Monitor | None = None,
+    catch: Catch = (),
+    cross_check: bool = True,
 ) -> Run:
     """Run a function on symbolic costs, with its comparisons answered at c.
 
@@ -63,16 +83,20 @@ def trace(
         c: the costs.
         names: of the costs, for display.
         monitor: counts the work, and may limit it.
+        catch: a class of exceptions, or a tuple of them, which give the result `Raised`.
+        cross_check: also run `fn` on plain numbers, at c and at up to two more points of the cell.
     Returns: a `Run`.
-    Raises: NonLinearError if `fn` needs more than linear questions, and NotRepeatableError if a
-        second run on the recorded answers alone goes differently.
-    Cost: two runs of `fn`, each a constant factor slower than on numbers.
+    Raises: NonLinearError if `fn` needs more than linear questions. NotRepeatableError if a second
+        run on the recorded answers alone goes differently. CrossCheckError, which is both, if plain
+        numbers give another result.
+    Cost: two runs of `fn` on forms, each a constant factor slower than on numbers, and up to three
+        on numbers.
 
     >>> run = trace(sorted, [3, 1, 2])
     >>> run.result == [1, 2, 3], run.symbolic
     (True, [c1, c2, c0])
     """
-    return Run(fn, c, names, monitor or Monitor())
+    return Run(fn, c, names, monitor or Monitor(), catch, cross_check)
 
 
 def explore(
@@ -84,12 +108,14 @@ def explore(
     vary: Iterable[int | str] | None = None,
     fixed: Mapping[Any, Any] | None = None,
     where: Where | None = None,
+    catch: Catch = (),
+    cross_check: bool = True,
     **limits: Any,
 ) -> Tree:
     """The tree of a function for every cost vector of a domain.
 
     Parameters:
-        fn: as for `trace`.
+        fn, catch, cross_check: as for `trace`.
         dimension, names, costs, vary, fixed, where: the costs and the domain, as for `Tree.empty`.
         limits: limits and parallel work, as for `Tree.explore`.
     Returns: a `Tree`, which is `complete` unless a limit stopped it.
@@ -99,7 +125,7 @@ def explore(
     >>> len(explore(sorted, 3).solutions())
     6
     """
-    solver = FunctionSolver(fn, dimension)
+    solver = FunctionSolver(fn, dimension, catch, cross_check)
     tree = Tree.empty(
         solver, dimension=dimension, costs=costs, names=names, vary=vary, fixed=fixed, where=where
     )

@@ -13,7 +13,7 @@ from linquery.checker.shape import check_shape
 from linquery.driver import Solver
 from linquery.errors import InputError
 from linquery.program import Answer, Program, Vector
-from linquery.running.functions import Function, FunctionSolver
+from linquery.running.functions import Catch, Function, FunctionSolver
 from linquery.running.path import Path
 from linquery.running.results import map_forms
 from linquery.support.garbage import paused_gc
@@ -209,12 +209,16 @@ class Tree(Structure):
         with pipeline(executor, jobs) as tasks:
             for costs, replay in zip(table, found):
                 if replay is None:
-                    tasks.put(partial(solve, self._needed_solver(), costs, grow, deadline))
+                    tasks.put(
+                        partial(solve, self._needed_solver(), costs, self.domain, grow, deadline)
+                    )
             for costs, replay in zip(table, found):
                 if replay is None:
                     solved = tasks.get(deadline.remaining())
                     replay = look_up(self, costs) if grow else None
-                    replay = replay or adopt(self, costs, solved, grow and self._extending())
+                    replay = replay or adopt(
+                        self, self._needed_solver(), costs, solved, grow and self._extending()
+                    )
                 replays.append(replay)
         return replays
 
@@ -321,13 +325,14 @@ class Tree(Structure):
 
     def __repr__(self) -> str:
         state = "complete" if self.complete else f"open branches: {self.open_branches:,}"
+        state += ", not cross-checked" if self.cross_check_obstacle else ""
         return f"<Tree: nodes: {len(self.query):,}, leaves: {len(self.leaves):,}, {state}>"
 
     def _replay(self, costs: Vector, grow: bool, deadline: Deadline) -> Replay:
         if (found := look_up(self, costs)) is not None:
             return found
-        solved = solve(self._needed_solver(), costs, grow, deadline)
-        return adopt(self, costs, solved, grow and self._extending())
+        solved = solve(self._needed_solver(), costs, self.domain, grow, deadline)
+        return adopt(self, self._needed_solver(), costs, solved, grow and self._extending())
 
     def _needed_solver(self) -> Solver[Any]:
         if self.solver is None:
@@ -347,12 +352,15 @@ class Tree(Structure):
         return isinstance(self._author, FunctionSolver)
 
 
-def load(path: FilePath, fn: Function | None = None) -> Tree:
+def load(
+    path: FilePath, fn: Function | None = None, *, catch: Catch = (), cross_check: bool = True
+) -> Tree:
     """Read a tree file. That never runs code.
 
     Parameters:
         path: of a file in any released format version, gzipped or not.
         fn: the function to run where the tree ends. For a program's tree use `blockopt.load`.
+        catch, cross_check: for that function, as in `trace`.
     Returns: a `Tree`. It is well formed, but only `verify` shows that it is true.
     Raises: InputError, which names the file and what is wrong with it.
     Cost: linear in the file.
@@ -373,7 +381,7 @@ def load(path: FilePath, fn: Function | None = None) -> Tree:
     if fn is not None:
         if tree.program is not None:
             raise InputError(f"{os.fspath(path)}: the tree is about a program, not a function")
-        tree.solver = FunctionSolver(fn, tree.dimension)
+        tree.solver = FunctionSolver(fn, tree.dimension, catch, cross_check)
     return tree
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass
+from numbers import Real
 
 from gmpy2 import mpq
 
@@ -14,86 +14,24 @@ from linquery.checker.models import check_model
 from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
 from linquery.program import Program
-from linquery.rationals import format_rational
 from linquery.support.garbage import paused_gc
 from linquery.support.names import printable
-from linquery.support.printing import render
 from linquery.support.text import counted
+from linquery.trees.arguments import Costs, cost_vector
+from linquery.trees.counterexamples import CounterexampleSearch
 from linquery.trees.prover import Prover
-from linquery.trees.structure import ROOT, Branch, Structure
+from linquery.trees.report import Failure, Report
+from linquery.trees.structure import ROOT, Structure
 
 BUDGET = 2_000_000  # steps in listing integer points: a few seconds
+
+SEARCH_TIME = 10  # seconds; a wrong answer mostly shows at once, and a right one may take long
 
 _MEANING = {
     "optimal": "x is feasible and optimal for every c in the cell",
     "infeasible": "the program is infeasible",
     "unbounded": "the program is unbounded for every c in the cell",
 }
-_SHOWN = 20  # costs of a counterexample that fit a line of text
-
-
-@dataclass(frozen=True)
-class Failure:
-    """The first fault that the checker found."""
-
-    reason: str
-    node: int | None = None
-    """The node whose branch ends in the fault; None for the root or the tree as a whole."""
-    answer: bool | None = None
-    """Which of that node's branches it is."""
-    counterexample: tuple[mpq, ...] | None = None
-    """A cost vector at which the claim or the answer is false, if one is known."""
-
-    def __str__(self) -> str:
-        text = printable(self.reason)
-        if self.node is not None:
-            text = f"{Branch(self.node, bool(self.answer))}: {text}"
-        if (c := self.counterexample) is not None:
-            shown = [*map(format_rational, c[:_SHOWN]), *(["…"] if len(c) > _SHOWN else [])]
-            text += f", for c = ({', '.join(shown)})"
-        return text
-
-
-@dataclass(frozen=True, repr=False)
-class Report:
-    """The outcome of `verify`. It is true if the tree is valid."""
-
-    complete: bool = False
-    """Whether it is proved that every c of the domain reaches a leaf."""
-    proved: tuple[str, ...] = ()
-    unchecked: tuple[str, ...] = ()
-    """What a valid tree may still be wrong or silent about."""
-    failure: Failure | None = None
-    relaxation: bool = False
-    """Whether the tree is about the given model only with integrality dropped."""
-
-    @property
-    def valid(self) -> bool:
-        """Whether every check passed."""
-        return self.failure is None
-
-    def __bool__(self) -> bool:
-        return self.valid
-
-    def __repr__(self) -> str:
-        if self.failure is not None:
-            return f"<Report: invalid: {self.failure}>"
-        rest = f", {len(self.unchecked)} not checked" if self.unchecked else ""
-        return f"<Report: valid, {'' if self.complete else 'in'}complete{rest}>"
-
-    def __str__(self) -> str:
-        if self.failure is not None:
-            return f"invalid: {self.failure}"
-        return "\n".join(
-            [
-                f"valid, {'' if self.complete else 'in'}complete",
-                *(f"proved: {line}" for line in self.proved),
-                *(f"not checked: {line}" for line in self.unchecked),
-            ]
-        )
-
-    def _repr_markdown_(self) -> str:
-        return render(self, "markdown")
 
 
 def verify(
@@ -102,8 +40,14 @@ def verify(
     *,
     model: Program | None = None,
     budget: int = BUDGET,
+    costs: Costs | None = None,
+    search_time: float = SEARCH_TIME,
 ) -> Report:
-    """Check a tree from its own content, without its solver.
+    """Check a tree from its own content. No solver is trusted.
+
+    Where an integer answer cannot be proved, it looks for a counterexample among the other leaves'
+    points, and among those that `tree.solver`, if there is one, finds at the leaf's witness and the
+    tree's costs.
 
     Parameters:
         tree: of a program or of a function.
@@ -111,13 +55,16 @@ def verify(
             plain Python that may compare forms, and returns a bool or an iterable of bools.
         model: the program that the tree should be about.
         budget: the most steps for listing an integer program's points.
-    Returns: a `Report`. A tree that is wrong is reported, not raised.
+        costs: one more cost vector at which to look for a counterexample, as for `Tree.replay`.
+        search_time: the most seconds for that search. It can turn "unproved" into "invalid", and
+            has no bearing on "proved".
+    Returns: a `Report`, whose `verdict` is "proved", "unproved" or "invalid".
     Raises: InputError for an argument of the wrong kind, and what `claim` raises.
     Cost: near linear in an LP's tree. A claim takes a small LP for each question that it asks.
 
     >>> import linquery
-    >>> verify(linquery.explore(max, 2), lambda c, best: best >= c[0]).valid
-    True
+    >>> verify(linquery.explore(max, 2), lambda c, best: best >= c[0]).verdict
+    'proved'
     """
     if not isinstance(tree, Structure):
         raise InputError("verify needs a tree, such as run.tree or load(path)")
@@ -125,27 +72,40 @@ def verify(
         raise InputError("`model` must be a Program, such as model.program")
     if claim is not None and not callable(claim):
         raise InputError("`claim` must be a function; give a program as model=...")
-    audit = Audit(tree, Prover.of_cell, claim, budget)
+    if not (isinstance(search_time, Real) and 0 <= search_time < 1e9):
+        raise InputError(f"search_time must be a number of seconds, not {search_time!r}")
+    further = [] if costs is None else [cost_vector(tree, costs)]
+    audit, search = Audit(tree, Prover.of_cell, claim, budget), None
     try:
         with paused_gc() if claim is None else nullcontext():  # a claim may make cycles
             audit.run()
         audit.branch = None
         relaxation = model is not None and check_model(tree.program, model)
+        if audit.unproved and tree.program is not None and not _unlisted_hulls(tree):
+            search = CounterexampleSearch(tree, tree.program, getattr(tree, "solver", None))
+            search.run(further if tree.costs is None else [*further, tree.costs], search_time)
     except Rejected as error:
-        node, answer = (None, None) if audit.branch in (None, ROOT) else audit.branch
-        point = None if error.counterexample is None else tuple(map(mpq, error.counterexample))
-        return Report(failure=Failure(str(error), node, answer, point))
-    proved, unchecked = list(_proved(tree, audit)), list(_unchecked(tree, audit))
-    if claim is not None:
+        branch = (search or audit).branch
+        node, answer = (None, None) if branch is None or branch == ROOT else branch
+        c, x = (v and tuple(map(mpq, v)) for v in (error.counterexample, error.point))
+        return Report(failure=Failure(str(error), node, answer, c, x))
+    proved, unchecked = list(_proved(tree, audit)), list(_unchecked(tree, audit, search))
+    if audit.claim_spoke:
         proved.append("the claim holds for every c that reaches a leaf")
-    elif tree.program is None:
+    elif claim is not None and tree.leaves:
+        unchecked.append("the claim, which gave no verdict on any leaf and so proves nothing")
+    elif tree.program is None and tree.leaves:
         unchecked.append("any property of the results, since no claim was given")
+    if audit.claim_obstacle is not None:
+        unchecked.append(f"that the claim does the same on plain numbers: {audit.claim_obstacle}")
     if relaxation:
         proved.append("the tree is about the relaxation of the model, without its integrality")
         unchecked.append("anything about the model's integer solutions")
     elif model is not None:
         proved.append("the tree is about the given model")
-    return Report(tree.complete, tuple(proved), tuple(unchecked), relaxation=relaxation)
+    stated = audit.claim_spoke or (claim is None and tree.program is not None)
+    established = stated and bool(tree.leaves) and not (audit.unproved or _unlisted_hulls(tree))
+    return Report(tree.complete, tuple(proved), tuple(unchecked), None, relaxation, established)
 
 
 def _proved(tree: Structure, audit: Audit) -> Iterator[str]:
@@ -166,11 +126,16 @@ def _proved(tree: Structure, audit: Audit) -> Iterator[str]:
         yield f"x is feasible, and whole where it must be{proviso} ({_leaves(count)})"
 
 
-def _unchecked(tree: Structure, audit: Audit) -> Iterator[str]:
+def _unchecked(tree: Structure, audit: Audit, search: CounterexampleSearch | None) -> Iterator[str]:
+    if not tree.leaves:
+        cause = "no c lies in its domain" if tree.complete else "it has no leaves"
+        yield f"any result: the tree proves nothing, because {cause}"
     if not tree.complete:
         yield f"the costs that take an open branch ({_branches(tree.open_branches)})"
     if tree.program is None:
         yield "that the tree is what the function does, since the function is not in it"
+    if tree.program is None and tree.cross_check_obstacle is not None:
+        yield f"that it does the same on plain numbers: {printable(tree.cross_check_obstacle)}"
     if hulls := _unlisted_hulls(tree):
         yield (
             f"feasibility and optimality in {counted(hulls, 'hull')} "
@@ -178,7 +143,14 @@ def _unchecked(tree: Structure, audit: Audit) -> Iterator[str]:
         )
     for status, count in audit.unproved.items():
         what = "optimality" if status == "optimal" else "infeasibility"
-        yield f"{what} ({_leaves(count)}), because {audit.obstacle}"
+        yield f"{what} ({_leaves(count)}), because {audit.obstacle}{_tried(search)}"
+
+
+def _tried(search: CounterexampleSearch | None) -> str:
+    if search is None:
+        return ""
+    limit = ", before a limit ended the search" if search.cut_short else ""
+    return f"; the other leaves and {counted(search.solved, 'solve')} gave no counterexample{limit}"
 
 
 def _unlisted_hulls(tree: Structure) -> int:

@@ -16,7 +16,7 @@ from linquery.errors import InputError
 from linquery.program import Answer, Program
 from linquery.rationals import Rational, format_rational
 from linquery.running.algorithms import Step
-from linquery.running.results import map_forms
+from linquery.running.results import Raised, map_forms
 from linquery.trees.structure import Closed, Leaf, Structure
 
 FORMAT = "linquery-tree"
@@ -203,6 +203,8 @@ def _data(data: Any, symbols: Numbering) -> Any:
         return data
     if isinstance(data, Form):
         return {"form": _form(data, symbols)}
+    if isinstance(data, Raised):
+        return {"raised": [data.type, data.message]}
     if isinstance(data, float):
         return {"infinity": 1 if data > 0 else -1}
     if isinstance(data, list):

@@ -61,6 +61,7 @@ function atom(data) {
   if (data === null) return "None";
   if (typeof data === "boolean") return data ? "True" : "False";
   if (typeof data === "string") return JSON.stringify(data);
+  if (data.raised) return `raises ${data.raised[0]}(${JSON.stringify(data.raised[1])})`;
   if (data.infinity) return data.infinity > 0 ? "∞" : "−∞";
   return data.form ? data : stored(data.number ?? data);
 }

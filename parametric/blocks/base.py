@@ -78,7 +78,7 @@ class Block(ABC):
         """
 
     def reach(self, weights: Sequence[Rational]) -> Rational:
-        """An upper bound on |weights·x| over the block."""
+        """An upper bound on |weights·x| over the block. Only that on weights·x is relied on."""
         total: Rational = 0
         for a, low, high in zip(weights, self.lower, self.upper):
             assert low is not None and high is not None

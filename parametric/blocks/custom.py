@@ -4,23 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from operator import mul
+from random import Random
 from typing import Any
 
 from linquery.algebra.forms import Form, constant_form
 from linquery.driver import compute
 from linquery.errors import InputError
-from linquery.program import Hull
+from linquery.program import Hull, Vector
 from linquery.rationals import Rational, magnitude, rational
 from linquery.running.algorithms import Algorithm
+from linquery.running.referee import Referee
 from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.vertices import Vertices
+
+_DIRECTIONS = 16  # that each run asks about again; a block is in few linking rows
 
 
 class Custom(Block):
     """The polytope in R^size over which the plain Python function `maximizer` optimises.
 
     It is given a list of `size` forms, which it may add, scale and compare, and returns a point
-    that maximises their weighted sum, or None if there is no point. Its optimality is trusted.
+    that maximises their weighted sum, or None if there is no point. It maximises even in a program
+    that minimises. An answer that one of its own other points beats raises InputError; beyond that
+    its optimality is trusted. Each run first tries it on a few constant objectives.
 
     >>> def pick_one(profit):
     ...     best = max(range(3), key=lambda j: profit[j])
@@ -32,31 +38,68 @@ class Custom(Block):
     def __init__(self, maximizer: Callable[[list[Any]], Any], size: int) -> None:
         self.maximizer = maximizer
         self.lower = self.upper = (None,) * size
+        self._relied_on: dict[Vector, None] = {}
+        """The directions of `reach`. A wrong answer there would cut points off."""
 
     @property
     def hulls(self) -> Sequence[Hull]:
         return (Hull(tuple(range(self.size)), None),)
 
     def best(self, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
-        return self._run(objective)
+        referee = context.monitor.referee
+        if not referee.knows(self):
+            self._try_out(referee)
+        x = yield from self._run(objective)
+        referee.note(self, objective, x)
+        if x is None:
+            raise Infeasible
+        return Optimum(x)
 
     def reach(self, weights: Sequence[Rational]) -> Rational:
-        ends = (compute(self._run([constant_form(s * a) for a in weights])).x for s in (1, -1))
-        return max(magnitude(sum(map(mul, weights, x))) for x in ends)
+        if len(self._relied_on) < _DIRECTIONS:
+            self._relied_on[tuple(weights)] = None
+        ends = [compute(self._run(objective)) for objective in _both_ways(weights)]
+        return max((magnitude(sum(map(mul, weights, x))) for x in ends if x is not None), default=0)
 
     def homogeneous(self) -> Vertices:
         return Vertices([[0] * self.size])
 
-    def _run(self, objective: Sequence[Form]) -> Algorithm[Optimum]:
+    def _try_out(self, referee: Referee) -> None:
+        """Show the referee some answers for constant objectives, which ask nothing about c.
+
+        Two opposite ones expose a minimiser. But an algorithm such as Dijkstra's may be right only
+        for the signs that the run needs. So it may fail on these, their answers are held only
+        against each other, and the run's referee gets just their points.
+        """
+        relied_on = list(self._relied_on)
+        for weights in (_arbitrary(self.size), *relied_on):
+            pair = Referee()
+            for objective in _both_ways(weights):
+                try:
+                    x = compute(self._run(objective))
+                except Exception:
+                    continue
+                if x is not None:
+                    pair.note(self, objective, x)
+                    referee.note(self, None, x)
+        for objective, _ in map(_both_ways, relied_on):
+            referee.note(self, objective, compute(self._run(objective)))
+
+    def _run(self, objective: Sequence[Form]) -> Algorithm[Vector | None]:
+        from linquery.running.cross_check import explaining_failures
         from linquery.running.functions import as_algorithm
 
-        point = yield from as_algorithm(self._point, list(objective))
+        def on_ones(convert: Callable[[Form], Any]) -> Any:
+            return self._point([convert(constant_form(1))] * self.size)
+
+        with explaining_failures(on_ones, (), (TypeError, AttributeError)):
+            point = yield from as_algorithm(self._point, list(objective))
         if point is None:
-            raise Infeasible
+            return None
         if len(point) != self.size:
             raise InputError(f"{self} returned {len(point)} coordinates")
         try:
-            return Optimum(tuple(map(rational, point)))
+            return tuple(map(rational, point))
         except InputError as error:
             raise InputError(f"{self} must return numbers: {error}") from None
 
@@ -68,3 +111,12 @@ class Custom(Block):
 
     def __repr__(self) -> str:
         return f"Custom({getattr(self.maximizer, '__name__', 'function')}, {self.size})"
+
+
+def _arbitrary(size: int) -> Vector:
+    """Distinct small weights of both signs, along which hardly any polytope is flat."""
+    return tuple(Random(0).sample(range(-4 * size, 4 * size), size))
+
+
+def _both_ways(weights: Sequence[Rational]) -> list[list[Form]]:
+    return [[constant_form(side * a) for a in weights] for side in (1, -1)]

@@ -40,7 +40,8 @@ class Linking:
                 dense[j] = a if k == 1 and type(a) is int else int(a * k)
             low, high = (None if side is None else simplify(side * k) for side in row[2:])
             if low is None or high is None:
-                far = reach(dense)
+                open_sides = [[-a for a in dense]] * (low is None) + [dense] * (high is None)
+                far = max(map(reach, open_sides))
                 low = min(-far, high or 0) - 1 if low is None else low
                 high = max(far, low) + 1 if high is None else high
             if low > high:

@@ -26,6 +26,7 @@ from linquery.algebra.forms import (
     without_epsilons,
 )
 from linquery.driver import compute
+from linquery.errors import InputError
 from linquery.program import Answer, Row, Vector
 from linquery.rationals import Rational, ceil, magnitude
 from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
@@ -50,7 +51,7 @@ def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algori
         if found.status == "infeasible":
             return found
         if not box.open:
-            raise AssertionError("a method found no solution of a feasible program") from None
+            raise _false_infeasibility(lp) from None
     cone = _Box(lp.homogeneous(), 1).closed()
     ray = (yield from context.method(cone, objective, context)).x
     if (yield from is_positive(combine(ray, objective), Step("ray"))):
@@ -121,7 +122,9 @@ def _maximize_finite(lp: BlockLP, objective: Sequence[Form], context: Context) -
             if not box.touches(optimum.x):
                 break
         except Infeasible:
-            pass
+            doubtful = context.method is not auto and _has_users_block(lp)
+            if doubtful and find_point(box.closed(), context).x is not None:
+                raise _false_infeasibility(lp) from None
         box.size *= box.size
     duals = tuple(without_epsilons(y, 0) for y in optimum.duals())
     # The objective is level along the lines. The certificate needs that on record.
@@ -130,6 +133,20 @@ def _maximize_finite(lp: BlockLP, objective: Sequence[Form], context: Context) -
     ]
     yield Batch([*slopes, *(-slope for slope in slopes)], Step("certificate"), exact=True)
     return Answer("optimal", optimum.x, duals=duals)
+
+
+def _has_users_block(lp: BlockLP) -> bool:
+    return any(hull.points is None for hull in lp.hulls)
+
+
+def _false_infeasibility(lp: BlockLP) -> Exception:
+    """The referee cannot judge what a block answers at an unknown λ, so it may show only here."""
+    if not _has_users_block(lp):
+        return AssertionError("a method found no solution of a feasible program")
+    return InputError(
+        "a Custom block does not maximise: its answers say that the linking rows cannot be met, "
+        "but its own points meet them. It must return a best point for every objective"
+    )
 
 
 class _Box:

@@ -1,0 +1,133 @@
+"""Whether a number is being converted only for `math.isnan`, `math.isinf` or `math.isfinite`.
+
+Those three need no value, since a cost is finite. But they ask for a float exactly as `float(x)`
+does, and they have no frame of their own. So the caller's bytecode is read, to see which function
+it is calling. Nothing is patched and nothing is shared, so other threads notice nothing.
+
+Two shapes are recognised, with each function given by a name such as `isnan` or `math.isnan`:
+
+    isnan(any expression)        any(map(isnan, a named list))
+
+Whatever else is met counts as a true conversion, which is the safe side.
+"""
+
+from __future__ import annotations
+
+import dis
+import math
+from functools import lru_cache
+from inspect import getattr_static
+from types import CodeType, FrameType
+from typing import NamedTuple
+
+_TESTS = (math.isnan, math.isinf, math.isfinite)
+_COLLECTORS = (any, all, sum, list, tuple)  # they make no floats themselves
+_CONTAINERS = (list, tuple, type(vars().values()))  # nor does going through these
+
+_CALLS = ("CALL", "PRECALL", "CALL_FUNCTION", "CALL_METHOD")
+_LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FAST", "LOAD_DEREF", "STORE_FAST_LOAD_FAST")
+
+
+class _Name(NamedTuple):
+    """A variable followed by attributes."""
+
+    is_global: bool
+    parts: tuple[str, ...]
+
+
+def only_tests_finiteness(frame: FrameType) -> bool:
+    """Whether the call that the frame is making has one of the two shapes."""
+    match [_value(name, frame) for name in _called(frame.f_code, frame.f_lasti)]:
+        case [function, *_] if _among(function, _TESTS):
+            return True
+        case [collector, lazy, test, items]:
+            return (
+                _among(collector, _COLLECTORS)
+                and _among(lazy, (map, filter))
+                and _among(test, _TESTS)
+                and type(items) in _CONTAINERS
+            )
+    return False
+
+
+def _among(value: object, known: tuple[object, ...]) -> bool:
+    return any(value is other for other in known)
+
+
+def _value(name: _Name | None, frame: FrameType) -> object:
+    """What the name stands for, found without running any code; None if that is not known."""
+    if name is None:
+        return None
+    first, *attributes = name.parts
+    scopes = [*([] if name.is_global else [frame.f_locals]), frame.f_globals, frame.f_builtins]
+    value = next((scope[first] for scope in scopes if first in scope), None)
+    for attribute in attributes:
+        value = getattr_static(value, attribute, None)
+    return value
+
+
+@lru_cache(maxsize=256)
+def _called(code: CodeType, offset: int) -> tuple[_Name | None, ...]:
+    """(f,) if the instruction there calls f(…), and (f, g, a, b) if it calls f(g(a, b))."""
+    reader = _Bytecode(code)
+    at = sum(step.offset <= offset for step in reader.steps) - 1
+    if (outer := reader.call(at, 1)) is None:
+        return ()
+    function, (_, end) = outer
+    if (inner := reader.call(end - 1, 2)) is None:
+        return (function,)
+    lazy, (_, middle, end) = inner
+    return function, lazy, reader.name(middle), reader.name(end)
+
+
+class _Bytecode:
+    """Reads expressions backwards from where they end. A position is an index of `steps`."""
+
+    def __init__(self, code: CodeType) -> None:
+        self.steps = list(dis.get_instructions(code))
+        index = {step.offset: k for k, step in enumerate(self.steps)}
+        jumps = (*dis.hasjrel, *dis.hasjabs)
+        self._targets = {
+            k: index[step.argval] for k, step in enumerate(self.steps) if step.opcode in jumps
+        }
+
+    def call(self, at: int, count: int) -> tuple[_Name | None, list[int]] | None:
+        """If a call with so many arguments is there: its function, and the arguments' borders."""
+        if self.steps[at].opname not in _CALLS or self.steps[at].arg != count:
+            return None
+        borders = [at - (self.steps[at - 1].opname == "PRECALL")]
+        for _ in range(count):
+            if (start := self._start(borders[0])) is None:
+                return None
+            borders.insert(0, start)
+        return self.name(borders[0]), borders
+
+    def name(self, end: int) -> _Name | None:
+        """The expression that ends here, if it is a name."""
+        parts: list[str] = []
+        for k in reversed(range(end)):
+            step = self.steps[k]
+            if k + 1 in self._targets.values():  # it may be the other side of a condition
+                return None
+            if step.opname in ("LOAD_ATTR", "LOAD_METHOD"):
+                parts.insert(0, step.argval)
+            elif step.opname.startswith(_LOADS):
+                first = step.argval if isinstance(step.argval, str) else step.argval[-1]
+                return _Name(step.opname == "LOAD_GLOBAL", (first, *parts))
+            elif step.opname not in ("PUSH_NULL", "EXTENDED_ARG"):
+                return None
+        return None
+
+    def _start(self, end: int) -> int | None:
+        """Where the expression begins that leaves one value on the stack and ends here."""
+        depths = {end: 1}
+        for k in reversed(range(end)):
+            step = self.steps[k]
+            always_jumps = step.opname == "JUMP_FORWARD"
+            if (after := depths.get(self._targets[k] if always_jumps else k + 1)) is None:
+                return None
+            depths[k] = after - dis.stack_effect(step.opcode, step.arg, jump=always_jumps)
+            closed = all(k <= at < end for at, to in self._targets.items() if k < to <= end)
+            if depths[k] <= 0 and closed:
+                return k if depths[k] == 0 else None
+        return None

@@ -1,0 +1,96 @@
+"""What `verify` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from gmpy2 import mpq
+
+from linquery.rationals import format_rational
+from linquery.support.names import printable
+from linquery.support.printing import render
+from linquery.trees.structure import Branch
+
+_SHOWN = 20  # costs of a counterexample that fit a line of text
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The first fault that the checker found."""
+
+    reason: str
+    node: int | None = None
+    """The node whose branch ends in the fault; None for the root or the tree as a whole."""
+    answer: bool | None = None
+    """Which of that node's branches it is."""
+    counterexample: tuple[mpq, ...] | None = None
+    """A cost vector at which the claim or the answer is false, if one is known."""
+    point: tuple[mpq, ...] | None = None
+    """A feasible x that refutes the answer there, if that is how it fails."""
+
+    def __str__(self) -> str:
+        text = printable(self.reason)
+        if self.node is not None:
+            text = f"{Branch(self.node, bool(self.answer))}: {text}"
+        if (c := self.counterexample) is not None:
+            shown = [*map(format_rational, c[:_SHOWN]), *(["…"] if len(c) > _SHOWN else [])]
+            text += f", for c = ({', '.join(shown)})"
+        return text
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The outcome of `verify`. It is true if the tree is valid, which is less than `proved`."""
+
+    complete: bool = False
+    """Whether it is proved that every c of the domain reaches a leaf."""
+    proved: tuple[str, ...] = ()
+    unchecked: tuple[str, ...] = ()
+    """What a valid tree may still be wrong or silent about."""
+    failure: Failure | None = None
+    relaxation: bool = False
+    """Whether the tree is about the given model only with integrality dropped."""
+    established: bool = False
+    """Whether there is a leaf, and each leaf's result is shown to be right on its whole cell."""
+
+    @property
+    def verdict(self) -> Literal["proved", "unproved", "invalid"]:
+        """The one word to go by. It is about the leaves that exist; see also `complete`."""
+        return (
+            "invalid" if self.failure is not None else "proved" if self.established else "unproved"
+        )
+
+    @property
+    def scope(self) -> str:
+        """What stands beside the verdict of a valid tree."""
+        relaxation = ", for the model's relaxation only" if self.relaxation else ""
+        return f"{'' if self.complete else 'in'}complete{relaxation}"
+
+    @property
+    def valid(self) -> bool:
+        """Whether every check passed."""
+        return self.failure is None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __repr__(self) -> str:
+        if self.failure is not None:
+            return f"<Report: invalid: {self.failure}>"
+        rest = f", {len(self.unchecked)} not checked" if self.unchecked else ""
+        return f"<Report: {self.verdict}, {self.scope}{rest}>"
+
+    def __str__(self) -> str:
+        if self.failure is not None:
+            return f"invalid: {self.failure}"
+        return "\n".join(
+            [
+                f"{self.verdict} ({self.scope})",
+                *(f"checked: {line}" for line in self.proved),
+                *(f"not checked: {line}" for line in self.unchecked),
+            ]
+        )
+
+    def _repr_markdown_(self) -> str:
+        return render(self, "markdown")
