@@ -74,7 +74,7 @@ def _finds_nearest(fn: Any) -> bool:
     def claim(c: list[Any], j: int) -> list[Any]:
         return [abs(c[j] - 6) <= abs(cost - 6) for cost in c]
 
-    return linquery.verify(linquery.explore(fn, 3), claim).valid
+    return linquery.verify(linquery.explore(fn, 3), claim).verdict == "proved"
 
 
 def _tests_every_hyperplane(c: Any) -> bool:
@@ -108,7 +108,7 @@ def _finds_best_tree(fn: Any) -> bool:
     def claim(c: list[Any], x: Any) -> list[Any]:
         return [list(map(int, x)) in trees, *(_dot(c, x) >= _dot(c, tree) for tree in trees)]
 
-    return linquery.verify(linquery.explore(fn, len(_PATHS)), claim).valid
+    return linquery.verify(linquery.explore(fn, len(_PATHS)), claim).verdict == "proved"
 
 
 def _dot(c: Any, x: Any) -> Any:

@@ -25,6 +25,7 @@ _COLLECTORS = (any, all, sum, list, tuple)  # they make no floats themselves
 _CONTAINERS = (list, tuple, type(vars().values()))  # nor does going through these
 
 _CALLS = ("CALL", "PRECALL", "CALL_FUNCTION", "CALL_METHOD")
+_ENDS = ("RETURN", "RAISE", "RERAISE", "JUMP_FORWARD", "JUMP_BACKWARD", "JUMP_ABSOLUTE")
 _LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FAST", "LOAD_DEREF", "STORE_FAST_LOAD_FAST")
 
 
@@ -74,7 +75,7 @@ def _called(code: CodeType, offset: int) -> tuple[_Name | None, ...]:
     if (outer := reader.call(at, 1)) is None:
         return ()
     function, (_, end) = outer
-    if (inner := reader.call(end - 1, 2)) is None:
+    if reader.is_joined(end) or (inner := reader.call(end - 1, 2)) is None:
         return (function,)
     lazy, (_, middle, end) = inner
     return function, lazy, reader.name(middle), reader.name(end)
@@ -86,10 +87,14 @@ class _Bytecode:
     def __init__(self, code: CodeType) -> None:
         self.steps = list(dis.get_instructions(code))
         index = {step.offset: k for k, step in enumerate(self.steps)}
-        jumps = (*dis.hasjrel, *dis.hasjabs)
-        self._targets = {
-            k: index[step.argval] for k, step in enumerate(self.steps) if step.opcode in jumps
-        }
+        self._jumps_to: dict[int, list[int]] = {}
+        for k, step in enumerate(self.steps):
+            if step.opcode in (*dis.hasjrel, *dis.hasjabs):
+                self._jumps_to.setdefault(index[step.argval], []).append(k)
+
+    def is_joined(self, at: int) -> bool:
+        """Whether a jump leads here, so that the step before may be one side of a condition."""
+        return at in self._jumps_to
 
     def call(self, at: int, count: int) -> tuple[_Name | None, list[int]] | None:
         """If a call with so many arguments is there: its function, and the arguments' borders."""
@@ -107,7 +112,7 @@ class _Bytecode:
         parts: list[str] = []
         for k in reversed(range(end)):
             step = self.steps[k]
-            if k + 1 in self._targets.values():  # it may be the other side of a condition
+            if self.is_joined(k + 1):
                 return None
             if step.opname in ("LOAD_ATTR", "LOAD_METHOD"):
                 parts.insert(0, step.argval)
@@ -119,15 +124,22 @@ class _Bytecode:
         return None
 
     def _start(self, end: int) -> int | None:
-        """Where the expression begins that leaves one value on the stack and ends here."""
-        depths = {end: 1}
-        for k in reversed(range(end)):
-            step = self.steps[k]
-            always_jumps = step.opname == "JUMP_FORWARD"
-            if (after := depths.get(self._targets[k] if always_jumps else k + 1)) is None:
+        """Where the value under the one that ends here was made, if every way back agrees."""
+        starts: set[int] = set()
+        pending, seen = [(end, 1)], {end}
+        while pending:
+            at, depth = pending.pop()
+            ways = [(k, True) for k in self._jumps_to.get(at, ())]
+            if at and not self.steps[at - 1].opname.startswith(_ENDS):
+                ways.append((at - 1, False))
+            if not ways or depth < 0:
                 return None
-            depths[k] = after - dis.stack_effect(step.opcode, step.arg, jump=always_jumps)
-            closed = all(k <= at < end for at, to in self._targets.items() if k < to <= end)
-            if depths[k] <= 0 and closed:
-                return k if depths[k] == 0 else None
-        return None
+            for k, jumped in ways:
+                step = self.steps[k]
+                if not depth and "JUMP" not in step.opname and step.opname != "POP_TOP":
+                    starts.add(at)
+                elif k not in seen:
+                    seen.add(k)
+                    effect = dis.stack_effect(step.opcode, step.arg, jump=jumped)
+                    pending.append((k, depth - effect))
+        return starts.pop() if len(starts) == 1 else None

@@ -201,7 +201,7 @@ def as_form(form: Form) -> Form:
 
 def _value(form: Form, what: str) -> int | Fraction:
     if not form.is_constant:
-        _refuse(f"{what} needs the value of {form}, which no linear question gives")
+        _refuse(f"{what} needs the value of {form}, which no linear question gives. {WAY_OUT}")
     value = rational(written_terms(form).get(CONSTANT, 0))
     if isinstance(value, int):
         return value
@@ -209,7 +209,7 @@ def _value(form: Form, what: str) -> int | Fraction:
 
 
 def _refuse(problem: str) -> NoReturn:
-    error = NonLinearError(f"{place_of_frame(sys._getframe())}{problem}. {WAY_OUT}")
+    error = NonLinearError(f"{place_of_frame(sys._getframe())}{problem}")
     runner = getcurrent()
     if isinstance(runner, Runner) and runner.violation is None:
         runner.violation = error

@@ -5,6 +5,7 @@ import math
 import os
 import signal
 import time
+from decimal import Decimal
 from itertools import combinations, pairwise
 from pathlib import Path
 
@@ -80,3 +81,15 @@ class SortThatKills:
 
 def always_dies(c):
     os._exit(1)
+
+
+def below_a_rounded_price(c):
+    return c[0] <= Decimal("2.679").quantize(Decimal("0.01"))
+
+
+def distances_round_a_triangle(c):
+    import networkx
+
+    graph = networkx.DiGraph()
+    graph.add_weighted_edges_from([(0, 1, c[0]), (1, 2, c[1]), (2, 0, c[2])])
+    return networkx.single_source_bellman_ford_path_length(graph, 0)

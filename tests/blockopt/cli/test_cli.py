@@ -3,7 +3,6 @@ import json
 import os
 import runpy
 import shlex
-import shutil
 import signal
 import subprocess
 import sys
@@ -18,30 +17,9 @@ import z3
 
 import blockopt
 import linquery
-from blockopt.cli import main, progress
+from blockopt.cli import progress
 
-EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
 COMMAND = [sys.executable, "-m", "blockopt"]
-
-
-@pytest.fixture(autouse=True)
-def scratch(tmp_path, monkeypatch):
-    shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def run(capsys):
-    def run(line, *more, status=0):
-        try:
-            code = main([*line.split(), *more])
-        except SystemExit as stop:
-            code = stop.code
-        out, run.errors = capsys.readouterr()
-        assert code == status, run.errors
-        return json.loads(out) if "--json" in line and out else out
-
-    return run
 
 
 def model(text, name="model.lp"):

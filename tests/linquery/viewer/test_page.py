@@ -203,3 +203,11 @@ def test_definitions_are_evaluated_and_multiplied_out(show):
     assert words(page, ".row .text").startswith("c1 + c2 + c3 + ")
     enter(page, ["200/3"])
     assert words(page, "#outcome .result") == "200/3"
+
+
+def test_an_exception_is_shown_as_a_result_and_its_message_stays_text(show):
+    def refuse(c):
+        raise ValueError(HOSTILE[0])
+
+    page = show(linquery.explore(refuse, 1, catch=ValueError))
+    assert words(page, "#outcome .result") == f'raises ValueError("{HOSTILE[0]}")'
