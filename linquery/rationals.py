@@ -53,6 +53,11 @@ def rational(value: Any) -> Rational:
     raise InputError(f"{_shorten(repr(value))} is not a rational number")
 
 
+def is_scalar(value: Any) -> bool:
+    """Whether it is one number, and not an array or the like. An mpz has a length too."""
+    return type(value) is mpz or (hasattr(value, "__float__") and not hasattr(value, "__len__"))
+
+
 def parse_rational(text: str, max_digits: int = MAX_DIGITS) -> Rational:
     """Read "7", "-3/4", "0.1" or "1e-3" without passing through a float."""
     if len(text) <= _SHORT and text.isdigit() and text.isascii():

@@ -43,6 +43,7 @@ from linquery.rationals import (
     common_denominator,
     divide,
     format_rational,
+    is_scalar,
     magnitude,
     rational,
 )
@@ -328,6 +329,4 @@ def operand(value: Any) -> Form | None:
         return value
     if type(value) is int:
         return constant_form(value)
-    if hasattr(value, "__len__") or not hasattr(value, "__float__"):
-        return None
-    return constant_form(rational(value))
+    return constant_form(rational(value)) if is_scalar(value) else None

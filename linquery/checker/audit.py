@@ -44,8 +44,8 @@ class Audit:
         """By status, the integer answers that are not known to be optimal or infeasible."""
         self.obstacle: str | None = None
         """Why they are not."""
-        self.claim_spoke = False
-        """Whether the claim gave a verdict anywhere, and not only empty iterables."""
+        self.claim_spoke = 0
+        """The leaves on which the claim gave a verdict, and not only empty iterables."""
         self.claim_obstacle: str | None = None
         """Why the claim was not cross-checked on plain numbers."""
 
@@ -62,11 +62,16 @@ class Audit:
             if tree.program is not None:
                 self._check_answer(tree.program, end, premises)
             if self._claim is not None:
-                for case in verdicts(self._claim, end, premises, self._prover(premises, None)):
-                    if case.value is False:
-                        raise Rejected("the claim is false", case.point)
-                    self.claim_spoke |= case.value is True
-                    self.claim_obstacle = self.claim_obstacle or case.obstacle
+                self._check_claim(self._claim, end, premises)
+
+    def _check_claim(self, claim: Claim, leaf: Leaf, premises: Premises) -> None:
+        spoke = False
+        for case in verdicts(claim, leaf, premises, self._prover(premises, None)):
+            if case.value is False:
+                raise Rejected("the claim is false", case.point)
+            spoke |= case.value is True
+            self.claim_obstacle = self.claim_obstacle or case.obstacle
+        self.claim_spoke += spoke
 
     def _check_answer(self, program: Program, leaf: Leaf, premises: Premises) -> None:
         answer: Answer = leaf.result

@@ -7,7 +7,8 @@ for each question the opposite answer is either refuted by multipliers or is a c
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple, TypeAlias
 
 from linquery.algebra.forms import Form
@@ -19,7 +20,7 @@ from linquery.oracles import ExactOracle
 from linquery.program import Vector
 from linquery.running.cross_check import cross_check, explaining_failures
 from linquery.running.functions import as_algorithm
-from linquery.running.places import place_of_error
+from linquery.running.lost_verdicts import LostVerdicts
 from linquery.running.results import convert_result
 from linquery.running.tracers import as_tracer
 from linquery.trees.structure import Leaf
@@ -40,10 +41,20 @@ class Case(NamedTuple):
     """In the part of the cell where they hold."""
     obstacle: str | None
     """Why the function was not cross-checked on plain numbers."""
+    watched: Any
 
 
-def cases(fn: Claim, leaf: Leaf, premises: Premises, search: Search) -> Iterator[Case]:
-    """Cases that cover the leaf's cell, for any function of the costs and the result."""
+def cases(
+    fn: Claim,
+    leaf: Leaf,
+    premises: Premises,
+    search: Search,
+    watch: Callable[[], AbstractContextManager[Any]] = nullcontext,
+) -> Iterator[Case]:
+    """Cases that cover the leaf's cell, for any function of the costs and the result.
+
+    Each run on forms is made within a `watch()`, whose value the case keeps.
+    """
     costs, fixed = Form.costs(premises.tree.dimension), premises.tree.domain.fixed
 
     def call(convert: Callable[[Form], Any]) -> Any:
@@ -54,13 +65,17 @@ def cases(fn: Claim, leaf: Leaf, premises: Premises, search: Search) -> Iterator
     while stack:
         search, point, assumed, settled = stack.pop()
         premises.check_point(point, "a point from the prover")
-        with explaining_failures(call, point):
+        with explaining_failures(call, point), watch() as watched:
             value, path = drive(as_algorithm(lambda _: call(as_tracer), ()), ExactOracle(point))
         answers = [Inequality.answered(*answered) for answered in path.answers()]
         if answers[: len(settled)] != settled:
             raise NotRepeatableError("after the same answers, the claim asked different questions")
         obstacle = cross_check(call, value, path, point, fixed, premises.hold_at)
+        known = set(settled)
         for k in range(len(settled), len(answers)):
+            if answers[k] in known:
+                continue
+            known.add(answers[k])
             position, opposite = len(premises) + len(assumed), answers[k].negated()
             other = search.assume(position, opposite)
             if isinstance(other, tuple):
@@ -70,12 +85,15 @@ def cases(fn: Claim, leaf: Leaf, premises: Premises, search: Search) -> Iterator
             same = search.assume(position, answers[k])
             assert not isinstance(same, tuple), "the point is in it"
             search, assumed = same, [*assumed, answers[k]]
-        yield Case(value, answers, point, assumed, search, obstacle)
+        yield Case(value, answers, point, assumed, search, obstacle, watched)
 
 
 def verdicts(claim: Claim, leaf: Leaf, premises: Premises, search: Search) -> Iterator[Case]:
     """Cases in which the claim is True or False, or None where it states nothing at all."""
-    return cases(lambda c, result: _verdict(claim(c, result)), leaf, premises, search)
+    for case in cases(lambda c, r: _verdict(claim(c, r)), leaf, premises, search, LostVerdicts):
+        if case.value is not False and case.watched.problem is not None:
+            raise InputError(case.watched.problem)
+        yield case
 
 
 def _verdict(value: Any) -> bool | None:
@@ -86,26 +104,15 @@ def _verdict(value: Any) -> bool | None:
             f"a claim must return True, False or an iterable of them, not a {type(value).__name__}"
         )
     found = None
-    for part in _parts(iter(value)):
+    for part in _parts(value):
         if (verdict := _verdict(part)) is False:
             return False
         found = found or verdict
     return found
 
 
-def _parts(items: Iterator[Any]) -> Iterator[Any]:
-    """Its items, and then what it returns if it is a generator. A `for` loop would drop that."""
-    while True:
-        try:
-            item = next(items)
-        except StopIteration as stop:
-            inner = stop.__traceback__ and stop.__traceback__.tb_next
-            if inner is not None and inner.tb_frame.f_code.co_name != "__next__":
-                raise InputError(
-                    f"{place_of_error(stop)}StopIteration cuts the claim's verdicts short, so the "
-                    "rest would go unchecked: give `next` a default"
-                ) from None
-            if stop.value is not None and isinstance(items, Generator):
-                yield stop.value
-            return
-        yield item
+def _parts(items: Iterable[Any]) -> Iterator[Any]:
+    """Its items, and then the bool that it returns if it is a generator."""
+    returned = yield from items  # type: ignore[func-returns-value]
+    if type(returned).__name__ in ("bool", "bool_"):
+        yield returned

@@ -4,21 +4,21 @@ A function can tell a form from a number without asking anything: by its type, b
 an exception that it catches. The trace is then of another algorithm. No test can rule that out,
 but a few runs on numbers show the usual cases.
 
-The numbers are ints where they are whole, and else Fractions. Python rounds when those meet a float
-or an int is divided, and forms do not. So a run that differs is made again on `_Exact` numbers.
+Each point is tried on `Exact` numbers, which compute as forms do, and on Python's own: ints where
+they are whole, and else Fractions. Those round when they meet a float or an int is divided, and
+numpy sorts them by other code than it sorts objects. Either can turn a tie, so a difference on them
+is an error only where the exact run met no tie.
 """
 
 from __future__ import annotations
 
 import operator
-import sys
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import copy_context
-from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 from random import Random
-from types import FrameType
 from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -27,26 +27,30 @@ from linquery.algebra.forms import Form
 from linquery.algebra.valuation import Valuation
 from linquery.display.notation import TEXT
 from linquery.display.values import result_formula
-from linquery.driver import run
 from linquery.errors import CrossCheckError, LimitError, LinqueryError, NonLinearError
-from linquery.oracles import ExactOracle
 from linquery.program import Vector
-from linquery.rationals import divide, magnitude, rational
-from linquery.running.functions import Catch, as_algorithm
+from linquery.rationals import (
+    Rational,
+    common_denominator,
+    divide,
+    floor,
+)
+from linquery.running.clues import find_clues
+from linquery.running.exact_numbers import Exact, Met
+from linquery.running.functions import Catch
 from linquery.running.path import Path
-from linquery.running.places import is_ours, place_of_error, place_of_frame
-from linquery.running.results import infinity, map_forms
-from linquery.running.tracers import WAY_OUT, Tracer, as_tracer
+from linquery.running.places import place_of_error
+from linquery.running.results import Raised, map_forms
+from linquery.running.tracers import WAY_OUT, as_tracer
 from linquery.support.text import clipped
 
 Call: TypeAlias = Callable[[Callable[[Form], Any]], Any]
 """Calls a user's function, with each form in its arguments converted by the given function."""
 
 _STRIDE = 97  # the longest step to another point: the texts of its numbers then differ in length
-_ROUNDING = mpq(1, 10**6)  # relative; more than single precision loses in a short computation
 _MESSAGE = 200  # characters of another's exception or result that still leave room for our words
 
-_TYPE, _TEXT, _CAUGHT = "tests the type of a cost", "turns a cost into text", "is caught"
+_OF_A_WRONG_TYPE = (Raised("TypeError"), Raised("AttributeError"))
 
 
 def cross_check(
@@ -59,12 +63,17 @@ def cross_check(
 ) -> str | None:
     """Raise CrossCheckError unless numbers give the `symbolic` result, at c and near it.
 
-    Returns None if they do, or else the reason why the function could not be run on them.
+    Returns None if they do, or else the reason why that could not be seen.
     """
-    for point in (c, *_other_points(path, c, fixed, in_domain)):
-        if (obstacle := _compare(call, symbolic, point)) is not None:
-            return obstacle
-    return None
+    first = _on_numbers(call, c, symbolic, exact=True)
+    obstacles = [_compare(call, symbolic, c, first, given=True)]
+    for point in _other_points(path, c, fixed, in_domain):
+        # Exact numbers are slow, and needless on the same path if it has no rounding.
+        plain = None if first.met.rounding else _on_numbers(call, point, symbolic)
+        if plain is None or not plain.gives(map_forms(symbolic, Valuation.at(point).value)):
+            exact = _on_numbers(call, point, symbolic, exact=True)
+            obstacles.append(_compare(call, symbolic, point, exact, given=False))
+    return next(filter(None, obstacles), None)
 
 
 @contextmanager
@@ -76,7 +85,9 @@ def explaining_failures(call: Call, c: Vector, kinds: Catch = Exception) -> Iter
         raise
     except kinds as error:
         exact = _on_numbers(call, c, exact=True)
-        if exact.error is not None and (exact.rounded or _on_numbers(call, c).error is not None):
+        if exact.error is not None and (
+            exact.met.rounding or _on_numbers(call, c).error is not None
+        ):
             raise
         raise NonLinearError(
             f"{place_of_error(error)}this works on numbers, but on forms it raises "
@@ -90,11 +101,15 @@ def _other_points(
     """Up to two arbitrary points of the run's cell. A witness such as 0 hides too much."""
     draw, (forms, answers, *_) = Random(0).randint, path.chain
     step = [0 if j in fixed else draw(1, _STRIDE) * (-1) ** j for j in range(len(c))]
-    tiny = divide(1, _STRIDE**2)
+    scale, tiny = common_denominator(c) * _STRIDE, divide(1, _STRIDE**2)
+
+    def moved(base: Iterable[Rational], length: Rational) -> Vector:
+        return tuple([near + length * b if b else a for a, near, b in zip(c, base, step)])
+
     for side in (1, -1) if any(step) else ():
-        # A long step, a whole step from far out in a cone, and a short step.
-        for grown, length in ((1, side), (_STRIDE**2, side), (1, side * tiny)):
-            point = tuple([a * grown + b * length if b else a for a, b in zip(c, step)])
+        # A whole step from near c, or from farther out if the cell is a cone; else a short one.
+        whole = (moved((floor(a * k) for a in c), side) for k in (1, scale, scale * _STRIDE))
+        for point in chain(whole, [moved(c, side * tiny)]):
             holds = map(Valuation.at(point).holds, forms)
             if all(map(operator.eq, holds, answers)) and in_domain(point):
                 yield point
@@ -103,43 +118,54 @@ def _other_points(
 
 class _NumericRun(NamedTuple):
     result: Any
-    error: Exception | None
-    rounded: bool
-    """Whether `_Exact` numbers were used where Python's own would have been rounded."""
+    error: str | None
+    met: Met
+
+    def gives(self, expected: Any) -> bool:
+        return self.error is None and bool(self.result == expected)
 
 
-def _compare(call: Call, symbolic: Any, c: Vector) -> str | None:
+def _compare(call: Call, symbolic: Any, c: Vector, exact: _NumericRun, given: bool) -> str | None:
     expected = map_forms(symbolic, Valuation.at(c).value)
-    plain = _on_numbers(call, c)
-    if plain.error is None and plain.result == expected:
+    agrees = exact.gives(expected)
+    if agrees and exact.met.rounding and exact.met.tie:  # a run in floats might not even end
         return None
-    exact = _on_numbers(call, c, exact=True)
-    explained = exact.error is None and exact.rounded and exact.result == expected
-    if plain.error is None and (explained or exact.error) and _close(plain.result, expected):
-        return None
-    if plain.error is not None and (exact.error is not None or exact.result == expected):
-        return None if explained else f"on plain numbers it raises {_spelled(plain.error)}"
-    clues = _clues(call, c)
-    if explained and _TYPE not in clues:  # rounding has turned a comparison
+    plain = _on_numbers(call, c, symbolic)
+    if plain.error is not None and (agrees or exact.error is not None):
+        return (
+            None if agrees and exact.met.rounding else f"on plain numbers it raises {plain.error}"
+        )
+    rounds = plain.error is None and (exact.error is not None or (agrees and exact.met.rounding))
+    if plain.gives(expected) or (rounds and _close(plain.result, expected, exact.met)):
         return None
     found = plain.result if plain.error is None else exact.result
-    cause = "; or ".join(clues.values()) or (
-        "a test of a cost's type or identity, or something that changes from call to call"
+    difference = (
+        f"at c = {_shown(c)} the function gives {_shown(found)} on plain numbers, but "
+        f"{_shown(expected)} on forms"
+    )
+    if agrees and exact.met.tie:
+        return f"{difference}. It seems to break a tie in another way on ints"
+    clues = find_clues(lambda: call(as_tracer), c)
+    if agrees and not (given or clues):
+        return f"{difference}. Integers of fixed width may have overflowed"
+    cause = "; or ".join(clues) or (
+        "an overflow of fixed-width integers, a test of a cost's identity, or something that "
+        "changes from call to call"
     )
     raise CrossCheckError(
-        f"at c = {_shown(c)} the function gives {_shown(found)} on plain numbers, but "
-        f"{_shown(expected)} on forms. The likely cause is {cause}"
+        f"{difference}. The likely cause is {cause}. To trace what it does on forms all the same, "
+        "pass cross_check=False"
     )
 
 
-def _on_numbers(call: Call, c: Vector, exact: bool = False) -> _NumericRun:
-    value, rounded = Valuation.at(c).value, list[bool]()
+def _on_numbers(call: Call, c: Vector, symbolic: Any = None, exact: bool = False) -> _NumericRun:
+    value, met = Valuation.at(c).value, Met()
 
     def number(form: Form) -> int | Fraction:
         a = value(form)
-        top, bottom = int(a.numerator), int(a.denominator)
         if exact:
-            return _Exact.of(Fraction(top, bottom), rounded)
+            return Exact.of(a, met)
+        top, bottom = int(a.numerator), int(a.denominator)
         return top if bottom == 1 else Fraction(top, bottom)
 
     try:
@@ -147,102 +173,25 @@ def _on_numbers(call: Call, c: Vector, exact: bool = False) -> _NumericRun:
     except (LimitError, MemoryError):
         raise
     except Exception as error:
-        return _NumericRun(None, error, bool(rounded))
-    return _NumericRun(result, None, bool(rounded))
+        return _NumericRun(None, _spelled(error), met)
+    if result in _OF_A_WRONG_TYPE and result != symbolic:  # `catch` has hidden that it needs forms
+        return _NumericRun(None, f"{result.type}: {clipped(result.message, _MESSAGE)}", met)
+    return _NumericRun(result, None, met)
 
 
-def _exactly(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
-    def method(self: _Exact, other: Any) -> Any:
-        if hasattr(other, "__len__") or not hasattr(other, "__float__"):
-            return NotImplemented
-        if operation is operator.truediv or isinstance(other, (float, Decimal)):
-            self.rounded += [] if self.rounded or infinity(other) else [True]
-        exact: Any = infinity(other) or rational(other)
-        if isinstance(exact, mpq):
-            exact = Fraction(int(exact.numerator), int(exact.denominator))
-        operands = Fraction(self), exact
-        result = operation(*reversed(operands)) if reflected else operation(*operands)
-        return _Exact.of(result, self.rounded) if isinstance(result, Fraction) else result
-
-    return method
-
-
-class _Exact(Fraction):
-    """A Fraction that reads a float as the decimal that it prints as, just as forms do."""
-
-    rounded: list[bool] = []  # noqa: RUF012 (shared by the numbers of one run; see `of`)
-
-    @staticmethod
-    def of(value: Fraction, rounded: list[bool]) -> _Exact:
-        number = _Exact(value)
-        number.rounded = rounded
-        return number
-
-    __add__ = __radd__ = _exactly(operator.add)
-    __mul__ = __rmul__ = _exactly(operator.mul)
-    __sub__, __rsub__ = _exactly(operator.sub), _exactly(operator.sub, True)
-    __truediv__, __rtruediv__ = _exactly(operator.truediv), _exactly(operator.truediv, True)
-    __lt__, __le__, __eq__ = _exactly(operator.lt), _exactly(operator.le), _exactly(operator.eq)
-    __gt__, __ge__ = _exactly(operator.gt), _exactly(operator.ge)
-    __hash__ = Fraction.__hash__
-
-    def __neg__(self) -> Any:
-        return self * -1
-
-    def __pos__(self) -> Any:
-        return self
-
-    def __abs__(self) -> Any:
-        return -self if self < 0 else self
-
-
-def _close(found: Any, expected: Any) -> bool:
+def _close(found: Any, expected: Any, met: Met) -> bool:
     """Whether two results differ by no more than rounding."""
     if isinstance(found, dict) and isinstance(expected, dict):
-        return found.keys() == expected.keys() and all(_close(found[k], expected[k]) for k in found)
+        return found.keys() == expected.keys() and all(
+            _close(found[k], expected[k], met) for k in found
+        )
     if isinstance(found, (list, tuple)) and isinstance(expected, (list, tuple)):
-        return len(found) == len(expected) and all(map(_close, found, expected))
+        return len(found) == len(expected) and all(
+            _close(a, b, met) for a, b in zip(found, expected)
+        )
     if {type(found), type(expected)} <= {int, mpq}:
-        return bool(magnitude(found - expected) <= _ROUNDING * max(1, magnitude(expected)))
+        return met.near(found, expected)
     return bool(found == expected)
-
-
-def _clues(call: Call, c: Vector) -> dict[str, str]:
-    """Run on forms again, and note where the function first does each kind of suspect thing."""
-    clues: dict[str, str] = {}
-    asks_type = vars(Tracer)["__class__"].fget.__code__
-
-    def watch(frame: FrameType, event: str, details: Any) -> Any:
-        caller = frame.f_back
-        if event == "exception" and issubclass(details[0], (TypeError, AttributeError)):
-            clues.setdefault(_CAUGHT, f"{place_of_frame(frame)}a {details[0].__name__} {_CAUGHT}")
-        elif caller is not None and frame.f_code is Form.__repr__.__code__:
-            clues.setdefault(_TEXT, f"{place_of_frame(caller)}it {_TEXT}")
-        elif caller is not None and frame.f_code is asks_type and _tests_types(caller):
-            clues.setdefault(_TYPE, f"{place_of_frame(caller)}it {_TYPE}")
-        frame.f_trace_lines = False
-        return None if is_ours(frame) else watch
-
-    def watched(_: object) -> Any:
-        previous = sys.gettrace()
-        sys.settrace(watch)
-        try:
-            return map_forms(call(as_tracer), lambda form: form)
-        finally:
-            sys.settrace(previous)
-
-    with suppress(Exception):
-        run(as_algorithm(watched, ()), ExactOracle(c))
-    return clues
-
-
-def _tests_types(frame: FrameType) -> bool:
-    """Whether the code calls `isinstance` itself, and not just in order to do arithmetic."""
-    if frame.f_code.co_name == "__instancecheck__" and frame.f_back is not None:
-        frame = frame.f_back
-    package = str(frame.f_globals.get("__name__")).partition(".")[0]
-    arithmetic = is_ours(frame) or package in ("fractions", "sympy", "numpy")
-    return "isinstance" in frame.f_code.co_names and not arithmetic
 
 
 def _shown(data: Any) -> str:

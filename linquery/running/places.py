@@ -40,13 +40,14 @@ def _moments(entry: TracebackType | None) -> Iterator[_Moment]:
 
 def _place(innermost_first: Iterable[_Moment]) -> str:
     foreign = [moment for moment in innermost_first if not is_ours(moment[0])]
-    users = [moment for moment in foreign if not _is_library(moment[0])]
+    users = [moment for moment in foreign if not is_library(moment[0])]
     with_file = [moment for moment in foreign if not moment[0].f_code.co_filename.startswith("<")]
     inner = [moment for moment in foreign if moment in users[:1] + with_file[:1]] or foreign
     return "".join(f"{_spelled(*moment)}: " for moment in dict.fromkeys(users[:1] + inner[:1]))
 
 
-def _is_library(frame: FrameType) -> bool:
+def is_library(frame: FrameType) -> bool:
+    """Whether the frame runs Python's own code, or an installed package's."""
     file = frame.f_code.co_filename
     if file.startswith("<"):  # typed at a prompt, or frozen, or generated within some module
         if "__name__" not in frame.f_globals or file.startswith("<frozen"):
@@ -61,7 +62,7 @@ def _spelled(frame: FrameType, line: int, offset: int) -> str:
     code = frame.f_code
     text = linecache.getline(code.co_filename, line, frame.f_globals)
     spans: Iterable[Any] = getattr(code, "co_positions", tuple)()
-    for first, last, start, end in islice(spans, offset // 2, offset // 2 + 1):
+    for first, last, start, end in islice(spans, max(offset, 0) // 2, offset // 2 + 1):
         if first == last:
             text = text.encode()[start:end].decode(errors="replace")
     place = f"{code.co_filename}:{line}"

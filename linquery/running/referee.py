@@ -94,20 +94,12 @@ class _History:
     def _compare(self, answer: _Answered, rival: Vector) -> None:
         objective, whole, x, value = answer
         if _dot(whole, rival) > value:
-            minimises = all(
-                _dot(weights, point) >= best
-                for _, weights, _, best in self._answers
-                for point in (*self._points, rival)
-            )
-            slip = (
-                "It seems to minimise. A block always maximises what it is given, also in a "
-                "program with maximize=False, so turn its comparisons round"
-                if minimises
-                else "It must return a best point for every objective, whatever the signs"
-            )
             raise InputError(
                 f"{self._maximizer} does not maximise: for the objective {_spelled(objective)} it "
-                f"returned {_spelled(x)}, but its own point {_spelled(rival)} is better. {slip}"
+                f"returned {_spelled(x)}, but its own point {_spelled(rival)} is better. If it "
+                "minimises, turn its comparisons round: a block always maximises what it is given, "
+                "also with maximize=False. It must be exact too, with no tolerance and no test of "
+                "a number's type. With check=False it is trusted"
             )
 
 

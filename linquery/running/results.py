@@ -51,6 +51,8 @@ def map_forms(data: Any, convert: Callable[[Form], Any], depth: int = 0) -> Any:
         return data
     if isinstance(data, (numbers.Real, Decimal)):
         return infinity(data) or rational(data)
+    if type(data).__name__ in ("BooleanTrue", "BooleanFalse"):  # sympy's
+        return bool(data)
     if depth >= MAX_NESTING:
         raise InputError(f"a result cannot be nested more than {MAX_NESTING} deep")
     if hasattr(data, "tolist"):

@@ -140,7 +140,9 @@ class Tracer(Form):
     def __float__(self) -> float:
         if not self.is_constant and only_tests_finiteness(sys._getframe(1)):
             return 0.0  # any finite number gets the same reply
-        return float(_value(self, "conversion to float"))
+        named = {"isnan", "isinf", "isfinite"}.intersection(sys._getframe(1).f_code.co_names)
+        hint = f" (if it is for {min(named)}, call that directly: {min(named)}(x))" if named else ""
+        return float(_value(self, "conversion to float" + hint))
 
     def __format__(self, spec: str) -> str:
         if not spec:

@@ -6,10 +6,12 @@ not trusted: `checker.rivals` confirms a counterexample by substitution.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from operator import mul
 
+from linquery.algebra.forms import Form
+from linquery.algebra.inequalities import Inequality
 from linquery.checker.premises import Premises
 from linquery.checker.rivals import compare_at, compare_on_cell, is_feasible
 from linquery.driver import Solver, run
@@ -21,7 +23,8 @@ from linquery.rationals import common_denominator, divide, floor, magnitude
 from linquery.trees.prover import Prover
 from linquery.trees.structure import Branch, Leaf, Structure
 
-_SOLVING = 3 / 4  # of the time, so that some is left for comparing what was found
+# Shares of the time, so that neither the solves nor the comparisons can starve the other.
+_FIRST_LOOK, _LAST_LOOK = 1 / 3, 1 / 4
 
 
 class CounterexampleSearch:
@@ -33,29 +36,36 @@ class CounterexampleSearch:
         """The leaf that is being compared."""
         self.solved = 0
         """The cost vectors at which the solver ran to its end."""
+        self.no_solver = None if solver else "the tree has no solver"
+        """Why it does not solve, or no longer."""
         self.cut_short = False
         """Whether a limit kept it from trying everything."""
 
     def run(self, costs: Sequence[Vector], seconds: float) -> None:
-        """Solve at the costs and at each doubtful leaf's witness, and compare all points found."""
+        """Compare the leaves, solve at the costs and the doubtful witnesses, and compare again."""
         tree, clock = self._tree, Monitor(time_limit=seconds)
-        answers = list(
-            {(leaf.result.x, leaf.result.ray): leaf.result for leaf in tree.leaves}.values()
-        )
-        witnesses = [leaf.witness for leaf in tree.leaves if leaf.result.lacks_certificate]
-        waiting = list(dict.fromkeys([*costs, *witnesses])) if self._solver else []
-        for k, c in enumerate(waiting):
-            left = (clock.remaining() or 0) - (1 - _SOLVING) * seconds
-            share = left / min(2, len(waiting) - k)  # one hard solve must not starve the others
-            if share <= 0:
+        rivals = {(leaf.result.x, leaf.result.ray): leaf.result for leaf in tree.leaves}
+
+        def within(share: float, work: Callable[[], None]) -> None:
+            try:
+                Monitor(time_limit=share * (clock.remaining() or 0)).enforce(work)
+            except LimitError:
                 self.cut_short = True
-            elif (found := self._solve(c, share)) is not None:
-                answers.append(found)
-                self._compare_at([c], [found], at_witness=False)
-        try:
-            clock.enforce(lambda: self._compare_everywhere(costs, answers))
-        except LimitError:
-            self.cut_short = True
+
+        within(_FIRST_LOOK, lambda: self._compare_at(costs, list(rivals.values())))
+        witnesses = [leaf.witness for leaf in tree.leaves if leaf.result.lacks_certificate]
+        waiting = list(dict.fromkeys([*costs, *witnesses]))
+        for k, c in enumerate(waiting):
+            left = (clock.remaining() or 0) - _LAST_LOOK * seconds
+            if self.no_solver is not None or left <= 0:
+                self.cut_short |= self.no_solver is None
+                break
+            # One hard solve must not starve the others.
+            found = self._solve(c, left / min(2, len(waiting) - k))
+            if found is not None and (found.x, found.ray) not in rivals:
+                rivals[found.x, found.ray] = found
+                self._compare_at([c], [found])
+        within(1, lambda: self._compare_everywhere(list(rivals.values())))
 
     def _solve(self, c: Vector, seconds: float) -> Answer | None:
         """A feasible point that the solver finds at c, even if it is stopped."""
@@ -67,8 +77,8 @@ class CounterexampleSearch:
         except LimitError:
             self.cut_short = True
             answer = Answer("optimal", monitor.interim()[0]) if monitor.interim else None
-        except Exception:  # a solver that refuses the program, or fails, shows nothing
-            return None
+        except Exception as error:  # a solver that refuses the program, or fails, shows nothing
+            self.no_solver = f"the solver stopped: {error}"
         return answer if answer is not None and is_feasible(self._program, answer) else None
 
     def _doubtful(self) -> Iterator[tuple[Leaf, Premises]]:
@@ -77,22 +87,26 @@ class CounterexampleSearch:
             if isinstance(end, Leaf) and end.result.lacks_certificate:
                 yield end, Premises(self._tree, trail)
 
-    def _compare_at(
-        self, costs: Sequence[Vector], answers: Sequence[Answer], at_witness: bool = True
-    ) -> None:
+    def _compare_at(self, costs: Sequence[Vector], rivals: Sequence[Answer]) -> None:
         for leaf, premises in self._doubtful():
-            for c in [*costs, *[leaf.witness] * at_witness]:
-                rivals = map(partial(_far_enough, leaf.result, c), answers)
-                compare_at(self._program, leaf.result, premises, rivals, c)
+            for c in [*costs, leaf.witness]:
+                moved = map(partial(_far_enough, leaf.result, c), rivals)
+                compare_at(self._program, leaf.result, premises, moved, c)
 
-    def _compare_everywhere(self, costs: Sequence[Vector], answers: Sequence[Answer]) -> None:
-        self._compare_at(costs, answers)
-        rivals = {answer.x: answer for answer in answers if answer.x is not None}
+    def _compare_everywhere(self, rivals: Sequence[Answer]) -> None:
+        program, sense = self._program, 1 if self._program.maximize else -1
         for leaf, premises in self._doubtful():
-            others = [rival for x, rival in rivals.items() if x != leaf.result.x]
-            if others and leaf.result.x is not None:
-                search = Prover.of_cell(premises, None)
-                compare_on_cell(self._program, leaf.result, premises, others, search)
+            answer = leaf.result
+            others = [one for one in rivals if one.x is not None and (one.x != answer.x or one.ray)]
+            if not others or answer.x is None:
+                continue
+            search = Prover.of_cell(premises, None)
+            compare_on_cell(program, answer, premises, others, search)
+            for rival in (one for one in others if one.ray):
+                improves = Inequality(Form(rival.ray or ()) * -sense, strict=True)
+                if isinstance(part := search.assume(len(premises), improves), Prover):
+                    c = part.witness()
+                    compare_at(program, answer, premises, [_far_enough(answer, c, rival)], c)
 
 
 def _far_enough(answer: Answer, c: Vector, rival: Answer) -> Answer:

@@ -49,6 +49,8 @@ class WorstRatio:
 def worst_ratio(tree: Structure, fn: Callable[[list[Any], Any], Any]) -> WorstRatio:
     """The supremum of a quotient, such as an algorithm's value over the optimum, for all c.
 
+    It is about the results that the tree holds. Whether those are right is for `verify` to say.
+
     Parameters:
         tree: a complete tree. Its domain must keep the denominator from being negative.
         fn: `fn(c, result)` returns a numerator and a denominator. Like a claim it is plain Python
@@ -57,14 +59,17 @@ def worst_ratio(tree: Structure, fn: Callable[[list[Any], Any], Any]) -> WorstRa
     Returns: a `WorstRatio`, whose upper and lower bounds the checker has confirmed.
     Raises: InputError if the tree is invalid or incomplete, or the denominator is negative
         somewhere or positive nowhere; and what `fn` raises.
-    Cost: a few small LPs for each case into which `fn` splits a leaf.
+    Cost: a few small LPs for each case into which `fn` splits a leaf. A search through all
+        solutions makes very many: two machines take a second for four jobs, and 20 for five.
 
     >>> import linquery
     >>> first = linquery.explore(lambda c: c[0], 2, where=lambda c: [c[0] >= 1, c[1] <= 3])
     >>> worst_ratio(first, lambda c, chosen: (max(c), chosen))
     WorstRatio(ratio=mpq(3,1), attained=True, witness=(mpq(1,1), mpq(3,1)))
     """
-    report = verify(tree, search_time=0)
+    if not isinstance(tree, Structure) or not callable(fn):
+        raise InputError("worst_ratio needs a tree, and a function of the costs and a result")
+    report = verify(tree)
     if report.failure is not None:
         raise InputError(f"the tree is invalid: {report.failure}")
     if not report.complete:

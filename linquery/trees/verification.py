@@ -92,6 +92,10 @@ def verify(
     proved, unchecked = list(_proved(tree, audit)), list(_unchecked(tree, audit, search))
     if audit.claim_spoke:
         proved.append("the claim holds for every c that reaches a leaf")
+        if silent := len(tree.leaves) - audit.claim_spoke:
+            unchecked.append(
+                f"the results about which the claim states nothing ({_leaves(silent)})"
+            )
     elif claim is not None and tree.leaves:
         unchecked.append("the claim, which gave no verdict on any leaf and so proves nothing")
     elif tree.program is None and tree.leaves:
@@ -103,7 +107,7 @@ def verify(
         unchecked.append("anything about the model's integer solutions")
     elif model is not None:
         proved.append("the tree is about the given model")
-    stated = audit.claim_spoke or (claim is None and tree.program is not None)
+    stated = audit.claim_spoke > 0 or (claim is None and tree.program is not None)
     established = stated and bool(tree.leaves) and not (audit.unproved or _unlisted_hulls(tree))
     return Report(tree.complete, tuple(proved), tuple(unchecked), None, relaxation, established)
 
@@ -150,6 +154,10 @@ def _tried(search: CounterexampleSearch | None) -> str:
     if search is None:
         return ""
     limit = ", before a limit ended the search" if search.cut_short else ""
+    if search.no_solver is not None:
+        return (
+            f"; the other leaves gave no counterexample{limit}, and {printable(search.no_solver)}"
+        )
     return f"; the other leaves and {counted(search.solved, 'solve')} gave no counterexample{limit}"
 
 

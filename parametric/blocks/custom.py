@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from operator import mul
 from random import Random
 from typing import Any
 
 from linquery.algebra.forms import Form, constant_form
 from linquery.driver import compute
-from linquery.errors import InputError
+from linquery.errors import InputError, LimitError
+from linquery.monitor import Monitor
 from linquery.program import Hull, Vector
 from linquery.rationals import Rational, magnitude, rational
 from linquery.running.algorithms import Algorithm
@@ -18,6 +20,7 @@ from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.vertices import Vertices
 
 _DIRECTIONS = 16  # that each run asks about again; a block is in few linking rows
+_PATIENCE = 1  # seconds for a trial. Cutting it short loses only a check, and changes no answer
 
 
 class Custom(Block):
@@ -26,7 +29,8 @@ class Custom(Block):
     It is given a list of `size` forms, which it may add, scale and compare, and returns a point
     that maximises their weighted sum, or None if there is no point. It maximises even in a program
     that minimises. An answer that one of its own other points beats raises InputError; beyond that
-    its optimality is trusted. Each run first tries it on a few constant objectives.
+    its optimality is trusted. Each run first tries it on a few constant objectives. `check=False`
+    turns both off.
 
     >>> def pick_one(profit):
     ...     best = max(range(3), key=lambda j: profit[j])
@@ -35,8 +39,10 @@ class Custom(Block):
     Custom(pick_one, 3)
     """
 
-    def __init__(self, maximizer: Callable[[list[Any]], Any], size: int) -> None:
-        self.maximizer = maximizer
+    def __init__(
+        self, maximizer: Callable[[list[Any]], Any], size: int, *, check: bool = True
+    ) -> None:
+        self.maximizer, self._check, self._stalls = maximizer, check, False
         self.lower = self.upper = (None,) * size
         self._relied_on: dict[Vector, None] = {}
         """The directions of `reach`. A wrong answer there would cut points off."""
@@ -47,10 +53,11 @@ class Custom(Block):
 
     def best(self, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
         referee = context.monitor.referee
-        if not referee.knows(self):
+        if self._check and not referee.knows(self):
             self._try_out(referee)
         x = yield from self._run(objective)
-        referee.note(self, objective, x)
+        if self._check:
+            referee.note(self, objective, x)
         if x is None:
             raise Infeasible
         return Optimum(x)
@@ -67,23 +74,37 @@ class Custom(Block):
     def _try_out(self, referee: Referee) -> None:
         """Show the referee some answers for constant objectives, which ask nothing about c.
 
-        Two opposite ones expose a minimiser. But an algorithm such as Dijkstra's may be right only
-        for the signs that the run needs. So it may fail on these, their answers are held only
-        against each other, and the run's referee gets just their points.
+        Two opposite ones expose a minimiser, and plain numbers a test of their type. But a search
+        for shortest paths may fail, err or never end for signs that the run does not need. So these
+        answers are held only against each other, and the run's referee gets just their points.
         """
         relied_on = list(self._relied_on)
         for weights in (_arbitrary(self.size), *relied_on):
             pair = Referee()
-            for objective in _both_ways(weights):
-                try:
-                    x = compute(self._run(objective))
-                except Exception:
-                    continue
-                if x is not None:
-                    pair.note(self, objective, x)
-                    referee.note(self, None, x)
+            for objective, x in self._guarded(weights):
+                pair.note(self, objective, x)
+                referee.note(self, None, x)
         for objective, _ in map(_both_ways, relied_on):
             referee.note(self, objective, compute(self._run(objective)))
+
+    def _guarded(self, weights: Vector) -> list[tuple[list[Form] | None, Vector]]:
+        """Those of its answers for ±weights that it gives in time, on forms and on numbers."""
+        answers: list[tuple[list[Form] | None, Vector | None]] = []
+
+        def ask() -> None:
+            for objective in _both_ways(weights):
+                with suppress(Exception):
+                    answers.append((objective, compute(self._run(objective))))
+                with suppress(Exception):
+                    numbers = [int(form.constant) for form in objective]
+                    answers.append((None, self._vector(self._point(numbers))))
+
+        try:
+            if not self._stalls:
+                Monitor(time_limit=_PATIENCE).enforce(ask)
+        except LimitError:
+            self._stalls = True
+        return [(objective, x) for objective, x in answers if x is not None]
 
     def _run(self, objective: Sequence[Form]) -> Algorithm[Vector | None]:
         from linquery.running.cross_check import explaining_failures
@@ -94,6 +115,9 @@ class Custom(Block):
 
         with explaining_failures(on_ones, (), (TypeError, AttributeError)):
             point = yield from as_algorithm(self._point, list(objective))
+        return self._vector(point)
+
+    def _vector(self, point: list[Any] | None) -> Vector | None:
         if point is None:
             return None
         if len(point) != self.size:

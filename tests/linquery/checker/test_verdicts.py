@@ -1,7 +1,7 @@
 """Nothing is called proved unless it is, and what is false is refuted where that can be done."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from random import Random
 
 import pytest
@@ -78,6 +78,28 @@ def test_leaves_refute_each_other_without_a_solver_and_away_from_their_witnesses
     assert_refuted(verify(tree := tree_of(MIXED, empty, all_q, query=(0, 1))), tree)
 
 
+def test_another_leafs_ray_refutes_a_part_of_the_cell():
+    finite = optimal(0, 0), (-1, -1)
+    ray = Answer("unbounded", (0, 0), ray=(1, 0)), (6, -1)
+    assert_refuted(verify(tree := tree_of(OPEN_ENDED, finite, ray, query=(0, 1, -1, -5))), tree)
+
+
+def test_the_leaves_are_compared_before_any_solve():
+    def never(monitor):
+        raise KeyboardInterrupt
+
+    tree = tree_of(MIXED, (optimal(0, 0), (-1, 1)), (optimal(0, mpq(5, 2)), (1, 9)), query=(0, 1))
+    tree.solver = never
+    assert verify(tree).verdict == "invalid"
+
+
+def test_the_report_says_why_nothing_was_solved():
+    tree = tree_of(MIXED, (optimal(0, 0), MIXED.costs))
+    assert "the tree has no solver" in verify(tree).unchecked[-1]
+    tree.solver = ModelSolver(tree.program, method="npt")
+    assert "mixes integer and continuous" in verify(tree).unchecked[-1]
+
+
 def test_a_true_answer_stays_unproved_and_says_what_was_tried():
     report = verify(blockopt.solve(KNAPSACK).tree, budget=BUDGET)
     assert report.verdict == "unproved" and "1 solve gave no counterexample" in report.unchecked[-1]
@@ -146,7 +168,7 @@ def test_what_proves_nothing_says_so(tree, claim, cause):
 
 def test_a_claim_may_be_silent_on_some_leaves():
     report = verify(explore(max, 2), lambda c, best: [best > x for x in c if x < c[0]])
-    assert report.verdict == "proved"
+    assert report.verdict == "proved" and "states nothing (1 leaf)" in report.unchecked[-1]
 
 
 def returns_false_late(c, output):
@@ -166,11 +188,53 @@ def test_what_a_generator_returns_is_a_verdict_too(claim):
     assert verify(explore(sorted, 3), claim).verdict == "proved"
 
 
+def drops_it(c, output):
+    yield True
+    yield from returns_false_late(c, output)
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        drops_it,
+        lambda c, r: chain([True], returns_false_late(c, r)),
+        lambda c, r: all(returns_false_late(c, r)),
+    ],
+)
+def test_a_false_that_python_drops_on_its_way_is_an_error(claim):
+    with pytest.raises(InputError, match=r"test_verdicts.py:\d+: .*write `yield False`"):
+        verify(explore(list, 3), claim)
+    assert verify(explore(sorted, 3), claim).verdict == "proved"
+
+
+def test_a_generator_may_return_something_else_and_a_claim_may_handle_stop_iteration():
+    def first_larger(c, best):
+        return next(x for x in c if x > best)
+
+    def claim(c, best):
+        try:
+            yield first_larger(c, best) < best
+        except StopIteration:
+            yield True
+        return "done"
+
+    assert verify(explore(max, 3), claim).verdict == "proved"
+
+
 def cut_short(c, output):
     return map(lambda a: next(True for b in output if a >= b + 1 or a is output[0]), output)  # noqa: C417
 
 
-@pytest.mark.parametrize("claim", [cut_short, lambda c, r: [True, cut_short(c, r)]])
+@pytest.mark.parametrize(
+    "claim",
+    [
+        cut_short,
+        lambda c, r: [True, cut_short(c, r)],
+        lambda c, r: all(cut_short(c, r)),
+        lambda c, r: chain([True], cut_short(c, r)),
+        lambda c, r: (verdict for verdict in cut_short(c, r)),
+    ],
+)
 def test_verdicts_that_stop_iteration_cuts_short_are_an_error(claim):
     with pytest.raises(InputError, match=r"test_verdicts.py:\d+: .*StopIteration"):
         verify(explore(list, 3), claim)

@@ -80,6 +80,11 @@ def test_a_true_conversion_stays_an_error(fn):
         trace(fn, [3, 2], cross_check=False)
 
 
+def test_a_spelling_that_is_not_recognised_gets_a_way_out():
+    with pytest.raises(NonLinearError, match=r"call that directly: isfinite\(x\)"):
+        trace(lambda c: min(filter(math.isfinite, c)), [3, 2])
+
+
 def test_one_threads_test_of_finiteness_gives_another_no_float():
     barrier, outcomes = threading.Barrier(2), {}
 

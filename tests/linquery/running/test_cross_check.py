@@ -8,6 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
 
+import gmpy2
+import munkres
 import networkx
 import numpy
 import pytest
@@ -82,6 +84,52 @@ def test_a_witness_at_which_all_agree_does_not_hide_it(fn):
             attempt()
 
 
+@pytest.mark.parametrize("c", [[3, 2], [3.5, 2.5]])
+@pytest.mark.parametrize("fn", [product_of_ints, by_exact_type, forgiving])
+@pytest.mark.parametrize("finish", [lambda x: x, lambda x: x / 2, lambda x: 0.1 * x])
+def test_neither_fractional_costs_nor_a_division_hide_it(finish, fn, c):
+    with pytest.raises(CrossCheckError, match="cross_check=False"):
+        trace(lambda c: finish(fn(c)), c)
+
+
+def test_a_rounded_tie_beside_a_harmless_type_test_is_no_difference():
+    def assignment(c):
+        return munkres.Munkres().compute([[x / 10 for x in c[:2]], [x / 10 for x in c[2:]]])
+
+    assert trace(assignment, [1, 3, 0, 2]).cross_checked and explore(assignment, 4).cross_checked
+
+
+def test_a_loop_that_would_never_end_in_floats():
+    def tenths(c):
+        left, count = c[0], 0
+        while left:
+            left, count = left - 0.1, count + 1
+        return count
+
+    assert trace(tenths, [1]).result == 10
+
+
+def test_other_tie_breaking_on_ints_is_reported_but_no_error():
+    def best(c):
+        return c.index(max(c)) if type(c[0]) is int else 1 - c[::-1].index(max(c))
+
+    tree = explore(best, 2)
+    assert tree.complete and "break a tie" in tree.cross_check_obstacle
+    assert len(explore(numpy.argsort, 4).solutions()) == 24
+
+
+def test_an_overflow_is_an_error_only_at_the_users_own_costs():
+    weights = numpy.array([1000, 2000, 3000], dtype=numpy.int32)
+
+    def value(c):
+        with numpy.errstate(over="ignore"):
+            return sum(a * x for a, x in zip(weights, sorted(c)))
+
+    assert trace(value, [10_000, 10_001, 10_002]).result == 60_008_000
+    with pytest.raises(CrossCheckError, match="overflow"):
+        trace(value, [10**6, 2 * 10**6, 3 * 10**6])
+
+
 def test_replay_cross_checks_what_it_solves_afresh():
     tree = trace(lambda c: by_text(c) if c[0] > 5 else c, [1, 2]).tree
     with pytest.raises(CrossCheckError):
@@ -101,9 +149,13 @@ def test_no_number_outside_the_domain_is_tried():
         lambda c: [c[0] / 3, 0.1 * c[1]],
         lambda c: c[0] / 10 + c[1] / 5 == (c[0] + 2 * c[1]) / 10,
         lambda c: c[0] * 0.1 + 0.2 <= 0.3,
+        lambda c: (c[0] + 1e18) - 1e18,
+        lambda c: (c[0] + 1e18) - 1e18 > c[1] - 1,
         lambda c: Decimal("0.1") * c[0] + c[1] / 7,
         lambda c: numpy.array(c) * 0.1 + numpy.array(c) / 3,
         lambda c: [x / 3 for x in c if isinstance(x, numbers.Real)],
+        lambda c: sympy.Rational(1, 2) * c[0] < c[1],
+        lambda c: max(gmpy2.mpz(3) * c[0], c[1] + gmpy2.mpz(2)),
         lambda c: [sympy.Rational(1, 2) * c[0], c[1] - sympy.Rational(1, 3), sympy.S(2) + c[0]],
         lambda c: max(sympy.Rational(1, 2), c[0], sympy.Integer(2) - c[1]),
     ],
@@ -123,6 +175,7 @@ def test_a_function_that_needs_forms_works_and_says_that_it_is_not_cross_checked
 
     run = trace(dearest, [1, 5])
     assert (run.result, run.cross_checked) == (1, False)
+    assert not trace(dearest, [1, 5], catch=Exception).cross_checked
     assert "not cross-checked" in repr(run) and "AttributeError" in str(run)
     explore(dearest, 2).save(tmp_path / "tree.json")
     for tree in (run.tree, linquery.load(tmp_path / "tree.json")):

@@ -163,6 +163,9 @@ def test_a_hidden_copy_of_the_costs_is_reported():
 def test_exploration_reports_a_function_that_changes_between_runs():
     calls = iter(range(100))
     with pytest.raises(NotRepeatableError, match="later run"):
+        linquery.explore(lambda c: c[0] > next(calls) // 2, 1, cross_check=False)
+    calls = iter(range(100))
+    with pytest.raises(NotRepeatableError):
         linquery.explore(lambda c: c[0] > next(calls) // 2, 1)
 
 

@@ -6,12 +6,14 @@ from math import inf
 
 import pytest
 import z3
+from false_trees import MIXED, optimal, tree_of
 from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import blockopt
 import linquery
+from blockopt.solver import ModelSolver
 from linquery import Form, Inequality, InputError, LinqueryError, explore, worst_ratio
 
 a, b = Form.costs(2)
@@ -162,12 +164,20 @@ def test_z3_agrees(rows, first, second, below):
         (explore(max, 2), lambda c, r: (0, 0), "no ratio"),
         (explore(max, 2), lambda c, r: r, "a numerator and a denominator"),
         (explore(max, 2), lambda c, r: (inf, 1), "finite"),
+        (explore(max, 2), None, "a function of the costs"),
         ("tree.json", lambda c, r: (1, 1), "needs a tree"),
     ],
 )
 def test_what_has_no_ratio_says_why(tree, fn, cause):
     with pytest.raises(InputError, match=cause):
         worst_ratio(tree, fn)
+
+
+def test_a_tree_that_verify_refutes_has_no_ratio():
+    tree = tree_of(MIXED, (optimal(0, 0), MIXED.costs))
+    tree.solver = ModelSolver(tree.program)
+    with pytest.raises(InputError, match="invalid"):
+        worst_ratio(tree, lambda c, answer: (answer.objective, 1))
 
 
 @pytest.mark.parametrize("limit", [(1, 1), (9, 1), (5, -1)], ids=["low", "outside", "negative"])

@@ -25,7 +25,7 @@ def cheapest(prices):
 @pytest.mark.parametrize("rows", [(), ([[5, 3, 1]], [9], "<="), ([[5, 3, 1]], [2], "=")])
 @pytest.mark.parametrize("c", [[1, 4, 9], [0, 0, 5]])
 def test_a_block_that_minimises_is_named(method, rows, c):
-    with pytest.raises(InputError, match=r"Custom\(cheapest, 3\) does not.*seems to minimise"):
+    with pytest.raises(InputError, match=r"Custom\(cheapest, 3\) does not maximise.*it minimises"):
         solve(BlockLP([Custom(cheapest, 3)], *rows, maximize=False), c, method)
 
 
@@ -52,7 +52,7 @@ def test_the_checks_show_the_block_nothing_of_c():
         seen = []
 
         def pick(profit):
-            seen.extend(x.constant for x in profit if x.is_constant)
+            seen.extend(x.constant for x in profit if x.is_constant)  # numbers have no such name
             return cheapest([-x for x in profit])
 
         solve(BlockLP([Custom(pick, 3)], [[5, 3, 1]], [4], "<="), c)
@@ -61,7 +61,30 @@ def test_the_checks_show_the_block_nothing_of_c():
     assert constants_seen([9, 4, 1]) == constants_seen([900, 401, 99]) != []
 
 
-@pytest.mark.parametrize("slip", [lambda: [0, 0, 1], lambda: 1 / 0])
+def test_a_block_that_does_otherwise_on_numbers_is_caught():
+    def best_number(p):
+        best = max((j for j in range(3) if isinstance(p[j], int)), key=p.__getitem__, default=2)
+        return [j == best for j in range(3)]
+
+    with pytest.raises(InputError, match="does not maximise"):
+        solve(BlockLP([Custom(best_number, 3)], maximize=False), [1, 4, 9])
+
+
+def test_a_tolerance_is_named_and_the_check_can_be_turned_off():
+    def roughly(p):
+        return [p[0] > 1e-9]
+
+    with pytest.raises(InputError, match=r"no tolerance.*check=False"):
+        solve(BlockLP([Custom(roughly, 1)]), ["1e-10"])
+    assert solve(BlockLP([Custom(roughly, 1, check=False)]), ["1e-10"]).x == (0,)
+
+
+def for_ever():
+    while True:
+        pass
+
+
+@pytest.mark.parametrize("slip", [lambda: [0, 0, 1], lambda: 1 / 0, for_ever])
 def test_a_block_may_be_wrong_for_signs_that_the_run_never_needs(slip):
     def for_losses_only(profit):
         return slip() if max(profit) > 0 else cheapest([-x for x in profit])
