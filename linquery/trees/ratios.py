@@ -60,7 +60,7 @@ def worst_ratio(tree: Structure, fn: Callable[[list[Any], Any], Any]) -> WorstRa
     Raises: InputError if the tree is invalid or incomplete, or the denominator is negative
         somewhere or positive nowhere; and what `fn` raises.
     Cost: a few small LPs for each case into which `fn` splits a leaf. A search through all
-        solutions makes very many: two machines take a second for four jobs, and 20 for five.
+        solutions makes very many, such as 7,009 for five jobs on two machines.
 
     >>> import linquery
     >>> first = linquery.explore(lambda c: c[0], 2, where=lambda c: [c[0] >= 1, c[1] <= 3])
