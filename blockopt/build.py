@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from blockopt.model import Model
 from linquery.errors import InputError
 from linquery.program import Program, Row
-from linquery.rationals import Rational
+from linquery.rationals import Rational, is_bool
 from parametric.prepare.inputs import (
     as_list,
     as_vector,
@@ -70,7 +70,7 @@ def build_model(
     variables = _index(names, len(costs), "names", "x")
     labels = _index(row_names, len(matrix), "row_names", "r")
     sides = read_sides(b, senses, len(matrix))
-    if not _is_bool(maximize):
+    if not is_bool(maximize):
         raise InputError(f"maximize must be True or False, not {maximize!r}")
     program = Program(
         tuple(variables),
@@ -151,7 +151,7 @@ def _positions(keys: Any, index: Mapping[str, int], size: int, what: str) -> tup
     """The positions of things that are given by name or by index."""
     positions = []
     for key in _members(keys, what):
-        if hasattr(key, "__index__") and not (_is_bool(key) or is_sequence(key)):
+        if hasattr(key, "__index__") and not (is_bool(key) or is_sequence(key)):
             if not 0 <= key < size:
                 raise InputError(f"{what}: the index {key} is not between 0 and {size - 1}")
             positions.append(int(key))
@@ -173,18 +173,14 @@ def _terms(row: Any, variables: Mapping[str, int], what: str) -> dict[int, Ratio
     return {j: a for j, a in terms.items() if a}
 
 
-def _is_bool(value: Any) -> bool:
-    return type(value).__name__ in ("bool", "bool_")
-
-
 def _members(value: Any, what: str) -> list[Any]:
     return list(value) if isinstance(value, Set) else as_vector(value, what, "names or indices")
 
 
 def _integers(integer: Any, variables: Mapping[str, int]) -> frozenset[int]:
     n = len(variables)
-    items = [integer] * n if _is_bool(integer) else _members(integer, "integer")
-    if items and all(map(_is_bool, items)):
+    items = [integer] * n if is_bool(integer) else _members(integer, "integer")
+    if items and all(map(is_bool, items)):
         return frozenset(j for j, flag in enumerate(as_list(items, "integer", "bools", n)) if flag)
     chosen = frozenset(_positions(items, variables, n, "integer"))
     if len(items) == n and all(key in (0, 1) for key in items) and items:

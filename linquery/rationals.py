@@ -44,13 +44,18 @@ def rational(value: Any) -> Rational:
         return simplify(value)
     if isinstance(value, str):
         return parse_rational(value)
-    if isinstance(value, numbers.Integral) or kind.__name__ in ("bool", "bool_"):
+    if isinstance(value, numbers.Integral) or is_bool(value):
         return int(value)
     if isinstance(value, numbers.Rational):
         return divide(int(value.numerator), int(value.denominator))
     if isinstance(value, (numbers.Real, Decimal)):
         return parse_rational(str(value))
     raise InputError(f"{_shorten(repr(value))} is not a rational number")
+
+
+def is_bool(value: Any) -> bool:
+    """Whether it is Python's or numpy's True or False."""
+    return type(value).__name__ in ("bool", "bool_")
 
 
 def is_scalar(value: Any) -> bool:

@@ -18,6 +18,7 @@ from linquery.driver import drive
 from linquery.errors import InputError, NotRepeatableError
 from linquery.oracles import ExactOracle
 from linquery.program import Vector
+from linquery.rationals import is_bool
 from linquery.running.cross_check import cross_check, explaining_failures
 from linquery.running.functions import as_algorithm
 from linquery.running.lost_verdicts import LostVerdicts
@@ -97,7 +98,7 @@ def verdicts(claim: Claim, leaf: Leaf, premises: Premises, search: Search) -> It
 
 
 def _verdict(value: Any) -> bool | None:
-    if type(value).__name__ in ("bool", "bool_"):
+    if is_bool(value):
         return bool(value)
     if not isinstance(value, Iterable) or isinstance(value, (str, dict)):
         raise InputError(
@@ -114,5 +115,5 @@ def _verdict(value: Any) -> bool | None:
 def _parts(items: Iterable[Any]) -> Iterator[Any]:
     """Its items, and then the bool that it returns if it is a generator."""
     returned = yield from items  # type: ignore[func-returns-value]
-    if type(returned).__name__ in ("bool", "bool_"):
+    if is_bool(returned):
         yield returned

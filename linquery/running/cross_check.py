@@ -41,7 +41,7 @@ from linquery.running.functions import Catch
 from linquery.running.path import Path
 from linquery.running.places import place_of_error
 from linquery.running.results import Raised, map_forms
-from linquery.running.tracers import WAY_OUT, as_tracer
+from linquery.running.tracers import WAY_OUT, as_tracer, plain_number
 from linquery.support.text import clipped
 
 Call: TypeAlias = Callable[[Callable[[Form], Any]], Any]
@@ -163,10 +163,7 @@ def _on_numbers(call: Call, c: Vector, symbolic: Any = None, exact: bool = False
 
     def number(form: Form) -> int | Fraction:
         a = value(form)
-        if exact:
-            return Exact.of(a, met)
-        top, bottom = int(a.numerator), int(a.denominator)
-        return top if bottom == 1 else Fraction(top, bottom)
+        return Exact.of(a, met) if exact else plain_number(a)
 
     try:
         result = copy_context().run(lambda: map_forms(call(number), value))

@@ -84,9 +84,8 @@ class FunctionSolver:
         if not self.catch:
             return self.fn(c)
         try:
-            return map_forms(
-                self.fn(c), lambda form: form
-            )  # a generator raises only when it is read
+            # A generator raises only when it is read.
+            return map_forms(self.fn(c), lambda form: form)
         except (LinqueryError, MemoryError):
             raise
         except self.catch as error:

@@ -14,6 +14,7 @@ from traceback import walk_stack
 from types import FrameType
 from typing import Any
 
+from linquery.rationals import is_bool
 from linquery.running.places import is_ours, place_of_frame
 
 
@@ -51,11 +52,7 @@ class LostVerdicts:
             if "CALL" in step or step == "CACHE":  # it has come to Python code, which may handle it
                 self._escaped.pop(details[1], None)
         elif code.co_flags & CO_GENERATOR:
-            if (
-                step.startswith("RETURN")
-                and type(details).__name__.startswith("bool")
-                and not details
-            ):
+            if step.startswith("RETURN") and is_bool(details) and not details:
                 self._returned = (
                     f"{place_of_frame(frame)}this generator returns False, but that verdict is "
                     "dropped on its way: write `yield False`"

@@ -20,7 +20,7 @@ from greenlet import getcurrent, greenlet
 from linquery.algebra.forms import Form, add_multiple, constant_form, operand, written_terms
 from linquery.algebra.symbols import CONSTANT
 from linquery.errors import LinqueryError, NonLinearError
-from linquery.rationals import rational
+from linquery.rationals import Rational
 from linquery.running.algorithms import Batch, Step
 from linquery.running.callers import only_tests_finiteness
 from linquery.running.places import place_of_frame
@@ -163,7 +163,7 @@ class Tracer(Form):
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        """`isinstance` looks here unless the type matches, which lets `cross_check` see it."""
+        """`isinstance` looks here unless the type matches, which lets `find_clues` see it."""
         return Tracer
 
     def _sympy_(self) -> NoReturn:
@@ -204,10 +204,13 @@ def as_form(form: Form) -> Form:
 def _value(form: Form, what: str) -> int | Fraction:
     if not form.is_constant:
         _refuse(f"{what} needs the value of {form}, which no linear question gives. {WAY_OUT}")
-    value = rational(written_terms(form).get(CONSTANT, 0))
-    if isinstance(value, int):
-        return value
-    return Fraction(int(value.numerator), int(value.denominator))
+    return plain_number(written_terms(form).get(CONSTANT, 0))
+
+
+def plain_number(value: Rational) -> int | Fraction:
+    """The number as a user's function would have it: an int if it is whole, else a Fraction."""
+    top, bottom = int(value.numerator), int(value.denominator)
+    return top if bottom == 1 else Fraction(top, bottom)
 
 
 def _refuse(problem: str) -> NoReturn:

@@ -113,7 +113,8 @@ def _far_enough(answer: Answer, c: Vector, rival: Answer) -> Answer:
     """The rival, moved along its ray, if it has one, by whole steps that outweigh any lead of x."""
     if rival.x is None or rival.ray is None or answer.x is None:
         return rival
-    ray = [a * common_denominator(rival.ray) for a in rival.ray]
+    scale = common_denominator(rival.ray)
+    ray = [a * scale for a in rival.ray]
     lead, rate = sum(map(mul, c, answer.x)) - sum(map(mul, c, rival.x)), sum(map(mul, c, ray))
     steps = floor(magnitude(divide(lead, rate))) + 1 if rate else 0
     return Answer(

@@ -115,7 +115,7 @@ def _survey(
             if same_function:
                 forms = (restriction.form(unpack(tree.forms[k])) for k, _ in trail.distinct)
                 opening = replace(opening, expected=tuple(map(pack, forms)))
-            if branch == ROOT and tree.costs and domain.violation(tree.costs) is None:
+            if branch == ROOT and tree.costs and domain.admits(tree.costs):
                 opening = replace(opening, witness=tree.costs)
             yield branch, opening
 

@@ -166,7 +166,7 @@ class Solved:
 
 def look_up(tree: Structure, costs: Vector) -> Replay | None:
     """The replay from a recorded leaf, if the costs reach one."""
-    if tree.domain.violation(costs) is not None:
+    if not tree.domain.admits(costs):
         return None
     at, asked = tree.follow(homogeneous(costs))
     if at == OPEN:
@@ -193,7 +193,7 @@ def adopt(
     tree: Structure, solver: Solver[Any], costs: Vector, solved: Solved, same_function: bool
 ) -> Replay:
     """The replay for costs that reach no leaf. The run's queries, if it has them, are grafted."""
-    if tree.domain.violation(costs) is not None:
+    if not tree.domain.admits(costs):
         return Replay(tree, costs, solved.result, solved.stats)
     route = list(tree.route(homogeneous(costs)))
     branch = route[-1] if route else ROOT
@@ -228,6 +228,6 @@ def _unsettled(whole: Chain, asked: Sequence[Form], known: FormSet) -> Chain:
 
 def _own_point(tree: Structure) -> list[int] | None:
     """The tree's own costs as a `homogeneous` point, if it has them in its domain."""
-    if tree.costs is None or tree.domain.violation(tree.costs) is not None:
+    if tree.costs is None or not tree.domain.admits(tree.costs):
         return None
     return homogeneous(tree.costs)

@@ -89,8 +89,8 @@ def trace(
     Raises: NonLinearError if `fn` needs more than linear questions. NotRepeatableError if a second
         run on the recorded answers alone goes differently. CrossCheckError, which is both, if plain
         numbers give another result.
-    Cost: two runs of `fn` on forms, each a constant factor slower than on numbers, and up to three
-        on numbers.
+    Cost: two runs of `fn` on forms, each a constant factor slower than on numbers, and runs on
+        numbers at up to three points.
 
     >>> run = trace(sorted, [3, 1, 2])
     >>> run.result == [1, 2, 3], run.symbolic

@@ -60,11 +60,8 @@ class Simplex:
     """
 
     def __init__(self, rows: Sequence[Row], size: int, level: int = 0) -> None:
-        self._rows, self._matrix, self._step = (
-            rows,
-            ConstraintMatrix(rows, size),
-            Step("simplex", level),
-        )
+        self._rows, self._matrix = rows, ConstraintMatrix(rows, size)
+        self._step = Step("simplex", level)
 
     def maximize(
         self,
