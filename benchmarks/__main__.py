@@ -6,8 +6,10 @@ import compileall
 import sys
 
 from benchmarks.files import crossover, instances, integers, peers, rows, saving, scaling
+from benchmarks.parameters import ppopt, regions, tradeoffs
 from benchmarks.queries import queries
 from benchmarks.real import blocks, netlib
+from benchmarks.replays import replays
 from benchmarks.sizes import chains, limits, methods, million, plain
 from benchmarks.trees import exploring, workers
 
@@ -31,6 +33,10 @@ SECTIONS = {
         instances,
         exploring,
         workers,
+        replays,
+        regions,
+        ppopt,
+        tradeoffs,
     )
 }
 

@@ -8,9 +8,10 @@ if TYPE_CHECKING:
     from blockopt.api import solve
     from blockopt.build import build_model
     from blockopt.files import ReadWarning, read, read_cost_table, read_costs, write
+    from blockopt.files.parameters import read_parameters
     from blockopt.model import Model
-    from blockopt.ranging import cost_ranges
-    from blockopt.trees import explore, load
+    from blockopt.sensitivity.ranging import cost_ranges
+    from blockopt.trees import explore, load, regions
 
 __all__ = [
     "Model",
@@ -22,6 +23,8 @@ __all__ = [
     "read",
     "read_cost_table",
     "read_costs",
+    "read_parameters",
+    "regions",
     "solve",
     "write",
 ]
@@ -30,12 +33,14 @@ _MODULES = {
     "Model": "model",
     "ReadWarning": "files",
     "build_model": "build",
-    "cost_ranges": "ranging",
+    "cost_ranges": "sensitivity.ranging",
     "explore": "trees",
     "load": "trees",
     "read": "files",
     "read_cost_table": "files",
     "read_costs": "files",
+    "read_parameters": "files.parameters",
+    "regions": "trees",
     "solve": "api",
     "write": "files",
 }

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from blockopt.files import costs_by_name
 from blockopt.model import Model
+from blockopt.sensitivity.affine_costs import affine_costs
 from blockopt.solver import ModelSolver
 from linquery.errors import InputError
 from linquery.monitor import Monitor
-from linquery.program import Vector
-from parametric.prepare.inputs import read_vector
 from parametric.solution import Solution, run_solver
 
 
@@ -22,6 +20,8 @@ def solve(
     *,
     relax: bool = False,
     costs: Any = None,
+    parameters: Any = None,
+    at: Any = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     keep_path: bool = False,
@@ -34,6 +34,9 @@ def solve(
         method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
         relax: drop integrality.
         costs: in place of the model's: a whole vector, or a mapping from some variables' names.
+            They may be affine sympy expressions, whose symbols are then parameters.
+        parameters: what a unit of each adds to the costs, as {"t": {"x": 2}} or the path of a file.
+        at: the values of the parameters, by name or in order; by default 0.
         time_limit, memory_limit: in seconds, and in bytes of the whole process.
         keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
             `path` or `tree` is looked at.
@@ -50,8 +53,8 @@ def solve(
     """
     monitor = Monitor(listener, time_limit, memory_limit)
     solver = solver_for(model, method, relax)
-    c = cost_vector(costs, model.program.names, model.costs)
-    return run_solver(solver, solver.program, c, monitor, solver.settings, keep_path)
+    found, c = affine_costs(model, parameters, costs, at)
+    return run_solver(solver, solver.program, c, monitor, solver.settings, keep_path, None, found)
 
 
 def solver_for(model: Model, method: str, relax: bool) -> ModelSolver:
@@ -60,12 +63,3 @@ def solver_for(model: Model, method: str, relax: bool) -> ModelSolver:
         raise InputError("expected a model, such as read(path) or build_model(...)")
     program = replace(model.program, integer=frozenset()) if relax else model.program
     return ModelSolver(program, model.blocks, method)
-
-
-def cost_vector(costs: Any, names: tuple[str, ...], defaults: Vector) -> Vector:
-    """The defaults, with None, a mapping by name or a whole vector laid over them."""
-    if costs is None:
-        return defaults
-    if isinstance(costs, Mapping):
-        return costs_by_name(costs, names, defaults)
-    return read_vector(costs, "costs", len(names))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from blockopt.build import read_blocks
 from linquery.driver import Solver
@@ -19,6 +19,9 @@ from parametric.blocks.base import Block
 from parametric.prepare.layout import Layout, block_lp, local_rows
 from parametric.solver import BlockSolver, method_named
 from proximity.structure.linking_rows import detect_layout
+
+if TYPE_CHECKING:
+    from linquery.replaying.resolver import Resolver
 
 PAPER_LINKS = 3
 """The most linking rows that the paper's methods are given unless a .dec file asks for more."""
@@ -64,6 +67,20 @@ class ModelSolver:
 
     def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
         return self._solver(monitor)
+
+    def resolver(self) -> Resolver:
+        """For solving again and again, from earlier solutions."""
+        from linquery.replaying.resolver import resolver_for
+        from parametric.auto.warm_start import LinearResolver
+
+        if not (self.program.integer or self.program.hulls):  # it may never need the blocks
+            return LinearResolver(self, self.program, self._uses_simplex)
+        resolver = resolver_for(self._solver)
+        resolver.solver = self  # which is quicker to send to a worker
+        return resolver
+
+    def _uses_simplex(self) -> bool:
+        return isinstance(self._solver, BlockSolver) and self._solver.uses_simplex()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ModelSolver, (self.program, self.blocks, self.method)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import linquery
 from blockopt.api import solver_for
+from blockopt.files.conditions import read_condition
 from blockopt.model import Model
+from blockopt.sensitivity.affine_costs import affine_costs, varied_costs
 from blockopt.solver import ModelSolver
 from linquery.errors import InputError
 from linquery.support.storage import FilePath
 from linquery.trees.arguments import Where
+from linquery.trees.structure import REGIONS
 from linquery.trees.tree import Tree
 
 
@@ -23,6 +26,9 @@ def explore(
     relax: bool = False,
     vary: Iterable[int | str] | None = None,
     where: Where | None = None,
+    parameters: Any = None,
+    costs: Any = None,
+    at: Any = None,
     **options: Any,
 ) -> Tree:
     """The full tree of a model: its exact solution for every cost vector.
@@ -32,7 +38,8 @@ def explore(
         method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
         relax: drop integrality.
         vary: the only costs that may differ from the model's, by name or index.
-        where: inequalities on the costs, as for `Tree.empty`.
+        where: inequalities on the costs, as for `Tree.empty` or as text such as "0 <= x <= 2*y".
+        parameters, costs, at: as for `solve`. The tree and `where` are then about the parameters.
         options: limits and parallel work, as for `Tree.explore`.
     Returns: a `Tree`, which is `complete` unless a limit stopped it.
     Raises: InputError for an argument that does not fit.
@@ -43,22 +50,81 @@ def explore(
     >>> sorted(group.result.x for group in tree.solutions())
     [(0, 0), (0, 1), (1, 0)]
     """
-    return empty_tree(model, method, relax, vary, where).explore(**options)
+    return empty_tree(model, method, relax, vary, where, parameters, costs, at).explore(**options)
+
+
+def regions(
+    model: Model,
+    parameters: Any = None,
+    *,
+    where: Where | None = None,
+    vary: Iterable[int | str] | None = None,
+    relax: bool = False,
+    costs: Any = None,
+    max_regions: int | None = None,
+    **options: Any,
+) -> Tree:
+    """The exact solution of a linear or integer model for all values of a few parameters.
+
+    Parameters:
+        model: from `read` or `build_model`.
+        parameters, costs: as for `solve`.
+        where: inequalities on the parameters, as for `explore`. By default there are none.
+        vary: in place of `parameters`: the variables whose costs are the parameters.
+        relax: drop integrality.
+        max_regions: stop once at least so many are finished.
+        options: a time limit, a listener and parallel work, as for `Tree.explore`.
+    Returns: a shallow `Tree` with `regions` and `unbounded_regions`. If a limit stopped it, it is
+        not `complete`, and its `explore` goes on.
+    Raises: InputError for an argument that does not fit.
+    Cost: a warm start for each region, and one for each vertex of the map.
+
+    >>> from blockopt import build_model
+    >>> model = build_model([3, 2], [[1, 1]], [1], names=["p", "q"])
+    >>> regions(model, {"t": {"q": 2}}, where="t >= 0").regions
+    [<Region: objective 3, where t >= 0, t <= 1/2>, <Region: objective 2*t + 2, where t >= 1/2>]
+    """
+    tree = empty_tree(model, "auto", relax, vary, where, parameters, costs, for_regions=True)
+    return tree.explore(**{"max_leaves": max_regions, **options})
 
 
 def empty_tree(
-    model: Model, method: str, relax: bool, vary: Iterable[int | str] | None, where: Where | None
+    model: Model,
+    method: str,
+    relax: bool,
+    vary: Iterable[int | str] | None,
+    where: Where | None,
+    parameters: Any = None,
+    costs: Any = None,
+    at: Any = None,
+    for_regions: bool = False,
 ) -> Tree:
     """The tree of a model before any run."""
     solver = solver_for(model, method, relax)
+    found, own = affine_costs(model, parameters, costs, at)
+    if found is not None and vary is not None:
+        raise InputError("give either parameters or the costs to vary, not both")
+    if for_regions and vary is not None:
+        (found, own), vary = varied_costs(model.program.names, own, vary), None
+    if for_regions and not (found and found.names):
+        raise InputError("regions needs parameters, or the costs to vary")
+    if isinstance(where, Iterable):
+        where = list(_conditions(where, model.program.names if found is None else found.names))
+    settings: dict[str, Any] = solver.settings | ({REGIONS: []} if for_regions else {})
     return Tree.empty(
         solver,
-        costs=model.costs,
+        costs=own,
         program=solver.program,
-        settings=solver.settings,
+        settings=settings,
         vary=vary,
         where=where,
+        parameters=found,
     )
+
+
+def _conditions(where: Iterable[Any], names: Sequence[str]) -> Iterator[Any]:
+    for item in [where] if isinstance(where, str) else where:
+        yield from read_condition(item, names) if isinstance(item, str) else [item]
 
 
 def load(path: FilePath) -> Tree:

@@ -24,11 +24,12 @@ from linquery.support.lazy import lazy_names
 if TYPE_CHECKING:
     from linquery.algebra.forms import Form
     from linquery.algebra.inequalities import Inequality
+    from linquery.regions.table import Region
+    from linquery.replaying.result import Replay
     from linquery.running.results import Raised
     from linquery.support.parallel import workers
     from linquery.trees.cells import Cell
     from linquery.trees.ratios import WorstRatio, worst_ratio
-    from linquery.trees.replay import Replay
     from linquery.trees.report import Report
     from linquery.trees.structure import Leaf
     from linquery.trees.tracing import Run, explore, trace
@@ -48,6 +49,7 @@ __all__ = [
     "NonLinearError",
     "NotRepeatableError",
     "Raised",
+    "Region",
     "Replay",
     "Report",
     "Run",
@@ -69,7 +71,8 @@ _MODULES = {
     "workers": "support.parallel",
     "Raised": "running.results",
     "Cell": "trees.cells",
-    "Replay": "trees.replay",
+    "Replay": "replaying.result",
+    "Region": "regions.table",
     "Leaf": "trees.structure",
     "Run": "trees.tracing",
     "explore": "trees.tracing",

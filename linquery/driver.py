@@ -82,34 +82,42 @@ def compute(algorithm: Algorithm[T], monitor: Monitor | None = None) -> T:
     return run(algorithm, ExactOracle(()), monitor)
 
 
+def pose(batch: Batch) -> tuple[PackedForms, Sequence[int] | None, list[int], list[int] | None]:
+    """The questions for a batch, their blocks, and the sign of each form if every answer is yes.
+
+    Last comes the position of each question's form, or None if every form has a question.
+    """
+    _, _, blocks, exact = batch
+    forms = pack_all(batch.forms)
+    signs = _exact_ties(forms) if exact else _ties(forms)
+    if 0 not in signs:
+        return _facing(forms, signs), blocks, signs, None
+    real, asked = [], []
+    for k, form in enumerate(forms):
+        if not signs[k]:
+            form, signs[k] = _without_infinitesimals(form, exact)
+        if form:
+            real.append(form)
+            asked.append(k)
+    blocks = blocks and [blocks[k] for k in asked]
+    return _facing(real, [signs[k] for k in asked]), blocks, signs, asked
+
+
 def _find_signs(
     batch: Batch, oracle: Oracle, monitor: Monitor, record: Callable[[Round], None] | None
 ) -> list[int]:
-    _, step, blocks, exact = batch
-    forms = pack_all(batch.forms)
-    ties = _exact_ties(forms) if exact else _ties(forms)
-    if 0 not in ties:
-        questions = _facing(forms, ties)
-        answers = oracle.ask(questions) if forms else []
-        signs = [tie if yes else -tie for tie, yes in zip(ties, answers)]
+    questions, blocks, signs, asked = pose(batch)
+    answers = oracle.ask(questions) if questions.packed else []
+    if asked is None:
+        signs = [tie if yes else -tie for tie, yes in zip(signs, answers)]
     else:
-        real, signs, asked = [], ties, []
-        for k, form in enumerate(forms):
-            if not ties[k]:
-                form, signs[k] = _without_infinitesimals(form, exact)
-            if form:
-                real.append(form)
-                asked.append(k)
-        questions = _facing(real, [signs[k] for k in asked])
-        answers = oracle.ask(questions) if real else []
         for k, yes in zip(asked, answers):
             signs[k] = signs[k] if yes else -signs[k]
-        blocks = blocks and [blocks[k] for k in asked]
     if answers:
         monitor.queries += len(answers)
         monitor.rounds += 1
         if record is not None or monitor.listener is not None:
-            done = Round(questions, bytes(answers), step, blocks)
+            done = Round(questions, bytes(answers), batch.step, blocks)
             if record is not None:
                 record(done)
             monitor.emit(done)

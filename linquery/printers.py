@@ -13,14 +13,16 @@ from linquery.display.notation import TEXT, Notation
 from linquery.display.outline import tree_display
 from linquery.display.programs import program_display, program_size
 from linquery.display.queries import path_display, query_display
+from linquery.display.regions import region_display, region_summary
 from linquery.display.results import leaf_display, leaf_summary
 from linquery.display.runs import replay_display, report_markdown, run_display
 from linquery.display.tree_picture import tree_svg
 from linquery.program import Program
+from linquery.regions.table import Region
+from linquery.replaying.result import Replay
 from linquery.running.path import Path, Query
 from linquery.support.printing import register
 from linquery.trees.cells import Cell
-from linquery.trees.replay import Replay
 from linquery.trees.report import Report
 from linquery.trees.structure import Leaf
 from linquery.trees.tracing import Run
@@ -52,5 +54,6 @@ register_display(Leaf, leaf_display, summary=lambda leaf: f"<Leaf: {leaf_summary
 register_display(Path, lambda path, notation: path_display(path, None, notation))
 register_display(Query, query_display)
 register_display(Cell, cell_display)
+register_display(Region, region_display, summary=region_summary)
 register_display(Run, run_display)
 register_display(Replay, replay_display)

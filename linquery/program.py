@@ -66,6 +66,16 @@ class Program(Displayed):
         return render(self, "summary")
 
 
+class RegionCorner(NamedTuple):
+    """A vertex θ/t of a region of parameters, or with t = 0 a direction in which it has no end.
+
+    `point` is (θ, t). An LP has `duals` there: numbers, for the costs t·c₀ + H·θ.
+    """
+
+    point: Vector
+    duals: Vector | None
+
+
 @dataclass(frozen=True)
 class Answer:
     """The result at a leaf. It holds for every c in the leaf's cell.
@@ -93,8 +103,12 @@ class Answer:
     """By index of hull, convex weights on its points, wherever x is not itself one of them."""
     proof: str | None = None
     """For an integer program, the name of the argument that settled it."""
+    corners: tuple[RegionCorner, ...] | None = field(default=None, repr=False)
+    """In a tree of regions, in place of `duals`: x is optimal at each, and so between them."""
 
     @property
     def lacks_certificate(self) -> bool:
         """Whether it has no duals, Farkas multipliers or ray, as only an integer program's may."""
+        if self.corners is not None:
+            return any(corner.duals is None for corner in self.corners)
         return self.duals is None and self.farkas is None and self.ray is None

@@ -11,6 +11,7 @@ import numbers
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from fractions import Fraction
 from math import lcm
 from typing import Any, TypeAlias
 
@@ -26,6 +27,7 @@ MAX_EXPONENT = 100_000  # so that a few characters cannot stand for a huge numbe
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?)([0-9]+))?")
 _FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
+_EXACT = 2.0**53  # a whole float below this prints as itself
 _SHORT = 18  # digits; int() is quickest on short text, and refuses very long text
 
 
@@ -42,6 +44,10 @@ def rational(value: Any) -> Rational:
         return value  # type: ignore[no-any-return]
     if kind is mpq:
         return simplify(value)
+    if kind is float and -_EXACT < value < _EXACT:
+        return int(value) if value.is_integer() else mpq(repr(value))
+    if kind is Fraction:
+        return divide(value.numerator, value.denominator)
     if isinstance(value, str):
         return parse_rational(value)
     if isinstance(value, numbers.Integral) or is_bool(value):

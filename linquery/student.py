@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from linquery.algebra.feasibility import Refutation, Region
+from linquery.algebra.feasibility import FeasibleSet, Refutation
 from linquery.algebra.forms import Form, primitive
 from linquery.algebra.inequalities import Inequality
 from linquery.display.notation import Notation
@@ -84,7 +84,7 @@ class Quiz(Displayed):
             raise InputError(f"an answer is True or False, not {yes!r}")
         said = Inequality.answered(self.question.form, yes)
         region = self._regions[-1].meet({len(self._given): said})
-        if not isinstance(region, Region):
+        if not isinstance(region, FeasibleSet):
             raise self._contradiction([*self.answers, said], region)
         self._given[self.question.form] = yes
         self._regions.append(region)
@@ -125,7 +125,7 @@ class Quiz(Displayed):
         self._solver: Solver[Any] = tree.solver
         self._names = tree.names
         self._given: dict[Form, bool] = {}
-        self._regions = [Region.whole(range(tree.dimension))]
+        self._regions = [FeasibleSet.whole(range(tree.dimension))]
         self._advance()
 
     def _advance(self) -> Quiz:

@@ -31,7 +31,8 @@ def block_lp_display(lp: BlockLP, notation: Notation) -> str:
 
 def solution_display(solution: Solution, notation: Notation) -> str:
     """The answer, and the work that it took."""
-    answer = answer_display(solution.answer, solution.costs, solution.program, notation)
+    names, values = solution.symbols
+    answer = answer_display(solution.answer, values, solution.program, names, notation)
     return notation.page(answer, work_display(solution.stats))
 
 

@@ -20,6 +20,8 @@ from linquery.program import Answer, Program, Status, Vector
 from linquery.running.path import DeferredPath, Path, Round
 from linquery.support.garbage import paused_gc
 from linquery.support.printing import Displayed, render
+from linquery.trees.parameters import Parameters, costs_at
+from linquery.trees.substitution import in_parameters
 from parametric.prepare.inputs import read_vector
 
 if TYPE_CHECKING:
@@ -45,6 +47,22 @@ class Solution(Displayed):
     stats: Stats
     solver: Solver[Answer]
     settings: Mapping[str, Any] = field(default_factory=dict)
+    parameters: Parameters | None = None
+    """If the costs have any, all forms are in them, and `path` asks about them."""
+    _at: Vector = ()
+
+    @property
+    def at(self) -> dict[str, mpq] | None:
+        """The value of each parameter, if there are any."""
+        names, values = self.symbols
+        return None if self.parameters is None else dict(zip(names, map(mpq, values)))
+
+    @property
+    def symbols(self) -> tuple[tuple[str, ...], Vector]:
+        """The names and the values of what the forms are in: the parameters, or else the costs."""
+        if self.parameters is None:
+            return self.program.names, self.costs
+        return self.parameters.names, self._at
 
     @property
     def status(self) -> Status:
@@ -65,13 +83,13 @@ class Solution(Displayed):
     def objective(self) -> mpq | None:
         """The optimal value."""
         form = self.answer.objective
-        return None if form is None else form.evaluate(self.costs)
+        return None if form is None else form.evaluate(self.symbols[1])
 
     @cached_property
     def duals(self) -> tuple[mpq, ...] | None:
         """A multiplier for each row of an LP."""
         forms = self.answer.duals
-        return None if forms is None else tuple(map(Valuation.at(self.costs).value, forms))
+        return None if forms is None else tuple(map(Valuation.at(self.symbols[1]).value, forms))
 
     @property
     def objective_form(self) -> Form | None:
@@ -109,10 +127,11 @@ class Solution(Displayed):
         return Tree.from_path(
             path,
             answer,
-            costs=self.costs,
+            costs=self.symbols[1],
             program=self.program,
             settings=self.settings,
             solver=self.solver,
+            parameters=self.parameters,
         )
 
     def __repr__(self) -> str:
@@ -164,15 +183,17 @@ def run_solver(
     settings: Mapping[str, Any],
     keep_path: bool = False,
     on_round: Callable[[Round], None] | None = None,
+    parameters: Parameters | None = None,
 ) -> Solution:
-    """Run a solver against the oracle of c. This is the only place where the two meet."""
-    costs = read_vector(c, "c", len(program.names))
+    """Run a solver against the oracle of c, or of the values of parameters."""
+    point = read_vector(c, "c", len(parameters.names if parameters else program.names))
+    costs, asking = costs_at(parameters, point), in_parameters(solver, parameters)
     has_users_block = any(hull.points is None for hull in program.hulls)
     record = _PathKeeper(None if keep_path else _SHORT_PATH, has_users_block, on_round)
     try:
         with paused_gc():
             answer = monitor.enforce(
-                lambda: run(solver(monitor), ExactOracle(costs), monitor, record.add)
+                lambda: run(asking(monitor), ExactOracle(point), monitor, record.add)
             )
     except (LimitError, MemoryError) as error:
         reason = str(error) if isinstance(error, LimitError) else "the memory ran out"
@@ -183,8 +204,10 @@ def run_solver(
             record.archive.close()
             path = DeferredPath(monitor.queries, partial(_restore, record.archive, answer))
         elif path is None:
-            path = DeferredPath(monitor.queries, partial(_repeat, solver, costs))
-        return Solution(program, costs, answer, path, monitor.stats, solver, settings)
+            path = DeferredPath(monitor.queries, partial(_repeat, asking, point))
+        return Solution(
+            program, costs, answer, path, monitor.stats, solver, settings, parameters, point
+        )
     # Out here the traceback, and the run's memory with it, has been let go.
     x, bound = monitor.interim() if monitor.interim else (None, None)
     objective = None if x is None else mpq(sum(map(mul, costs, x), program.offset))

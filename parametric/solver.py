@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
-from typing import overload
+from typing import TYPE_CHECKING
 
-from linquery.algebra.forms import Form, from_terms
-from linquery.algebra.symbols import CONSTANT
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Row, Vector
 from linquery.running.algorithms import Algorithm
-from parametric.auto.method import auto
+from parametric.auto.method import auto, prefers_simplex
 from parametric.blocks.base import Context, Method
 from parametric.blocks.interval import Interval
 from parametric.paper.megiddo import megiddo
 from parametric.paper.npt import npt
-from parametric.prepare.flattening import placed
 from parametric.prepare.open_bounds import find_point, maximize
+from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.problem import BlockLP
+
+if TYPE_CHECKING:
+    from linquery.replaying.resolver import Resolver
 
 _METHODS: dict[str, Method] = {"auto": auto, "megiddo": megiddo, "npt": npt}
 
@@ -30,51 +30,6 @@ def method_named(name: str) -> Method:
     if name not in _METHODS:
         raise InputError(f'there is no method "{name}": use {", ".join(_METHODS)}')
     return _METHODS[name]
-
-
-class SignedCosts(Sequence[Form]):
-    """The objective to maximise: c or −c, for the given variables in their order.
-
-    Its forms are made when they are looked at, since a million of them take 300 MB.
-    """
-
-    def __init__(self, program: Program, variables: Sequence[int]) -> None:
-        self._variables, self._sense = variables, 1 if program.maximize else -1
-
-    def __len__(self) -> int:
-        return len(self._variables)
-
-    def __iter__(self) -> Iterator[Form]:
-        return (from_terms({j: self._sense}) for j in self._variables)
-
-    @overload
-    def __getitem__(self, index: int) -> Form: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Form]: ...
-    def __getitem__(self, index: int | slice) -> Form | list[Form]:
-        if isinstance(index, slice):
-            return [from_terms({j: self._sense}) for j in self._variables[index]]
-        return from_terms({self._variables[index]: self._sense})
-
-
-def in_program_terms(
-    answer: Answer, program: Program, variables: Sequence[int], rows: Sequence[int]
-) -> Answer:
-    """An answer for `SignedCosts`, restated in the program's order and sense, with its objective.
-
-    Entry k of `variables` or `rows` is the program's index of the answer's k-th variable or row.
-    """
-    x, ray = (v and placed(v, variables) for v in (answer.x, answer.ray))
-    duals = answer.duals and placed(answer.duals, rows)
-    if duals and not program.maximize:
-        duals = tuple(-y for y in duals)
-    objective = None
-    if answer.status == "optimal" and x is not None:
-        objective = from_terms(
-            dict(compress(enumerate(x), x)) | ({CONSTANT: program.offset} if program.offset else {})
-        )
-    farkas = answer.farkas and placed(answer.farkas, rows)
-    return replace(answer, x=x, ray=ray, duals=duals, farkas=farkas, objective=objective)
 
 
 @dataclass(frozen=True)
@@ -104,6 +59,19 @@ class BlockSolver:
         answer = yield from maximize(self.lp, SignedCosts(program, self.variables), context)
         answer = in_program_terms(answer, program, self.variables, self.rows)
         return replace(answer, weights=_hull_weights(program, answer.x, context))
+
+    def uses_simplex(self) -> bool:
+        """Whether it solves the whole program by the sparse simplex method."""
+        return self.method == "auto" and prefers_simplex(self.lp)
+
+    def resolver(self) -> Resolver:
+        """For solving again and again, from earlier solutions unless there are hulls."""
+        from linquery.replaying.resolver import Resolver
+        from parametric.auto.warm_start import LinearResolver
+
+        if self.program.hulls:
+            return Resolver(self)
+        return LinearResolver(self, self.program, self.uses_simplex)
 
 
 def _hull_weights(program: Program, x: Vector | None, context: Context) -> dict[int, Vector]:

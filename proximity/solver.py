@@ -10,8 +10,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import sub
+from typing import TYPE_CHECKING
 
-from linquery.algebra.forms import ZERO, Form, add_multiple, combine, constant_form
+from linquery.algebra.forms import ZERO, Form, add_multiple, combine, constant_form, defined
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Vector
@@ -22,7 +24,8 @@ from parametric.blocks.base import Context, Infeasible
 from parametric.prepare.layout import Layout, block_lp
 from parametric.prepare.open_bounds import find_point, maximize
 from parametric.prepare.recession import inward_direction
-from parametric.solver import SignedCosts, in_program_terms, method_named
+from parametric.prepare.senses import SignedCosts, in_program_terms
+from parametric.solver import method_named
 from proximity.auto.branching import MOST_ROWS, Branching
 from proximity.auto.exhaustive import best_of, candidates
 from proximity.auto.portfolio import relax_or_branch
@@ -38,6 +41,9 @@ from proximity.preparation import (
     without_lines,
 )
 from proximity.rounding.incumbent import ENUMERATION, LATTICE, RELAXATION, Incumbent
+
+if TYPE_CHECKING:
+    from linquery.replaying.resolver import Resolver
 
 
 @dataclass(frozen=True)
@@ -58,9 +64,16 @@ class IntegerSolver:
                 "--relax drops integrality"
             )
 
-    def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
+    def __call__(self, monitor: Monitor, start: Vector | None = None) -> Algorithm[Answer]:
+        """`start` is a feasible point, which the search then has to beat."""
         context = Context(method_named(self.method), monitor)
-        return _IntegerRun(self.program, self.layout, context).solve(self._few_points)
+        return _IntegerRun(self.program, self.layout, context, start).solve(self._few_points)
+
+    def resolver(self) -> Resolver:
+        """For solving again and again, from earlier solutions."""
+        from proximity.auto.warm_start import IntegerResolver
+
+        return IntegerResolver(self)
 
     @cached_property
     def _few_points(self) -> list[Vector] | None:
@@ -72,7 +85,9 @@ class IntegerSolver:
 class _IntegerRun:
     """Points and objectives here are in the order of the layout."""
 
-    def __init__(self, program: Program, layout: Layout, context: Context) -> None:
+    def __init__(
+        self, program: Program, layout: Layout, context: Context, start: Vector | None
+    ) -> None:
         self._program, self._context = program, context
         self._mixed = len(program.integer) < len(program.names)
         if self._mixed:
@@ -80,6 +95,7 @@ class _IntegerRun:
         self._layout = _with_links(layout)
         self._variables = self._layout.variables()
         self._costs = SignedCosts(program, self._variables)[:]
+        self._start = start and tuple(start[j] for j in self._variables)
 
     def solve(self, few_points: Sequence[Vector] | None) -> Algorithm[Answer]:
         try:
@@ -154,11 +170,14 @@ class _IntegerRun:
             incumbent = relaxation
         else:
             watch(relaxation.x, incumbent := Incumbent())
+            if has_costs and (start := self._start):
+                loss = defined(combine(map(sub, relaxation.x, start), objective))
+                yield from incumbent.offer(loss, lambda: start)
             if self._mixed:
                 integer = {k for k, j in enumerate(self._variables) if j in program.integer}
                 branching = Branching(lp, objective, tilted, relaxation, integer, incumbent)
                 yield from branching.run(context.monitor)
-            else:
+            elif incumbent.proof is None:
                 yield from round_relaxation(
                     lp, objective, tilted, relaxation, incumbent, context, is_vertex=has_costs
                 )

@@ -39,7 +39,7 @@ def launch() -> None:
         if getattr(sys, name) is None:  # it was closed before the process started
             setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
         getattr(sys, name).reconfigure(errors="backslashreplace")
-    if sys.argv[1:2] not in (["explore"], ["replay"]):
+    if sys.argv[1:2] not in (["explore"], ["regions"], ["replay"]):
         gc.disable()  # one run keeps almost all that it allocates
     status = main()
     gc.freeze()  # spares the interpreter a last collection

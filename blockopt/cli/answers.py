@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any
 
-from linquery.algebra.valuation import Valuation
+from linquery.algebra.symbols import ParameterNames
 from linquery.monitor import Stats
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import Rational, format_rational
@@ -19,11 +19,17 @@ SHOWN = 30
 
 @dataclass(frozen=True)
 class Presentation:
-    """An answer at the costs c. With `certificate` it includes the forms and the duals."""
+    """An answer at one point. With `certificate` it includes the forms and the duals.
+
+    `names` and `c` are the names and the values of what its forms are in: costs or parameters.
+    """
 
     program: Program
     answer: Answer
+    names: Sequence[str]
     c: Vector
+    objective: Rational | None
+    duals: Callable[[], Sequence[Rational] | None]
     stats: Stats
     certificate: bool
     everything: bool
@@ -31,13 +37,14 @@ class Presentation:
     def data(self) -> dict[str, Any]:
         """The JSON object."""
         answer, names = self.answer, self.program.names
-        value = None if answer.objective is None else answer.objective.evaluate(self.c)
         data: dict[str, Any] = {
             "status": answer.status,
-            "objective": exact(value),
+            "objective": exact(self.objective),
             "x": named(names, answer.x or ()),
             "stats": asdict(self.stats),
         }
+        if isinstance(self.names, ParameterNames):
+            data["at"] = dict(zip(self.names, map(exact, self.c)))
         if answer.proof is not None:
             data["proof"] = answer.proof
         if answer.ray is not None:
@@ -45,24 +52,25 @@ class Presentation:
         if answer.farkas is not None:
             data["farkas"] = named(self._row_names, answer.farkas)
         if self.certificate and answer.objective is not None:
-            data["objective_form"] = answer.objective.format(names)
+            data["objective_form"] = answer.objective.format(self.names)
+        if self.certificate and (duals := self.duals()) is not None:
+            data["duals"] = named(self._row_names, duals)
         if self.certificate and answer.duals is not None:
-            data["duals"] = named(
-                self._row_names, list(map(Valuation.at(self.c).value, answer.duals))
-            )
-            data["dual_forms"] = {
-                n: y.format(names) for n, y in zip(self._row_names, answer.duals) if y
-            }
+            forms = zip(self._row_names, answer.duals)
+            data["dual_forms"] = {name: y.format(self.names) for name, y in forms if y}
         return data
 
     def summary(self) -> Iterator[str]:
         """The first lines of the text."""
         answer, stats = self.answer, self.stats
         yield field("status", answer.status)
-        if answer.objective is not None:
-            yield field("objective", number_text(answer.objective.evaluate(self.c)))
-            if self.certificate:
-                yield field("", "= " + answer.objective.format(self.program.names))
+        if isinstance(self.names, ParameterNames):
+            values = (f"{name} = {format_rational(a)}" for name, a in zip(self.names, self.c))
+            yield field("at", ", ".join(values))
+        if self.objective is not None:
+            yield field("objective", number_text(self.objective))
+        if self.certificate and answer.objective is not None:
+            yield field("", "= " + answer.objective.format(self.names))
         if answer.proof is not None:
             yield field("proof", answer.proof)
         yield field(
@@ -84,10 +92,17 @@ class Presentation:
             yield from vector_lines(title, self._row_names, answer.farkas, everything)
         elif answer.farkas is not None:
             yield from ("", "some variable or row has a lower bound above its upper bound")
-        if self.certificate and answer.duals is not None:
-            duals = [(name, y) for name, y in zip(self._row_names, answer.duals) if y]
-            rows = ((n, f"{number_text(y.evaluate(self.c))} = {y.format(names)}") for n, y in duals)
-            yield from table("duals (zeros left out)", rows, len(duals), everything)
+        if self.certificate and (values := self.duals()) is not None:
+            forms, row_names = answer.duals, self._row_names
+            used = [i for i, y in enumerate(forms or values) if y]
+            rows = (
+                (
+                    row_names[i],
+                    number_text(values[i]) + (f" = {forms[i].format(self.names)}" if forms else ""),
+                )
+                for i in used
+            )
+            yield from table("duals (zeros left out)", rows, len(used), everything)
 
     @property
     def _row_names(self) -> list[str]:

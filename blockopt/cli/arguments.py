@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -27,6 +27,8 @@ def parse(argv: Sequence[str] | None) -> Namespace:
 
     solve = command("solve", "solve a model and record its comparisons")
     _model_options(solve)
+    _method_options(solve)
+    _parameters_option(solve)
     solve.add_argument("--tree", metavar="OUT", help="write the comparison tree (gzipped if .gz)")
     solve.add_argument("--ranges", action="store_true", help="show how far each cost can move")
     _answer_options(solve)
@@ -40,40 +42,27 @@ def parse(argv: Sequence[str] | None) -> Namespace:
 
     replay = command("replay", "answer for new costs from a stored tree")
     replay.add_argument("tree", metavar="TREE")
-    replay.add_argument(
-        "--cost", required=True, metavar="FILE", help="new costs, or a table with one vector a row"
-    )
+    new = replay.add_mutually_exclusive_group(required=True)
+    new.add_argument("--cost", metavar="FILE", help="new costs, or a table with one vector a row")
+    _values_option(new, "new values of parameters or costs")
     replay.add_argument("--grow", action="store_true", help="add new paths to the tree's file")
     _answer_options(replay)
     _limit_options(replay)
     _parallel_options(replay)
 
     explore = command("explore", "build the tree of a model for all costs")
-    _model_options(explore)
-    explore.add_argument(
-        "--tree",
-        required=True,
-        metavar="OUT",
-        help="the tree's file; an unfinished one is continued",
-    )
-    explore.add_argument(
-        "--restart", action="store_true", help="do not continue an unfinished tree"
-    )
-    explore.add_argument("--vary", metavar="X1,X2", help="vary only the costs of these variables")
-    explore.add_argument(
-        "--where",
-        action="append",
-        default=[],
-        metavar="ROW",
-        help='a condition on the costs, as an LP row such as "x + 2 y <= 5"; may be repeated',
-    )
-    explore.add_argument("--max-leaves", type=_count, metavar="N", help="stop at this many leaves")
-    _limit_options(explore)
-    _parallel_options(explore)
+    _growing_options(explore, for_regions=False)
+    _method_options(explore)
+
+    regions = command("regions", "find the solution for all values of a few parameters")
+    _growing_options(regions, for_regions=True)
+    regions.add_argument("--plot", metavar="FILE", help="draw the result as .png, .svg or .pdf")
+    regions.set_defaults(method="auto", at=None)
 
     verify = command("verify", "check what a tree claims, trusting no solver")
     verify.add_argument("tree", metavar="TREE")
     verify.add_argument("--model", metavar="FILE", help="also check that the tree is about this")
+    verify.add_argument("--parameters", metavar="FILE", help="and about these parameters")
     verify.add_argument("--strict", action="store_true", help='fail unless the verdict is "proved"')
     verify.add_argument(
         "--search-time",
@@ -82,7 +71,7 @@ def parse(argv: Sequence[str] | None) -> Namespace:
         help="for seeking a counterexample to what cannot be proved (default: 10)",
     )
 
-    for reporting in (solve, replay, explore, verify):
+    for reporting in (solve, replay, explore, regions, verify):
         reporting.add_argument("--json", action="store_true", help="print one JSON object")
         reporting.add_argument("--encoding", metavar="NAME", help="of text that is not Unicode")
 
@@ -105,13 +94,59 @@ def _model_options(parser: ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="an LP or MPS file, gzipped or not")
     parser.add_argument("--dec", metavar="FILE", help="the blocks (default: detect them)")
     parser.add_argument("--relax", action="store_true", help="drop integrality")
+    parser.add_argument("--cost", metavar="FILE", help="costs to use in place of the model's")
+
+
+def _method_options(parser: ArgumentParser) -> None:
+    _values_option(parser, "the values of the parameters (default: 0)")
     parser.add_argument(
         "--method",
         choices=("auto", "megiddo", "npt"),
         default="auto",
         help="auto is the fast one; megiddo and npt follow the paper",
     )
-    parser.add_argument("--cost", metavar="FILE", help="costs to use in place of the model's")
+
+
+def _parameters_option(parser: _ActionsContainer) -> None:
+    parser.add_argument(
+        "--parameters", metavar="FILE", help="a table name,t1,t2,... of what each adds to the costs"
+    )
+
+
+def _values_option(parser: _ActionsContainer, purpose: str) -> None:
+    parser.add_argument("--at", action="append", metavar="T1=1/2,T2=3", help=purpose)
+
+
+def _growing_options(parser: ArgumentParser, for_regions: bool) -> None:
+    _model_options(parser)
+    moving = parser.add_mutually_exclusive_group(required=for_regions)
+    _parameters_option(moving)
+    moving.add_argument("--vary", metavar="X1,X2", help="vary only the costs of these variables")
+    parser.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="ROW",
+        help='a condition on the costs or parameters, such as "x + 2 y <= 5"; may be repeated',
+    )
+    parser.add_argument(
+        "--tree",
+        required=not for_regions,
+        metavar="OUT",
+        help="the tree's file; an unfinished one is continued",
+    )
+    parser.add_argument("--restart", action="store_true", help="do not continue an unfinished tree")
+    parser.add_argument(
+        *["--max-regions"] * for_regions,
+        "--max-leaves",
+        dest="max_leaves",
+        type=_count,
+        metavar="N",
+        help=f"stop at this many {'regions' if for_regions else 'leaves'}",
+    )
+    parser.add_argument("--all", action="store_true", help="print long lists in full")
+    _limit_options(parser)
+    _parallel_options(parser)
 
 
 def _answer_options(parser: ArgumentParser) -> None:

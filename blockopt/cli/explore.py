@@ -2,161 +2,77 @@
 
 from __future__ import annotations
 
-import os
-import signal
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any
 
-from blockopt.cli.answers import field, named, table
-from blockopt.cli.models import read_model
+from blockopt.cli.answers import SHOWN, field, named, table
+from blockopt.cli.growing import grow, starting_tree
 from blockopt.cli.output import Exit, print_json, print_lines, say
-from blockopt.cli.progress import progress_bar
-from blockopt.cli.workers import executor_for
-from blockopt.files import find_variable
-from blockopt.files.lp_reader import read_lp
-from blockopt.files.source import LineError, Source
-from blockopt.trees import empty_tree, load
-from linquery.algebra.forms import Form
-from linquery.algebra.inequalities import Inequality
-from linquery.errors import InputError
+from blockopt.cli.places import point_text, region_data, where_text
+from linquery.errors import LimitError
 from linquery.monitor import Monitor
-from linquery.program import Answer
+from linquery.regions.table import Region, RegionTable
 from linquery.support.text import counted
-from linquery.trees.tree import Tree
+from linquery.trees.tree import Group, Tree
 
 
 def run(arguments: Namespace) -> int:
-    """Explore, and save what there is however the exploration ends."""
+    """Explore, save the tree, and list its solutions."""
     clock = Monitor(time_limit=arguments.time_limit)
-    model = clock.enforce(lambda: read_model(arguments))
-    names = model.program.names
-    index = {name: j for j, name in enumerate(names)}
-    vary = None if arguments.vary is None else _varied(arguments.vary, index)
-    where = [part for text in arguments.where for part in _condition(text, index)]
-    tree = empty_tree(model, arguments.method, arguments.relax, vary, where or None)
-    if not arguments.restart:
-        tree = _unfinished(arguments.tree, tree) or tree
-    with executor_for(arguments) as executor:
-        try:
-            with _stopped_like_ctrl_c(), progress_bar() as listener:
-                tree.explore(
-                    max_leaves=arguments.max_leaves,
-                    time_limit=clock.remaining(),
-                    executor=executor,
-                    listener=listener,
-                )
-        except BaseException as error:
-            if tree.leaves or isinstance(error, KeyboardInterrupt):
-                tree.save(arguments.tree)
-                say(_saved(arguments.tree))
-            raise
-        tree.save(arguments.tree)
-    if not tree.complete:
-        say(f"a limit was reached; {_saved(arguments.tree)}")
-    elif not tree.leaves:
-        say("warning: no costs satisfy --where, so the tree is empty")
-    _report(tree, names, arguments.json)
+    tree = starting_tree(arguments, clock)
+    grow(tree, arguments, clock, "leaves")
+    groups, everything = tree.solutions(), arguments.all or arguments.json
+    shown = groups if everything else groups[:SHOWN]
+    places = _places(tree, shown, clock)
+    if arguments.json:
+        solutions = [_data(group, place, tree) for group, place in zip(groups, places)]
+        print_json({"leaves": len(tree.leaves), "complete": tree.complete, "solutions": solutions})
+    else:
+        state = counted(tree.open_branches, "open branch", "open branches")
+        rows = (row for pair in zip(shown, places) for row in _rows(*pair, tree, everything))
+        title, hidden = counted(len(groups), "solution"), len(groups) - len(shown)
+        listed = list(rows)
+        print_lines(
+            [
+                field("tree", f"{_leaves(tree.leaves)}, {'complete' if tree.complete else state}"),
+                field("domain", tree.domain.describe(tree.dimension, tree.names)),
+                *table(title, listed, len(listed) + hidden, True),
+            ]
+        )
     return Exit.ANSWER if tree.complete else Exit.LIMIT
 
 
-def _saved(path: str) -> str:
-    return f"the unfinished tree is in {path}, and the same command continues it"
-
-
-def _report(tree: Tree, names: Sequence[str], as_json: bool) -> None:
-    groups = tree.solutions()
-    if as_json:
-        solutions = [_solution_data(g.result, names) | {"leaves": len(g.leaves)} for g in groups]
-        print_json({"leaves": len(tree.leaves), "complete": tree.complete, "solutions": solutions})
-        return
-    state = (
-        "complete" if tree.complete else counted(tree.open_branches, "open branch", "open branches")
-    )
-    rows = (
-        (counted(len(g.leaves), "leaf", "leaves"), _solution_text(g.result, names)) for g in groups
-    )
-    print_lines(
-        [
-            field("tree", f"{counted(len(tree.leaves), 'leaf', 'leaves')}, {state}"),
-            field("domain", tree.domain.describe(tree.dimension, names)),
-            *table(counted(len(groups), "solution"), rows, len(groups), False),
-        ]
-    )
-
-
-def _solution_data(answer: Answer, names: Sequence[str]) -> dict[str, Any]:
-    return {
-        "status": answer.status,
-        "x": named(names, answer.x or ()) if answer.ray is None else {},
-    }
-
-
-def _solution_text(answer: Answer, names: Sequence[str]) -> str:
-    if answer.status != "optimal":
-        return answer.status
-    values = [f"{name} = {value}" for name, value in named(names, answer.x or ()).items()]
-    return ", ".join(values[:8] + ["..."] * (len(values) > 8)) or "all zeros"
-
-
-def _varied(text: str, index: dict[str, int]) -> list[int]:
-    """The variables of a comma-separated list. A name such as x(1,2) may have commas of its own."""
-    pieces = [piece.strip() for piece in text.split(",")]
-    found = []
-    while pieces:
-        count = next((k for k in range(len(pieces), 1, -1) if ",".join(pieces[:k]) in index), 1)
-        try:
-            found.append(find_variable(",".join(pieces[:count]), index))
-        except InputError as error:
-            raise InputError(f"--vary: {error}") from None
-        del pieces[:count]
-    return found
-
-
-def _condition(text: str, index: dict[str, int]) -> Iterator[Inequality]:
-    """The inequalities of an LP row, in which a variable's name stands for its cost."""
-    row = " ".join(text.split())  # a line break could start a section that is no condition
+def _places(tree: Tree, groups: Sequence[Group], clock: Monitor) -> Sequence[Region | None]:
+    """Where each x is optimal, which only a complete tree can tell."""
+    regions = RegionTable(tree)
+    answers = [g.result if tree.complete and g.result.status == "optimal" else None for g in groups]
     try:
-        program = read_lp(Source("", f"Maximize\nSubject To\n where: {row}\nEnd\n")).program
-        places = [find_variable(name, index) for name in program.names]
-    except InputError as error:
-        cause = str(error).partition(": ")[2] if isinstance(error, LineError) else error
-        raise InputError(f'--where "{text}": {cause}') from None
-    for _, terms, low, high in program.rows:
-        form = Form({places[j]: a for j, a in terms.items()})
-        yield from [] if low is None else [Inequality(low - form)]
-        yield from [] if high is None else [Inequality(form - high)]
+        return clock.enforce(lambda: [answer and regions.of(answer) for answer in answers])
+    except LimitError as error:
+        say(f"{error}, so it is not said where each solution is optimal")
+        return [None] * len(groups)
 
 
-def _unfinished(path: str, fresh: Tree) -> Tree | None:
-    """The tree at the path, if it is an unfinished one for the very same task."""
-    try:
-        old = load(path) if os.path.isfile(path) else None
-    except InputError:
-        return None
-    if old is None or old.complete or _task(old) != _task(fresh):
-        return None
-    say(f"continuing {path}, which has {counted(len(old.leaves), 'leaf', 'leaves')}")
-    return old
+def _data(group: Group, place: Region | None, tree: Tree) -> dict[str, Any]:
+    answer = group.result
+    x = named(tree.result_names or (), answer.x or ()) if answer.ray is None else {}
+    where = {"objective": None, "where": None} if place is None else region_data(place, tree)
+    return {"status": answer.status, "x": x, "leaves": len(group.leaves)} | where
 
 
-def _task(tree: Tree) -> tuple[object, ...]:
-    return tree.program, tree.costs, tree.domain, tree.settings
+def _rows(
+    group: Group, place: Region | None, tree: Tree, everything: bool
+) -> Iterator[tuple[str, str]]:
+    answer, names = group.result, tree.result_names or ()
+    is_optimal = answer.status == "optimal"
+    yield (
+        _leaves(group.leaves),
+        point_text(names, answer.x, everything) if is_optimal else answer.status,
+    )
+    if place is not None:
+        yield "", f"optimal {'where ' * bool(place.where)}{where_text(place)}"
 
 
-@contextmanager
-def _stopped_like_ctrl_c() -> Iterator[None]:
-    """Let a polite kill, such as a batch system's, save the tree too."""
-    process = os.getpid()
-
-    def interrupt(number: int, _: object) -> None:
-        if os.getpid() != process:  # a forked worker, which has nothing to save
-            os._exit(1)
-        raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGTERM, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+def _leaves(leaves: Sequence[object]) -> str:
+    return counted(len(leaves), "leaf", "leaves")

@@ -14,8 +14,8 @@ _DELAY = 1.5  # seconds; a shorter run needs no bar, and need not import tqdm
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[object], None] | None]:
-    """A listener that shows the queries of a solve, or the leaves of an exploration."""
+def progress_bar(found: str = "leaves") -> Iterator[Callable[[object], None] | None]:
+    """A listener that shows the queries of a solve, or what an exploration has `found`."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -29,7 +29,7 @@ def progress_bar() -> Iterator[Callable[[object], None] | None]:
         if isinstance(event, Round):
             done, total, unit = done + len(event.answers), None, " queries"
         elif isinstance(event, Progress):
-            done, total, unit = event.leaves, event.leaves + event.open_branches, " leaves"
+            done, total, unit = event.leaves, event.leaves + event.open_branches, f" {found}"
         else:
             return
         if bar is None and time.monotonic() - started > _DELAY:

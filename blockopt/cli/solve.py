@@ -18,16 +18,19 @@ from blockopt.cli.answers import (
     table,
     vector_lines,
 )
-from blockopt.cli.models import read_model
+from blockopt.cli.models import read_model, read_values
 from blockopt.cli.output import Exit, print_json, print_lines, say
 from blockopt.cli.progress import progress_bar
-from blockopt.model import Model
-from blockopt.ranging import Ranges, ranges_within
+from blockopt.files.parameters import read_parameters
+from blockopt.sensitivity.affine_costs import affine_costs
+from blockopt.sensitivity.ranging import Ranges, ranges_within
 from blockopt.solver import PAPER_LINKS, ModelSolver
 from linquery.errors import LimitError
 from linquery.monitor import Monitor
+from linquery.program import Vector
 from linquery.support.storage import write_atomically
 from linquery.support.text import counted, number_text
+from linquery.trees.parameters import Parameters
 from parametric.solution import Solution, Stopped, run_solver
 
 if TYPE_CHECKING:
@@ -39,14 +42,14 @@ def run(arguments: Namespace) -> int:
     with progress_bar() as listener:
         monitor = Monitor(listener, arguments.time_limit, _memory_limit(arguments.memory_limit))
         try:
-            model, solver = monitor.enforce(lambda: _prepare(arguments))
+            solver, parameters, c = monitor.enforce(lambda: _prepare(arguments))
         except LimitError as error:
             return _report_limit(Stopped(str(error)), None, monitor, arguments)
-        text = None if arguments.tree is None else _run_text(model)
+        text = None if arguments.tree is None else _run_text(len(c))
         try:
             program, on_round = solver.program, None if text is None else text.add
             solution = run_solver(
-                solver, program, model.costs, monitor, solver.settings, False, on_round
+                solver, program, c, monitor, solver.settings, False, on_round, parameters
             )
         except Stopped as stopped:
             return _report_limit(stopped, solver, monitor, arguments)
@@ -56,7 +59,7 @@ def run(arguments: Namespace) -> int:
                 monitor.enforce(lambda: _save(solution, text, arguments.tree))
             if arguments.ranges and solution.status == "optimal":
                 missing = "there are no ranges"
-                shown = None if arguments.all or arguments.json else solver.program.names[:SHOWN]
+                shown = None if arguments.all or arguments.json else solution.symbols[0][:SHOWN]
                 ranges = monitor.enforce(lambda: ranges_within(solution, shown, monitor))
         except LimitError as error:
             say(f"{error} after the solve, so {missing}")
@@ -64,7 +67,9 @@ def run(arguments: Namespace) -> int:
     presentation = Presentation(
         solver.program,
         solution.answer,
-        model.costs,
+        *solution.symbols,
+        solution.objective,
+        lambda: solution.duals,
         solution.stats,
         arguments.certificate,
         arguments.all,
@@ -76,31 +81,33 @@ def run(arguments: Namespace) -> int:
         print_json(data)
     else:
         lines = [*presentation.summary(), _structure_line(solver), *presentation.details()]
-        print_lines([*lines, *_range_lines(ranges, len(model.costs), arguments.all)])
+        print_lines([*lines, *_range_lines(ranges, solution, arguments.all)])
     return status
 
 
-def _prepare(arguments: Namespace) -> tuple[Model, ModelSolver]:
-    """Read the model and find its structure."""
+def _prepare(arguments: Namespace) -> tuple[ModelSolver, Parameters | None, Vector]:
+    """Read the model and find its structure. Last come the costs, or the parameters' values."""
     model = read_model(arguments)
     solver = solver_for(model, arguments.method, arguments.relax)
     if len(solver.layout.links) > PAPER_LINKS and solver.method != "auto":
         say(f"{solver.method} is very slow beyond {PAPER_LINKS} linking rows; auto is not")
-    return model, solver
+    path, names = arguments.parameters, model.program.names
+    columns = None if path is None else read_parameters(path, names, arguments.encoding)
+    return solver, *affine_costs(model, columns, None, read_values(arguments.at))
 
 
-def _run_text(model: Model) -> RunText:
+def _run_text(dimension: int) -> RunText:
     from linquery.trees.streaming import RunText
 
-    return RunText(len(model.costs))
+    return RunText(dimension)
 
 
 def _save(solution: Solution, text: RunText, path: str) -> None:
     from linquery.trees.structure import Leaf, Structure
 
-    program, costs = solution.program, solution.costs
-    empty = Structure(len(costs), program.names, costs, program, dict(solution.settings))
-    write_atomically(path, text.text(empty, Leaf(solution.answer, costs)))
+    (names, c), settings = solution.symbols, dict(solution.settings)
+    empty = Structure(len(c), names, c, solution.program, settings, parameters=solution.parameters)
+    write_atomically(path, text.text(empty, Leaf(solution.answer, c)))
 
 
 def _report_limit(
@@ -150,7 +157,7 @@ def _structure_line(solver: ModelSolver) -> str:
     )
 
 
-def _range_lines(ranges: Ranges | None, count: int, everything: bool) -> Iterator[str]:
+def _range_lines(ranges: Ranges | None, solution: Solution, everything: bool) -> Iterator[str]:
     if ranges is not None:
         rows = (
             (
@@ -160,7 +167,10 @@ def _range_lines(ranges: Ranges | None, count: int, everything: bool) -> Iterato
             )
             for name, (low, high) in ranges.items()
         )
-        yield from table("costs at which the solution stays optimal", rows, count, everything)
+        title = (
+            f"{'costs' if solution.at is None else 'values'} at which the solution stays optimal"
+        )
+        yield from table(title, rows, len(solution.symbols[0]), everything)
 
 
 def _memory_limit(megabytes: int | None) -> int | None:

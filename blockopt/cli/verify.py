@@ -10,12 +10,14 @@ import linquery
 from blockopt.cli.answers import exact, named, vector_lines
 from blockopt.cli.output import Exit, print_json, print_lines, say
 from blockopt.files import read
+from blockopt.files.parameters import read_parameters
 from blockopt.model import Model
 from linquery.driver import Solver
 from linquery.errors import InputError
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import format_rational
 from linquery.support.names import quote
+from linquery.trees.parameters import Parameters, costs_at
 from linquery.trees.report import Report
 from linquery.trees.tree import Tree
 from linquery.trees.verification import SEARCH_TIME
@@ -26,22 +28,32 @@ def run(arguments: Namespace) -> int:
     tree = linquery.load(arguments.tree)
     model = None if arguments.model is None else read(arguments.model, encoding=arguments.encoding)
     costs = None if model is None else _costs_in_order(model, tree)
+    point = costs if costs is None or tree.parameters is None else _located(tree.parameters, costs)
+    parameters = None
+    if arguments.parameters is not None:
+        parameters = read_parameters(
+            arguments.parameters, tree.result_names or (), arguments.encoding
+        )
     if tree.program is not None and tree.program.integer:
         tree.solver = _challenger(tree.program, tree.settings)
     report = linquery.verify(
         tree,
         model=None if model is None else model.program,
-        costs=costs,
+        costs=point,
+        parameters=parameters,
         search_time=SEARCH_TIME if arguments.search_time is None else arguments.search_time,
     )
     if costs is not None and report.valid:
-        _compare_costs(tree, costs)
+        _compare_costs(tree, costs, point)
     if arguments.json:
-        print_json(_data(report, tree, costs))
+        admitted = None if costs is None else point is not None and tree.domain.admits(point)
+        print_json(_data(report, tree, admitted))
     else:
         print_lines(str(report).split("\n"))
         if report.failure is not None and report.failure.point is not None:
-            print_lines(vector_lines("that point", tree.names or (), report.failure.point, False))
+            print_lines(
+                vector_lines("that point", tree.result_names or (), report.failure.point, False)
+            )
     passed = report.verdict == "proved" if arguments.strict else report.valid
     return Exit.ANSWER if passed else Exit.CHECK_FAILED
 
@@ -49,9 +61,16 @@ def run(arguments: Namespace) -> int:
 def _costs_in_order(model: Model, tree: Tree) -> Vector | None:
     """The model's costs by the tree's variables, unless the two have different ones."""
     stated = dict(zip(model.program.names, model.costs))
-    if tree.names is None or stated.keys() != set(tree.names):
-        return None
-    return tuple(stated[name] for name in tree.names)
+    names = tree.result_names
+    return (
+        None
+        if names is None or stated.keys() != set(names)
+        else tuple(map(stated.__getitem__, names))
+    )
+
+
+def _located(parameters: Parameters, costs: Vector) -> Vector | None:
+    return (0,) * len(parameters.names) if costs == parameters.base else parameters.locate(costs)
 
 
 def _challenger(program: Program, settings: Mapping[str, Any]) -> Solver[Answer]:
@@ -64,23 +83,36 @@ def _challenger(program: Program, settings: Mapping[str, Any]) -> Solver[Answer]
         return ModelSolver(program)
 
 
-def _compare_costs(tree: Tree, costs: Vector) -> None:
-    """The checker compares programs, which have no costs, but replay starts from the tree's."""
-    if (violated := tree.domain.violation(costs, tree.names)) is not None:
+def _compare_costs(tree: Tree, costs: Vector, point: Vector | None) -> None:
+    """The checker compares programs, which have no costs, but replay starts from the tree's.
+
+    `point` is the costs, or the values of the parameters that give them.
+    """
+    if point is None:
+        say("warning: no values of the tree's parameters give the model's costs")
+    elif (violated := tree.domain.violation(point, tree.names)) is not None:
         say(
             "warning: the model's costs are outside the tree's domain, so it says nothing about "
             f"them: they fail {violated}"
         )
-    for j, cost in [*tree.domain.fixed.items(), *enumerate(tree.costs or ())]:
+    own = list(enumerate(tree.costs or ()))
+    if tree.parameters is None:
+        own = [*tree.domain.fixed.items(), *own]
+    elif costs == tree.parameters.base:
+        own = []
+    else:  # as with --vary, where c₀ is 0 and the tree's own values are the costs
+        own = list(enumerate(costs_at(tree.parameters, tree.costs or ())))
+    for j, cost in own:
         if cost != costs[j]:
+            name = quote((tree.result_names or ())[j])
             say(
-                f"warning: the tree was made for other costs: {quote((tree.names or ())[j])} has "
+                f"warning: the tree was made for other costs: {name} has "
                 f"{format_rational(cost)} in it and {format_rational(costs[j])} in the model"
             )
             return
 
 
-def _data(report: Report, tree: Tree, costs: Vector | None) -> dict[str, Any]:
+def _data(report: Report, tree: Tree, admitted: bool | None) -> dict[str, Any]:
     failure, domain = report.failure, tree.domain
     names = tree.names or [f"c{j}" for j in range(tree.dimension)]
     return {
@@ -92,7 +124,7 @@ def _data(report: Report, tree: Tree, costs: Vector | None) -> dict[str, Any]:
             "fixed": {names[j]: exact(value) for j, value in domain.fixed.items()},
             "inequalities": [stated.format(tree.names) for stated in domain.inequalities],
         },
-        "costs_in_domain": None if costs is None else domain.admits(costs),
+        "costs_in_domain": admitted,
         "proved": report.proved,
         "unchecked": report.unchecked,
         "failure": failure
@@ -101,6 +133,8 @@ def _data(report: Report, tree: Tree, costs: Vector | None) -> dict[str, Any]:
             "answer": failure.answer,
             "reason": failure.reason,
             "counterexample": failure.counterexample and list(map(exact, failure.counterexample)),
-            "point": None if failure.point is None else named(names, failure.point),
+            "point": None
+            if failure.point is None
+            else named(tree.result_names or names, failure.point),
         },
     }

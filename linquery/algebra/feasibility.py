@@ -6,10 +6,10 @@ is left. It is solved by the dual simplex method with no objective, in ints.
 
 A basis is a point with one direction for each variable. Moving along a direction loosens the one
 tight constraint that owns it and keeps the others tight; a direction with no owner is free both
-ways. A region keeps its basis, so one more inequality costs only a few pivots.
+ways. A set keeps its basis, so one more inequality costs only a few pivots.
 
 >>> c = Form.costs(2)
->>> region = Region.whole([0, 1]).meet({0: Inequality(c[0] - c[1], strict=True)})
+>>> region = FeasibleSet.whole([0, 1]).meet({0: Inequality(c[0] - c[1], strict=True)})
 >>> region.witness()
 {0: -1, 1: 0}
 >>> region.meet({1: Inequality(2 * c[1] - 2 * c[0])})
@@ -25,6 +25,7 @@ from math import gcd
 from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
+from linquery.algebra.cones import Ints, slide
 from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import CONSTANT
@@ -39,7 +40,6 @@ Refutation: TypeAlias = tuple[tuple[int, int], ...]
 Meter: TypeAlias = Callable[[int], None]
 """Is told the size of each pivot, and may raise to stop the search."""
 
-_Ints: TypeAlias = tuple[int, ...]
 _FREE = -1
 _GREEDY_PIVOTS = 10  # for each variable, before the least-index rule, which cannot cycle
 _SCALES = (1, 2, 3, 4, 6, 10, 20, 50, 100, 1000, 10**4, 10**6)
@@ -54,27 +54,27 @@ class _Origin(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Region:
+class FeasibleSet:
     """A polyhedron that is not empty. Vectors have the entries (z, t, 1), up to a factor."""
 
     slots: Mapping[int, int]
     """The position in a vector of each variable, and of CONSTANT."""
-    rows: tuple[_Ints, ...]
+    rows: tuple[Ints, ...]
     """The constraints row·vector ≤ 0. The first is t ≥ 1."""
     sources: tuple[_Origin, ...]
-    owners: _Ints
-    directions: tuple[_Ints, ...]
-    point: _Ints
+    owners: Ints
+    directions: tuple[Ints, ...]
+    point: Ints
 
     @staticmethod
-    def whole(variables: Sequence[int]) -> Region:
+    def whole(variables: Sequence[int]) -> FeasibleSet:
         """All values of the costs with these indices."""
         d = len(variables)
         if d > MAX_VARIABLES:
             raise LimitError(
                 f"{d:,} costs are free, and the limit is {MAX_VARIABLES:,}: vary fewer"
             )
-        return Region(
+        return FeasibleSet(
             slots={j: k for k, j in enumerate([*variables, CONSTANT])},
             rows=((0,) * d + (-1, 1),),
             sources=(_Origin(0, 0),),
@@ -85,7 +85,7 @@ class Region:
 
     def meet(
         self, inequalities: Mapping[int, Inequality], meter: Meter | None = None
-    ) -> Region | Refutation:
+    ) -> FeasibleSet | Refutation:
         """The part that satisfies these labelled inequalities too, or a proof that it is empty."""
         rows, sources = list(self.rows), list(self.sources)
         for label, inequality in inequalities.items():
@@ -100,7 +100,7 @@ class Region:
         inside = replace(self, owners=(_FREE,) * len(self.owners))._solve(
             strict, self.sources, 0, meter
         )
-        region = inside if isinstance(inside, Region) else self
+        region = inside if isinstance(inside, FeasibleSet) else self
         *z, t = region._rounded()
         return {j: divide(value, t) for j, value in zip(self.slots, z)}
 
@@ -121,11 +121,11 @@ class Region:
 
     def _solve(
         self,
-        rows: tuple[_Ints, ...],
+        rows: tuple[Ints, ...],
         sources: tuple[_Origin, ...],
         satisfied: int,
         meter: Meter | None,
-    ) -> Region | Refutation:
+    ) -> FeasibleSet | Refutation:
         """Pivot until the point satisfies all the rows; it satisfies the first few already."""
         owners, directions, point = list(self.owners), list(self.directions), self.point
         for pivots in count():
@@ -153,12 +153,12 @@ class Region:
             k = min(useful)[1]
             speed = abs(rates[k])
             along = directions[k] if rates[k] < 0 else tuple([-a for a in directions[k]])
-            point = _slide(point, speed, excess, along)
+            point = slide(point, speed, excess, along)
             for i, rate in enumerate(rates):
                 if rate and i != k:
-                    directions[i] = _slide(directions[i], speed, rate, along)
+                    directions[i] = slide(directions[i], speed, rate, along)
             owners[k], directions[k], satisfied = entering, along, 0
-        return Region(self.slots, rows, sources, tuple(owners), tuple(directions), point)
+        return FeasibleSet(self.slots, rows, sources, tuple(owners), tuple(directions), point)
 
     def _rounded(self) -> Sequence[int]:
         """(z, t) for the first of some ever finer roundings of the point that is in the region."""
@@ -170,13 +170,6 @@ class Region:
             if all(sum(map(mul, row, near)) + row[-1] <= 0 for row in self.rows):
                 return near
         return [*z, gcd(*z) or 1 if cone else t]
-
-
-def _slide(vector: _Ints, keep: int, move: int, along: _Ints) -> _Ints:
-    """keep·vector + move·along, in lowest terms."""
-    result = [keep * a + move * b for a, b in zip(vector, along)]
-    divisor = gcd(*result)
-    return tuple(result if divisor == 1 else [a // divisor for a in result])
 
 
 def _refutation(weights: Mapping[int, Rational], sources: Sequence[_Origin]) -> Refutation:

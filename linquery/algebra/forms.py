@@ -31,6 +31,7 @@ from linquery.algebra.definitions import (
 )
 from linquery.algebra.symbols import (
     CONSTANT,
+    ParameterNames,
     display_order,
     epsilon_symbol,
     is_epsilon,
@@ -314,6 +315,8 @@ def first_unused_index(forms: Iterable[Form]) -> int:
 
 
 def _symbol_name(symbol: int, names: Sequence[str] | None) -> str:
+    if symbol >= 0 and isinstance(names, ParameterNames):
+        return names[symbol]
     if symbol >= 0:
         return f"c{symbol}" if names is None else f"c[{names[symbol]}]"
     return f"{'ε' if is_epsilon(symbol) else 'λ'}{symbol_index(symbol)}"

@@ -1,6 +1,6 @@
 """The symbols of a form, as ints.
 
-j ≥ 0               the cost c_j
+j ≥ 0               the cost c_j, or parameter j where the costs have parameters
 CONSTANT            the number 1
 epsilon_symbol(k)   ε_k, with 1 ≫ ε_0 ≫ ε_1 ≫ … > 0
 unknown_symbol(k)   λ_k, a coordinate of a point that a search has yet to find
@@ -9,6 +9,12 @@ unknown_symbol(k)   λ_k, a coordinate of a point that a search has yet to find
 from __future__ import annotations
 
 CONSTANT = -1
+
+
+class ParameterNames(tuple[str, ...]):
+    """Names that are written as they are, t, and not as the cost of a variable, c[x]."""
+
+    __slots__ = ()
 
 
 def epsilon_symbol(level: int) -> int:

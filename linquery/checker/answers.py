@@ -11,34 +11,38 @@ they hold. Of a hull whose points are not listed, all that is used is that it is
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from operator import mul
+from typing import Any
 
-from linquery.algebra.forms import Form, combine, from_terms, written_terms
+from linquery.algebra.forms import Form, combine, written_terms
 from linquery.algebra.inequalities import Inequality
-from linquery.algebra.symbols import CONSTANT
 from linquery.checker.rejection import Rejected, require
 from linquery.program import Answer, Bound, Hull, Program, Vector
 from linquery.rationals import Rational
+from linquery.trees.parameters import Parameters, cost_form
 
 
-def check_numbers(program: Program, answer: Answer) -> None:
+def check_numbers(program: Program, answer: Answer, parameters: Parameters | None = None) -> None:
     """Reject unless x is feasible, the objective is c·x + offset, and the ray is one."""
     if answer.x is not None:
         _check_feasible(program, answer.x)
         for k, hull in enumerate(program.hulls):
             _check_in_hull(hull, answer.x, answer.weights.get(k), k)
         if answer.objective is not None:
-            expected = linear_form(answer.x, program.offset)
+            expected = cost_form(parameters, answer.x, program.offset)
             require(answer.objective == expected, "the objective is not c·x plus the offset")
     if answer.ray is not None:
         _check_ray(program, answer.ray)
 
 
-def conditions(program: Program, answer: Answer) -> Iterator[Inequality]:
+def conditions(
+    program: Program, answer: Answer, parameters: Parameters | None = None
+) -> Iterator[Inequality]:
     """Inequalities in c under which the duals prove x optimal, or the ray improves."""
     sense = 1 if program.maximize else -1
     if answer.ray is not None:
-        yield Inequality(linear_form([-sense * a for a in answer.ray]), strict=True)
+        yield Inequality(cost_form(parameters, [-sense * a for a in answer.ray]), strict=True)
     x = answer.x
     if x is None or answer.duals is None:
         return
@@ -50,7 +54,9 @@ def conditions(program: Program, answer: Answer) -> Iterator[Inequality]:
             for j, a in row.terms.items():
                 factors[j].append(-a)
                 duals[j].append(dual)
-    reduced = [combine(factors[j], duals[j], Form.cost(j)) for j in range(len(x))]
+    reduced = list(
+        map(combine, factors, duals, parameters.forms if parameters else Form.costs(len(x)))
+    )
     in_hulls = {j for hull in program.hulls for j in hull.variables}
     for j, cost in enumerate(reduced):
         if j not in in_hulls:
@@ -65,30 +71,48 @@ def check_farkas(program: Program, y: Vector) -> None:
     """Reject unless y proves that the program is infeasible, or only an unlisted hull can tell."""
     if _has_empty_part(program):
         return
-    most: Rational = 0  # of y·(Ax), by the rows' sides
-    combined: list[Rational] = [0] * len(program.names)
-    for row, factor in zip(program.rows, y):
-        most += _greatest(factor, row.lower, row.upper, f'row "{row.name}"')
-        for j, a in row.terms.items():
-            combined[j] += factor * a
-    least: Rational = 0  # of (yA)·x, by the bounds and hulls
-    undecided = False
+    bound = dual_bound(program, [0] * len(program.names), y, "the Farkas multipliers")
+    unlisted = {j for hull in program.hulls if hull.points is None for j in hull.variables}
+    undecided = bool(unlisted) and (
+        not any(y) or any(map(_reduced(program, [0] * len(program.names), y).__getitem__, unlisted))
+    )
+    require(undecided or bound < 0, "the Farkas multipliers give no contradiction")
+
+
+def dual_bound(
+    program: Program, costs: Sequence[Rational], y: Sequence[Rational], what: str
+) -> Rational:
+    """A number that costs·z does not exceed for any feasible z, unlisted hulls aside.
+
+    It is the most of y·(Az) within the rows' sides, and of (costs − yA)·z within the bounds and
+    hulls. With no costs, a negative bound shows that there is no such z.
+    """
+    reduced = _reduced(program, costs, y)
+    bound: Rational = 0
     for variables, points in program.hulls:
-        part = [combined[j] for j in variables]
-        if points is None:
-            undecided = undecided or any(part) or not any(y)
-        else:
-            least += min(sum(map(mul, part, point)) for point in points)
+        part = [reduced[j] for j in variables]
+        bound += max([sum(map(mul, part, point)) for point in points or ()], default=0)
         for j in variables:
-            combined[j] = 0
-    for name, a, lower, upper in zip(program.names, combined, program.lower, program.upper):
-        least -= _greatest(-a, lower, upper, f'"{name}"')
-    require(undecided or least > most, "the Farkas multipliers give no contradiction")
+            reduced[j] = 0
+    rows = program.rows
+    factors = [*y, *reduced]
+    lower, upper = [row[2] for row in rows], [row[3] for row in rows]
+    ranges = zip(factors, chain(lower, program.lower), chain(upper, program.upper))
+    sides: list[Any] = [high if a > 0 else low if a else 0 for a, low, high in ranges]
+    if None in sides:
+        k = sides.index(None) - len(rows)
+        place = f'row "{rows[k].name}"' if k < 0 else f'"{program.names[k]}"'
+        raise Rejected(f"{what} need a bound that {place} does not have")
+    total: Rational = sum(map(mul, factors, sides), bound)
+    return total
 
 
-def linear_form(vector: Sequence[Rational], constant: Rational = 0) -> Form:
-    """The form c·vector + constant."""
-    return from_terms({j: a for j, a in [*enumerate(vector), (CONSTANT, constant)] if a})
+def _reduced(program: Program, costs: Sequence[Rational], y: Sequence[Rational]) -> list[Rational]:
+    reduced = list(costs)
+    for row, factor in zip(program.rows, y):
+        for j, a in row.terms.items() if factor else ():
+            reduced[j] -= factor * a
+    return reduced
 
 
 def _signs(
@@ -145,16 +169,6 @@ def _has_empty_part(program: Program) -> bool:
         or any(not row.terms and not _within(0, row.lower, row.upper) for row in program.rows)
         or any(hull.points is not None and not hull.points for hull in program.hulls)
     )
-
-
-def _greatest(factor: Rational, lower: Bound, upper: Bound, what: str) -> Rational:
-    """The greatest value of factor·t for t between the bounds."""
-    if not factor:
-        return 0
-    side = upper if factor > 0 else lower
-    if side is None:
-        raise Rejected(f"the Farkas multipliers need a bound that {what} does not have")
-    return factor * side
 
 
 def _within(value: Rational, lower: Bound, upper: Bound) -> bool:

@@ -13,6 +13,7 @@ from functools import cached_property
 
 from linquery.checker import answers
 from linquery.checker.claims import Claim, verdicts
+from linquery.checker.corners import CornerProofs
 from linquery.checker.integer_points import IntegerPoints, without_midpoints
 from linquery.checker.premises import Premises, Search
 from linquery.checker.rejection import Rejected, require
@@ -75,13 +76,15 @@ class Audit:
 
     def _check_answer(self, program: Program, leaf: Leaf, premises: Premises) -> None:
         answer: Answer = leaf.result
-        answers.check_numbers(program, answer)
+        answers.check_numbers(program, answer, self._tree.parameters)
         if answer.farkas is not None:
             answers.check_farkas(program, answer.farkas)
-        needed = answers.conditions(program, answer)
+        if answer.corners is not None:
+            self._corners.check(answer, premises)
+        needed = answers.conditions(program, answer, self._tree.parameters)
         for missing in premises.unproved(needed, leaf.lemmas, leaf.witness):
             raise Rejected(
-                f"the answer needs {missing.format(program.names)}, "
+                f"the answer needs {missing.format(self._tree.names)}, "
                 "which no query or lemma on the way to it gives"
             )
         if answer.lacks_certificate:
@@ -95,6 +98,11 @@ class Audit:
                 self.unproved[answer.status] += 1
                 return
         self.proved[answer.status] += 1
+
+    @cached_property
+    def _corners(self) -> CornerProofs:
+        assert self._tree.program is not None and self._tree.parameters is not None
+        return CornerProofs(self._tree.program, self._tree.parameters)
 
     @cached_property
     def _rivals(self) -> list[Answer]:

@@ -5,10 +5,13 @@ Variables are matched by name and rows by content, so their order and the rows' 
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 from linquery.checker.rejection import Rejected, require
 from linquery.program import Program
+from linquery.rationals import rational
+from linquery.trees.structure import Structure
 
 
 def check_model(own: Program | None, model: Program) -> bool:
@@ -31,6 +34,19 @@ def check_model(own: Program | None, model: Program) -> bool:
             raise Rejected(f'"{name}" is an integer variable in only one of tree and model')
     _check_same(_constraints(own), _constraints(model))
     return relaxed
+
+
+def check_parameters(tree: Structure, stated: Mapping[str, Mapping[str, Any]]) -> None:
+    """Reject unless each parameter adds to the costs just what is stated, by variable."""
+    if tree.parameters is None or tree.program is None:
+        raise Rejected("the tree has no parameters")
+    own, names = dict(zip(tree.parameters.names, tree.parameters.columns)), tree.program.names
+    given = {str(t): {x: rational(a) for x, a in column.items()} for t, column in stated.items()}
+    for t in sorted(own.keys() ^ given.keys()):
+        raise Rejected(f'the parameter "{t}" is {"only" if t in own else "not"} in the tree')
+    for t, column in own.items():
+        same = {names[j]: a for j, a in column.items()} == {x: a for x, a in given[t].items() if a}
+        require(same, f'the parameter "{t}" moves the costs in another way in the tree')
 
 
 def _variables(program: Program) -> dict[Hashable, str]:

@@ -10,22 +10,23 @@ from collections.abc import Iterable, Sequence
 from operator import mul
 
 from linquery.algebra.inequalities import Inequality
-from linquery.checker.answers import check_numbers, linear_form
+from linquery.checker.answers import check_numbers
 from linquery.checker.premises import Premises, Search
 from linquery.checker.rejection import Rejected
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import Rational, format_rational, rational
 from linquery.support.names import shortened
+from linquery.trees.parameters import cost_form, costs_at
 
 
 def compare_at(
     program: Program, answer: Answer, premises: Premises, rivals: Iterable[Answer], c: Vector
 ) -> None:
     """Reject if c is in the cell and a rival, which has a point `x`, refutes the answer there."""
-    sense = 1 if program.maximize else -1
+    sense, costs = 1 if program.maximize else -1, costs_at(premises.tree.parameters, c)
 
     def value(x: Vector) -> Rational:
-        return rational(sum(map(mul, c, x), program.offset))
+        return rational(sum(map(mul, costs, x), program.offset))
 
     points = [(sense * value(rival.x), rival) for rival in rivals if rival.x is not None]
     for best, rival in sorted(points, key=lambda entry: entry[0], reverse=True):
@@ -48,7 +49,8 @@ def compare_on_cell(
     sense = 1 if program.maximize else -1
     for rival in rivals:
         assert answer.x is not None and rival.x is not None
-        loses = Inequality(linear_form([sense * (a - b) for a, b in zip(answer.x, rival.x)]), True)
+        lead = [sense * (a - b) for a, b in zip(answer.x, rival.x)]
+        loses = Inequality(cost_form(premises.tree.parameters, lead), strict=True)
         outcome = search.assume(len(premises), loses)
         if isinstance(outcome, tuple):
             premises.check_contradiction(outcome, [loses])

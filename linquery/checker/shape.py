@@ -15,12 +15,14 @@ from linquery.algebra.symbols import CONSTANT
 from linquery.checker.rejection import Rejected, require
 from linquery.program import Answer, Program
 from linquery.running.results import map_forms
+from linquery.trees.parameters import Parameters
 from linquery.trees.structure import OPEN, Leaf, Structure
 
 MAX_DIMENSION = 10_000_000  # so that a short file cannot ask for lists that fill the memory
+_MAX_PARAMETERS = 1000  # likewise, where cones of them are worked out
 
 _PARTS = {  # by status: what an answer must have, and what it may have besides
-    "optimal": ({"x", "objective"}, {"duals"}),
+    "optimal": ({"x", "objective"}, {"duals", "corners"}),
     "infeasible": (set[str](), {"farkas"}),
     "unbounded": ({"x", "ray"}, set[str]()),
 }
@@ -60,15 +62,18 @@ def check_shape(tree: Structure) -> None:
     _check_range(tree.domain.fixed.keys(), 0, n, "a fixed cost")
     for inequality in tree.domain.inequalities:
         sound.check_form(inequality.form)
-    if tree.program is not None:
+    if tree.parameters is not None:
+        _check_parameters(tree, tree.parameters)
+    elif tree.program is not None:
         require(tree.program.names == tree.names, "a tree with a program must have its names")
-        _check_program(tree.program, n)
+    if tree.program is not None:
+        _check_program(tree.program, len(tree.program.names))
     _check_queries(tree, sound)
     _check_nodes(tree)
     for k, end in enumerate(tree.ends):
         if isinstance(end, Leaf):
             try:
-                _check_leaf(end, tree.program, n, sound)
+                _check_leaf(end, tree, sound)
             except Rejected as error:
                 raise Rejected(f"end {k}: {error}") from None
 
@@ -103,6 +108,18 @@ def _check_nodes(tree: Structure) -> None:
     )
 
 
+def _check_parameters(tree: Structure, parameters: Parameters) -> None:
+    require(tree.program is not None, "only the tree of a program can have parameters")
+    require(parameters.names == tree.names, "a tree with parameters must have their names")
+    variables = tree.program.names if tree.program else ()
+    require(len(set(variables)) == len(variables), "two variables have the same name")
+    _check_length(parameters.base, len(variables), '"base"')
+    _check_length(parameters.columns, tree.dimension, '"columns"')
+    for column in parameters.columns:
+        _check_range(column.keys(), 0, len(variables), "a parameter's variable")
+        require(all(column.values()), "a parameter has a zero entry")
+
+
 def _check_program(program: Program, n: int) -> None:
     _check_length(program.lower, n, '"lower"')
     _check_length(program.upper, n, '"upper"')
@@ -121,22 +138,29 @@ def _check_program(program: Program, n: int) -> None:
             _check_length(point, len(hull.variables), "a point of a hull")
 
 
-def _check_leaf(leaf: Leaf, program: Program | None, n: int, sound: _Sound) -> None:
-    _check_length(leaf.witness, n, "the witness")
-    answer = leaf.result
+def _check_leaf(leaf: Leaf, tree: Structure, sound: _Sound) -> None:
+    _check_length(leaf.witness, tree.dimension, "the witness")
+    answer, program = leaf.result, tree.program
     if program is None:
         map_forms(answer, sound.check_form)
         return
     require(isinstance(answer, Answer), "the result is not an answer to the program")
     require(answer.status in list(_PARTS), "the status is not optimal, infeasible or unbounded")
     needed, allowed = _PARTS[answer.status]
-    for part in ("x", "objective", "duals", "farkas", "ray"):
+    for part in ("x", "objective", "duals", "farkas", "ray", "corners"):
         if getattr(answer, part) is None:
             require(part not in needed, f'an {answer.status} answer needs "{part}"')
         else:
             require(part in needed | allowed, f'an {answer.status} answer cannot have "{part}"')
-    _check_length(answer.x, n, '"x"')
-    _check_length(answer.ray, n, '"ray"')
+    _check_length(answer.x, len(program.names), '"x"')
+    _check_length(answer.ray, len(program.names), '"ray"')
+    if answer.corners is not None:
+        require(answer.duals is None, 'an answer cannot have both "duals" and "corners"')
+        few = tree.parameters is not None and tree.dimension <= _MAX_PARAMETERS
+        require(few, f'"corners" need a tree with parameters, and at most {_MAX_PARAMETERS:,}')
+        for point, duals in answer.corners:
+            _check_length(point, tree.dimension + 1, "a corner")
+            _check_length(duals, len(program.rows), "a corner's list of duals")
     _check_length(answer.duals, len(program.rows), '"duals"')
     _check_length(answer.farkas, len(program.rows), '"farkas"')
     for form in (answer.objective, *(answer.duals or ())):

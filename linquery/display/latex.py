@@ -110,7 +110,7 @@ class Typeset(Notation):
         indexed = _INDEXED.fullmatch(text)
         return f"{indexed[1]}_{{{indexed[2]}}}" if indexed else self.name(text)
 
-    def symbol(self, symbol: int, names: Names) -> str:
+    def indexed(self, symbol: int, names: Names) -> str:
         if symbol >= 0:
             return f"c_{{{symbol if names is None else self.variable(names[symbol])}}}"
         letter = r"\varepsilon" if is_epsilon(symbol) else r"\lambda"

@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from linquery.algebra.forms import Form, from_terms, terms_of
 from linquery.algebra.inequalities import Inequality
-from linquery.algebra.symbols import CONSTANT, display_order
+from linquery.algebra.symbols import CONSTANT, ParameterNames, display_order
 from linquery.rationals import Rational, format_rational, magnitude
 from linquery.support.text import clipped, counted, decimal_text, number_text
 
@@ -66,6 +66,12 @@ class Notation:
         return self.name(text)
 
     def symbol(self, symbol: int, names: Names) -> str:
+        """A parameter, a cost, an ε or a λ."""
+        if symbol >= 0 and isinstance(names, ParameterNames):
+            return self.variable(names[symbol])
+        return self.indexed(symbol, names)
+
+    def indexed(self, symbol: int, names: Names) -> str:
         """A cost, an ε or a λ."""
         if symbol >= 0 and names is not None:
             return f"c[{self.variable(names[symbol])}]"

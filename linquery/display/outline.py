@@ -116,7 +116,7 @@ def _lines(
         yield Line(guides, "gap", "… " + counted(skipped, "more query", "more queries"))
     if end < 0:
         if isinstance(leaf := tree.end(end), Leaf):
-            yield Line(guides, "leaf", result_formula(leaf.result, tree.names, notation))
+            yield Line(guides, "leaf", result_formula(leaf.result, tree.result_names, notation))
         else:
             yield Line(guides, "gap", dead_end(tree, end))
     elif tree.yes[end] not in stretches:

@@ -17,17 +17,21 @@ from linquery.trees.structure import Leaf
 _SUMMARY = 70  # characters, so that a leaf's repr is one line
 
 
-def answer_display(answer: Answer, c: Vector, program: Program | None, notation: Notation) -> str:
-    """The status, the objective at c and as a form, the variables, and the certificate."""
-    names = program.names if program else None
+def answer_display(
+    answer: Answer, c: Vector, program: Program | None, names: Names, notation: Notation
+) -> str:
+    """The status, the objective at c and as a form, the variables, and the certificate.
+
+    c and `names` are those of the symbols of its forms: the costs, or the parameters.
+    """
     heading = notation.strong(answer.status.capitalize())
     if answer.objective is not None:
         heading += f", objective {notation.math(notation.value(answer.objective.evaluate(c)))}"
     return notation.page(
         heading,
         _on_cell("the objective", answer.objective, names, notation),
-        _variables(answer, names, notation),
-        _multipliers(answer, c, program, notation),
+        _variables(answer, program.names if program else None, notation),
+        _multipliers(answer, c, program, names, notation),
         f"Proof: {notation.prose(answer.proof)}" if answer.proof else "",
     )
 
@@ -58,7 +62,7 @@ def result_display(
 ) -> str:
     """An `Answer` or a function's result, at c and on the whole cell."""
     if isinstance(symbolic, Answer):
-        return answer_display(symbolic, c, program, notation)
+        return answer_display(symbolic, c, program, names, notation)
     return function_display(evaluate(symbolic, c), symbolic, names, notation)
 
 
@@ -95,14 +99,16 @@ def _variables(answer: Answer, names: Names, notation: Notation) -> str:
     )
 
 
-def _multipliers(answer: Answer, c: Vector, program: Program | None, notation: Notation) -> str:
+def _multipliers(
+    answer: Answer, c: Vector, program: Program | None, names: Names, notation: Notation
+) -> str:
     """The duals or the Farkas multipliers; among many rows, only those that are not zero."""
     forms = answer.duals or [Form(constant=y) for y in answer.farkas or ()]
     shown = [i for i, form in enumerate(forms) if len(forms) <= LINES or form]
 
     def rows() -> Iterator[tuple[str, str, str]]:
         for i in shown:
-            form = notation.form(forms[i], program.names if program else None, TERMS // 2)
+            form = notation.form(forms[i], names, TERMS // 2)
             yield (
                 notation.math(notation.name(program.rows[i].name if program else str(i))),
                 notation.math(notation.value(forms[i].evaluate(c))),

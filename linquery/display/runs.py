@@ -6,8 +6,8 @@ from linquery.display.latex import TYPESET
 from linquery.display.notation import Notation
 from linquery.display.queries import path_display
 from linquery.display.results import function_display, result_display, work_display
+from linquery.replaying.result import WAYS, Replay
 from linquery.support.text import counted
-from linquery.trees.replay import Replay
 from linquery.trees.report import Report
 from linquery.trees.tracing import Run
 
@@ -21,15 +21,15 @@ def run_display(run: Run, notation: Notation) -> str:
 
 
 def replay_display(replay: Replay, notation: Notation) -> str:
-    """The result, and whether the tree or the solver gave it."""
-    tree = replay._tree
-    if replay.followed:
-        source = f"Followed the tree: {counted(replay.stats.queries, 'query', 'queries')}"
-    else:
-        source = f"Solved afresh: {work_display(replay.stats)}"
-    return notation.page(
-        result_display(replay._symbolic, replay.costs, tree.program, tree.names, notation), source
-    )
+    """The result, and the way that gave it."""
+    tree, scenario, stats = replay._tree, replay._scenario, replay.stats
+    work = {
+        "path": counted(stats.queries, "query", "queries"),
+        "certificate": counted(stats.queries, "condition"),
+    }.get(replay.how) or work_display(stats)
+    names = tree.result_names if scenario.parameters is None else tree.names
+    result = result_display(replay.symbolic, scenario.vector, tree.program, names, notation)
+    return notation.page(result, f"{WAYS[replay.how].capitalize()}: {work}")
 
 
 def report_markdown(report: Report) -> str:

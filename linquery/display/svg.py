@@ -28,7 +28,7 @@ class Drawn(Notation):
     def number(self, value: Rational) -> str:
         return super().number(value).replace("-", self.minus)
 
-    def symbol(self, symbol: int, names: Names) -> str:
+    def indexed(self, symbol: int, names: Names) -> str:
         if symbol >= 0:
             return f"c\x01{symbol if names is None else self.variable(names[symbol])}\x02"
         return f"{'ε' if is_epsilon(symbol) else 'λ'}\x01{symbol_index(symbol)}\x02"

@@ -48,7 +48,7 @@ class _Subtree:
             children = _Subtree.of(tree, tree.yes[at]), _Subtree.of(tree, tree.no[at])
             return _Subtree(question(tree, at, svg.DRAWN), (svg.QUERY_FILL, svg.RULE), children)
         if isinstance(leaf := tree.end(at), Leaf):
-            label = result_formula(leaf.result, tree.names, svg.DRAWN)
+            label = result_formula(leaf.result, tree.result_names, svg.DRAWN)
             return _Subtree(label, (svg.LEAF_FILL, svg.LEAF_EDGE))
         return _Subtree(dead_end(tree, at), None)
 

@@ -15,6 +15,7 @@ from linquery.algebra.symbols import CONSTANT
 from linquery.program import Answer
 from linquery.rationals import Rational
 from linquery.running.results import Raised
+from linquery.trees.differences import differences
 from linquery.trees.structure import Leaf, Structure
 from linquery.trees.writing import Numbering
 
@@ -27,13 +28,17 @@ Raised = namedtuple("Raised", "type message")  # the result where the function r
 
 
 def decide(c):
-    """The result for the costs c, a sequence in the order of NAMES.
+    """The result for the costs c, or the parameters: a dict by NAMES, or a sequence in their order.
 
-    Raises LookupError for costs that the tree does not cover.
+    Raises LookupError for values that the tree does not cover.
     """
+    if isinstance(c, dict):
+        if set(c) != set(NAMES or ()):
+            raise ValueError(f"expected a value for each of {NAMES}")
+        c = [c[name] for name in NAMES]
     c = [F(x) if isinstance(x, (int, F)) else F(str(x)) for x in c]
     if len(c) != DIMENSION:
-        raise ValueError(f"expected {DIMENSION} costs, but got {len(c)}")
+        raise ValueError(f"expected {DIMENSION} values, but got {len(c)}")
     c = Values(enumerate(c))
     if any(c[j] != fixed for j, fixed in FIXED) or any(
         value(form, c) >= 0 if strict else value(form, c) > 0 for form, strict in DOMAIN
@@ -63,6 +68,15 @@ class Values(dict):
         return self[symbol]
 
 
+def point(leaf):
+    """The x of a leaf. Each of POINTS is an earlier leaf and the changes to its x, or a whole x."""
+    changes = {}
+    while POINTS[leaf][0] is not None:
+        leaf, own = POINTS[leaf]
+        changes = {**own, **changes}
+    return tuple(changes.get(j, a) for j, a in enumerate(POINTS[leaf][1]))
+
+
 def value(form, c):
     """A form is its constant followed by pairs of a symbol and its coefficient."""
     return F(form[0]) + sum(c[j] * a for j, a in zip(form[1::2], form[2::2]))
@@ -76,6 +90,7 @@ def python_lines(tree: Structure) -> Iterator[str]:
     yield _HEAD
     yield f"DIMENSION = {tree.dimension}"
     yield f"NAMES = {_literal(tree.names, symbols)}"
+    yield f"VARIABLES = {_literal(tree.program and tree.program.names, symbols)}"
     yield f"FIXED = {_literal(list(domain.fixed.items()), symbols)}"
     stated = (f"({_form(one.form, symbols)}, {one.strict})" for one in domain.inequalities)
     yield f"DOMAIN = {_tuple(stated)}"
@@ -87,10 +102,27 @@ def python_lines(tree: Structure) -> Iterator[str]:
     yield ")\nLEAVES = {"
     for k, end in enumerate(tree.ends):
         if isinstance(end, Leaf):
-            yield f"    {-2 - k}: lambda c: {_literal(end.result, symbols)},"
+            yield f"    {-2 - k}: lambda c: {_result(end.result, -2 - k, symbols)},"
+    yield "}\nPOINTS = {"
+    for k, (end, like) in enumerate(zip(tree.ends, differences(tree.ends))):
+        if tree.program is not None and isinstance(end, Leaf) and end.result.x is not None:
+            entry = (None, end.result.x) if like is None else (-2 - like.source, like.changes)
+            yield f"    {-2 - k}: {_literal(entry, symbols)},"
     yield "}\nDEFINITIONS = ("
     yield from (f"    {_form(from_terms(definition.terms), symbols)}," for definition in symbols)
     yield ")"
+
+
+def _result(result: Any, reference: int, symbols: Numbering) -> str:
+    if not isinstance(result, Answer):
+        return _literal(result, symbols)
+    parts = {
+        part: _literal(getattr(result, part), symbols)
+        if part != "x" or result.x is None
+        else f"point({reference})"
+        for part in ("status", "x", "objective", "duals", "farkas", "ray")
+    }
+    return f"{{{', '.join(f'{part!r}: {text}' for part, text in parts.items())}}}"
 
 
 def _literal(data: Any, symbols: Numbering) -> str:
@@ -99,9 +131,6 @@ def _literal(data: Any, symbols: Numbering) -> str:
 
     if data is None or isinstance(data, (bool, str)):
         return ascii(data)
-    if isinstance(data, Answer):
-        parts = ("status", "x", "objective", "duals", "farkas", "ray")
-        return spell({part: getattr(data, part) for part in parts})
     if isinstance(data, Form):
         return f"value({_form(data, symbols)}, c)"
     if isinstance(data, Raised):

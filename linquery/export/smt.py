@@ -22,13 +22,16 @@ from linquery.trees.structure import OPEN, ROOT, Branch, Leaf, Structure
 def smt_lines(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[str]:
     """The lines of the problem."""
     answers = (leaf.result for leaf in tree.leaves)
-    program = None if tree.program is None else ProgramText(tree.program, answers)
-    c = terms.CostTerms([f"c{j}" for j in range(tree.dimension)], "d")
+    program = None if tree.program is None else ProgramText(tree.program, answers, tree.parameters)
+    letter = "c" if tree.parameters is None else "t"
+    c = terms.CostTerms([f"{letter}{j}" for j in range(tree.dimension)], "d")
     yield from _header(tree, claim, complete)
     yield "(set-logic ALL)"
     for j, symbol in enumerate(c.costs):
         name = f" ; {json.dumps(tree.names[j])}" if tree.names else ""
         yield f"(declare-const {symbol} Real){name}"
+    for j, cost in enumerate(tree.parameters.forms if tree.parameters else ()):
+        yield f"(define-fun c{j} () Real {c.form(cost)})"
     if program is not None:
         yield from program.definitions()
     domain = _in_domain(tree, c)

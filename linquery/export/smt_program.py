@@ -12,8 +12,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from linquery.checker.integer_points import Box, IntegerPoints
 from linquery.errors import InputError, LimitError
 from linquery.export.terms import CostTerms, between, every, linear, number, some, total
-from linquery.program import Answer, Bound, Hull, Program
+from linquery.program import Answer, Bound, Hull, Program, RegionCorner
 from linquery.rationals import Rational
+from linquery.trees.parameters import Parameters
 
 _STEPS = 10_000_000  # for finding a range for each integer variable
 _MOST_BITS = 1024  # the text grows with the square of this
@@ -22,13 +23,15 @@ _MOST_BITS = 1024  # the text grows with the square of this
 class ProgramText:
     """Writes the program and its answers. What SMT-LIB cannot state raises InputError."""
 
-    def __init__(self, program: Program, answers: Iterable[Answer]) -> None:
+    def __init__(
+        self, program: Program, answers: Iterable[Answer], parameters: Parameters | None
+    ) -> None:
         if any(hull.points is None for hull in program.hulls):
             raise InputError("SMT-LIB cannot state a hull known only through a user's algorithm")
-        self._program = program
+        self._program, self._parameters = program, parameters
         self._c, self._x, self._z = ([f"{s}{j}" for j in range(len(program.names))] for s in "cxz")
         self._box: Box | None = None
-        uncertified = (a.status == "optimal" and a.duals is None for a in answers)
+        uncertified = (a.status == "optimal" and a.lacks_certificate for a in answers)
         if program.integer and any(uncertified):
             try:
                 self._box = IntegerPoints(program, _STEPS).box()
@@ -47,6 +50,8 @@ class ProgramText:
         gains = f"({self._better} {self._value(x)} 0.0)"
         yield _define("improving", x, every([*onward, *still, gains]))
         yield _define("priced", [*x, *y], every(self._complementary(y)))
+        if self._parameters is not None:
+            yield _define("priced_at", [*self._c, *x, *y], every(self._complementary(y)))
 
         yield from (f"(declare-const {symbol} Real)" for symbol in z)
         in_hulls = []
@@ -88,11 +93,29 @@ class ProgramText:
         if answer.duals is not None:
             duals = list(map(c.form, answer.duals))
             parts.append(_call("priced", [*x, *duals]))
+        elif answer.corners is not None and not answer.lacks_certificate:
+            parts += self._between_corners(answer.corners, x, c)
         elif self._box is not None:
             parts.append(f"(not (and rival digits ({self._better} rival_value {self._value(x)})))")
         else:
             parts.append("false")
         return every(parts)
+
+    def _between_corners(
+        self, corners: Sequence[RegionCorner], x: Sequence[str], c: CostTerms
+    ) -> Iterator[str]:
+        """That x is optimal at each corner, and that the parameters are a mixture of the corners."""
+        assert self._parameters is not None
+        for point, duals in corners:
+            costs = self._parameters.costs(point[:-1], point[-1])
+            yield _call("priced_at", [*map(number, costs), *x, *map(number, duals or ())])
+        weights = [f"m{k}" for k in range(len(corners))]
+        places = zip([*c.costs, "1.0"], zip(*(corner.point for corner in corners)))
+        mixed = [f"(= {t} {linear(dict(enumerate(entries)), weights)})" for t, entries in places]
+        body = every([*(between(weight, 0, None) for weight in weights), *mixed])
+        yield (
+            f"(exists ({' '.join(f'({m} Real)' for m in weights)}) {body})" if weights else "false"
+        )
 
     @property
     def _better(self) -> str:

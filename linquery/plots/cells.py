@@ -160,7 +160,7 @@ def _draw(tree: Tree, view: Slice) -> Picture:
     countries = _countries(tree, whole)
     path = [patch for patch in whole.walk() if patch.lit]
     solutions = [
-        f"{country.letter}:  {literal(result_formula(country.result, tree.names, LABELS), 72)}"
+        f"{country.letter}:  {literal(result_formula(country.result, tree.result_names, LABELS), 72)}"
         for country in countries
     ]
     answers = [

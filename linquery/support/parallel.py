@@ -86,6 +86,11 @@ class Pipeline(Generic[T]):
     def __len__(self) -> int:
         return len(self._waiting) + len(self._running)
 
+    @property
+    def is_parallel(self) -> bool:
+        """Whether tasks may run before their results are asked for."""
+        return self._executor is not None
+
     def put(self, task: Callable[[], T]) -> None:
         """Add a task."""
         if not self._checked and self._is_process_pool():
@@ -115,6 +120,13 @@ class Pipeline(Generic[T]):
                 self._running.popleft()
                 return result
         raise LimitError("the worker processes keep dying, perhaps for lack of memory")
+
+    def skip(self) -> None:
+        """Drop the oldest task, whose result is no longer wanted."""
+        if self._running:
+            self._running.popleft()[1].cancel()
+        else:
+            self._waiting.popleft()
 
     def cancel(self) -> None:
         """Drop the tasks that have not started."""

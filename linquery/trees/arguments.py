@@ -12,6 +12,7 @@ from linquery.errors import InputError
 from linquery.program import Vector
 from linquery.rationals import rational
 from linquery.support.names import suggestion
+from linquery.support.text import counted
 from linquery.trees.domain import Domain
 from linquery.trees.structure import Structure
 
@@ -28,6 +29,8 @@ def vector(values: Iterable[Any]) -> Vector:
         isinstance(values, (str, bytes, Mapping, set)) or not isinstance(values, Iterable)
     ):
         raise InputError(f"a cost vector must be a list of numbers, not a {type(values).__name__}")
+    if getattr(getattr(values, "dtype", None), "name", "") in ("int64", "float64"):
+        values = values.tolist()  # type: ignore[attr-defined]
     return tuple([value if type(value) is int else rational(value) for value in values])
 
 
@@ -40,8 +43,43 @@ def cost_vector(tree: Structure, c: Costs | None) -> Vector:
         c = [known[j] for j in range(tree.dimension)]
     costs = vector(c)
     if len(costs) != tree.dimension:
-        raise InputError(f"the tree has {tree.dimension:,} costs, but {len(costs):,} were given")
+        stated = counted(tree.dimension, _noun(tree))
+        raise InputError(f"the tree has {stated}, but {len(costs):,} were given")
     return costs
+
+
+def only_one(c: Costs | None, at: Costs | None) -> Costs | None:
+    """Without parameters, `at` is another word for c."""
+    if c is not None and at is not None:
+        raise InputError("the tree has no parameters, so give either c or `at`")
+    return at if c is None else c
+
+
+def values_and_costs(
+    tree: Structure, c: Costs | None, at: Costs | None
+) -> tuple[Vector, None] | tuple[None, Vector]:
+    """For a tree with parameters: their values, or else the costs if no values give them.
+
+    `at` has values of parameters. So has c if `at` is None, as far as its names or its length say
+    that. The rest of c is costs.
+    """
+    assert tree.parameters is not None and tree.program is not None
+    variables, symbols = tree.program.names, tree.parameters.names
+    if at is None and isinstance(c, Mapping):
+        named = {
+            key: a for key, a in c.items() if _name(key) not in symbols and _name(key) in variables
+        }
+        c, at = named, {key: a for key, a in c.items() if key not in named}
+    elif at is None and c is not None:
+        c = vector(c)
+        c, at = (c, None) if len(c) == len(variables) != len(symbols) else (None, c)
+    values = cost_vector(tree, at)
+    if c is None or (isinstance(c, Mapping) and not c):
+        return values, None
+    own = tree.parameters.costs(values)
+    costs = cost_vector(Structure(len(variables), variables, own), c)
+    located = values if costs == own else tree.parameters.locate(costs)
+    return (None, costs) if located is None else (located, None)
 
 
 def domain(
@@ -63,21 +101,33 @@ def domain(
     return Domain({j: rational(values[j]) for j in sorted(values)}, inequalities)
 
 
-def by_index(tree: Structure, values: Mapping[Any, Any]) -> dict[int, Any]:
+def by_index(
+    tree: Structure, values: Mapping[Any, Any], names: Mapping[str, int] | None = None
+) -> dict[int, Any]:
     """The same values under the indices of their costs, which are given by name or by index."""
-    names = {name: j for j, name in enumerate(tree.names or ())} if values else {}
+    if names is None:
+        names = {name: j for j, name in enumerate(tree.names or ())} if values else {}
     result: dict[int, Any] = {}
     for key, value in values.items():
-        if key in names:
-            j = names[key]
+        if _name(key) in names:
+            j = names[_name(key)]
         elif isinstance(key, Integral) and 0 <= int(key) < tree.dimension:
             j = int(key)
         else:
-            raise InputError(f'there is no cost "{key}"{suggestion(str(key), names)}')
+            raise InputError(f'there is no {_noun(tree)} "{key}"{suggestion(str(key), names)}')
         if j in result:
-            raise InputError(f'the cost "{key}" is given twice')
+            raise InputError(f'the {_noun(tree)} "{key}" is given twice')
         result[j] = value
     return result
+
+
+def _name(key: Any) -> Any:
+    """A sympy symbol stands for its name."""
+    return key.name if getattr(key, "is_Symbol", False) else key
+
+
+def _noun(tree: Structure) -> str:
+    return "cost" if tree.parameters is None else "parameter"
 
 
 def _inequalities(tree: Structure, where: Where) -> tuple[Inequality, ...]:

@@ -16,19 +16,19 @@ from linquery.algebra.definitions import has_definitions
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import Packed, pack_sorted, unpack
 from linquery.checker.answers import conditions
-from linquery.checker.premises import not_implied
 from linquery.driver import Solver
 from linquery.errors import LimitError, LinqueryError
 from linquery.monitor import Monitor
-from linquery.program import Answer, Program, Vector
+from linquery.program import Program, Vector
 from linquery.rationals import format_rational
 from linquery.running.functions import FunctionSolver
 from linquery.running.path import Chain
 from linquery.running.results import convert_result
 from linquery.trees.domain import Restriction
+from linquery.trees.parameters import Parameters
 from linquery.trees.prover import Prover
 from linquery.trees.runs import check_asked, not_repeatable, record
-from linquery.trees.structure import Leaf, Multipliers
+from linquery.trees.structure import Leaf
 
 _LEAVES = 64  # of one task: enough to pay for sending it, and few enough to share the work
 _QUERIES = 20_000  # a task of long runs ends sooner, after this many
@@ -97,6 +97,7 @@ class Task:
 
     solver: Solver[Any]
     program: Program | None
+    parameters: Parameters | None
     deadline: Deadline
     wanted: int | None
     opening: Opening
@@ -171,13 +172,6 @@ class Task:
         leaf = Leaf(result, witness)
         if self.program is not None:
             position = opening.premises + len(openings)
-            leaf = replace(leaf, lemmas=_lemmas(self.program, result, cell, position))
+            needed = conditions(self.program, result, self.parameters)
+            leaf = replace(leaf, lemmas=cell.lemmas(needed, position))
         return chain, leaf, openings
-
-
-def _lemmas(program: Program, answer: Answer, cell: Prover, end: int) -> tuple[Multipliers, ...]:
-    """Sums of premises for the answer's conditions that are no premise themselves."""
-    restricted = map(Restriction(cell.domain.fixed).inequality, conditions(program, answer))
-    needed = not_implied(restricted, iter(cell.facts))
-    proofs = (cell.assume(end, condition.negated()) for condition in dict.fromkeys(needed))
-    return tuple(dict.fromkeys(proof[:-1] for proof in proofs if isinstance(proof, tuple)))

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from operator import mul
 
-from linquery.algebra.forms import Form
 from linquery.algebra.inequalities import Inequality
 from linquery.checker.premises import Premises
 from linquery.checker.rivals import compare_at, compare_on_cell, is_feasible
@@ -20,6 +19,7 @@ from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import common_denominator, divide, floor, magnitude
+from linquery.trees.parameters import cost_form, costs_at
 from linquery.trees.prover import Prover
 from linquery.trees.structure import Branch, Leaf, Structure
 
@@ -71,8 +71,9 @@ class CounterexampleSearch:
         """A feasible point that the solver finds at c, even if it is stopped."""
         assert self._solver is not None
         solver, monitor, answer = self._solver, Monitor(time_limit=seconds), None
+        costs = costs_at(self._tree.parameters, c)
         try:
-            answer = monitor.enforce(lambda: run(solver(monitor), ExactOracle(c), monitor))
+            answer = monitor.enforce(lambda: run(solver(monitor), ExactOracle(costs), monitor))
             self.solved += 1
         except LimitError:
             self.cut_short = True
@@ -90,7 +91,7 @@ class CounterexampleSearch:
     def _compare_at(self, costs: Sequence[Vector], rivals: Sequence[Answer]) -> None:
         for leaf, premises in self._doubtful():
             for c in [*costs, leaf.witness]:
-                moved = map(partial(_far_enough, leaf.result, c), rivals)
+                moved = map(partial(self._far_enough, leaf.result, c), rivals)
                 compare_at(self._program, leaf.result, premises, moved, c)
 
     def _compare_everywhere(self, rivals: Sequence[Answer]) -> None:
@@ -103,20 +104,21 @@ class CounterexampleSearch:
             search = Prover.of_cell(premises, None)
             compare_on_cell(program, answer, premises, others, search)
             for rival in (one for one in others if one.ray):
-                improves = Inequality(Form(rival.ray or ()) * -sense, strict=True)
+                improves = Inequality(
+                    cost_form(self._tree.parameters, rival.ray or ()) * -sense, strict=True
+                )
                 if isinstance(part := search.assume(len(premises), improves), Prover):
                     c = part.witness()
-                    compare_at(program, answer, premises, [_far_enough(answer, c, rival)], c)
+                    compare_at(program, answer, premises, [self._far_enough(answer, c, rival)], c)
 
-
-def _far_enough(answer: Answer, c: Vector, rival: Answer) -> Answer:
-    """The rival, moved along its ray, if it has one, by whole steps that outweigh any lead of x."""
-    if rival.x is None or rival.ray is None or answer.x is None:
-        return rival
-    scale = common_denominator(rival.ray)
-    ray = [a * scale for a in rival.ray]
-    lead, rate = sum(map(mul, c, answer.x)) - sum(map(mul, c, rival.x)), sum(map(mul, c, ray))
-    steps = floor(magnitude(divide(lead, rate))) + 1 if rate else 0
-    return Answer(
-        "optimal", tuple(a + steps * d for a, d in zip(rival.x, ray)), weights=rival.weights
-    )
+    def _far_enough(self, answer: Answer, at: Vector, rival: Answer) -> Answer:
+        """The rival, moved along any ray that it has, by whole steps that outweigh a lead of x."""
+        if rival.x is None or rival.ray is None or answer.x is None:
+            return rival
+        c, scale = costs_at(self._tree.parameters, at), common_denominator(rival.ray)
+        ray = [a * scale for a in rival.ray]
+        lead, rate = sum(map(mul, c, answer.x)) - sum(map(mul, c, rival.x)), sum(map(mul, c, ray))
+        steps = floor(magnitude(divide(lead, rate))) + 1 if rate else 0
+        return Answer(
+            "optimal", tuple(a + steps * d for a, d in zip(rival.x, ray)), weights=rival.weights
+        )

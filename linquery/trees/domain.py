@@ -10,7 +10,7 @@ from typing import Any
 from linquery.algebra.definitions import Computed, Definition, Terms, add_terms, has_definitions
 from linquery.algebra.forms import Form, from_terms, written_terms
 from linquery.algebra.inequalities import Inequality
-from linquery.algebra.symbols import CONSTANT
+from linquery.algebra.symbols import CONSTANT, ParameterNames
 from linquery.rationals import Rational, format_rational
 
 _LISTED = 8  # entries of a list in a description, which is to stay one line
@@ -60,7 +60,8 @@ class Domain:
             parts.append(f"every cost {f'but {varied} ' if varied else ''}fixed")
         if stated := self.inequalities:
             parts.append(_listed((TEXT.inequality(one, names) for one in stated), len(stated)))
-        return "all c with " + " and ".join(parts) if parts else "all c"
+        whole = _listed(names, len(names)) if isinstance(names, ParameterNames) else "c"
+        return f"all {whole} with {' and '.join(parts)}" if parts else f"all {whole}"
 
 
 class Restriction(Computed[Terms]):

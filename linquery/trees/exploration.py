@@ -54,7 +54,7 @@ def extend(
 
     def schedule(branch: Branch, opening: Opening) -> None:
         wanted = None if max_leaves is None else max_leaves - leaves
-        tasks.put(Task(solver, tree.program, deadline, wanted, opening))
+        tasks.put(Task(solver, tree.program, tree.parameters, deadline, wanted, opening))
         branches.append(branch)
 
     try:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from linquery.algebra.feasibility import Meter, Region
+from linquery.algebra.feasibility import FeasibleSet, Meter
 from linquery.algebra.inequalities import Inequality
-from linquery.checker.premises import Premises
+from linquery.checker.premises import Premises, not_implied
 from linquery.checker.rejection import Rejected
 from linquery.errors import LimitError
 from linquery.program import Vector
-from linquery.trees.domain import Domain
+from linquery.trees.domain import Domain, Restriction
 from linquery.trees.structure import Multipliers
 
 
@@ -20,7 +20,7 @@ class Prover:
     """A set of cost vectors that is not empty, with the premises that cut it out."""
 
     domain: Domain
-    region: Region
+    region: FeasibleSet
     facts: tuple[Inequality, ...] = ()
     """The premises, with the fixed costs put in."""
     meter: Meter | None = field(default=None, compare=False)
@@ -28,7 +28,7 @@ class Prover:
     @staticmethod
     def start(domain: Domain, dimension: int, meter: Meter | None = None) -> Prover:
         """All cost vectors with the domain's fixed values. Its inequalities are not yet assumed."""
-        return Prover(domain, Region.whole(domain.free(dimension)), meter=meter)
+        return Prover(domain, FeasibleSet.whole(domain.free(dimension)), meter=meter)
 
     @staticmethod
     def of_cell(premises: Premises, budget: int | None) -> Prover:
@@ -53,6 +53,13 @@ class Prover:
         if isinstance(region, tuple):
             return region
         return Prover(self.domain, region, (*self.facts, *restricted.values()), self.meter)
+
+    def lemmas(self, conditions: Iterable[Inequality], end: int) -> tuple[Multipliers, ...]:
+        """Sums of the premises, which number `end`, for conditions that are none themselves."""
+        restricted = map(Restriction(self.domain.fixed).inequality, conditions)
+        needed = dict.fromkeys(not_implied(restricted, iter(self.facts)))
+        proofs = (self.assume(end, condition.negated()) for condition in needed)
+        return tuple(dict.fromkeys(proof[:-1] for proof in proofs if isinstance(proof, tuple)))
 
     def metered(self, meter: Meter | None) -> Prover:
         """The same set, reporting its pivots to another meter."""

@@ -14,7 +14,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from linquery.algebra.feasibility import Region
+from linquery.algebra.feasibility import FeasibleSet
 from linquery.algebra.forms import Form, combine, terms_of
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import CONSTANT
@@ -159,8 +159,8 @@ def _best_limit(quotient: Quotient, n: int) -> Vector:
         (len(symbols), [*cone, bottom, 1 - top]),
         (len(symbols) + 1 + len(rows), optimal),
     ):
-        region = Region.whole(range(count)).meet(dict(enumerate(map(Inequality, system))))
-        if isinstance(region, Region):
+        region = FeasibleSet.whole(range(count)).meet(dict(enumerate(map(Inequality, system))))
+        if isinstance(region, FeasibleSet):
             found = dict(zip(symbols, region.witness().values()))
             return tuple(found.get(j, 0) for j in (*range(n), CONSTANT))
     raise AssertionError("a feasible linear program has an optimum or a ray")

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from math import inf
 from operator import lt
@@ -17,14 +17,16 @@ from linquery.algebra.definitions import Definition, Terms
 from linquery.algebra.forms import Form, from_terms
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import Packed
+from linquery.algebra.symbols import ParameterNames
 from linquery.checker.rejection import Rejected
 from linquery.checker.shape import check_shape
 from linquery.errors import InputError
-from linquery.program import Answer, Bound, Hull, Program, Row, Vector
+from linquery.program import Answer, Bound, Hull, Program, RegionCorner, Row, Vector
 from linquery.rationals import Rational, parse_rational
 from linquery.running.algorithms import Step
 from linquery.running.results import MAX_NESTING, Raised
 from linquery.trees.domain import Domain
+from linquery.trees.parameters import Parameters
 from linquery.trees.structure import Closed, Leaf, Structure
 from linquery.trees.writing import FORMAT, VERSION
 
@@ -32,6 +34,7 @@ T = TypeVar("T")
 S = TypeVar("S", bound=Structure)
 
 MAX_DIGITS = 10_000_000  # more than in a model's numbers, since a solve multiplies those
+MAX_ENTRIES = 500_000_000  # of the points that differences stand for: 4 GB, from a short file
 
 _NUMBER = re.compile(r"-?[0-9]+(/[0-9]+)?")
 _KEYS = (
@@ -59,7 +62,7 @@ def read_tree(text: bytes, kind: type[S]) -> S:
         raise InputError(f"there is no format version {version}")
     if version == 1:
         document = _object(document, _KEYS) | {"definitions": []}
-    tree = _tree(_object(document, f"{_KEYS} definitions"), kind, version)
+    tree = _tree(_object(document, f"{_KEYS} definitions", "parameters corners"), kind, version)
     try:
         check_shape(tree)
     except Rejected as error:
@@ -115,14 +118,19 @@ def _tree(document: dict[str, Any], kind: type[S], version: int) -> S:
     symbols = _Symbols(dimension, version)
     _field(document, "definitions", _each(symbols.define))
     names = _field(document, "names", _optional(lambda value: tuple(_array(value, str))))
-    program = _field(document, "program", _optional(lambda value: _program(value, names or ())))
+    variables, parameters = names or (), None
+    if "parameters" in document:
+        names = ParameterNames(names or ())
+        variables, parameters = _field(document, "parameters", partial(_parameters, names=names))
+    program = _field(document, "program", _optional(lambda value: _program(value, variables)))
     steps = _field(document, "steps", _each(_step))
     step = _field(document, "step", _integers)
     if step and not 0 <= min(step) <= max(step) < len(steps):
         raise InputError('"step" refers to an entry that "steps" does not have')
     if not isinstance(document["settings"], dict):
         raise InputError('"settings" must be an object')
-    read_result = partial(_data if program is None else _answer, symbols=symbols)
+    corners = _field(document, "corners", _each(_corner)) if "corners" in document else ()
+    ends = _Ends(symbols, None if program is None else corners)
     return kind(
         dimension=dimension,
         names=names,
@@ -137,7 +145,8 @@ def _tree(document: dict[str, Any], kind: type[S], version: int) -> S:
         no=_field(document, "no", _integers),
         step=[steps[k] for k in step],
         block=_field(document, "block", lambda value: _array(value, int, type(None))),
-        ends=list(_field(document, "ends", _each(lambda value: _end(value, read_result)))),
+        ends=list(_field(document, "ends", _each(ends.read))),
+        parameters=parameters,
     )
 
 
@@ -153,6 +162,17 @@ def _program(value: Any, names: tuple[str, ...]) -> Program:
         integer=frozenset(_field(fields, "integer", _integers)),
         hulls=_field(fields, "hulls", _each(_hull)),
     )
+
+
+def _parameters(value: Any, names: ParameterNames) -> tuple[tuple[str, ...], Parameters]:
+    fields = _object(value, "variables base columns")
+    base, columns = _field(fields, "base", _vector), _field(fields, "columns", _each(_pairs))
+    return _field(fields, "variables", _each(_text)), Parameters(names, base, columns)
+
+
+def _corner(value: Any) -> RegionCorner:
+    point, duals = _record(value, 2)
+    return RegionCorner(_vector(point), _optional(_vector)(duals))
 
 
 def _row(value: Any) -> Row:
@@ -181,32 +201,67 @@ def _step(value: Any) -> Step:
     return Step(_text(name), _integer(level), _integer(test))
 
 
-def _end(value: Any, read_result: Callable[[Any], Any]) -> Leaf | Closed:
-    if isinstance(value, dict) and "closed" in value:
-        return Closed(tuple(_field(_object(value, "closed"), "closed", _pairs).items()))
-    fields = _object(value, "result witness lemmas")
-    return Leaf(
-        _field(fields, "result", read_result),
-        _field(fields, "witness", _vector),
-        _field(fields, "lemmas", _each(lambda lemma: tuple(_pairs(lemma).items()))),
-    )
+class _Ends:
+    """Reads ends in order. `corners` is None for the tree of a function."""
 
+    def __init__(self, symbols: _Symbols, corners: Sequence[RegionCorner] | None) -> None:
+        self._symbols, self._corners = symbols, corners
+        self._done: list[Leaf | Closed] = []
+        self._entries = 0
 
-def _answer(value: Any, symbols: _Symbols) -> Answer:
-    fields = _object(value, "status x objective duals farkas ray weights proof")
-    weights = _field(fields, "weights", _each(_weights))
-    if len(dict(weights)) < len(weights):
-        raise InputError('"weights" names a hull twice')
-    return Answer(
-        status=fields["status"],
-        x=_field(fields, "x", _optional(_vector)),
-        objective=_field(fields, "objective", _optional(symbols.form)),
-        duals=_field(fields, "duals", _optional(_each(symbols.form))),
-        farkas=_field(fields, "farkas", _optional(_vector)),
-        ray=_field(fields, "ray", _optional(_vector)),
-        weights=dict(weights),
-        proof=_field(fields, "proof", _optional(_text)),
-    )
+    def read(self, value: Any) -> Leaf | Closed:
+        self._done.append(self._end(value))
+        return self._done[-1]
+
+    def _end(self, value: Any) -> Leaf | Closed:
+        if isinstance(value, dict) and "closed" in value:
+            return Closed(tuple(_field(_object(value, "closed"), "closed", _pairs).items()))
+        fields = _object(value, "result witness lemmas")
+        result = partial(_data, symbols=self._symbols) if self._corners is None else self._answer
+        return Leaf(
+            _field(fields, "result", result),
+            _field(fields, "witness", _vector),
+            _field(fields, "lemmas", _each(lambda lemma: tuple(_pairs(lemma).items()))),
+        )
+
+    def _answer(self, value: Any) -> Answer:
+        form, is_new = self._symbols.form, self._symbols.version > 1
+        keys = "status x objective duals farkas ray weights proof"
+        fields = _object(value, keys, "corners" * is_new)
+        weights = _field(fields, "weights", _each(_weights))
+        if len(dict(weights)) < len(weights):
+            raise InputError('"weights" names a hull twice')
+        is_difference = is_new and isinstance(fields["x"], dict)
+        return Answer(
+            status=fields["status"],
+            x=_field(fields, "x", self._difference if is_difference else _optional(_vector)),
+            objective=_field(fields, "objective", _optional(form)),
+            duals=_field(fields, "duals", _optional(_each(form))),
+            farkas=_field(fields, "farkas", _optional(_vector)),
+            ray=_field(fields, "ray", _optional(_vector)),
+            weights=dict(weights),
+            proof=_field(fields, "proof", _optional(_text)),
+            corners=_field(fields, "corners", _each(self._corner)) if "corners" in fields else None,
+        )
+
+    def _corner(self, value: Any) -> RegionCorner:
+        if not self._corners or not 0 <= _integer(value) < len(self._corners):
+            raise InputError("there is no such corner")
+        return self._corners[int(value)]
+
+    def _difference(self, value: Any) -> Vector | None:
+        fields = _object(value, "like but")
+        k, changes = _field(fields, "like", _integer), _field(fields, "but", _pairs)
+        source = self._done[k] if 0 <= k < len(self._done) else None
+        if not isinstance(source, Leaf) or source.result.x is None:
+            raise InputError('"like" must be an earlier leaf that has an x')
+        x: Vector = source.result.x
+        if not all(0 <= j < len(x) for j in changes):
+            raise InputError('"but" has a variable that is out of range')
+        self._entries += len(x)
+        if self._entries > MAX_ENTRIES:
+            raise InputError(f"the leaves' points have more than {MAX_ENTRIES:,} entries together")
+        return tuple(map(changes.get, range(len(x)), x)) if changes else x
 
 
 def _weights(value: Any) -> tuple[int, Vector]:
@@ -297,10 +352,10 @@ def _record(value: Any, length: int) -> list[Any]:
     return _list(value)
 
 
-def _object(value: Any, keys: str) -> dict[str, Any]:
+def _object(value: Any, keys: str, optional: str = "") -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError("expected an object")
-    for key in sorted(value.keys() ^ set(keys.split()))[:1]:
+    for key in sorted((value.keys() ^ set(keys.split())).difference(optional.split()))[:1]:
         raise InputError(
             f"the key {json.dumps(key[:40])} is {'unknown' if key in value else 'missing'}"
         )

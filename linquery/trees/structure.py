@@ -23,11 +23,15 @@ from linquery.running.algorithms import Step
 from linquery.running.path import Chain
 from linquery.support.printing import Displayed, render
 from linquery.trees.domain import Domain
+from linquery.trees.parameters import Parameters
 
 OPEN = -1
 
 CROSS_CHECK, PASSED = "cross-check", "passed"
 """A key of a function's settings, and its value unless that is the reason why there was none."""
+
+REGIONS = "regions"
+"""A key in the settings of a tree of regions. Its value lists the solutions that have no leaf yet."""
 
 Multipliers: TypeAlias = tuple[tuple[int, Rational], ...]
 """Pairs of a premise's position and a positive number."""
@@ -112,12 +116,20 @@ class Structure:
     step: list[Step] = field(default_factory=list)
     block: list[int | None] = field(default_factory=list)
     ends: list[Leaf | Closed] = field(default_factory=list)
+    parameters: Parameters | None = None
+    """If there are any, the forms, `names`, `costs`, domain and witnesses are about them."""
+    _baseline: Any = field(default=None, init=False)  # what replay has worked out
     _form_index: dict[Packed, int] = field(default_factory=dict, init=False)
 
     @property
     def leaves(self) -> list[Leaf]:
         """The leaves, in the order in which they were found."""
         return [end for end in self.ends if isinstance(end, Leaf)]
+
+    @property
+    def result_names(self) -> tuple[str, ...] | None:
+        """The names for showing a result: those of a program's variables, or of the costs."""
+        return self.program.names if self.program else self.names
 
     @property
     def open_branches(self) -> int:
@@ -148,14 +160,26 @@ class Structure:
         """What an answer about one of `forms` says."""
         return Inequality.answered(unpack(self.forms[form]), answer)
 
+    def target(self, branch: Branch) -> int:
+        """The reference at which a branch arrives."""
+        return (
+            self.root if branch == ROOT else (self.yes if branch.answer else self.no)[branch.node]
+        )
+
     def follow(self, point: Sequence[int]) -> tuple[int, int]:
         """The reference at which a `homogeneous` point ends up, and the questions on its way."""
+        last, asked = self.descend(Valuation(point))
+        return self.target(last), asked
+
+    def descend(self, values: Valuation, branch: Branch = ROOT) -> tuple[Branch, int]:
+        """The last branch that a point takes from this one on, and the questions on its way."""
         forms, query, yes, no = self.forms, self.query, self.yes, self.no
-        at, asked, holds = self.root, 0, Valuation(point).holds
+        (node, answer), at, asked, holds = branch, self.target(branch), 0, values.holds
         while at >= 0:
-            at = yes[at] if holds(forms[query[at]]) else no[at]
+            node, answer = at, holds(forms[query[at]])
+            at = yes[at] if answer else no[at]
             asked += 1
-        return at, asked
+        return Branch(node, answer), asked
 
     def route(self, point: Sequence[int]) -> Iterator[Branch]:
         """The branches that `follow` takes."""
@@ -204,8 +228,15 @@ class Structure:
             raise
         return first
 
+    def split(self, branch: Branch, form: Packed, step: Step) -> int:
+        """Put a question with two open branches at an open branch, and return its node."""
+        node = len(self.query)
+        self._add_nodes(Chain([form], bytearray([True]), [step], [None]), OPEN)
+        self._link(branch, node)
+        return node
+
     def __getstate__(self) -> tuple[object, dict[str, Any]]:
-        return definitions_in(self.forms), vars(self) | {"_form_index": {}}
+        return definitions_in(self.forms), vars(self) | {"_form_index": {}, "_baseline": None}
 
     def __setstate__(self, state: tuple[object, dict[str, Any]]) -> None:
         vars(self).update(state[1])

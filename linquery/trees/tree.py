@@ -5,14 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linquery.checker.rejection import Rejected
 from linquery.checker.shape import check_shape
 from linquery.driver import Solver
 from linquery.errors import InputError
-from linquery.program import Answer, Program, Vector
+from linquery.program import Answer, Program
+from linquery.regions.building import find_regions
+from linquery.regions.table import Region, RegionTable
+from linquery.replaying.baseline import Baseline
+from linquery.replaying.result import Replay
+from linquery.replaying.ways import Attempt
 from linquery.running.functions import Catch, Function, FunctionSolver
 from linquery.running.path import Path
 from linquery.running.results import map_forms
@@ -25,9 +29,10 @@ from linquery.trees.arguments import Costs, Where
 from linquery.trees.branches import Deadline
 from linquery.trees.cells import Cell
 from linquery.trees.exploration import Progress, extend
+from linquery.trees.parameters import Parameters
 from linquery.trees.reading import read_tree
-from linquery.trees.replay import Replay, adopt, look_up, solve
-from linquery.trees.structure import ROOT, Leaf, Structure
+from linquery.trees.structure import REGIONS, ROOT, Leaf, Structure
+from linquery.trees.substitution import in_parameters
 from linquery.trees.writing import tree_text
 
 if TYPE_CHECKING:
@@ -63,6 +68,7 @@ class Tree(Structure):
         vary: Iterable[int | str] | None = None,
         fixed: Mapping[Any, Any] | None = None,
         where: Where | None = None,
+        parameters: Parameters | None = None,
     ) -> Tree:
         """A tree with nothing recorded yet. A cost is referred to by name or by index.
 
@@ -75,6 +81,8 @@ class Tree(Structure):
             fixed: a mapping that gives some costs their values.
             where: `Inequality` objects or sympy relations, or a function that makes them from
                 symbols for the costs.
+            parameters: on which the program's costs depend. They take the place of the costs in all
+                of the above, and by default are 0.
         Returns: the tree. Its domain is all c that satisfy `vary`, `fixed` and `where`.
         Raises: InputError for an argument that does not fit the others.
         Cost: linear in the arguments.
@@ -84,6 +92,8 @@ class Tree(Structure):
         """
         own = None if costs is None else arguments.vector(costs)
         names = program.names if program else None if names is None else tuple(map(str, names))
+        if parameters is not None:
+            names, own = parameters.names, own or (0,) * len(parameters.names)
         if dimension is None:
             if names is None and own is None:
                 raise InputError("a tree needs a dimension, a program, names or costs")
@@ -92,7 +102,7 @@ class Tree(Structure):
             raise InputError(
                 f"the dimension is the number of costs, not a {type(dimension).__name__}"
             )
-        tree = cls(int(dimension), names, own, program, dict(settings or {}))
+        tree = cls(int(dimension), names, own, program, dict(settings or {}), parameters=parameters)
         tree.solver = tree._author = solver
         with _as_bad_input():
             check_shape(tree)
@@ -112,13 +122,14 @@ class Tree(Structure):
         program: Program | None = None,
         settings: Mapping[str, Any] | None = None,
         solver: Solver[Any] | None = None,
+        parameters: Parameters | None = None,
     ) -> Tree:
         """The tree of one run.
 
         Parameters:
             path, result: as `driver.drive` returns them.
             costs: at which it ran.
-            names, program, settings, solver: as for `empty`.
+            names, program, settings, solver, parameters: as for `empty`.
         Returns: a tree with one leaf.
         Raises: InputError unless `result` is an `Answer` exactly if there is a program.
         Cost: linear in the path.
@@ -133,7 +144,14 @@ class Tree(Structure):
             raise InputError("the result must be an Answer if there is a program, and only then")
         leaf = Leaf(result if program else map_forms(result, lambda form: form), own)
         with paused_gc():
-            tree = cls.empty(solver, costs=own, names=names, program=program, settings=settings)
+            tree = cls.empty(
+                solver,
+                costs=own,
+                names=names,
+                program=program,
+                settings=settings,
+                parameters=parameters,
+            )
             tree.graft(ROOT, path.chain, leaf)
         return tree
 
@@ -157,24 +175,32 @@ class Tree(Structure):
             write_atomically(path, tree_text(self))
 
     def replay(
-        self, c: Costs | None = None, *, grow: bool = False, time_limit: float | None = None
+        self,
+        c: Costs | None = None,
+        *,
+        at: Costs | None = None,
+        grow: bool = False,
+        time_limit: float | None = None,
     ) -> Replay:
-        """The result for other costs: from a leaf if they reach one, or else from the solver.
+        """The result for other costs, in the cheapest way that is exact.
 
         Parameters:
             c: a whole vector, or a mapping with the costs that differ from the tree's own.
-            grow: add the solver's path to the tree, unless c is outside the domain.
+            at: the same for the parameters, if the tree has any. c may give them too.
+            grow: add the solver's path to the tree, if c is in the domain and reaches no leaf.
             time_limit: the solver's, in seconds.
-        Returns: a `Replay`.
-        Raises: InputError if c does not fit, or leaves a tree that has no solver; and LimitError.
-        Cost: one evaluation for each query on the way, and a solve if that leads to no leaf.
+        Returns: a `Replay`, whose `how` is "path", "certificate", "warm" or "fresh".
+        Raises: InputError if c does not fit, or needs a solver that the tree lacks; and LimitError.
+        Cost: the queries and conditions that depend on a changed cost, once the first call has
+            indexed them. A warm start on an LP passes over the matrix a few times.
 
         >>> import linquery
         >>> replay = linquery.explore(max, 3).replay([2, 7, 5])
         >>> replay.result, replay.followed
         (mpq(7,1), True)
         """
-        return self._replay(arguments.cost_vector(self, c), grow, Deadline.after(time_limit))
+        attempt = Attempt(self, Baseline.of(self).scenario(c, at), grow)
+        return self._replay(attempt, Deadline.after(time_limit))
 
     def replay_many(
         self,
@@ -200,25 +226,21 @@ class Tree(Structure):
         >>> [one.symbolic for one in linquery.explore(max, 2).replay_many([[1, 2], [4, 3]])]
         [c1, c0]
         """
-        table = [arguments.cost_vector(self, c) for c in vectors]
-        deadline = Deadline.after(time_limit)
+        baseline, deadline = Baseline.of(self), Deadline.after(time_limit)
+        attempts = [Attempt(self, baseline.scenario(c), grow) for c in vectors]
         if executor is None and jobs in (None, 1):
-            return [self._replay(costs, grow, deadline) for costs in table]
-        found = [look_up(self, costs) for costs in table]
+            return [self._replay(attempt, deadline) for attempt in attempts]
+        found = [attempt.look_up() for attempt in attempts]
         replays = []
         with pipeline(executor, jobs) as tasks:
-            for costs, replay in zip(table, found):
+            for attempt, replay in zip(attempts, found):
                 if replay is None:
-                    tasks.put(
-                        partial(solve, self._needed_solver(), costs, self.domain, grow, deadline)
-                    )
-            for costs, replay in zip(table, found):
+                    tasks.put(attempt.task(self._needed_solver(), deadline))
+            for attempt, replay in zip(attempts, found):
                 if replay is None:
-                    solved = tasks.get(deadline.remaining())
-                    replay = look_up(self, costs) if grow else None
-                    replay = replay or adopt(
-                        self, self._needed_solver(), costs, solved, grow and self._extending()
-                    )
+                    done = tasks.get(deadline.remaining())
+                    replay = attempt.look_up() if grow else None
+                    replay = replay or attempt.finish(self._needed_solver(), done, self._extending)
                 replays.append(replay)
         return replays
 
@@ -234,7 +256,7 @@ class Tree(Structure):
         """Explore or close every open branch, in place.
 
         The tree is valid whatever stops it, KeyboardInterrupt included, and a later call goes on
-        from there.
+        from there. A tree of regions goes on with its search, and counts regions for leaves.
 
         Parameters:
             max_leaves, time_limit: stop, with `complete` false, at so many leaves or seconds.
@@ -251,11 +273,15 @@ class Tree(Structure):
         >>> linquery.trace(sorted, [3, 1, 2]).tree.explore().complete
         True
         """
-        if not self.complete:
-            with pipeline(executor, jobs) as tasks:
+        if self.complete:
+            return self
+        with pipeline(executor, jobs) as tasks:
+            if REGIONS in self.settings:
+                find_regions(self, self._needed_solver(), tasks, max_leaves, time_limit, listener)
+            else:
                 extend(
                     self,
-                    self._needed_solver(),
+                    in_parameters(self._needed_solver(), self.parameters),
                     tasks,
                     same_function=self._extending(),
                     max_leaves=max_leaves,
@@ -296,6 +322,19 @@ class Tree(Structure):
             groups.setdefault(key, Group(leaf.result, [])).leaves.append(leaf)
         return list(groups.values())
 
+    @property
+    def regions(self) -> list[Region]:
+        """For a program, each piece of the optimal value once; with one parameter, in order.
+
+        A tree from `blockopt.regions` lists those that are finished. Any other must be complete.
+        """
+        return Baseline.of(self).kept("regions", lambda: RegionTable(self).optimal())
+
+    @property
+    def unbounded_regions(self) -> list[Region]:
+        """For a program, polyhedra that make up the recorded part in which it is unbounded."""
+        return Baseline.of(self).kept("unbounded", lambda: RegionTable(self).unbounded())
+
     def export(self, kind: str, *, claim: Claim | None = None, complete: bool = False) -> str:
         """The tree in another language.
 
@@ -328,11 +367,11 @@ class Tree(Structure):
         state += ", not cross-checked" if self.cross_check_obstacle else ""
         return f"<Tree: nodes: {len(self.query):,}, leaves: {len(self.leaves):,}, {state}>"
 
-    def _replay(self, costs: Vector, grow: bool, deadline: Deadline) -> Replay:
-        if (found := look_up(self, costs)) is not None:
+    def _replay(self, attempt: Attempt, deadline: Deadline) -> Replay:
+        if (found := attempt.look_up()) is not None:
             return found
-        solved = solve(self._needed_solver(), costs, self.domain, grow, deadline)
-        return adopt(self, self._needed_solver(), costs, solved, grow and self._extending())
+        solver = self._needed_solver()
+        return attempt.finish(solver, attempt.task(solver, deadline)(), self._extending)
 
     def _needed_solver(self) -> Solver[Any]:
         if self.solver is None:

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from numbers import Real
+from typing import Any
 
 from gmpy2 import mpq
 
 from linquery.checker.audit import Audit
 from linquery.checker.claims import Claim
-from linquery.checker.models import check_model
+from linquery.checker.models import check_model, check_parameters
 from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
-from linquery.program import Program
+from linquery.program import Program, Vector
 from linquery.support.garbage import paused_gc
 from linquery.support.names import printable
 from linquery.support.text import counted
-from linquery.trees.arguments import Costs, cost_vector
+from linquery.trees.arguments import Costs, cost_vector, values_and_costs
 from linquery.trees.counterexamples import CounterexampleSearch
 from linquery.trees.prover import Prover
 from linquery.trees.report import Failure, Report
@@ -42,6 +43,7 @@ def verify(
     budget: int = BUDGET,
     costs: Costs | None = None,
     search_time: float = SEARCH_TIME,
+    parameters: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Report:
     """Check a tree from its own content. No solver is trusted.
 
@@ -58,6 +60,8 @@ def verify(
         costs: one more cost vector at which to look for a counterexample, as for `Tree.replay`.
         search_time: the most seconds for that search. It can turn "unproved" into "invalid", and
             has no bearing on "proved".
+        parameters: those that the tree should be about, as {"t": {"x": 2}}. In a tree that has
+            any, they take the place of c in the claim and in a counterexample.
     Returns: a `Report`, whose `verdict` is "proved", "unproved" or "invalid".
     Raises: InputError for an argument of the wrong kind, and what `claim` raises.
     Cost: near linear in an LP's tree. A claim takes a small LP for each question that it asks.
@@ -74,13 +78,15 @@ def verify(
         raise InputError("`claim` must be a function; give a program as model=...")
     if not (isinstance(search_time, Real) and 0 <= search_time < 1e9):
         raise InputError(f"search_time must be a number of seconds, not {search_time!r}")
-    further = [] if costs is None else [cost_vector(tree, costs)]
+    further = [] if costs is None else _in_symbols(tree, costs)
     audit, search = Audit(tree, Prover.of_cell, claim, budget), None
     try:
         with paused_gc() if claim is None else nullcontext():  # a claim may make cycles
             audit.run()
         audit.branch = None
         relaxation = model is not None and check_model(tree.program, model)
+        if parameters is not None:
+            check_parameters(tree, parameters)
         if audit.unproved and tree.program is not None and not _unlisted_hulls(tree):
             search = CounterexampleSearch(tree, tree.program, getattr(tree, "solver", None))
             search.run(further if tree.costs is None else [*further, tree.costs], search_time)
@@ -107,9 +113,18 @@ def verify(
         unchecked.append("anything about the model's integer solutions")
     elif model is not None:
         proved.append("the tree is about the given model")
+    if parameters is not None:
+        proved.append("its costs move with the given parameters")
     stated = audit.claim_spoke > 0 or (claim is None and tree.program is not None)
     established = stated and bool(tree.leaves) and not (audit.unproved or _unlisted_hulls(tree))
     return Report(tree.complete, tuple(proved), tuple(unchecked), None, relaxation, established)
+
+
+def _in_symbols(tree: Structure, costs: Costs) -> list[Vector]:
+    if tree.parameters is None:
+        return [cost_vector(tree, costs)]
+    values = values_and_costs(tree, costs, None)[0]
+    return [] if values is None else [values]
 
 
 def _proved(tree: Structure, audit: Audit) -> Iterator[str]:

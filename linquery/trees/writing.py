@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeAlias
 
 import orjson
 
@@ -13,10 +13,12 @@ from linquery.algebra.definitions import Computed, Definition
 from linquery.algebra.forms import Form, from_terms, terms_of, written_terms
 from linquery.algebra.packed import Packed, pack
 from linquery.errors import InputError
-from linquery.program import Answer, Program
+from linquery.program import Answer, Program, RegionCorner
 from linquery.rationals import Rational, format_rational
 from linquery.running.algorithms import Step
 from linquery.running.results import Raised, map_forms
+from linquery.trees.differences import Difference, differences
+from linquery.trees.parameters import Parameters
 from linquery.trees.structure import Closed, Leaf, Structure
 
 FORMAT = "linquery-tree"
@@ -26,6 +28,9 @@ NODE_KEYS = ("query", "yes", "no", "step", "block")
 CHUNK = 4096  # forms that are written together: few calls, and little text in memory
 
 _SAFE = 2**53  # every JSON parser reads smaller integers exactly
+
+_Corners: TypeAlias = dict[int, tuple[int, RegionCorner]]
+"""The corners that are met so far, with their numbers, by identity."""
 
 
 class Numbering(Computed[int]):
@@ -74,13 +79,20 @@ def file_text(
         "steps": list(map(tuple, steps)),
         "root": tree.root,
     }
+    if tree.parameters is not None:
+        head["parameters"] = _parameters(tree.parameters, tree.result_names)
     yield "{"
     for key, value in head.items():
         yield f'"{key}":{_dumps(value)},\n'
     yield f'"settings":{_settings(tree.settings)}'
     for key, pieces in columns.items():
         yield from _array(key, pieces)
-    yield from _array("ends", ("\n" + _dumps(_end(end, symbols)) for end in tree.ends))
+    corners: _Corners = {}
+    ends = (_end(end, x, symbols, corners) for end, x in zip(tree.ends, differences(tree.ends)))
+    yield from _array("ends", ("\n" + _dumps(end) for end in ends))
+    if corners:
+        listed = (_dumps(list(map(_vector, corner))) for _, corner in corners.values())
+        yield from _array("corners", ("\n" + corner for corner in listed))
     definitions = [pack(from_terms(definition.terms)) for definition in symbols]
     yield from _array("definitions", forms_text(definitions, symbols))
     yield "}\n"
@@ -156,6 +168,11 @@ def _form(form: Form, symbols: Numbering) -> list[Any]:
     return _pairs(symbols.terms(form))
 
 
+def _parameters(parameters: Parameters, variables: Sequence[str] | None) -> dict[str, Any]:
+    columns = list(map(_pairs, parameters.columns))
+    return {"variables": variables, "base": _vector(parameters.base), "columns": columns}
+
+
 def _program(program: Program) -> dict[str, Any]:
     return {
         "maximize": program.maximize,
@@ -174,21 +191,27 @@ def _program(program: Program) -> dict[str, Any]:
     }
 
 
-def _end(end: Leaf | Closed, symbols: Numbering) -> dict[str, Any]:
+def _end(
+    end: Leaf | Closed, x: Difference | None, symbols: Numbering, corners: _Corners
+) -> dict[str, Any]:
     if isinstance(end, Closed):
         return {"closed": _pairs(dict(end.multipliers))}
-    write = _answer if isinstance(end.result, Answer) else _data
+    result = end.result
     return {
-        "result": write(end.result, symbols),
+        "result": _answer(result, x, symbols, corners)
+        if isinstance(result, Answer)
+        else _data(result, symbols),
         "witness": _vector(end.witness),
         "lemmas": [_pairs(dict(lemma)) for lemma in end.lemmas],
     }
 
 
-def _answer(answer: Answer, symbols: Numbering) -> dict[str, Any]:
-    return {
+def _answer(
+    answer: Answer, x: Difference | None, symbols: Numbering, corners: _Corners
+) -> dict[str, Any]:
+    written = {
         "status": answer.status,
-        "x": _vector(answer.x),
+        "x": _vector(answer.x) if x is None else {"like": x.source, "but": _pairs(x.changes)},
         "objective": None if answer.objective is None else _form(answer.objective, symbols),
         "duals": answer.duals and [_form(dual, symbols) for dual in answer.duals],
         "farkas": _vector(answer.farkas),
@@ -196,6 +219,10 @@ def _answer(answer: Answer, symbols: Numbering) -> dict[str, Any]:
         "weights": [[hull, _vector(answer.weights[hull])] for hull in sorted(answer.weights)],
         "proof": answer.proof,
     }
+    if answer.corners is None:
+        return written
+    numbered = (corners.setdefault(id(one), (len(corners), one)) for one in answer.corners)
+    return written | {"corners": [number for number, _ in numbered]}
 
 
 def _data(data: Any, symbols: Numbering) -> Any:

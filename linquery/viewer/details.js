@@ -13,7 +13,7 @@ class Details {
   domain() {
     const conditions = this.tree.domain.inequalities.slice();
     for (const cost of this.tree.fixed.keys()) conditions.push({ cost });
-    if (!conditions.length) return paragraph("All cost vectors.");
+    if (!conditions.length) return paragraph(this.tree.parameters ? "All values." : "All cost vectors.");
     return pagedList(conditions, (condition) => this.condition(condition));
   }
 
@@ -145,7 +145,7 @@ class Details {
     const zeros = x.length - shown.length;
     return [
       pagedTable(["variable", "value", "ray"].slice(0, 1 + columns.length), shown, (j) => [
-        userName(this.formulas.name(j)), ...columns.map((column) => fullNumber(stored(column[j]))),
+        userName(this.formulas.variable(j)), ...columns.map((column) => fullNumber(stored(column[j]))),
       ]),
       zeros > 0 && element("p.note", `${counted(zeros, "variable")} at 0 not listed.`),
     ];

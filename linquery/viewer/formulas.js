@@ -67,8 +67,12 @@ function atom(data) {
 }
 
 class Formulas {
-  constructor(names, definitions) {
-    Object.assign(this, { names, definitions });
+  constructor({ names, definitions, parameters }) {
+    Object.assign(this, { names, definitions, parameters });
+  }
+
+  variable(j) {
+    return this.parameters ? this.parameters.variables[j] : this.name(j);
   }
 
   name(j) {
@@ -76,6 +80,7 @@ class Formulas {
   }
 
   cost(j) {
+    if (this.parameters) return element("var", userName(this.name(j)));
     return [element("var", "c"), element("sub", userName(this.name(j)))];
   }
 
@@ -133,7 +138,7 @@ class Formulas {
     const used = indices(result.x.length).filter((j) => result.x[j]);
     if (!used.length) return "every variable is 0";
     const value = (j, k) => [
-      k > 0 && ", ", userName(this.name(j)), ` = ${shortNumber(stored(result.x[j]))}`,
+      k > 0 && ", ", userName(this.variable(j)), ` = ${shortNumber(stored(result.x[j]))}`,
     ];
     return [used.slice(0, FEW).map(value), used.length > FEW && ", …"];
   }

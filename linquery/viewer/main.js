@@ -5,7 +5,7 @@ const PAUSE = 200; // milliseconds
 
 function start() {
   const tree = new Tree(JSON.parse(byId("data").textContent));
-  const formulas = new Formulas(tree.names, tree.definitions);
+  const formulas = new Formulas(tree);
   const details = new Details(tree, formulas, useCosts);
   const outline = new Outline(tree, formulas, showRow);
   const fields = new CostFields(tree, formulas, typedCost);
@@ -45,6 +45,7 @@ function start() {
     followCosts();
   }
 
+  if (tree.parameters) byId("costs-title").textContent = "Parameters";
   byId("reset").onclick = () => useCosts(tree.firstCosts());
   byId("follow").onclick = showEnd;
   byId("expand").onclick = () => outline.unfoldAll(true);

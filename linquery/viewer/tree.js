@@ -17,6 +17,13 @@ function primitive(terms) {
   return whole.map(([j, n]) => [j, { n: n / divisor, d: 1n }]);
 }
 
+/** A copy of a vector with the entries of some pairs put in. */
+function changed(vector, pairs) {
+  const copy = vector.slice();
+  for (let k = 0; k < pairs.length; k += 2) copy[pairs[k]] = pairs[k + 1];
+  return copy;
+}
+
 class Tree {
   constructor(file) {
     Object.assign(this, file);
@@ -29,6 +36,9 @@ class Tree {
     for (let branch = this.top - 1; branch >= 0; branch--) {
       if (this.target(branch) >= 0) this.above[this.target(branch)] = branch;
       this.leafCounts[nodeOf(branch)] += this.leavesBelow(branch);
+    }
+    for (const { result } of this.program ? this.ends : []) {
+      if (result?.x?.but) result.x = changed(this.ends[result.x.like].result.x, result.x.but);
     }
     let leaves = 0;
     this.leafNumbers = new Map(this.ends.map((end) => [end, end.closed ? null : leaves++]));

@@ -11,4 +11,9 @@ violations  its choice of the leaving variable
 ratio_test  its long step
 ties        from an optimal basis to the lexicographic one, without asking
 method      the phases, the certificates and warm starts
+
+Two more files are for those who know the costs, which are replay and regions:
+
+sifting     from an optimal basis to one for nearby costs
+tableau     its pivots
 """

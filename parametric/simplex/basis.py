@@ -13,7 +13,7 @@ from linquery.algebra.forms import Form, combine
 from linquery.monitor import Monitor
 from linquery.program import Bound
 from linquery.rationals import Rational, divide
-from parametric.simplex.elimination import eliminate
+from parametric.simplex.elimination import basis_pivots
 from parametric.simplex.factors import Entries, Factors
 from parametric.simplex.matrix import ConstraintMatrix
 from parametric.simplex.vectors import SHORT, Sparse, Whole, combination, rough
@@ -156,13 +156,7 @@ class Basis:
             self._movable[i][variable] = a
 
     def _factorise(self, basic: Iterable[int]) -> None:
-        matrix = self.matrix
-        columns = {j: matrix.columns[j] for j in basic}
-        pivots = list(eliminate(columns, matrix.m))
-        if len(pivots) < max(matrix.m, len(columns)):
-            uncovered = set(range(matrix.m)).difference(pivot.row for pivot in pivots)
-            activities = [matrix.n + i for i in sorted(uncovered)]
-            return self._factorise([pivot.variable for pivot in pivots] + activities)
+        pivots = basis_pivots(self.matrix, basic)
         self.places = {pivot.variable: pivot.row for pivot in pivots}
         self.heading = sorted(self.places, key=self.places.__getitem__)
         self.factors, self.rough_factors = Factors(pivots), Factors(pivots, rough)

@@ -6,11 +6,12 @@ of the shortest column and the shortest row, take the entry that can cause the l
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple
 
 from linquery.rationals import Rational, divide
+from parametric.simplex.matrix import ConstraintMatrix
 from parametric.simplex.vectors import Sparse
 
 
@@ -25,6 +26,17 @@ class Pivot(NamedTuple):
     """The other entries of the pivot's row, by variable: a row of U."""
     multiples: Sparse
     """How many times that row was subtracted from each later one: a column of L."""
+
+
+def basis_pivots(matrix: ConstraintMatrix, variables: Iterable[int]) -> list[Pivot]:
+    """The pivots of a basis of these variables. Dependent ones are dropped, and activities added."""
+    columns = {j: matrix.columns[j] for j in variables}
+    pivots = list(eliminate(columns, matrix.m))
+    if len(pivots) == matrix.m == len(columns):
+        return pivots
+    uncovered = set(range(matrix.m)).difference(pivot.row for pivot in pivots)
+    activities = [matrix.n + i for i in sorted(uncovered)]
+    return basis_pivots(matrix, [pivot.variable for pivot in pivots] + activities)
 
 
 def eliminate(columns: Mapping[int, Sparse], m: int) -> Iterator[Pivot]:

@@ -299,7 +299,7 @@ def test_busy_workers_end_with_the_command(run, stop):
     ("call", "cause"),
     [
         (lambda _: blockopt.solve("picnic.lp"), "expected a model"),
-        (lambda read: blockopt.explore(read, where="tea <= 3"), '"tea <= 3" is not'),
+        (lambda read: blockopt.explore(read, where=[True]), '"True" is not'),
         (lambda read: linquery.verify(blockopt.solve(read).tree, read.program), "model="),
         (lambda _: linquery.explore(sorted, [2, 1]), "number of costs"),
     ],

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from linquery import Form, Inequality, LimitError
 from linquery.algebra import feasibility
-from linquery.algebra.feasibility import Region
+from linquery.algebra.feasibility import FeasibleSet
 
 numbers = st.integers(-3, 3) | st.sampled_from([Fraction(1, 2), Fraction(-7, 3), 10**20])
 
@@ -36,12 +36,12 @@ def test_it_agrees_with_z3_and_proves_its_answer(greedy_pivots, case, at_once):
     d, system = case
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(feasibility, "_GREEDY_PIVOTS", greedy_pivots)
-        outcome = Region.whole(range(d))
+        outcome = FeasibleSet.whole(range(d))
         for start in range(0, len(system), at_once):
-            if isinstance(outcome, Region):
+            if isinstance(outcome, FeasibleSet):
                 outcome = outcome.meet(dict(enumerate(system[start : start + at_once], start)))
-    assert isinstance(outcome, Region) == satisfiable(d, system)
-    if isinstance(outcome, Region):
+    assert isinstance(outcome, FeasibleSet) == satisfiable(d, system)
+    if isinstance(outcome, FeasibleSet):
         point = outcome.witness()
         assert all(inequality.holds_at(point) for inequality in system)
     else:
@@ -54,11 +54,11 @@ def test_it_agrees_with_z3_and_proves_its_answer(greedy_pivots, case, at_once):
 def test_witnesses_are_small_and_off_the_boundary():
     a, b = Form.costs(2)
     system = [Inequality(997 * a - 1009 * b), Inequality(-1013 * a + 101 * b)]
-    point = Region.whole([0, 1]).meet(dict(enumerate(system))).witness()
+    point = FeasibleSet.whole([0, 1]).meet(dict(enumerate(system))).witness()
     assert all(inequality.form.evaluate(point) < 0 for inequality in system)
     assert all(type(value) is int and abs(value) <= 4 for value in point.values())
 
 
 def test_too_many_variables_are_refused():
     with pytest.raises(LimitError, match="vary fewer"):
-        Region.whole(range(5000))
+        FeasibleSet.whole(range(5000))

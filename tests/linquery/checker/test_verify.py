@@ -402,5 +402,6 @@ def test_the_checker_imports_no_solver_and_no_lp_code():
     assert not seen & {"linquery", "linquery.algebra.feasibility", "linquery.support.parallel"}
     assert {name for name in seen if name.startswith("linquery.trees")} == {
         "linquery.trees.domain",
+        "linquery.trees.parameters",
         "linquery.trees.structure",
     }

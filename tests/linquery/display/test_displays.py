@@ -105,7 +105,7 @@ def test_a_solution_and_its_replay_and_leaf():
     tree = solution.tree
     assert lines(tree.replay())[:-1] == lines(solution)[:-1]
     assert lines(tree.replay())[-1].startswith("Followed the tree")
-    assert lines(tree.replay([-1, -1, -1]))[-1].startswith("Solved afresh")
+    assert lines(tree.replay([-1, -1, -1]))[-1].startswith("By a warm start")
     assert lines(tree.leaves[0])[:2] == ["Leaf reached by c = (5, 6, 4)", "Optimal, objective 9"]
     assert repr(tree.leaves[0]) == "<Leaf: x0 = 1, x1 = 2/3>"
 

@@ -1,0 +1,162 @@
+"""`linquery regions`."""
+
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Sequence
+from io import BytesIO
+from typing import Any
+
+from blockopt.cli.answers import SHOWN, field, named
+from blockopt.cli.growing import grow, starting_tree
+from blockopt.cli.models import check_output
+from blockopt.cli.output import Exit, print_json, print_lines
+from blockopt.cli.places import listed, point_text, region_data, where_text
+from linquery.display.notation import TEXT
+from linquery.errors import InputError
+from linquery.monitor import Monitor
+from linquery.rationals import format_rational
+from linquery.regions.table import Region
+from linquery.support.names import printable
+from linquery.support.storage import write_atomically
+from linquery.support.text import counted, number_text
+from linquery.trees.differences import changed_entries
+from linquery.trees.tree import Tree
+
+_PICTURES = ("png", "svg", "pdf")
+
+
+def run(arguments: Namespace) -> int:
+    """Find the regions, save their tree, and list them."""
+    clock = Monitor(time_limit=arguments.time_limit)
+    tree = starting_tree(arguments, clock)
+    draw = None if arguments.plot is None else _drawing(tree, arguments)
+    grow(tree, arguments, clock, "regions")
+    if arguments.json:
+        print_json(_data(tree))
+    else:
+        print_lines([*_summary(tree), *_listing(tree, arguments.all)])
+    if draw is not None:
+        draw()
+    return Exit.ANSWER if tree.complete else Exit.LIMIT
+
+
+def _drawing(tree: Tree, arguments: Namespace) -> Callable[[], None]:
+    """What writes the picture in the end. All that could go wrong with it is seen to now."""
+    from linquery.plots.regions import free_axes, plot_regions
+
+    path, kind = arguments.plot, os.path.splitext(arguments.plot)[1][1:].lower()
+    if kind not in _PICTURES:
+        raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
+    if arguments.tree is not None and os.path.realpath(path) == os.path.realpath(arguments.tree):
+        raise InputError(f"{path}: is also the tree's file; give the picture another name")
+    check_output(path, arguments.model, arguments.dec, arguments.cost, arguments.parameters)
+    free_axes(tree)
+
+    def draw() -> None:
+        plot_regions(tree).savefig(file := BytesIO(), format=kind, dpi=150)
+        write_atomically(path, file.getvalue())
+
+    return draw
+
+
+def _is_infeasible(tree: Tree) -> bool:
+    return any(leaf.result.status == "infeasible" for leaf in tree.leaves)
+
+
+def _data(tree: Tree) -> dict[str, Any]:
+    names = tree.result_names or ()
+
+    def entry(region: Region) -> dict[str, Any]:
+        ray = {} if region.ray is None else {"ray": named(names, region.ray)}
+        return region_data(region, tree) | {"x": named(names, region._answer.x or ())} | ray
+
+    return {
+        "complete": tree.complete,
+        "infeasible": _is_infeasible(tree),
+        "parameters": tree.names,
+        "leaves": len(tree.leaves),
+        "regions": list(map(entry, tree.regions)),
+        "unbounded": list(map(entry, tree.unbounded_regions)),
+    }
+
+
+def _summary(tree: Tree) -> Iterator[str]:
+    found = f"{len(tree.regions):,}"
+    if _is_infeasible(tree):
+        found = "none: the program is infeasible"
+    elif parts := len(tree.unbounded_regions):
+        found += f", and unbounded in {counted(parts, 'more', 'more')}"
+    yield field("regions", found + ("" if tree.complete else ", so far"))
+    yield field("domain", tree.domain.describe(tree.dimension, tree.names))
+    depth = max((len(trail.answers) for _, _, trail in tree.walk()), default=0)
+    yield field("tree", f"{counted(len(tree.leaves), 'leaf', 'leaves')}, depth {depth}")
+    if tree.program is not None and tree.program.integer and tree.regions:
+        yield field("on trust", "the tree holds no proof of integer optima; see linquery verify")
+
+
+def _listing(tree: Tree, everything: bool) -> Iterator[str]:
+    regions = [*tree.regions, *tree.unbounded_regions]
+    numbers = {id(region): str(k) for k, region in enumerate(tree.regions, 1)}
+    if tree.dimension == 1:
+        regions.sort(key=_from_left)
+    shown = regions if everything else regions[:SHOWN]
+    if shown:
+        lines = _breakpoints if tree.dimension == 1 else _polyhedra
+        yield from lines(tree, [(numbers.get(id(one), ""), one) for one in shown], everything)
+    if len(shown) < len(regions):
+        yield f"  ... and {len(regions) - len(shown):,} more (--all or --json lists them)"
+
+
+def _from_left(region: Region) -> tuple[Any, ...]:
+    low, high = region.interval or (None, None)
+    return low is not None, low or 0, high is None, high or 0
+
+
+def _breakpoints(tree: Tree, regions: Sequence[tuple[str, Region]], everything: bool) -> list[str]:
+    """A line for each interval, with the variables that differ from the line before."""
+    names, before = tree.result_names or (), None
+    rows = [("", f"{(tree.names or ('',))[0]} from", "to", "objective", "x, and then its changes")]
+    for number, region in regions:
+        low, high = region.interval or (None, None)
+        ends = (
+            "-inf" if low is None else number_text(low),
+            "inf" if high is None else number_text(high),
+        )
+        if region.objective is None:
+            rows.append(
+                (
+                    number,
+                    *ends,
+                    "unbounded",
+                    "along " + point_text(names, region.ray or (), everything),
+                )
+            )
+            continue
+        x = region.x
+        if before is None:
+            text = point_text(names, x, everything)
+        else:
+            new = changed_entries(x, before).items()
+            steps = [
+                f"{names[j]}: {format_rational(before[j])} -> {format_rational(a)}" for j, a in new
+            ]
+            text = listed(steps, everything)
+        rows.append((number, *ends, region.objective.format(tree.names), text))
+        before = x
+    return ["", *TEXT.grid(list(zip(*(map(printable, row) for row in rows)))).split("\n")]
+
+
+def _polyhedra(
+    tree: Tree, regions: Sequence[tuple[str, Region]], everything: bool
+) -> Iterator[str]:
+    names = tree.result_names or ()
+    for number, region in regions:
+        yield ""
+        if region.objective is None:
+            yield field("unbounded", "along " + point_text(names, region.ray or (), everything))
+        else:
+            yield field(f"region {number} ", "objective " + region.objective.format(tree.names))
+            yield field("  x", point_text(names, region.x, everything))
+        yield field("  where", where_text(region))

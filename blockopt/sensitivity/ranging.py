@@ -1,0 +1,111 @@
+"""Ranging: how far one cost or parameter can move, the others fixed, while x stays optimal.
+
+The conditions of the certificate that depend on it say how far the *certificate* holds. At a
+non-degenerate vertex that is the answer. Otherwise x may outlive its certificate, and the true end
+is found by Newton's method on the optimal value, with a few warm starts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from operator import mul
+from typing import TypeAlias
+
+from gmpy2 import mpq
+
+from blockopt.files import find_variable
+from linquery.errors import InputError
+from linquery.monitor import Monitor
+from linquery.rationals import Rational, divide
+from linquery.replaying.resolver import resolver_for
+from linquery.replaying.scenario import Scenario
+from linquery.replaying.stored import StoredAnswer
+from parametric.solution import Solution
+
+Ranges: TypeAlias = dict[str, tuple[mpq | None, mpq | None]]
+
+
+def cost_ranges(
+    solution: Solution, variables: Iterable[str] | None = None, *, time_limit: float | None = None
+) -> Ranges:
+    """How far each cost can move, the others fixed, while x stays optimal.
+
+    Parameters:
+        solution: an optimal one, of a linear or an integer program. If its costs have parameters,
+            the ranges are those of the parameters.
+        variables: the names of those that are wanted; by default all.
+        time_limit: in seconds.
+    Returns: by name, the least and the greatest such cost. None is infinite.
+    Raises: InputError if the solution is not optimal or a name is unknown, and LimitError.
+    Cost: at a non-degenerate vertex of an LP, the conditions that depend on each cost. Otherwise a
+        few warm starts for each end.
+
+    >>> from blockopt import build_model, solve
+    >>> cost_ranges(solve(build_model([3, 2], [[1, 1]], [1])))
+    {'x0': (mpq(2,1), None), 'x1': (None, mpq(3,1))}
+    """
+    monitor = Monitor(time_limit=time_limit)
+    return monitor.enforce(lambda: ranges_within(solution, variables, monitor))
+
+
+def ranges_within(solution: Solution, variables: Iterable[str] | None, monitor: Monitor) -> Ranges:
+    """`cost_ranges` under the limits of a monitor."""
+    if solution.status != "optimal":
+        raise InputError(f"the program is {solution.status}, so it has no cost ranges")
+    names, _ = solution.symbols
+    index = {name: j for j, name in enumerate(names)}
+    wanted = index.values() if variables is None else [find_variable(v, index) for v in variables]
+    ranging = _Ranging(solution, monitor)
+    return {names[j]: (ranging.end(j, -1), ranging.end(j, 1)) for j in wanted}
+
+
+class _Ranging:
+    def __init__(self, solution: Solution, monitor: Monitor) -> None:
+        self._program, self._parameters = solution.program, solution.parameters
+        self._own = Scenario(solution.symbols[1], None, solution.parameters)
+        self._stored = StoredAnswer(solution.program, solution.answer, self._own, self._parameters)
+        self._resolver, self._monitor = resolver_for(solution.solver), monitor
+        self._x = solution.answer.x or ()
+
+    def end(self, j: int, direction: int) -> mpq | None:
+        """The last value of symbol j in a direction."""
+        step = None
+        if self._stored.is_certified:
+            index = self._stored.index
+            rises = [(k, a) for k, a in index.shifts({j: direction}).items() if a > 0]
+            if (step := min((divide(-index.values[k], a) for k, a in rises), default=None)) is None:
+                return None
+        if step is None or not self._has_one_certificate:
+            step = self._newton(j, direction)
+        return None if step is None else mpq(self._own.vector[j] + direction * step)
+
+    @cached_property
+    def _has_one_certificate(self) -> bool:
+        """Whether x is a vertex at which no more rows and bounds are tight than it takes."""
+        program, x = self._program, self._x
+        sides = [(row.activity(x), row.lower, row.upper) for row in program.rows]
+        ranges = [*sides, *zip(x, program.lower, program.upper)]
+        tight = sum(value in (low, high) for value, low, high in ranges)
+        # On a line x is no vertex, whatever the count says; a free variable at 0 may be on one.
+        may_have_line = (0, None, None) in ranges[len(sides) :]
+        return tight == len(x) and not program.hulls and not may_have_line
+
+    def _newton(self, j: int, direction: int) -> Rational | None:
+        """The longest step. It starts infinitely far out, and comes back to where each better point
+        or ray stops being better."""
+        sense, own = 1 if self._program.maximize else -1, self._own.costs
+        column = {j: 1} if self._parameters is None else self._parameters.columns[j]
+        start = self._stored.start(self._resolver)
+        step: Rational | None = None
+        while True:
+            costs: list[Rational] = [0] * len(own) if step is None else list(own)
+            for k, a in column.items():
+                costs[k] += direction * a * (1 if step is None else step)
+            answer = self._resolver.solve(tuple(costs), start, self._monitor, ties=False).answer
+            assert answer.x is not None
+            move = answer.ray or [new - old for new, old in zip(answer.x, self._x)]
+            if sense * sum(map(mul, costs, move)) <= 0:
+                return step
+            rate = direction * sum([a * move[k] for k, a in column.items()])
+            step = divide(-sum(map(mul, own, move)), rate)

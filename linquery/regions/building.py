@@ -1,0 +1,181 @@
+"""From a search to its comparison tree, and back if the tree is unfinished.
+
+The tree first asks about each ray that makes the program unbounded, and then finds the piece. Where
+no piece is finished it has an open branch, and its settings keep the solutions found there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from linquery.algebra.cones import Cone, dot, facets, form_of, lowest_terms
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.packed import pack_sorted
+from linquery.checker.answers import check_numbers, conditions
+from linquery.checker.rejection import Rejected
+from linquery.driver import Solver
+from linquery.errors import InputError
+from linquery.program import Answer, Program, Vector
+from linquery.rationals import divide, format_rational, rational
+from linquery.regions import partition
+from linquery.regions.envelope import ValuePiece
+from linquery.regions.partition import Fragment
+from linquery.regions.search import RegionSearch
+from linquery.replaying.resolver import resolver_for
+from linquery.running.algorithms import Step
+from linquery.support.garbage import paused_gc
+from linquery.support.parallel import Pipeline
+from linquery.trees.branches import Deadline
+from linquery.trees.exploration import Progress
+from linquery.trees.prover import Prover
+from linquery.trees.structure import REGIONS, ROOT, Branch, Closed, Leaf, Structure
+
+AT_CORNERS = "solves at the corners of its region"
+"""The `proof` of an integer answer."""
+
+_RAY, _FACET = Step("ray"), Step("facet")
+
+
+def find_regions(
+    tree: Structure,
+    solver: Solver[Any],
+    tasks: Pipeline[Any],
+    max_regions: int | None,
+    time_limit: float | None,
+    listener: Callable[[Progress], None] | None,
+) -> None:
+    """Go on with a tree of regions. However that ends, the tree then holds all that is known."""
+    program, parameters, deadline = tree.program, tree.parameters, Deadline.after(time_limit)
+    if program is None or parameters is None or tree.domain.fixed:
+        raise InputError("a tree of regions needs a program, and parameters that are all free")
+    stated = tree.domain.inequalities
+    domain = Prover.start(tree.domain, tree.dimension).assume_all(dict(enumerate(stated)))
+    if isinstance(domain, tuple):
+        return _take_nodes(tree, _Nodes(tree).closed(Closed(domain)))
+    search = RegionSearch(
+        program, parameters, Cone.of([s.form for s in stated], range(tree.dimension))
+    )
+    search.take_up([*(leaf.result for leaf in tree.leaves), *_unfinished(tree, program)])
+    try:
+        search.run(resolver_for(solver), tasks, deadline, max_regions, listener)
+    finally:
+        with paused_gc():
+            _take_nodes(tree, _Nodes(tree).build(search, domain))
+
+
+class _Nodes:
+    """Makes the nodes in a tree of its own, so that the user's changes all at once."""
+
+    def __init__(self, tree: Structure) -> None:
+        assert tree.program is not None
+        self._program, self._parameters = tree.program, tree.parameters
+        self._symbols, self._premises = range(tree.dimension), len(tree.domain.inequalities)
+        self._tree = Structure(tree.dimension, settings=tree.settings | {REGIONS: []})
+
+    def closed(self, end: Closed) -> Structure:
+        self._tree.graft(ROOT, None, end)
+        return self._tree
+
+    def build(self, search: RegionSearch, cell: Prover) -> Structure:
+        tree, branch = self._tree, ROOT
+        if search.infeasible is not None:
+            tree.graft(ROOT, None, Leaf(search.infeasible, cell.witness()))
+            return tree
+        for answer, gains in self._needed_rays(search, cell):
+            unbounded = cell.assume(self._premises, gains)
+            bounded = cell.assume(self._premises, gains.negated())
+            if isinstance(bounded, tuple):
+                lemmas = cell.lemmas([gains], self._premises)
+                tree.graft(branch, None, Leaf(answer, cell.witness(), lemmas))
+                return tree
+            if not isinstance(unbounded, tuple):
+                node = tree.split(branch, pack_sorted(-gains.form), _RAY)
+                tree.graft(Branch(node, False), None, Leaf(answer, unbounded.witness()))
+                branch, cell, self._premises = Branch(node, True), bounded, self._premises + 1
+        self._add_pieces(search, branch)
+        return tree
+
+    def _needed_rays(self, search: RegionSearch, cell: Prover) -> list[tuple[Answer, Inequality]]:
+        """The rays with their conditions, without those that the others make redundant."""
+        kept = {
+            k: (answer, gains)
+            for k, answer in enumerate(search.envelope.rays, self._premises)
+            for gains in conditions(self._program, answer, self._parameters)
+        }
+        for k in list(kept):
+            alone = {i: gains if i == k else gains.negated() for i, (_, gains) in kept.items()}
+            if isinstance(cell.assume_all(alone), tuple):
+                del kept[k]
+        return list(kept.values())
+
+    def _add_pieces(self, search: RegionSearch, top: Branch) -> None:
+        tree, answers, fragments = self._tree, {}, []
+        for piece in sorted(search.envelope.cones, key=ValuePiece.slopes):
+            if (cone := search.envelope.cones[piece]) is None:
+                continue
+            generators = sorted(cone.generators)
+            fragments.append(Fragment(piece, cone, facets(generators, cone.size)[0]))
+            if search.is_finished(cone):
+                corners = tuple(search.corners[corner] for corner in generators)
+                proof = AT_CORNERS if self._program.integer else None
+                answers[piece] = replace(piece.answer, corners=corners, proof=proof)
+            else:
+                x = enumerate(piece.answer.x or ())
+                tree.settings[REGIONS].append({str(j): format_rational(a) for j, a in x if a})
+        stack = [(top, fragments)]
+        while stack:
+            branch, fragments = stack.pop()
+            if not any(fragment.piece in answers for fragment in fragments):
+                continue
+            if len(fragments) == 1:
+                ((piece, cone, _),) = fragments
+                tree.graft(branch, None, Leaf(answers[piece], _inner_point(cone)))
+                continue
+            row, below, above = partition.divide(fragments, 1 if self._program.maximize else -1)
+            node = tree.split(branch, pack_sorted(form_of(row, self._symbols)), _FACET)
+            sides = [(Branch(node, False), above), (Branch(node, True), below)]
+            stack += sides if next(filter(None, row)) > 0 else sides[::-1]  # from left to right
+
+
+def _inner_point(cone: Cone) -> Vector:
+    """A point off the boundary of a polyhedron, in short decimals if it has its full dimension."""
+    vertices = [v for v in cone.rays if v[-1]]
+    shares = [[divide(a, v[-1] * len(vertices) or 1) for a in v[:-1]] for v in cone.rays]
+    middle = tuple(rational(sum(entries)) for entries in zip(*shares))
+    sides, equations = facets(cone.generators, cone.size)
+    for digits in () if equations else count():
+        near = tuple(divide(round(a * 10**digits), 10**digits) for a in middle)
+        point = lowest_terms((*near, 1))
+        if all(dot(side, point) < 0 for side in sides):
+            return near
+    return middle
+
+
+def _unfinished(tree: Structure, program: Program) -> Iterator[Answer]:
+    """The solutions in the settings. Those claim nothing, so any that is not feasible is left out."""
+    listed = tree.settings[REGIONS]
+    for entries in listed if isinstance(listed, list) else ():
+        with suppress(AttributeError, InputError, Rejected):
+            x = tuple(rational(entries.get(str(j), 0)) for j in range(len(program.names)))
+            check_numbers(program, answer := Answer("optimal", x))
+            yield answer
+
+
+def _take_nodes(tree: Structure, built: Structure) -> None:
+    parts = [
+        "settings",
+        "root",
+        "forms",
+        "query",
+        "yes",
+        "no",
+        "step",
+        "block",
+        "ends",
+        "_form_index",
+    ]
+    vars(tree).update({part: getattr(built, part) for part in parts})

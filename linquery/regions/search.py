@@ -1,0 +1,187 @@
+"""Finds the pieces of the optimal value by solving at the corners of their envelope.
+
+The optimal value is convex in the parameters, and never below the envelope of the solutions found
+so far. Where the two agree at all corners of a piece, they agree between them, and that piece is
+*finished*. A solve at a corner shows that they agree there, or gives a better solution or a ray.
+This is the method of Eisner and Severance for one parameter, and Benson's for more.
+
+The search owns the parameters, and chooses at which costs to solve.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+
+from linquery.algebra.cones import Cone, Ints, lowest_terms, row_of
+from linquery.algebra.forms import combine
+from linquery.algebra.valuation import Valuation
+from linquery.errors import LimitError
+from linquery.program import Answer, Program, RegionCorner
+from linquery.rationals import homogeneous
+from linquery.regions.envelope import Envelope, ValuePiece
+from linquery.replaying.resolver import Resolved, Resolver, resolve
+from linquery.support.parallel import Pipeline
+from linquery.trees.branches import Deadline
+from linquery.trees.differences import changed_entries
+from linquery.trees.exploration import Progress
+from linquery.trees.parameters import Parameters
+
+_AHEAD = 32
+"""Corners that are handed out before the first result is in, as work for so many workers.
+
+An LP in one process takes them one at a time, so that each warm start is near the one before. An
+integer program never does: which of two equally good points it finds depends on the order.
+"""
+
+
+class RegionSearch:
+    """One search of a `domain`, which is a cone. An interrupt leaves what it has found right."""
+
+    def __init__(self, program: Program, parameters: Parameters, domain: Cone) -> None:
+        self._program, self._parameters = program, parameters
+        self._sense, self._symbols = 1 if program.maximize else -1, range(len(parameters.names))
+        self.envelope = Envelope(domain)
+        self.corners: dict[Ints, RegionCorner] = {}
+        """Those at which the envelope is known to be the optimal value."""
+        self.infeasible: Answer | None = None
+        self._finished: set[ValuePiece] = set()
+        self._waiting: list[Ints] = []
+
+    def take_up(self, answers: Iterable[Answer]) -> None:
+        """Go on from earlier answers, whose points are feasible."""
+        pieces, near = {}, None
+        for answer in answers:
+            if answer.ray is not None:
+                self._exclude(answer)
+            elif answer.x is not None and answer.x not in pieces:
+                pieces[answer.x] = near = self._piece(answer, near)
+            self.corners.update((lowest_terms(one.point), one) for one in answer.corners or ())
+        if self.envelope.bounded.has_point:
+            self.envelope.add_anywhere(pieces.values())
+
+    def is_finished(self, cone: Cone) -> bool:
+        """Whether the piece with this cone is one of the optimal value, with its true extent."""
+        return all(corner in self.corners for corner in cone.generators)
+
+    def run(
+        self,
+        resolver: Resolver,
+        tasks: Pipeline[Resolved],
+        deadline: Deadline,
+        max_regions: int | None,
+        listener: Callable[[Progress], None] | None,
+    ) -> None:
+        """Search until every piece is finished, or a limit is reached."""
+        self._review(list(self.envelope.cones))
+        asked: deque[Ints] = deque()
+        ahead = _AHEAD if tasks.is_parallel or self._program.integer else 1
+        try:
+            while self.infeasible is None and self.envelope.bounded.has_point:
+                if max_regions is not None and len(self._finished) >= max_regions:
+                    return
+                while len(asked) < ahead and (corner := self._next(asked)) is not None:
+                    tasks.put(self._task(resolver, corner, deadline))
+                    asked.append(corner)
+                if not asked:
+                    return
+                if not self._is_open(corner := asked.popleft()):
+                    tasks.skip()
+                    continue
+                finished = len(self._finished)
+                self._use(corner, tasks.get(deadline.remaining()), resolver)
+                if listener is not None and len(self._finished) > finished:
+                    done = len(self._finished)
+                    listener(Progress(done, len(self.envelope.cones) - done))
+        except LimitError:
+            if not deadline.passed():
+                raise
+
+    def _next(self, asked: deque[Ints]) -> Ints | None:
+        """The latest corner that is open, which keeps the search in one place."""
+        if not self.envelope.cones:
+            return None if asked else max(self.envelope.bounded.rays, key=lambda v: v[-1] > 0)
+        while self._waiting:
+            if self._is_open(corner := self._waiting.pop()) and corner not in asked:
+                return corner
+        return None
+
+    def _is_open(self, corner: Ints) -> bool:
+        envelope = self.envelope
+        return not envelope.cones or (corner in envelope.at and corner not in self.corners)
+
+    def _task(self, resolver: Resolver, corner: Ints, deadline: Deadline) -> Callable[[], Resolved]:
+        start = None
+        if corner in self.envelope.at:
+            piece = next(reversed(self.envelope.at[corner]))
+            start = piece.start = piece.start or resolver.start(piece.answer)
+        return partial(_solve_at, resolver, self._parameters, corner, start, deadline)
+
+    def _use(self, corner: Ints, found: Resolved, resolver: Resolver) -> None:
+        answer = found.answer
+        if answer.x is None:
+            self.infeasible = answer
+            return
+        if answer.ray is not None:
+            self._exclude(answer)
+            self._finished.clear()
+            return self._review(list(self.envelope.cones))
+        near = next(iter(self.envelope.at.get(corner, ())), None)
+        changed = self.envelope.add(piece := self._piece(answer, near), corner)
+        if changed:
+            piece.start = found.start or resolver.start(answer)
+        if corner in self.envelope.at:
+            self.corners[corner] = _proved(corner, found)
+            changed += self.envelope.at[corner]
+        self._review(changed)
+
+    def _review(self, pieces: Iterable[ValuePiece]) -> None:
+        for piece in pieces:
+            cone = self.envelope.cones[piece]
+            assert cone is not None
+            if corners := [corner for corner in cone.generators if corner not in self.corners]:
+                self._waiting += corners
+            else:
+                self._finished.add(piece)
+
+    def _piece(self, answer: Answer, near: ValuePiece | None) -> ValuePiece:
+        """Its value is found from that of a piece with nearly the same x, if one is given."""
+        assert answer.x is not None
+        offset = self._program.offset
+        if near is None or near.answer.x is None or near.answer.objective is None:
+            value = self._parameters.value(answer.x, offset)
+        else:
+            old, costs = near.answer.x, self._parameters.forms
+            new = changed_entries(answer.x, old)
+            steps = [a - old[j] for j, a in new.items()]
+            value = combine(steps, map(costs.__getitem__, new), near.answer.objective)
+        plain = Answer("optimal", answer.x, value, weights=answer.weights)
+        return ValuePiece.of(plain, value * self._sense, self._symbols)
+
+    def _exclude(self, answer: Answer) -> None:
+        gain = row_of(self._parameters.value(answer.ray or ()) * self._sense, self._symbols)
+        if self.envelope.bounded.cut(gain) is not self.envelope.bounded:
+            self.envelope = self.envelope.without(answer, gain)
+
+
+def _solve_at(
+    resolver: Resolver, parameters: Parameters, corner: Ints, start: object, deadline: Deadline
+) -> Resolved:
+    """The task for one corner. Its duals come back as numbers."""
+    costs = parameters.costs(corner[:-1], corner[-1])
+    found = resolve(resolver, costs, start, deadline, ties=False)
+    if found.duals is not None or found.answer.duals is None:
+        return found
+    *duals, denominator = homogeneous(map(Valuation.at(costs).value, found.answer.duals))
+    return replace(found, duals=(duals, denominator))
+
+
+def _proved(corner: Ints, found: Resolved) -> RegionCorner:
+    """The multiple of the corner at which the duals are whole."""
+    if found.duals is None:
+        return RegionCorner(corner, None)
+    duals, denominator = found.duals
+    whole = lowest_terms([*(a * denominator for a in corner), *duals])
+    return RegionCorner(whole[: len(corner)], whole[len(corner) :])

@@ -1,0 +1,175 @@
+"""Where each solution of a program's tree is optimal.
+
+A leaf of a tree of regions has its corners. In any other complete tree, x is optimal wherever no
+other leaf's x is better and no leaf's ray improves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from gmpy2 import mpq
+
+from linquery.algebra.cones import Cone, Ints, facets, form_of, lowest_terms, opposite
+from linquery.algebra.forms import Form, terms_of
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.symbols import CONSTANT
+from linquery.errors import InputError
+from linquery.program import Answer, Status
+from linquery.regions.envelope import Envelope, ValuePiece
+from linquery.replaying.stored import as_mpq
+from linquery.support.printing import Displayed, render
+from linquery.trees import arguments
+from linquery.trees.arguments import Costs
+from linquery.trees.cells import Cell
+from linquery.trees.domain import Restriction
+from linquery.trees.parameters import cost_form
+from linquery.trees.structure import REGIONS, Leaf, Structure
+
+
+@dataclass(frozen=True, repr=False)
+class Region(Displayed):
+    """A polyhedron on which one x is optimal, or one ray improves. Test with `values in region`."""
+
+    _answer: Answer
+    _variables: tuple[str, ...]
+    _cell: Cell
+    _objective: Form | None = None
+
+    @property
+    def status(self) -> Status:
+        """ "optimal" or "unbounded"."""
+        return self._answer.status
+
+    @property
+    def where(self) -> tuple[Inequality, ...]:
+        """Its inequalities, none of which follows from the others. An equation is two of them."""
+        return self._cell.inequalities
+
+    @property
+    def objective(self) -> Form | None:
+        """The optimal value as a form in the parameters."""
+        return self._objective
+
+    @cached_property
+    def x(self) -> tuple[mpq, ...]:
+        """The optimal point, or a feasible one if the program is unbounded."""
+        return as_mpq(self._answer.x) or ()
+
+    @property
+    def values(self) -> dict[str, mpq]:
+        """`x` by variable name."""
+        return dict(zip(self._variables, self.x))
+
+    @property
+    def ray(self) -> tuple[mpq, ...] | None:
+        """A direction from `x` in which the objective improves for ever."""
+        return as_mpq(self._answer.ray)
+
+    @cached_property
+    def interval(self) -> tuple[mpq | None, mpq | None] | None:
+        """With one parameter its least and greatest value, where None is infinite."""
+        if self._cell.dimension - len(self._cell.fixed) != 1:
+            return None
+        ends: dict[bool, mpq] = {}
+        for one in self.where:
+            (slope,) = one.form.coefficients.values()
+            ends[slope > 0] = -one.form.constant / slope
+        return ends.get(False), ends.get(True)
+
+    def to_sympy(self, symbols: Sequence[Any] | None = None) -> list[Any]:
+        """`where` as sympy relations, in the given symbols or else the parameters' names."""
+        return [one.to_sympy(symbols or self._cell.names) for one in self.where]
+
+    def __contains__(self, values: Costs) -> bool:
+        cell = self._cell
+        own = tuple(cell.fixed.get(j, 0) for j in range(cell.dimension))
+        return arguments.cost_vector(Structure(cell.dimension, cell.names, own), values) in cell
+
+    def __repr__(self) -> str:
+        return render(self, "summary")
+
+
+class RegionTable:
+    """The regions of one tree, as it is now."""
+
+    def __init__(self, tree: Structure) -> None:
+        if tree.program is None:
+            raise AttributeError("the tree is about a function, not a program: use .solutions()")
+        self._tree, self._program = tree, tree.program
+        self._symbols, self._restricted = (
+            tree.domain.free(tree.dimension),
+            Restriction(tree.domain.fixed).form,
+        )
+        self._sense = 1 if tree.program.maximize else -1
+
+    def optimal(self) -> list[Region]:
+        """A region for each piece of the optimal value that has the most dimensions of any."""
+        answers = [leaf.result for leaf in self._tree.leaves if leaf.result.status == "optimal"]
+        if REGIONS in self._tree.settings and not self._tree.complete:
+            answers = [answer for answer in answers if answer.corners is not None]
+        pieces: dict[frozenset[Ints], tuple[Answer, list[Ints]]] = {}
+        for answer in {self._value(answer): answer for answer in reversed(answers)}.values():
+            sides, equations = self._rows(answer)
+            pieces.setdefault(frozenset([*sides, *equations]), (answer, equations))
+        fewest = min((len(equations) for _, equations in pieces.values()), default=0)
+        full = [
+            self._region(a, rows) for rows, (a, equal) in pieces.items() if len(equal) == fewest
+        ]
+        return sorted(full, key=self._order)
+
+    def unbounded(self) -> list[Region]:
+        """The cells of the leaves that have a ray. They do not overlap."""
+        tree = self._tree
+        leaves: list[Leaf] = [leaf for leaf in tree.leaves if leaf.result.ray is not None]
+        cells = (Cell.at(tree, leaf.witness).irredundant() for leaf in leaves)
+        return [Region(leaf.result, self._program.names, cell) for leaf, cell in zip(leaves, cells)]
+
+    def of(self, answer: Answer) -> Region:
+        """All of the domain in which the x of an optimal leaf is optimal."""
+        sides, equations = self._rows(answer)
+        return self._region(answer, frozenset([*sides, *equations]))
+
+    def _rows(self, answer: Answer) -> tuple[list[Ints], list[Ints]]:
+        """The rows of the facets, and those of the equations in both directions."""
+        if answer.corners is not None:
+            corners = [lowest_terms(corner.point) for corner in answer.corners]
+        elif not self._tree.complete:
+            raise InputError("only a complete tree shows where x is optimal: explore it first")
+        else:
+            envelope, pieces = self._envelope
+            corners = envelope.corners_of(pieces[self._value(answer)])
+        sides, equations = facets(corners, len(self._symbols) + 1)
+        return [row for row in sides if any(row[:-1])], [*equations, *map(opposite, equations)]
+
+    def _region(self, answer: Answer, rows: frozenset[Ints]) -> Region:
+        tree = self._tree
+        ordered = sorted(rows, key=lambda row: ([not a for a in row[:-1]], row))
+        where = tuple(Inequality(form_of(row, self._symbols)) for row in ordered)
+        cell = Cell(tree.domain.fixed, where, tree.dimension, tree.names)
+        return Region(answer, self._program.names, cell, self._value(answer))
+
+    def _order(self, region: Region) -> list[Any]:
+        """By slopes, which with one parameter is from left to right."""
+        terms = terms_of(region.objective or Form())
+        return [self._sense * terms.get(j, 0) for j in (*self._symbols, CONSTANT)]
+
+    def _value(self, answer: Answer) -> Form:
+        assert answer.objective is not None
+        return self._restricted(answer.objective)
+
+    @cached_property
+    def _envelope(self) -> tuple[Envelope, dict[Form, ValuePiece]]:
+        """That of all the leaves, and the piece of each value."""
+        tree, answers = self._tree, [leaf.result for leaf in self._tree.leaves]
+        rays = dict.fromkeys(answer.ray for answer in answers if answer.ray is not None)
+        gains = (cost_form(tree.parameters, ray) * self._sense for ray in rays)
+        limits = map(self._restricted, [*(one.form for one in tree.domain.inequalities), *gains])
+        envelope = Envelope(Cone.of(limits, self._symbols))
+        values = {self._value(a): a for a in answers if a.objective is not None}
+        pieces = {v: ValuePiece.of(a, v * self._sense, self._symbols) for v, a in values.items()}
+        envelope.add_anywhere(pieces.values())
+        return envelope, pieces

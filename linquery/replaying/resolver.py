@@ -1,0 +1,88 @@
+"""Solving one program for many costs, each time from an earlier solution.
+
+A solver offers that with a method `resolver()`. Like an oracle, a resolver is on the side of
+whoever owns the costs: it is no linear algorithm, and nothing that it does is recorded as a path.
+"""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+from linquery.driver import Solver, run
+from linquery.monitor import Monitor, Stats
+from linquery.oracles import ExactOracle
+from linquery.program import Answer, Vector
+from linquery.support.garbage import paused_gc
+from linquery.trees.branches import Deadline
+from linquery.trees.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class Resolved:
+    """The answer for some costs. After a warm start it may lack its forms: see `Resolver.forms`."""
+
+    answer: Answer
+    warm: bool = False
+    start: Any = None
+    """From which to go on, if that came at no cost."""
+    duals: tuple[Sequence[int], int] | None = None
+    """In place of the answer's: their values, as numerators and one denominator."""
+    stats: Stats = field(default_factory=Stats)
+
+
+class Resolver:
+    """This one starts afresh each time. Any resolver may be used by several threads at once."""
+
+    def __init__(self, solver: Solver[Any]) -> None:
+        self.solver = solver
+
+    def start(self, answer: Answer, parameters: Parameters | None = None) -> Any:
+        """Plain data from which to go on, for an answer whose x is feasible; or None."""
+        return None
+
+    def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: bool = True) -> Resolved:
+        """Solve, from a `start` if that is not None.
+
+        An LP gets the solver's own x. Without `ties` it may keep the x of the start, if optimal.
+        """
+        return Resolved(run(self.solver(monitor), ExactOracle(costs), monitor))
+
+    def forms(self, resolved: Resolved) -> Answer:
+        """The whole answer, with its objective and duals as forms in c."""
+        return resolved.answer
+
+
+class PreparedResolver(Resolver):
+    """One that takes time to set up. A worker does that once, and not for each task."""
+
+    @cached_property
+    def _packed(self) -> bytes:
+        return pickle.dumps(self.solver)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpacked, (self._packed,)
+
+
+def resolver_for(solver: Solver[Any]) -> Resolver:
+    """The solver's own resolver, if it has one."""
+    make = getattr(solver, "resolver", None)
+    return Resolver(solver) if make is None else make()
+
+
+def resolve(
+    resolver: Resolver, costs: Vector, start: Any, deadline: Deadline, ties: bool = True
+) -> Resolved:
+    """`Resolver.solve` within a time limit: the task that a worker runs."""
+    monitor = Monitor(time_limit=deadline.remaining())
+    with paused_gc():
+        resolved = monitor.enforce(lambda: resolver.solve(costs, start, monitor, ties))
+    return replace(resolved, stats=monitor.stats)
+
+
+@lru_cache(1)
+def _unpacked(solver: bytes) -> Resolver:
+    return resolver_for(pickle.loads(solver))

@@ -1,0 +1,197 @@
+"""What `Tree.replay` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from operator import mul
+from typing import Any, Literal
+
+from gmpy2 import mpq
+
+from linquery.algebra.feasibility import FeasibleSet
+from linquery.algebra.forms import Form
+from linquery.algebra.inequalities import Inequality
+from linquery.errors import InputError
+from linquery.monitor import Stats
+from linquery.program import Answer, RegionCorner, Status, Vector
+from linquery.replaying.baseline import Baseline
+from linquery.replaying.scenario import Scenario
+from linquery.replaying.stored import as_mpq
+from linquery.running.algorithms import Step
+from linquery.running.results import convert_result, evaluate
+from linquery.support.printing import Displayed
+from linquery.trees.structure import Branch, Structure
+from linquery.trees.substitution import Substitution
+
+WAYS = {
+    "path": "followed the tree",
+    "certificate": "by a stored certificate",
+    "warm": "by a warm start",
+    "fresh": "solved afresh",
+}
+"""Each value of `Replay.how` in words."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """A comparison that held before and fails for the new costs."""
+
+    condition: str
+    """What held before, in the user's names."""
+    node: int | None = None
+    """The node that asks; None for a condition of the tree's domain."""
+    step: Step | None = None
+    block: int | None = None
+
+    def __str__(self) -> str:
+        where = "the tree's domain" if self.node is None else f"node {self.node}"
+        return f"{self.condition} no longer holds ({where})"
+
+
+class Replay(Displayed):
+    """The result for one cost vector. Its parts are computed when they are asked for."""
+
+    def __init__(
+        self,
+        tree: Structure,
+        costs: Vector | Scenario,
+        symbolic: Any,
+        work: int | Stats,
+        left_at: Branch | None = None,
+        *,
+        how: Literal["path", "certificate", "warm", "fresh"] | None = None,
+        forms: Callable[[], Answer] | None = None,
+    ) -> None:
+        """`forms` makes the whole answer, in c, if `symbolic` is only a part of it."""
+        self._tree, self._work, self._left_at = tree, work, left_at
+        self._scenario = costs if isinstance(costs, Scenario) else Baseline.of(tree).scenario(costs)
+        self._known, self._forms = symbolic, forms
+        self.how = how or ("path" if isinstance(work, int) else "fresh")
+        """Which way gave the result: "path", "certificate", "warm" or "fresh"."""
+
+    @property
+    def costs(self) -> tuple[mpq, ...]:
+        """The whole cost vector."""
+        return tuple(map(mpq, self._scenario.costs))
+
+    @property
+    def at(self) -> dict[str, mpq] | None:
+        """The value of each parameter. None if there are none, or none that give these costs."""
+        parameters, values = self._scenario.parameters, self._scenario.vector
+        return None if parameters is None else dict(zip(parameters.names, map(mpq, values)))
+
+    @property
+    def followed(self) -> bool:
+        """Whether a recorded leaf was reached by its path."""
+        return self.how == "path"
+
+    @property
+    def stats(self) -> Stats:
+        """The queries on the way to the leaf, one a round; or the conditions of the certificate
+        that were looked at; or the work of the solver."""
+        return Stats(self._work, self._work) if isinstance(self._work, int) else self._work
+
+    @cached_property
+    def symbolic(self) -> Any:
+        """The result with its forms. They are in the parameters unless `at` is None."""
+        if self._forms is None:
+            return convert_result(self._known, lambda form: form)
+        parameters, answer = self._scenario.parameters, self._forms()
+        return (
+            answer if parameters is None else convert_result(answer, Substitution(parameters).form)
+        )
+
+    @cached_property
+    def result(self) -> Any:
+        """The result with each form evaluated at the costs."""
+        return evaluate(
+            self._known if self._forms is None else self.symbolic, self._scenario.vector
+        )
+
+    @cached_property
+    def changed(self) -> Change | None:
+        """The first comparison that these costs answer unlike the tree's own.
+
+        If there is none, or the tree has no costs, it is the one at which they left the tree.
+        """
+        tree, scenario, baseline = self._tree, self._scenario, Baseline.of(self._tree)
+        if not baseline.speaks_of(scenario):
+            return Change(f"c = c({', '.join(tree.names or ())})")
+        if not baseline.admits(scenario):
+            return Change(tree.domain.violation(scenario.vector, tree.names) or "")
+        if (branch := baseline.first_change(scenario, self._left_at)) is None:
+            return None
+        before = tree.condition(tree.query[branch.node], not branch.answer).format(tree.names)
+        return Change(before, branch.node, tree.step[branch.node], tree.block[branch.node])
+
+    @cached_property
+    def still_optimal(self) -> bool | None:
+        """Whether the x recorded for the tree's own costs is optimal for these too.
+
+        None if the tree has no such x.
+        """
+        baseline = Baseline.of(self._tree)
+        own = baseline.own_answer()
+        if own is None or own.answer.status != "optimal":
+            return None
+        if baseline.speaks_of(self._scenario):
+            return self.objective == own.objective(self._scenario)
+        return self.objective == self._value(own.answer)
+
+    @property
+    def status(self) -> Status:
+        """For a program: "optimal", "infeasible" or "unbounded"."""
+        return self._answer.status
+
+    @cached_property
+    def x(self) -> tuple[mpq, ...] | None:
+        """For a program: the optimal point, or a feasible one if it is unbounded."""
+        if self._forms is not None:
+            return as_mpq(self._answer.x)
+        return Baseline.of(self._tree).stored(self._answer).x
+
+    @cached_property
+    def objective(self) -> mpq | None:
+        """For a program: the optimal value."""
+        if self._forms is not None:
+            return self._value(self._answer) if self.status == "optimal" else None
+        return Baseline.of(self._tree).stored(self._answer).objective(self._scenario)
+
+    @cached_property
+    def duals(self) -> tuple[mpq, ...] | None:
+        """For a linear program: the dual value of each row."""
+        answer = self._answer if self._forms is None else self.symbolic
+        if answer.corners is not None and not answer.lacks_certificate:
+            return _mixed_duals(answer.corners, self._scenario.vector)
+        return (
+            None if answer.duals is None else tuple(map(self._scenario.values.value, answer.duals))
+        )
+
+    @property
+    def _answer(self) -> Answer:
+        if not isinstance(self._known, Answer):
+            raise AttributeError("the tree is about a function, not a program: use .result")
+        return self._known
+
+    def _value(self, answer: Answer) -> mpq:
+        assert self._tree.program is not None
+        return mpq(sum(map(mul, self._scenario.costs, answer.x or ()), self._tree.program.offset))
+
+    def __repr__(self) -> str:
+        status = f"{self.status}, " if isinstance(self._known, Answer) else ""
+        return f"<Replay: {status}{WAYS[self.how]}>"
+
+
+def _mixed_duals(corners: tuple[RegionCorner, ...], values: Vector) -> tuple[mpq, ...]:
+    """The mixture of corners that gives the parameters' values also mixes optimal duals."""
+    entries = zip(*(corner.point for corner in corners))
+    gaps = [Form(row, -value) for row, value in zip(entries, (*values, 1))]
+    system = [*gaps, *(-form for form in (*gaps, *Form.costs(len(corners))))]
+    found = FeasibleSet.whole(range(len(corners))).meet(dict(enumerate(map(Inequality, system))))
+    if not isinstance(found, FeasibleSet):
+        raise InputError("the tree is damaged: a leaf's cell reaches beyond its corners")
+    weights = list(found.witness().values())
+    columns = zip(*(corner.duals or () for corner in corners))
+    return tuple(mpq(sum(map(mul, weights, column))) for column in columns)

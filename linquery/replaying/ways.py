@@ -1,0 +1,134 @@
+"""The four ways to an exact answer, the cheapest first.
+
+path          The costs reach a recorded leaf.
+certificate   They do not, but the conditions that prove a leaf's answer hold for them.
+warm          The solver goes on from the best stored solution.
+fresh         It starts from nothing. A path can only be added to the tree in this way.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from linquery.algebra.definitions import has_definitions
+from linquery.algebra.forms import Form
+from linquery.algebra.matching import FormSet
+from linquery.algebra.packed import pack, unpack
+from linquery.driver import Solver
+from linquery.errors import InputError
+from linquery.monitor import Monitor, Stats
+from linquery.program import Vector
+from linquery.replaying.baseline import Baseline
+from linquery.replaying.resolver import Resolved, resolve
+from linquery.replaying.result import Replay
+from linquery.replaying.scenario import Scenario
+from linquery.running.path import Chain
+from linquery.trees.branches import Deadline
+from linquery.trees.domain import Domain, Restriction
+from linquery.trees.runs import check_asked, note_cross_check, record
+from linquery.trees.structure import OPEN, ROOT, Branch, Leaf, Structure
+from linquery.trees.substitution import in_parameters
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A recorded run of the solver. It has its queries only if they are to be grafted."""
+
+    result: Any
+    stats: Stats
+    chain: Chain | None
+    obstacle: str | None = None
+
+
+class Attempt:
+    """One replay, in steps, so that the solver may run elsewhere."""
+
+    def __init__(self, tree: Structure, scenario: Scenario, grow: bool) -> None:
+        self._tree, self._baseline, self._scenario = tree, Baseline.of(tree), scenario
+        self._inside = self._baseline.admits(scenario)
+        self._grow = grow and self._inside
+        self._left_at: Branch | None = None
+
+    def look_up(self) -> Replay | None:
+        """The replay from what the tree holds, if that settles it."""
+        tree, baseline, scenario = self._tree, self._baseline, self._scenario
+        if self._inside:
+            last, asked = baseline.descend(scenario)
+            if (at := tree.target(last)) != OPEN:
+                if not isinstance(end := tree.end(at), Leaf):
+                    raise InputError(
+                        "the tree is damaged: these costs take a branch that it calls impossible"
+                    )
+                return Replay(tree, scenario, end.result, asked)
+            self._left_at = last
+        if tree.program is None or self._grow or not baseline.speaks_of(scenario):
+            return None
+        for stored in baseline.candidates(scenario):
+            if stored.is_certified and (looked_at := stored.holds(scenario)) is not None:
+                work = Stats(looked_at, 1)
+                return Replay(tree, scenario, stored.answer, work, self._left_at, how="certificate")
+        return None
+
+    def task(self, solver: Solver[Any], deadline: Deadline) -> Callable[[], Solved | Resolved]:
+        """The solver's part."""
+        tree, scenario = self._tree, self._scenario
+        if self._grow or tree.program is None:
+            solver = in_parameters(solver, tree.parameters)
+            return partial(_recorded, solver, scenario.vector, tree.domain, self._grow, deadline)
+        resolver = self._baseline.resolver(solver)
+        feasible = [one for one in self._baseline.candidates(scenario) if one.answer.x is not None]
+        start = feasible[0].start(resolver) if feasible else None
+        return partial(resolve, resolver, scenario.costs, start, deadline)
+
+    def finish(
+        self, solver: Solver[Any], done: Solved | Resolved, author: Callable[[], bool]
+    ) -> Replay:
+        """The replay from the task's result.
+
+        `author` is called before a graft, and says if the solver is the function that made the tree.
+        """
+        tree, scenario, left_at = self._tree, self._scenario, self._left_at
+        if isinstance(done, Resolved):
+            forms = partial(self._baseline.resolver(solver).forms, done)
+            how: Any = "warm" if done.warm else "fresh"
+            return Replay(tree, scenario, done.answer, done.stats, left_at, how=how, forms=forms)
+        if done.chain is not None:
+            chain = _new_queries(tree, scenario, done.chain, author())
+            note_cross_check(tree, solver, done.obstacle)
+            tree.graft(left_at or ROOT, chain, Leaf(done.result, scenario.vector))
+        return Replay(tree, scenario, done.result, done.stats, left_at)
+
+
+def _recorded(
+    solver: Solver[Any], at: Vector, domain: Domain, grow: bool, deadline: Deadline
+) -> Solved:
+    monitor = Monitor(time_limit=deadline.remaining())
+    result, path, obstacle = monitor.enforce(lambda: record(solver, at, monitor, domain))
+    return Solved(result, monitor.stats, path.chain if grow else None, obstacle)
+
+
+def _new_queries(tree: Structure, scenario: Scenario, whole: Chain, same_function: bool) -> Chain:
+    """A run's queries as they are in the domain, less those that are constant or on its way already.
+
+    One whose definitions cancel stays, since it spares the checker multiplying them out.
+    """
+    known = [
+        unpack(tree.forms[k]) for k in {tree.query[b.node] for b in tree.route(scenario.point)}
+    ]
+    asked: Sequence[Form] = list(map(unpack, whole.forms))
+    if tree.domain.fixed:
+        restricted = Restriction(tree.domain.fixed).form
+        known, asked = list(map(restricted, known)), list(map(restricted, asked))
+    if same_function:
+        check_asked(known, asked)
+    chain, seen, settled = Chain.empty(), set(), FormSet(known)
+    for k, form in enumerate(asked):
+        packed = pack(form)
+        if packed not in seen and form not in settled:
+            seen.add(packed)
+            if has_definitions(packed) or not form.is_constant:
+                chain.add(packed, whole, k)
+    return chain

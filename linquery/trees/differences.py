@@ -1,0 +1,44 @@
+"""The point of a leaf as its difference from an earlier leaf's, for files and exports."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import compress, count
+from operator import ne
+from typing import NamedTuple
+
+from linquery.program import Answer, Vector
+from linquery.rationals import Rational
+from linquery.trees.structure import Closed, Leaf
+
+_SHORT = 32  # entries; so few are easier to read in full
+
+
+class Difference(NamedTuple):
+    """The x of `ends[source]`, with other values for some variables."""
+
+    source: int
+    changes: dict[int, Rational]
+
+
+def changed_entries(new: Sequence[Rational], old: Sequence[Rational]) -> dict[int, Rational]:
+    """The entries of a vector that differ from those of another."""
+    return {j: new[j] for j in compress(count(), map(ne, new, old))}
+
+
+def differences(ends: Sequence[Leaf | Closed]) -> Iterator[Difference | None]:
+    """For each end its x as a difference, or None where it has no x or that would not be shorter."""
+    known: dict[Vector, int] = {}
+    last: tuple[int, Vector] | None = None
+    for k, end in enumerate(ends):
+        x = end.result.x if isinstance(end, Leaf) and isinstance(end.result, Answer) else None
+        if x is None or len(x) <= _SHORT or len(ends) == 1:
+            yield None
+            continue
+        if (first := known.setdefault(x := tuple(x), k)) < k:
+            yield Difference(first, {})
+        elif last is not None and 3 * len(changes := changed_entries(x, last[1])) < len(x):
+            yield Difference(last[0], changes)
+        else:
+            yield None
+        last = k, x
