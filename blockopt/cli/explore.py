@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -16,15 +17,20 @@ from linquery.regions.table import Region, RegionTable
 from linquery.support.text import counted
 from linquery.trees.tree import Group, Tree
 
+_LEAST_SECONDS = 10
+"""For finding where solutions are optimal, unless exploring took longer. With many free costs that
+can be far harder than the tree, which is saved by then."""
+
 
 def run(arguments: Namespace) -> int:
     """Explore, save the tree, and list its solutions."""
     clock = Monitor(time_limit=arguments.time_limit)
     tree = starting_tree(arguments, clock)
+    started = time.monotonic()
     grow(tree, arguments, clock, "leaves")
     groups, everything = tree.solutions(), arguments.all or arguments.json
     shown = groups if everything else groups[:SHOWN]
-    places = _places(tree, shown, clock)
+    places = _places(tree, shown, max(_LEAST_SECONDS, time.monotonic() - started))
     if arguments.json:
         solutions = [_data(group, place, tree) for group, place in zip(groups, places)]
         print_json({"leaves": len(tree.leaves), "complete": tree.complete, "solutions": solutions})
@@ -43,14 +49,16 @@ def run(arguments: Namespace) -> int:
     return Exit.ANSWER if tree.complete else Exit.LIMIT
 
 
-def _places(tree: Tree, groups: Sequence[Group], clock: Monitor) -> Sequence[Region | None]:
+def _places(tree: Tree, groups: Sequence[Group], seconds: float) -> Sequence[Region | None]:
     """Where each x is optimal, which only a complete tree can tell."""
     regions = RegionTable(tree)
     answers = [g.result if tree.complete and g.result.status == "optimal" else None for g in groups]
     try:
-        return clock.enforce(lambda: [answer and regions.of(answer) for answer in answers])
-    except LimitError as error:
-        say(f"{error}, so it is not said where each solution is optimal")
+        return Monitor(time_limit=seconds).enforce(
+            lambda: [answer and regions.of(answer) for answer in answers]
+        )
+    except LimitError:
+        say("warning: too many costs vary to say where each solution is optimal")
         return [None] * len(groups)
 
 

@@ -1,4 +1,4 @@
-"""How the costs depend on parameters: a table with a column for each, or a JSON object of objects."""
+"""How costs depend on parameters: a table with a column for each, or a JSON object of objects."""
 
 from __future__ import annotations
 

@@ -7,7 +7,7 @@ is found by Newton's method on the optimal value, with a few warm starts.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from operator import mul
 from typing import TypeAlias
@@ -17,13 +17,17 @@ from gmpy2 import mpq
 from blockopt.files import find_variable
 from linquery.errors import InputError
 from linquery.monitor import Monitor
-from linquery.rationals import Rational, divide
+from linquery.rationals import Rational, divide, magnitude
 from linquery.replaying.resolver import resolver_for
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import StoredAnswer
 from parametric.solution import Solution
 
 Ranges: TypeAlias = dict[str, tuple[mpq | None, mpq | None]]
+
+_JUST_BEYOND = mpq(
+    1, 1024
+)  # relative; any positive step is exact, and a short one takes few pivots
 
 
 def cost_ranges(
@@ -77,7 +81,7 @@ class _Ranging:
             if (step := min((divide(-index.values[k], a) for k, a in rises), default=None)) is None:
                 return None
         if step is None or not self._has_one_certificate:
-            step = self._newton(j, direction)
+            step = self._newton(j, direction, step)
         return None if step is None else mpq(self._own.vector[j] + direction * step)
 
     @cached_property
@@ -91,21 +95,38 @@ class _Ranging:
         may_have_line = (0, None, None) in ranges[len(sides) :]
         return tight == len(x) and not program.hulls and not may_have_line
 
-    def _newton(self, j: int, direction: int) -> Rational | None:
-        """The longest step. It starts infinitely far out, and comes back to where each better point
-        or ray stops being better."""
-        sense, own = 1 if self._program.maximize else -1, self._own.costs
+    def _newton(self, j: int, direction: int, certified: Rational | None) -> Rational | None:
+        """The longest step. It starts too far out, and comes back to where each better point or ray
+        stops being better. Just beyond the `certified` step is mostly far enough."""
         column = {j: 1} if self._parameters is None else self._parameters.columns[j]
+        column = {k: direction * a for k, a in column.items()}
+        sides = self._program.upper, self._program.lower
+        if all(
+            self._x[k] == sides[(a > 0) != self._program.maximize][k] for k, a in column.items()
+        ):
+            return None
+        step = None
+        if certified is not None:
+            margin = _JUST_BEYOND * (certified + magnitude(self._own.vector[j]) or 1)
+            step = self._overtaken(column, certified + margin)
+        if step is None:
+            step = self._overtaken(column, None)
+        while (
+            step not in (None, certified) and (sooner := self._overtaken(column, step)) is not None
+        ):
+            step = sooner
+        return step
+
+    def _overtaken(self, column: Mapping[int, Rational], step: Rational | None) -> Rational | None:
+        """Where the optimum of a step, which may be infinite, passes x; None if x is as good."""
+        own = self._own.costs
+        costs: list[Rational] = [0] * len(own) if step is None else list(own)
+        for k, a in column.items():
+            costs[k] += a * (1 if step is None else step)
         start = self._stored.start(self._resolver)
-        step: Rational | None = None
-        while True:
-            costs: list[Rational] = [0] * len(own) if step is None else list(own)
-            for k, a in column.items():
-                costs[k] += direction * a * (1 if step is None else step)
-            answer = self._resolver.solve(tuple(costs), start, self._monitor, ties=False).answer
-            assert answer.x is not None
-            move = answer.ray or [new - old for new, old in zip(answer.x, self._x)]
-            if sense * sum(map(mul, costs, move)) <= 0:
-                return step
-            rate = direction * sum([a * move[k] for k, a in column.items()])
-            step = divide(-sum(map(mul, own, move)), rate)
+        answer = self._resolver.solve(tuple(costs), start, self._monitor, "never").answer
+        assert answer.x is not None
+        move = answer.ray or [new - old for new, old in zip(answer.x, self._x)]
+        if (1 if self._program.maximize else -1) * sum(map(mul, costs, move)) <= 0:
+            return None
+        return divide(-sum(map(mul, own, move)), sum([a * move[k] for k, a in column.items()]))

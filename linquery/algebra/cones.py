@@ -93,7 +93,7 @@ class Cone:
         return Cone(self.size, self.lines, rays, self.rows + 1)
 
     def part(self, row: Ints) -> Cone | None:
-        """`cut`, or None if the row is negative nowhere, so that no more than a face would be left."""
+        """`cut`, or None if the row is negative nowhere, so that at most a face would be left."""
         return self.cut(row) if any(dot(row, v) < 0 for v in self.generators) else None
 
     def _halved(self, row: Ints, k: int, down: Ints, speed: int) -> Cone:

@@ -34,7 +34,7 @@ class CornerProofs:
         self._sides = cache(self._sides_of)
 
     def check(self, answer: Answer, premises: Premises) -> None:
-        """Reject unless the corners enclose the cell, and x reaches the bound of all their duals."""
+        """Reject unless the corners enclose the cell, and x reaches the bound of their duals."""
         assert answer.corners is not None and answer.objective is not None
         terms = terms_of(answer.objective - self._program.offset)
         value = [self._sense * terms.get(k, 0) for k in (*self._symbols, CONSTANT)]

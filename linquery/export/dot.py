@@ -56,7 +56,8 @@ def _end(tree: Structure, name: str, reference: int) -> str:
         return f'  {name} [label="?", shape=circle, style=dashed];'
     if isinstance(end, Closed):
         return f'  {name} [label="impossible", shape=plaintext, fontcolor=gray];'
-    return f"  {name} [label={_quoted(result_formula(end.result, tree.result_names, TEXT))}, shape=box];"
+    label = result_formula(end.result, tree.result_names, TEXT)
+    return f"  {name} [label={_quoted(label)}, shape=box];"
 
 
 def _quoted(text: str) -> str:

@@ -104,7 +104,7 @@ class ProgramText:
     def _between_corners(
         self, corners: Sequence[RegionCorner], x: Sequence[str], c: CostTerms
     ) -> Iterator[str]:
-        """That x is optimal at each corner, and that the parameters are a mixture of the corners."""
+        """That x is optimal at each corner, and that the parameters are a mixture of those."""
         assert self._parameters is not None
         for point, duals in corners:
             costs = self._parameters.costs(point[:-1], point[-1])

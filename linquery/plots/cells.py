@@ -160,8 +160,8 @@ def _draw(tree: Tree, view: Slice) -> Picture:
     countries = _countries(tree, whole)
     path = [patch for patch in whole.walk() if patch.lit]
     solutions = [
-        f"{country.letter}:  {literal(result_formula(country.result, tree.result_names, LABELS), 72)}"
-        for country in countries
+        f"{one.letter}:  {literal(result_formula(one.result, tree.result_names, LABELS), 72)}"
+        for one in countries
     ]
     answers = [
         f"{patch.depth}:  {literal(LABELS.inequality(_in_lowest_terms(said), tree.names), 56)}"

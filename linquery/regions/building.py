@@ -59,7 +59,7 @@ def find_regions(
     search = RegionSearch(
         program, parameters, Cone.of([s.form for s in stated], range(tree.dimension))
     )
-    search.take_up([*(leaf.result for leaf in tree.leaves), *_unfinished(tree, program)])
+    search.take_up([*_unfinished(tree, program), *(leaf.result for leaf in tree.leaves)])
     try:
         search.run(resolver_for(solver), tasks, deadline, max_regions, listener)
     finally:
@@ -123,7 +123,8 @@ class _Nodes:
                 corners = tuple(search.corners[corner] for corner in generators)
                 proof = AT_CORNERS if self._program.integer else None
                 answers[piece] = replace(piece.answer, corners=corners, proof=proof)
-            else:
+        for piece in search.envelope.cones:  # in this order they are quickest to take up again
+            if piece not in answers:
                 x = enumerate(piece.answer.x or ())
                 tree.settings[REGIONS].append({str(j): format_rational(a) for j, a in x if a})
         stack = [(top, fragments)]
@@ -156,7 +157,7 @@ def _inner_point(cone: Cone) -> Vector:
 
 
 def _unfinished(tree: Structure, program: Program) -> Iterator[Answer]:
-    """The solutions in the settings. Those claim nothing, so any that is not feasible is left out."""
+    """The solutions in the settings. Those claim nothing, so infeasible ones are left out."""
     listed = tree.settings[REGIONS]
     for entries in listed if isinstance(listed, list) else ():
         with suppress(AttributeError, InputError, Rejected):

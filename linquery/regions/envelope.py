@@ -83,7 +83,7 @@ class Envelope:
                 self.add(piece, corner or ())
 
     def without(self, ray: Answer, gain: Ints) -> Envelope:
-        """The envelope of the part in which a ray, whose gain is positive somewhere, does not gain."""
+        """The envelope of the part in which a ray does not gain. It must gain somewhere."""
         rest = Envelope(self.bounded.cut(gain), [*self.rays, ray])
         cones = {piece: cone for piece, cone in self.cones.items() if cone is not None}
         if not rest.bounded.has_point:

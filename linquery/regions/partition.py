@@ -14,7 +14,7 @@ from typing import NamedTuple
 from linquery.algebra.cones import Cone, Ints, opposite
 from linquery.regions.envelope import ValuePiece
 
-_TRIED = 40  # facets for each question; trying more saves few leaves
+_TRIED = 24  # facets for each question; trying more saves few leaves
 
 
 class Fragment(NamedTuple):

@@ -10,6 +10,7 @@ The search owns the parameters, and chooses at which costs to solve.
 
 from __future__ import annotations
 
+import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -36,6 +37,8 @@ An LP in one process takes them one at a time, so that each warm start is near t
 integer program never does: which of two equally good points it finds depends on the order.
 """
 
+_BUILDING = 2  # making the tree takes about so many times as long as making the envelope did
+
 
 class RegionSearch:
     """One search of a `domain`, which is a cone. An interrupt leaves what it has found right."""
@@ -49,6 +52,7 @@ class RegionSearch:
         self.infeasible: Answer | None = None
         self._finished: set[ValuePiece] = set()
         self._waiting: list[Ints] = []
+        self._mapping = 0.0  # seconds spent on the envelope
 
     def take_up(self, answers: Iterable[Answer]) -> None:
         """Go on from earlier answers, whose points are feasible."""
@@ -60,7 +64,9 @@ class RegionSearch:
                 pieces[answer.x] = near = self._piece(answer, near)
             self.corners.update((lowest_terms(one.point), one) for one in answer.corners or ())
         if self.envelope.bounded.has_point:
+            started = time.monotonic()
             self.envelope.add_anywhere(pieces.values())
+            self._mapping += time.monotonic() - started
 
     def is_finished(self, cone: Cone) -> bool:
         """Whether the piece with this cone is one of the optimal value, with its true extent."""
@@ -74,13 +80,21 @@ class RegionSearch:
         max_regions: int | None,
         listener: Callable[[Progress], None] | None,
     ) -> None:
-        """Search until every piece is finished, or a limit is reached."""
+        """Search until every piece is finished, or a limit is reached.
+
+        It stops early enough for the tree to be made by the deadline, but uses half of the time
+        that is left in any case, so that a search which is continued gets on.
+        """
+        half = (deadline.remaining() or 0) / 2
         self._review(list(self.envelope.cones))
         asked: deque[Ints] = deque()
         ahead = _AHEAD if tasks.is_parallel or self._program.integer else 1
         try:
             while self.infeasible is None and self.envelope.bounded.has_point:
                 if max_regions is not None and len(self._finished) >= max_regions:
+                    return
+                left = deadline.remaining()
+                if left is not None and left <= min(half, _BUILDING * self._mapping):
                     return
                 while len(asked) < ahead and (corner := self._next(asked)) is not None:
                     tasks.put(self._task(resolver, corner, deadline))
@@ -129,7 +143,9 @@ class RegionSearch:
             self._finished.clear()
             return self._review(list(self.envelope.cones))
         near = next(iter(self.envelope.at.get(corner, ())), None)
-        changed = self.envelope.add(piece := self._piece(answer, near), corner)
+        piece, started = self._piece(answer, near), time.monotonic()
+        changed = self.envelope.add(piece, corner)
+        self._mapping += time.monotonic() - started
         if changed:
             piece.start = found.start or resolver.start(answer)
         if corner in self.envelope.at:
@@ -171,7 +187,7 @@ def _solve_at(
 ) -> Resolved:
     """The task for one corner. Its duals come back as numbers."""
     costs = parameters.costs(corner[:-1], corner[-1])
-    found = resolve(resolver, costs, start, deadline, ties=False)
+    found = resolve(resolver, costs, start, deadline, "if better")
     if found.duals is not None or found.answer.duals is None:
         return found
     *duals, denominator = homogeneous(map(Valuation.at(costs).value, found.answer.duals))

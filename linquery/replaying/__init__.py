@@ -1,7 +1,7 @@
 """Answers for new costs from a stored tree. Replay owns the costs, so it may read them.
 
 scenario    the new costs, as changes to the tree's own
-conditions  forms indexed by the costs that they depend on
+index       forms indexed by the costs that they depend on
 stored      a leaf's answer, and whether its certificate holds
 baseline    the path of the tree's own costs, and the leaves to try
 resolver    solving again from an earlier solution

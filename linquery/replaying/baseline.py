@@ -15,7 +15,7 @@ from linquery.algebra.packed import pack
 from linquery.driver import Solver
 from linquery.program import Answer, Vector
 from linquery.rationals import rational
-from linquery.replaying.conditions import IndexedForms
+from linquery.replaying.index import IndexedForms
 from linquery.replaying.resolver import Resolver, resolver_for
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import StoredAnswer

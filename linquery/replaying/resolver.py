@@ -10,7 +10,7 @@ import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from linquery.driver import Solver, run
 from linquery.monitor import Monitor, Stats
@@ -19,6 +19,9 @@ from linquery.program import Answer, Vector
 from linquery.support.garbage import paused_gc
 from linquery.trees.branches import Deadline
 from linquery.trees.parameters import Parameters
+
+Ties: TypeAlias = Literal["always", "if better", "never"]
+"""When an LP must get the very x of a solve: "if better" is unless the start's x is optimal."""
 
 
 @dataclass(frozen=True)
@@ -44,11 +47,8 @@ class Resolver:
         """Plain data from which to go on, for an answer whose x is feasible; or None."""
         return None
 
-    def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: bool = True) -> Resolved:
-        """Solve, from a `start` if that is not None.
-
-        An LP gets the solver's own x. Without `ties` it may keep the x of the start, if optimal.
-        """
+    def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: Ties = "always") -> Resolved:
+        """Solve, from a `start` if that is not None."""
         return Resolved(run(self.solver(monitor), ExactOracle(costs), monitor))
 
     def forms(self, resolved: Resolved) -> Answer:
@@ -74,7 +74,7 @@ def resolver_for(solver: Solver[Any]) -> Resolver:
 
 
 def resolve(
-    resolver: Resolver, costs: Vector, start: Any, deadline: Deadline, ties: bool = True
+    resolver: Resolver, costs: Vector, start: Any, deadline: Deadline, ties: Ties = "always"
 ) -> Resolved:
     """`Resolver.solve` within a time limit: the task that a worker runs."""
     monitor = Monitor(time_limit=deadline.remaining())

@@ -20,7 +20,7 @@ from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import Rational
-from linquery.replaying.conditions import IndexedForms
+from linquery.replaying.index import IndexedForms
 from linquery.replaying.resolver import Resolver
 from linquery.replaying.scenario import Scenario
 from linquery.support.garbage import paused_gc

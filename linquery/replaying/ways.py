@@ -88,7 +88,7 @@ class Attempt:
     ) -> Replay:
         """The replay from the task's result.
 
-        `author` is called before a graft, and says if the solver is the function that made the tree.
+        `author` is called before a graft, and says if the solver's function made the tree.
         """
         tree, scenario, left_at = self._tree, self._scenario, self._left_at
         if isinstance(done, Resolved):
@@ -111,7 +111,7 @@ def _recorded(
 
 
 def _new_queries(tree: Structure, scenario: Scenario, whole: Chain, same_function: bool) -> Chain:
-    """A run's queries as they are in the domain, less those that are constant or on its way already.
+    """A run's queries as they are in the domain, less those that are constant or asked already.
 
     One whose definitions cancel stays, since it spares the checker multiplying them out.
     """

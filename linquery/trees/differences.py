@@ -27,7 +27,7 @@ def changed_entries(new: Sequence[Rational], old: Sequence[Rational]) -> dict[in
 
 
 def differences(ends: Sequence[Leaf | Closed]) -> Iterator[Difference | None]:
-    """For each end its x as a difference, or None where it has no x or that would not be shorter."""
+    """For each end its x as a difference, or None if it has no x or that is no shorter."""
     known: dict[Vector, int] = {}
     last: tuple[int, Vector] | None = None
     for k, end in enumerate(ends):

@@ -31,7 +31,7 @@ CROSS_CHECK, PASSED = "cross-check", "passed"
 """A key of a function's settings, and its value unless that is the reason why there was none."""
 
 REGIONS = "regions"
-"""A key in the settings of a tree of regions. Its value lists the solutions that have no leaf yet."""
+"""A key in the settings of a tree of regions. It lists the solutions that have no leaf yet."""
 
 Multipliers: TypeAlias = tuple[tuple[int, Rational], ...]
 """Pairs of a premise's position and a positive number."""

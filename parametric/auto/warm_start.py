@@ -21,7 +21,7 @@ from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import divide, homogeneous
-from linquery.replaying.resolver import PreparedResolver, Resolved
+from linquery.replaying.resolver import PreparedResolver, Resolved, Ties
 from linquery.trees.parameters import Parameters, costs_at
 from parametric.prepare.recession import dependent_columns
 from parametric.prepare.senses import SignedCosts, in_program_terms
@@ -55,7 +55,7 @@ class LinearResolver(PreparedResolver):
             tied += compress(count(), map(not_, sifting.reduced_costs(costs, y)))
         return sifting.point(answer.x, None, tied)
 
-    def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: bool = True) -> Resolved:
+    def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: Ties = "always") -> Resolved:
         if start is not None:
             *whole, factor = homogeneous(costs)
             objective = whole if self._sense > 0 else [-a for a in whole]

@@ -29,7 +29,7 @@ class Pivot(NamedTuple):
 
 
 def basis_pivots(matrix: ConstraintMatrix, variables: Iterable[int]) -> list[Pivot]:
-    """The pivots of a basis of these variables. Dependent ones are dropped, and activities added."""
+    """The pivots of a basis of these variables. Dependent ones go, and activities are added."""
     columns = {j: matrix.columns[j] for j in variables}
     pivots = list(eliminate(columns, matrix.m))
     if len(pivots) == matrix.m == len(columns):

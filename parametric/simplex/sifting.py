@@ -17,6 +17,7 @@ from typing import NamedTuple
 from linquery.monitor import Monitor
 from linquery.program import Program, Vector
 from linquery.rationals import Rational, simplify
+from linquery.replaying.resolver import Ties
 from parametric.simplex.elimination import basis_pivots
 from parametric.simplex.factors import Factors
 from parametric.simplex.matrix import ConstraintMatrix
@@ -25,7 +26,7 @@ from parametric.simplex.vectors import Sparse, Whole
 
 _SPARE = 8  # columns in the tableau beyond twice those that gain; the duals move, and so others do
 _WORK_AN_ENTRY, _LEAST_WORK = 12, 3000
-"""The budget, for each entry of the matrix and besides. Solving afresh takes a few times as long."""
+"""The budget, for each entry of the matrix and besides. A fresh solve takes a few times as long."""
 
 
 class BasicPoint(NamedTuple):
@@ -85,12 +86,9 @@ class Sifting:
         return reduced
 
     def maximize(
-        self, costs: Sequence[int], start: BasicPoint, ties: bool, monitor: Monitor
+        self, costs: Sequence[int], start: BasicPoint, ties: Ties, monitor: Monitor
     ) -> tuple[BasicPoint, Whole] | None:
-        """An optimal basis and its multipliers; None if it is far away, or there is none.
-
-        The point is the lexicographic optimum, unless `ties` is false and the start is optimal.
-        """
+        """An optimal basis and its multipliers; None if it is far away, or there is none."""
         try:
             inverse = self._idle.pop()
         except IndexError:
@@ -100,7 +98,7 @@ class Sifting:
         return found
 
     def _maximize(
-        self, costs: Sequence[int], at: BasicPoint, ties: bool, inverse: _Inverse, monitor: Monitor
+        self, costs: Sequence[int], at: BasicPoint, ties: Ties, inverse: _Inverse, monitor: Monitor
     ) -> tuple[BasicPoint, Whole] | None:
         budget, held = self._budget, set[int]()
         while True:
@@ -113,9 +111,9 @@ class Sifting:
             for j in at.loose:
                 gains[j] = abs(reduced[j])
             values = list(at.values)
-            tableau = Tableau(values, self._lower, self._upper, self.matrix.n)
+            tableau = Tableau(values, self._lower, self._upper, self.matrix.n, ties)
             better = [j for j, a in enumerate(gains) if a > 0] if max(gains, default=0) > 0 else []
-            if ties and not better:
+            if ties == "always" and not better:
                 tied = [
                     j for j in compress(count(), map(not_, reduced)) if at.ways[j] or j in at.loose
                 ]
@@ -131,9 +129,9 @@ class Sifting:
                 tableau.work += 4 * len(tableau.columns[j])
                 if tableau.work > budget:
                     return None
-            if not tableau.maximize(self._sense, ties, budget):
+            if not tableau.maximize(self._sense, budget):
                 return None
-            budget, ties = budget - tableau.work, ties or tableau.improved
+            budget, ties = budget - tableau.work, tableau.ties
             basic = held.union(at.basic).difference(tableau.columns)
             held, ways, loose = set(tableau.columns), at.ways[:], set(at.loose)
             self._note(tableau.touched, values, basic, ways, loose)

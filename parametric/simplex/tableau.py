@@ -12,6 +12,7 @@ from gmpy2 import mpq
 
 from linquery.program import Bound
 from linquery.rationals import Rational, sign, simplify
+from linquery.replaying.resolver import Ties
 from parametric.simplex.vectors import Sparse
 
 
@@ -22,28 +23,33 @@ class Tableau:
     """
 
     def __init__(
-        self, values: list[Rational], lower: Sequence[Bound], upper: Sequence[Bound], n: int
+        self,
+        values: list[Rational],
+        lower: Sequence[Bound],
+        upper: Sequence[Bound],
+        n: int,
+        ties: Ties,
     ) -> None:
         self._values, self._lower, self._upper, self._n = values, lower, upper, n
         self.columns: dict[int, Sparse] = {}
         self.gains: Sparse = {}
         self.touched: set[int] = set()
         """The variables that have moved, entered or left."""
-        self.improved = False
+        self.ties = ties
+        """Whether it goes on to the lexicographic optimum."""
         self.work = 0
         """The entries that it has looked at."""
 
-    def maximize(self, sense: int, ties: bool, budget: int) -> bool:
+    def maximize(self, sense: int, budget: int) -> bool:
         """Pivot until no column gains. False if one gains for ever, or `work` exceeds the budget.
 
-        With `ties`, or once the objective has improved, it goes on to the lexicographic optimum for
-        costs of this `sense`. There is no rule against cycling: the budget ends that too.
+        Ties fall as for costs of this `sense`. No rule prevents cycling: the budget ends that too.
         """
         gains, room = self.gains, self._room
         while self.work <= budget:
             self.work += len(gains)
             moves = [(abs(a), -j, sign(a)) for j, a in gains.items() if a and room(j, a) != 0]
-            if not moves and (ties or self.improved):
+            if not moves and self.ties == "always":
                 tied = (j for j, a in gains.items() if not a)
                 moves = [(0, -j, way) for j in tied if (way := self.tie(j, self.columns[j], sense))]
             if not moves:
@@ -73,7 +79,8 @@ class Tableau:
             return False
         length, _, leaving = min(limits)
         if length:
-            self.improved |= bool(self.gains[entering])
+            if self.ties == "if better" and self.gains[entering]:
+                self.ties = "always"
             for j, speed in speeds.items():
                 self._values[j] = simplify(self._values[j] + speed * length)
         self.touched.update(speeds)

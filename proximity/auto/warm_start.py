@@ -9,7 +9,7 @@ from linquery.driver import run
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
 from linquery.program import Answer, Vector
-from linquery.replaying.resolver import PreparedResolver, Resolved
+from linquery.replaying.resolver import PreparedResolver, Resolved, Ties
 from linquery.running.algorithms import Algorithm
 from linquery.trees.parameters import Parameters
 
@@ -24,6 +24,6 @@ class IntegerResolver(PreparedResolver):
     def start(self, answer: Answer, parameters: Parameters | None = None) -> Vector | None:
         return answer.x
 
-    def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: bool = True) -> Resolved:
+    def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: Ties = "always") -> Resolved:
         answer = run(self._from_point(monitor, start), ExactOracle(costs), monitor)
         return Resolved(answer, warm=start is not None)

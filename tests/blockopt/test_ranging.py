@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_models import random_model
 
-from blockopt import build_model, cost_ranges, solve
+from blockopt import build_model, cost_ranges, regions, solve
 from linquery import InputError
 
 
@@ -36,3 +36,15 @@ def test_x_is_optimal_at_each_end_and_not_beyond(integer, seed):
 def test_a_degenerate_vertex_outlives_each_of_its_bases():
     model = build_model([3, 1], [[1, 1]], [2], upper=1, names=["a", "b"])
     assert cost_ranges(solve(model), ["b"]) == {"b": (0, None)}
+
+
+@settings(max_examples=40)
+@given(seed=st.integers(0, 10**6))
+def test_the_range_of_a_parameter_is_where_x_is_as_good_as_the_regions(seed):
+    rng = Random(seed)
+    model = random_model(rng, [(2, 4)], integer=seed % 3 == 0, wild=0)
+    columns = {"t": [rng.randint(-2, 2) for _ in model.costs]}
+    solution = solve(model, parameters=columns, at=[Fraction(rng.randint(-9, 9), 97)])
+    pieces = regions(model, columns).regions
+    same = [one.interval for one in pieces if one.objective == solution.objective_form]
+    assert [cost_ranges(solution)["t"]] == (same or [(solution.at["t"],) * 2])

@@ -1,4 +1,4 @@
-"""Forms with their values at one point, indexed so that a change reaches only those that it moves."""
+"""Forms with their values at one point, indexed so that a change reaches only those it moves."""
 
 from __future__ import annotations
 
