@@ -116,6 +116,11 @@ def facets(generators: Iterable[Ints], size: int) -> tuple[list[Ints], list[Ints
     return [v[1:] + v[:1] for v in polar.rays], [v[1:] + v[:1] for v in polar.lines]
 
 
+def determined_by(equation: Ints) -> int:
+    """The place of the parameter that an equation from `facets` takes out of all other rows."""
+    return max(k for k, a in enumerate(equation[:-1]) if a)
+
+
 def row_of(form: Form, symbols: Sequence[int]) -> Ints:
     """A positive multiple of a form in these symbols, with the constant last."""
     terms = terms_of(form)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import atan2
 from typing import TYPE_CHECKING, Any
 
-from linquery.algebra.cones import Cone, facets
+from linquery.algebra.cones import Cone, determined_by, facets
 from linquery.algebra.forms import Form
 from linquery.errors import InputError
 from linquery.plots import style
@@ -89,7 +89,7 @@ def free_axes(tree: Structure) -> list[int]:
     free = tree.domain.free(tree.dimension)
     cone = Cone.of((tree.domain.substitute(one.form) for one in tree.domain.inequalities), free)
     equations = facets(cone.generators, cone.size)[1] if cone.has_point else []
-    bound = {max(k for k, a in enumerate(row[:-1]) if a) for row in equations}
+    bound = set(map(determined_by, equations))
     axes = [j for k, j in enumerate(free) if k not in bound]
     if len(axes) not in (1, 2):
         raise InputError(

@@ -58,7 +58,7 @@ class Envelope:
         """The pieces that meet at each corner."""
 
     def add(self, piece: ValuePiece, corner: Ints) -> list[ValuePiece]:
-        """Take in a piece if it is better at a corner. Returns the pieces that have changed."""
+        """Take in a piece if it is better at a corner. Returns those that have changed or gone."""
         if not self.cones:
             return self._change({piece: self.bounded})
         if self._margin(piece, corner) <= 0:
@@ -116,4 +116,4 @@ class Envelope:
                 del self.cones[piece]
             for corner in cone.generators if cone else ():
                 self.at.setdefault(corner, {})[piece] = None
-        return [piece for piece, cone in changes.items() if cone]
+        return list(changes)

@@ -11,10 +11,11 @@ The search owns the parameters, and chooses at which costs to solve.
 from __future__ import annotations
 
 import time
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from linquery.algebra.cones import Cone, Ints, lowest_terms, row_of
 from linquery.algebra.forms import combine
@@ -50,8 +51,9 @@ class RegionSearch:
         self.corners: dict[Ints, RegionCorner] = {}
         """Those at which the envelope is known to be the optimal value."""
         self.infeasible: Answer | None = None
-        self._finished: set[ValuePiece] = set()
-        self._waiting: list[Ints] = []
+        self._unfinished: OrderedDict[ValuePiece, None] = OrderedDict()
+        self._frontier: OrderedDict[ValuePiece, None] = OrderedDict()
+        """Those of them that touch a finished piece. They go first, so the finished part grows."""
         self._mapping = 0.0  # seconds spent on the envelope
 
     def take_up(self, answers: Iterable[Answer]) -> None:
@@ -91,7 +93,7 @@ class RegionSearch:
         ahead = _AHEAD if tasks.is_parallel or self._program.integer else 1
         try:
             while self.infeasible is None and self.envelope.bounded.has_point:
-                if max_regions is not None and len(self._finished) >= max_regions:
+                if max_regions is not None and self._progress().leaves >= max_regions:
                     return
                 left = deadline.remaining()
                 if left is not None and left <= min(half, _BUILDING * self._mapping):
@@ -104,23 +106,25 @@ class RegionSearch:
                 if not self._is_open(corner := asked.popleft()):
                     tasks.skip()
                     continue
-                finished = len(self._finished)
+                finished = self._progress().leaves
                 self._use(corner, tasks.get(deadline.remaining()), resolver)
-                if listener is not None and len(self._finished) > finished:
-                    done = len(self._finished)
-                    listener(Progress(done, len(self.envelope.cones) - done))
+                if listener is not None and self._progress().leaves > finished:
+                    listener(self._progress())
         except LimitError:
             if not deadline.passed():
                 raise
 
+    def _progress(self) -> Progress:
+        return Progress(len(self.envelope.cones) - len(self._unfinished), len(self._unfinished))
+
     def _next(self, asked: deque[Ints]) -> Ints | None:
-        """The latest corner that is open, which keeps the search in one place."""
-        if not self.envelope.cones:
+        """An open corner of the first piece in line that has one."""
+        cones = self.envelope.cones
+        if not cones:
             return None if asked else max(self.envelope.bounded.rays, key=lambda v: v[-1] > 0)
-        while self._waiting:
-            if self._is_open(corner := self._waiting.pop()) and corner not in asked:
-                return corner
-        return None
+        in_line = filter(None, map(cones.get, chain(self._frontier, self._unfinished)))
+        corners = (corner for cone in in_line for corner in cone.generators)
+        return next((v for v in corners if v not in self.corners and v not in asked), None)
 
     def _is_open(self, corner: Ints) -> bool:
         envelope = self.envelope
@@ -140,8 +144,7 @@ class RegionSearch:
             return
         if answer.ray is not None:
             self._exclude(answer)
-            self._finished.clear()
-            return self._review(list(self.envelope.cones))
+            return self._review([*self._unfinished, *self.envelope.cones])
         near = next(iter(self.envelope.at.get(corner, ())), None)
         piece, started = self._piece(answer, near), time.monotonic()
         changed = self.envelope.add(piece, corner)
@@ -154,13 +157,19 @@ class RegionSearch:
         self._review(changed)
 
     def _review(self, pieces: Iterable[ValuePiece]) -> None:
+        """Put pieces that have changed in line, or take them out if they are finished or gone."""
+        envelope, frontier = self.envelope, self._frontier
         for piece in pieces:
-            cone = self.envelope.cones[piece]
-            assert cone is not None
-            if corners := [corner for corner in cone.generators if corner not in self.corners]:
-                self._waiting += corners
-            else:
-                self._finished.add(piece)
+            if (cone := envelope.cones.get(piece)) is not None and not self.is_finished(cone):
+                self._unfinished.setdefault(piece)
+                continue
+            self._unfinished.pop(piece, None)
+            frontier.pop(piece, None)
+            corners = () if cone is None else cone.generators
+            near = {p: None for v in corners for p in envelope.at[v] if p in self._unfinished}
+            frontier.update(near)
+            if len(near) == 1:  # as along one parameter: going straight on keeps the start near
+                frontier.move_to_end(next(iter(near)), last=False)
 
     def _piece(self, answer: Answer, near: ValuePiece | None) -> ValuePiece:
         """Its value is found from that of a piece with nearly the same x, if one is given."""

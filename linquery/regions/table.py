@@ -9,16 +9,25 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 from gmpy2 import mpq
 
-from linquery.algebra.cones import Cone, Ints, facets, form_of, lowest_terms, opposite
+from linquery.algebra.cones import (
+    Cone,
+    Ints,
+    determined_by,
+    facets,
+    form_of,
+    lowest_terms,
+    opposite,
+)
 from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.inequalities import Inequality
-from linquery.algebra.symbols import CONSTANT
 from linquery.errors import InputError
 from linquery.program import Answer, Status
+from linquery.rationals import Rational, divide
 from linquery.regions.envelope import Envelope, ValuePiece
 from linquery.replaying.stored import as_mpq
 from linquery.support.printing import Displayed, render
@@ -117,9 +126,11 @@ class RegionTable:
             pieces.setdefault(frozenset([*sides, *equations]), (answer, equations))
         fewest = min((len(equations) for _, equations in pieces.values()), default=0)
         full = [
-            self._region(a, rows) for rows, (a, equal) in pieces.items() if len(equal) == fewest
+            (self._order(a, equal), rows, a)
+            for rows, (a, equal) in pieces.items()
+            if len(equal) == fewest
         ]
-        return sorted(full, key=self._order)
+        return [self._region(answer, rows) for _, rows, answer in sorted(full, key=itemgetter(0))]
 
     def unbounded(self) -> list[Region]:
         """The cells of the leaves that have a ray. They do not overlap."""
@@ -152,10 +163,14 @@ class RegionTable:
         cell = Cell(tree.domain.fixed, where, tree.dimension, tree.names)
         return Region(answer, self._program.names, cell, self._value(answer))
 
-    def _order(self, region: Region) -> list[Any]:
-        """By slopes, which with one parameter is from left to right."""
-        terms = terms_of(region.objective or Form())
-        return [self._sense * terms.get(j, 0) for j in (*self._symbols, CONSTANT)]
+    def _order(self, answer: Answer, equations: Sequence[Ints]) -> list[Rational]:
+        """The slopes in the parameters that the equations leave. Along a line they rise."""
+        terms = terms_of(self._value(answer))
+        slopes = [self._sense * terms.get(j, 0) for j in self._symbols]
+        for row in equations:
+            k = determined_by(row)
+            slopes = [a - divide(slopes[k] * b, row[k]) for a, b in zip(slopes, row)]
+        return slopes
 
     def _value(self, answer: Answer) -> Form:
         assert answer.objective is not None

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from blockopt import read_parameters
+from blockopt import ReadWarning, read_parameters
 from blockopt.files.conditions import read_condition
 from linquery import InputError
 from linquery.algebra.symbols import ParameterNames
@@ -26,11 +26,17 @@ def read(tmp_path, text):
         "Markets, spring\n# made by a script\n\nproduct\tt\toil price\nx\t2\t\ny(1,2)\t-5e-1\t3\n",
         ',t,oil price\nx,2.0,\n"y(1,2)",-0.5,3.0\n',
         ',name,t,oil price\n0,x,2.0,0\n1,"y(1,2)",-0.5,3\n',
+        't,,oil price,name\n2,,,x\n-0.5,,3,"y(1,2)"\n',
         '{"t": {"x": 2, "y(1,2)": "-1/2"}, "oil price": {"y(1,2)": 3}}',
     ],
 )
 def test_ordinary_forms(tmp_path, text):
     assert read(tmp_path, text) == WANTED
+
+
+def test_a_column_of_notes_is_left_out_with_a_warning(tmp_path):
+    with pytest.warns(ReadWarning, match='"note" has no numbers'):
+        assert read(tmp_path, "name,note,s\nx,checked,2\n") == {"s": {"x": 2}}
 
 
 @pytest.mark.parametrize(
@@ -42,7 +48,7 @@ def test_ordinary_forms(tmp_path, text):
         ("item,s\nxx,USD 2\nt,1\n", ':2: the model has no variable "xx"'),
         ("item,s\nx,USD 2\nt,1\n", ':2: "USD 2" is not a finite number'),
         ("name,s\nx,2\nx,1\n", ':3: "x" is already named on line 2'),
-        ("name,s\nx,2,5\n", ':2: "x" has 2 values, and the header 1'),
+        ("name,s\nx,2,5\n", ":2: this line has 3 cells, and the header 2"),
         ("name,s,s\nx,1,2\n", "named twice"),
         ("name,,s\nx,1,2\n", '"" cannot name a parameter'),
         ("name,s\n", "there are no lines"),

@@ -178,6 +178,13 @@ def test_with_one_parameter_the_intervals_are_in_order_and_ties_fall_as_in_a_sol
             assert tree.replay([t]).x == solve(model, parameters=columns, at=[t]).x
 
 
+def test_along_a_line_of_two_parameters_the_regions_are_in_order():
+    model, columns, _ = boxes(12, 2)
+    found = regions(model, columns, where=["t0 + t1 = 1", "0 <= t0 <= 1"]).regions
+    ends = [vertices([halfspace(one, 2) for one in region.where], 2) for region in found]
+    assert len(ends) > 3 and [(0, 1), *(b for _, b in ends)] == [*(a for a, _ in ends), (1, 0)]
+
+
 def test_a_degenerate_vertex_is_one_region_however_many_bases_it_has():
     rng, n = Random(1), 5
     rows = [{n * i + j: 1 for j in range(n)} for i in range(n)]

@@ -110,7 +110,7 @@ def test_an_integer_program_starts_from_the_old_solution(integer, seed):
         open_sides=rng.choice([0, 0.1]),
         wild=0,
     )
-    by_paper = (
+    by_paper = len(model.costs) > 9 and (
         integer is True and seed % 4 == 0 and None not in model.program.lower + model.program.upper
     )
     tree = solve(model, "npt" if by_paper else "auto").tree

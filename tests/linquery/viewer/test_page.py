@@ -211,3 +211,15 @@ def test_an_exception_is_shown_as_a_result_and_its_message_stays_text(show):
 
     page = show(linquery.explore(refuse, 1, catch=ValueError))
     assert words(page, "#outcome .result") == f'raises ValueError("{HOSTILE[0]}")'
+
+
+def test_a_tree_of_regions_is_about_its_parameters(show):
+    model = blockopt.build_model(range(40), [[1] * 40], [3], upper=1)
+    tree = blockopt.regions(model, {"oil": [-j * j for j in range(40)]}, where="oil >= 0")
+    page = show(tree)
+    assert words(page, "#costs-title") == "Parameters" and words(page, "#domain") == "0 ≤ oil"
+    for text in ("0", "1/30", "7"):
+        enter(page, [text])
+        replay = tree.replay([text])
+        assert words(page, "#outcome .exact") == format_rational(replay.objective)
+        assert selected(page) == ", ".join(f"x{j} = 1" for j, a in enumerate(replay.x) if a)
