@@ -8,10 +8,11 @@ from itertools import islice
 from typing import Any
 
 from linquery.algebra.symbols import ParameterNames
+from linquery.display.results import work_display
 from linquery.monitor import Stats
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import Rational, format_rational
-from linquery.support.text import counted, number_text
+from linquery.support.text import number_text
 
 SHOWN = 30
 """The entries of a list that are printed without --all: about a screenful."""
@@ -73,11 +74,7 @@ class Presentation:
             yield field("", "= " + answer.objective.format(self.names))
         if answer.proof is not None:
             yield field("proof", answer.proof)
-        yield field(
-            "work",
-            f"{counted(stats.queries, 'query', 'queries')} in {counted(stats.rounds, 'round')}, "
-            f"{counted(stats.evaluations, 'evaluation')} of the Lagrangian",
-        )
+        yield field("work", work_display(stats))
 
     def details(self) -> Iterator[str]:
         """The point, and whatever proves the status."""

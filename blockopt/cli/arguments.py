@@ -87,7 +87,11 @@ def parse(argv: Sequence[str] | None) -> Namespace:
         writing.add_argument(
             "-o", "--output", required=True, metavar="OUT", help="a file, or - for standard output"
         )
-    return parser.parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    for k in reversed(range(1, len(words))):  # or -1<=t would be taken for an option
+        if words[k - 1] == "--where" and not words[k].startswith("--"):
+            words[k - 1 : k + 1] = [f"--where={words[k]}"]
+    return parser.parse_args(words)
 
 
 def _model_options(parser: ArgumentParser) -> None:

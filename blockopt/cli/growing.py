@@ -78,6 +78,7 @@ def grow(tree: Tree, arguments: Namespace, clock: Monitor, unit: str) -> None:
         if path:
             tree.save(path)
     if not tree.complete:
+        saved += " if its limit allows" * (arguments.max_leaves is not None)
         say(f"a limit was reached; {saved if path else 'with --tree the work could be continued'}")
     elif not tree.leaves:
         what = "costs" if tree.parameters is None else "values of the parameters"

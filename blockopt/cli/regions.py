@@ -55,7 +55,10 @@ def _drawing(tree: Tree, arguments: Namespace) -> Callable[[], None]:
     free_axes(tree)
 
     def draw() -> None:
-        plot_regions(tree).savefig(file := BytesIO(), format=kind, dpi=150)
+        try:
+            plot_regions(tree).savefig(file := BytesIO(), format=kind, dpi=150)
+        except OverflowError:
+            raise InputError(f"{path}: the numbers are too large to be drawn") from None
         write_atomically(path, file.getvalue())
 
     return draw

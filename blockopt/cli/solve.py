@@ -23,7 +23,6 @@ from blockopt.cli.output import Exit, print_json, print_lines, say
 from blockopt.cli.progress import progress_bar
 from blockopt.files.parameters import read_parameters
 from blockopt.sensitivity.affine_costs import affine_costs
-from blockopt.sensitivity.ranging import Ranges, ranges_within
 from blockopt.solver import PAPER_LINKS, ModelSolver
 from linquery.errors import LimitError
 from linquery.monitor import Monitor
@@ -34,6 +33,7 @@ from linquery.trees.parameters import Parameters
 from parametric.solution import Solution, Stopped, run_solver
 
 if TYPE_CHECKING:
+    from blockopt.sensitivity.ranging import Ranges
     from linquery.trees.streaming import RunText
 
 
@@ -58,6 +58,8 @@ def run(arguments: Namespace) -> int:
             if text is not None:
                 monitor.enforce(lambda: _save(solution, text, arguments.tree))
             if arguments.ranges and solution.status == "optimal":
+                from blockopt.sensitivity.ranging import ranges_within
+
                 missing = "there are no ranges"
                 shown = None if arguments.all or arguments.json else solution.symbols[0][:SHOWN]
                 ranges = monitor.enforce(lambda: ranges_within(solution, shown, monitor))

@@ -44,7 +44,7 @@ def run(arguments: Namespace) -> int:
         search_time=SEARCH_TIME if arguments.search_time is None else arguments.search_time,
     )
     if costs is not None and report.valid:
-        _compare_costs(tree, costs, point)
+        _compare_costs(tree, costs, point, is_base=parameters is not None)
     if arguments.json:
         admitted = None if costs is None else point is not None and tree.domain.admits(point)
         print_json(_data(report, tree, admitted))
@@ -83,10 +83,11 @@ def _challenger(program: Program, settings: Mapping[str, Any]) -> Solver[Answer]
         return ModelSolver(program)
 
 
-def _compare_costs(tree: Tree, costs: Vector, point: Vector | None) -> None:
+def _compare_costs(tree: Tree, costs: Vector, point: Vector | None, is_base: bool) -> None:
     """The checker compares programs, which have no costs, but replay starts from the tree's.
 
-    `point` is the costs, or the values of the parameters that give them.
+    `point` is the costs, or the values of the parameters that give them. `is_base` says that the
+    costs are meant as c₀.
     """
     if point is None:
         say("warning: no values of the tree's parameters give the model's costs")
@@ -98,8 +99,8 @@ def _compare_costs(tree: Tree, costs: Vector, point: Vector | None) -> None:
     own = list(enumerate(tree.costs or ()))
     if tree.parameters is None:
         own = [*tree.domain.fixed.items(), *own]
-    elif costs == tree.parameters.base:
-        own = []
+    elif is_base or costs == tree.parameters.base:
+        own = list(enumerate(tree.parameters.base))
     else:  # as with --vary, where c₀ is 0 and the tree's own values are the costs
         own = list(enumerate(costs_at(tree.parameters, tree.costs or ())))
     for j, cost in own:

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 from blockopt.files.lp_reader import read_lp
-from blockopt.files.lp_words import NUMBER, RELATION, RELATIONS, TYPESET, WORD
+from blockopt.files.lp_words import NUMBER, RELATION, RELATIONS, TYPESET
 from blockopt.files.names import find_variable
 from blockopt.files.source import LineError, Source
 from linquery.algebra.forms import Form
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import ParameterNames
 from linquery.errors import InputError
-from linquery.rationals import parse_rational
+from linquery.rationals import divide, parse_rational
 from linquery.support.names import quote, suggestion
 
 
@@ -36,32 +36,45 @@ def read_condition(text: str, names: Sequence[str]) -> list[Inequality]:
         return _chain(row, index) or list(_lp_rows(row, find))
     except InputError as error:
         cause = str(error).partition(": ")[2] if isinstance(error, LineError) else error
-        raise InputError(f'"{text}": {cause}') from None
+        several = "; give one condition at a time, and write 2*t" * (
+            len(re.findall(RELATION, row)) > 1
+        )
+        raise InputError(f'"{text}": {cause}{several}') from None
 
 
 def _chain(row: str, index: dict[str, int]) -> list[Inequality]:
-    """Sums with relations between them, or nothing if the text is not of that kind."""
-    odd = sorted(
-        (name for name in index if name in row and name and not re.fullmatch(WORD, name)), key=len
+    """Sums with relations of one kind between them, or nothing if the text is not like that."""
+    used = sorted((name for name in index if name and name in row), key=len, reverse=True)
+    word = "|".join(map(re.escape, used)) or "(?!)"
+    term = re.compile(
+        rf"\s*([+-]?)\s*(?:({NUMBER})\s*(\*)?\s*)?(?:({word})\s*(?:([*/])\s*({NUMBER}))?)?\s*"
     )
-    word = "|".join([*map(re.escape, reversed(odd)), WORD])
-    term = re.compile(rf"\s*([+-]?)\s*(?:({NUMBER})\s*(\*)?\s*)?({word})?\s*")
     texts = re.split(f"({RELATION})", row.translate(str.maketrans(TYPESET)))
-    sums = []
-    for text in texts[::2]:
+    sums, relations = list[Form](), {RELATIONS[sign] for sign in texts[1::2]}
+    for k, text in enumerate(texts[::2]):
         total, at = Form(), 0
         while at < len(text) or not at:
             found = term.match(text, at)
             assert found is not None, "all its parts are optional"
-            sign, digits, times, name = found.groups()
-            if (at and not sign) or not (name in index or (digits and not times and not name)):
+            sign, digits, times, name, operator, after = found.groups()
+            if (at and not sign) or not (name or (digits and not times)):
                 return []
-            factor = parse_rational(sign + (digits or "1"))
+            if (
+                digits
+                and name
+                and not (at or times)
+                and 0 < 2 * k < len(texts) - 1
+                and not sums[0].is_constant
+            ):
+                return []  # "s <= 2 t <= 5" may be two conditions
+            factor, other = parse_rational(sign + (digits or "1")), parse_rational(after or "1")
+            if operator == "/" and not other:
+                return []
+            factor = divide(factor, other) if operator == "/" else factor * other
             total, at = total + (Form.cost(index[name]) * factor if name else factor), found.end()
         sums.append(total)
-    sides = {"<=": (1,), ">=": (-1,), "=": (-1, 1)}
-    steps = zip(pairwise(sums), texts[1::2])
-    return [Inequality((a - b) * side) for (a, b), sign in steps for side in sides[RELATIONS[sign]]]
+    sides = {"<=": (1,), ">=": (-1,), "=": (-1, 1)}[relations.pop()] if len(relations) == 1 else ()
+    return [Inequality((a - b) * side) for a, b in pairwise(sums) for side in sides]
 
 
 def _lp_rows(row: str, find: Callable[[str], int]) -> Iterator[Inequality]:

@@ -31,12 +31,14 @@ def affine_costs(
     `costs` take the place of the model's, and each of `parameters` adds to them.
     """
     names = model.program.names
-    base, columns = _split(costs, names, model.costs)
+    base, columns = _split(arguments.by_label(costs), names, model.costs)
     if isinstance(parameters, (str, os.PathLike)):
         parameters = read_parameters(parameters, names)
     if parameters is not None and not hasattr(parameters, "items"):
         raise InputError(f"parameters must be the path of a file, or a mapping like {_EXAMPLE}")
     for key, entries in () if parameters is None else parameters.items():
+        if not str(key).strip():
+            raise InputError("a parameter needs a name")
         if str(key) in columns:
             raise InputError(f"the parameter {quote(str(key))} is given twice")
         columns[str(key)] = _column(str(key), entries, names)
@@ -54,7 +56,7 @@ def varied_costs(
 ) -> tuple[Parameters, Vector]:
     """Parameters that are the costs of some variables and have their names, and their values."""
     keys = dict.fromkeys([vary] if isinstance(vary, str) else vary)
-    varied = dict.fromkeys(sorted(arguments.by_index(Structure(len(names), names), keys)))
+    varied = arguments.by_index(Structure(len(names), names), keys)
     base = tuple(0 if j in varied else cost for j, cost in enumerate(costs))
     found = Parameters(
         ParameterNames(names[j] for j in varied), base, tuple({j: 1} for j in varied)

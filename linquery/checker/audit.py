@@ -102,7 +102,7 @@ class Audit:
     @cached_property
     def _corners(self) -> CornerProofs:
         assert self._tree.program is not None and self._tree.parameters is not None
-        return CornerProofs(self._tree.program, self._tree.parameters)
+        return CornerProofs(self._tree.program, self._tree.parameters, self._tree.domain)
 
     @cached_property
     def _rivals(self) -> list[Answer]:
@@ -118,3 +118,5 @@ class Audit:
         else:
             search = self._prover(premises, _PROVER_STEPS * self._budget)
             compare_on_cell(program, leaf.result, premises, self._rivals, search)
+            if leaf.result.corners is not None:
+                self._corners.check_rivals(leaf.result, self._rivals)

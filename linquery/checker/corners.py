@@ -6,31 +6,41 @@ of them, and what is left to show is that (θ, 1) is such a sum for every θ of 
 
 At a corner the duals are plain numbers. They bound the optimum whatever x is, so one check serves
 all the leaves that meet there.
+
+The corners are also what a tree reports as the region. So they must lie in the domain, and be the
+same for all leaves with one objective. In a complete tree they then span just that piece.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from operator import mul
 
-from linquery.algebra.cones import Cone, Ints, dot, facets, lowest_terms, opposite
+from linquery.algebra.cones import Cone, Ints, dot, facets, lowest_terms, opposite, row_of
 from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.symbols import CONSTANT
 from linquery.checker.answers import dual_bound
 from linquery.checker.premises import Premises
 from linquery.checker.rejection import require
-from linquery.program import Answer, Program, RegionCorner
+from linquery.program import Answer, Program, RegionCorner, Vector
 from linquery.rationals import Rational
+from linquery.trees.domain import Domain
 from linquery.trees.parameters import Parameters
 
 
 class CornerProofs:
     """Checks the corners of the answers in one tree."""
 
-    def __init__(self, program: Program, parameters: Parameters) -> None:
+    def __init__(self, program: Program, parameters: Parameters, domain: Domain) -> None:
         self._program, self._parameters = program, parameters
         self._sense, self._symbols = 1 if program.maximize else -1, range(len(parameters.names))
         self._bounds: dict[int, Rational] = {}  # by the identity of a corner, which the tree keeps
+        self._best: dict[Vector, Rational] = {}
+        self._regions: dict[Form, tuple[Vector, ...]] = {}
+        pinned = [side * (Form.cost(k) - a) for k, a in domain.fixed.items() for side in (1, -1)]
+        self._limits = [Form(constant=-1), *pinned, *(one.form for one in domain.inequalities)]
+        self._domain = [row_of(form, self._symbols) for form in self._limits]
         self._sides = cache(self._sides_of)
 
     def check(self, answer: Answer, premises: Premises) -> None:
@@ -42,25 +52,43 @@ class CornerProofs:
             if corner.duals is not None:
                 reached = sum(map(mul, value, corner.point)) >= self._bound(corner)
                 require(reached, "the duals of a corner do not show that x is optimal there")
-        sides = self._sides(tuple(corner.point for corner in answer.corners))
+        points = tuple(corner.point for corner in answer.corners)
+        same = self._regions.setdefault(answer.objective, points) == points
+        require(same, "two leaves with one objective have different corners")
+        inside = all(dot(row, v) <= 0 for v in map(lowest_terms, points) for row in self._domain)
+        require(inside, "a corner lies outside the domain")
+        sides = self._sides(points)
         enclosed = all(dot(side, v) <= 0 for v in self._cell(premises).generators for side in sides)
         require(enclosed, "the cell reaches beyond the answer's corners")
+
+    def check_rivals(self, answer: Answer, rivals: Sequence[Answer]) -> None:
+        """Reject if one of some feasible points is better than x at a corner."""
+        for point, _ in answer.corners or ():
+            if point not in self._best:
+                costs = self._costs(point)
+                self._best[point] = max(sum(map(mul, costs, rival.x or ())) for rival in rivals)
+            own = sum(map(mul, self._costs(point), answer.x or ()))
+            require(own >= self._best[point], "x is not optimal at a corner of its region")
+
+    def _costs(self, point: Vector) -> Vector:
+        """Those of a corner, as they are to be maximised."""
+        return self._parameters.costs(
+            [self._sense * a for a in point[:-1]], self._sense * point[-1]
+        )
 
     def _bound(self, corner: RegionCorner) -> Rational:
         if id(corner) not in self._bounds:
             assert corner.duals is not None
-            *values, weight = (self._sense * a for a in corner.point)
             duals = corner.duals if self._sense > 0 else [-y for y in corner.duals]
-            costs = self._parameters.costs(values, weight)
+            costs = self._costs(corner.point)
             self._bounds[id(corner)] = dual_bound(self._program, costs, duals, "a corner's duals")
         return self._bounds[id(corner)]
 
-    def _sides_of(self, points: tuple[tuple[Rational, ...], ...]) -> list[Ints]:
+    def _sides_of(self, points: tuple[Vector, ...]) -> list[Ints]:
         inequalities, equations = facets(map(lowest_terms, points), len(self._symbols) + 1)
         return [*inequalities, *equations, *map(opposite, equations)]
 
     def _cell(self, premises: Premises) -> Cone:
         """The cell with its boundary."""
-        fixed = premises.tree.domain.fixed.items()
-        pinned = [side * (Form.cost(k) - value) for k, value in fixed for side in (1, -1)]
-        return Cone.of([*pinned, *(premises[k].form for k in premises.positions())], self._symbols)
+        forms = [*self._limits, *(premises[k].form for k in premises.positions())]
+        return Cone.of(forms, self._symbols)

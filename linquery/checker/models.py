@@ -36,12 +36,15 @@ def check_model(own: Program | None, model: Program) -> bool:
     return relaxed
 
 
-def check_parameters(tree: Structure, stated: Mapping[str, Mapping[str, Any]]) -> None:
+def check_parameters(tree: Structure, stated: Mapping[str, Any]) -> None:
     """Reject unless each parameter adds to the costs just what is stated, by variable."""
     if tree.parameters is None or tree.program is None:
         raise Rejected("the tree has no parameters")
     own, names = dict(zip(tree.parameters.names, tree.parameters.columns)), tree.program.names
-    given = {str(t): {x: rational(a) for x, a in column.items()} for t, column in stated.items()}
+    pairs = {
+        t: one.items() if hasattr(one, "items") else zip(names, one) for t, one in stated.items()
+    }
+    given = {str(t): {str(x): rational(a) for x, a in entries} for t, entries in pairs.items()}
     for t in sorted(own.keys() ^ given.keys()):
         raise Rejected(f'the parameter "{t}" is {"only" if t in own else "not"} in the tree')
     for t, column in own.items():

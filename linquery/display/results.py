@@ -38,6 +38,8 @@ def answer_display(
 
 def work_display(stats: Stats) -> str:
     """The counters of a run."""
+    if stats.evaluations and not stats.rounds:  # a warm start, which asks nothing
+        return f"{counted(stats.evaluations, 'pricing')} of all variables"
     queries = counted(stats.queries, "query", "queries")
     lagrangian = f", {counted(stats.evaluations, 'evaluation')} of the Lagrangian"
     return f"{queries} in {counted(stats.rounds, 'round')}{lagrangian if stats.evaluations else ''}"

@@ -112,7 +112,7 @@ def _slice(tree: Tree, c: Costs | None, axes: Iterable[int | str] | None, window
     if len(chosen) != 2 or not set(chosen) <= set(free):
         raise InputError(
             f"a plane needs two of the tree's free costs, of which it has {len(free):,}: "
-            "name them with axes=[…]"
+            "name them with axes=[…], or draw one with plot_regions"
         )
     if (violated := tree.domain.violation(costs, tree.names)) is not None:
         raise InputError(f"the costs are outside the tree's domain: they fail {violated}")

@@ -63,7 +63,11 @@ def plot_regions(tree: Tree, window: Any = None) -> Picture:
     panel = picture.subplots()
     labels = [literal(Form.cost(j).format(tree.names)) for j in axes]
     count = counted(len(regions), "region") + ("" if tree.complete else " so far")
-    if len(axes) == 1:
+    if tree.complete and not regions and not unbounded:
+        style.label_axes(
+            panel, "The program is infeasible" if tree.leaves else "The domain is empty"
+        )
+    elif len(axes) == 1:
         style.label_axes(panel, f"Optimal value, in {count}", labels[0], "objective")
         panel.set_xlim(*map(float, spans[0]))
         for region in unbounded:

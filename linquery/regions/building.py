@@ -12,7 +12,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from linquery.algebra.cones import Cone, dot, facets, form_of, lowest_terms
+from linquery.algebra.cones import Cone, Ints, dot, facets, form_of, lowest_terms, opposite
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import pack_sorted
 from linquery.checker.answers import check_numbers, conditions
@@ -113,33 +113,40 @@ class _Nodes:
         return list(kept.values())
 
     def _add_pieces(self, search: RegionSearch, top: Branch) -> None:
-        tree, answers, fragments = self._tree, {}, []
-        for piece in sorted(search.envelope.cones, key=ValuePiece.slopes):
-            if (cone := search.envelope.cones[piece]) is None:
-                continue
-            generators = sorted(cone.generators)
-            fragments.append(Fragment(piece, cone, facets(generators, cone.size)[0]))
-            if search.is_finished(cone):
+        tree, cones, answers, fragments = self._tree, search.envelope.cones, {}, []
+        for piece in sorted(cones, key=ValuePiece.slopes):
+            if (cone := cones[piece]) is not None and search.is_finished(cone):
+                generators = sorted(cone.generators)
+                fragments.append(Fragment(piece, cone, facets(generators, cone.size)[0]))
                 corners = tuple(search.corners[corner] for corner in generators)
                 proof = AT_CORNERS if self._program.integer else None
                 answers[piece] = replace(piece.answer, corners=corners, proof=proof)
-        for piece in search.envelope.cones:  # in this order they are quickest to take up again
+        for piece in cones:  # in this order they are quickest to take up again
             if piece not in answers:
                 x = enumerate(piece.answer.x or ())
                 tree.settings[REGIONS].append({str(j): format_rational(a) for j, a in x if a})
-        stack = [(top, fragments)]
+        # Unless the fragments fill it, the cell is followed too.
+        cell = search.envelope.bounded if tree.settings[REGIONS] else None
+        stack = [(top, fragments, cell)] if fragments else []
         while stack:
-            branch, fragments = stack.pop()
-            if not any(fragment.piece in answers for fragment in fragments):
-                continue
+            branch, fragments, cell = stack.pop()
             if len(fragments) == 1:
-                ((piece, cone, _),) = fragments
+                ((piece, cone, sides),) = fragments
+                for side in sides:
+                    if cell is not None and cell is not (cell := cell.cut(side)):
+                        branch = Branch(self._ask(branch, side), True)
                 tree.graft(branch, None, Leaf(answers[piece], _inner_point(cone)))
                 continue
             row, below, above = partition.divide(fragments, 1 if self._program.maximize else -1)
-            node = tree.split(branch, pack_sorted(form_of(row, self._symbols)), _FACET)
-            sides = [(Branch(node, False), above), (Branch(node, True), below)]
-            stack += sides if next(filter(None, row)) > 0 else sides[::-1]  # from left to right
+            node = self._ask(branch, row)
+            halves = [
+                (Branch(node, False), above, cell and cell.cut(opposite(row))),
+                (Branch(node, True), below, cell and cell.cut(row)),
+            ]
+            stack += halves if next(filter(None, row)) > 0 else halves[::-1]  # from left to right
+
+    def _ask(self, branch: Branch, row: Ints) -> int:
+        return self._tree.split(branch, pack_sorted(form_of(row, self._symbols)), _FACET)
 
 
 def _inner_point(cone: Cone) -> Vector:

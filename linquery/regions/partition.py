@@ -30,7 +30,7 @@ def divide(
 ) -> tuple[Ints, list[Fragment], list[Fragment]]:
     """A row, and the fragments where it is at most zero and where it is positive.
 
-    There must be at least two, which fill a convex cell. On the facet itself the answer is yes, so
+    There must be at least two. On the facet itself the answer is yes, so
     that side gets the x which a solve for costs of this `sense` prefers on a tie.
     """
     owners: dict[Ints, list[ValuePiece]] = {}
@@ -40,11 +40,14 @@ def divide(
             owners.setdefault(side, []).append(piece)
         for corner in cone.generators:
             meeting[corner] = meeting.get(corner, 0) | 1 << k
-    shared = [side for side in owners if side > (other := opposite(side)) and other in owners]
+    shared = [side for side in owners if side > (back := opposite(side)) and back in owners]
+    # The pieces of an unfinished search need not touch.
+    shared = shared or [side for side in fragments[0].sides if _sides(side, meeting)[1]]
     long = sorted(shared, key=lambda side: -len(owners[side]))[: _TRIED // 4]
     tried = dict.fromkeys([*long, *shared[:: 1 + len(shared) // _TRIED]])
     row, below, above = min(((row, *_sides(row, meeting)) for row in tried), key=_weight)
-    if (owners[row][0].answer.x > owners[opposite(row)][0].answer.x) != (sense > 0):  # type: ignore[operator]
+    x, other = (owners.get(side, owners[row])[0].answer.x or () for side in (row, opposite(row)))
+    if x != other and (x > other) != (sense > 0):
         row, below, above = opposite(row), above, below
     return row, _part(fragments, row, below, above), _part(fragments, opposite(row), above, below)
 

@@ -38,7 +38,7 @@ An LP in one process takes them one at a time, so that each warm start is near t
 integer program never does: which of two equally good points it finds depends on the order.
 """
 
-_BUILDING = 2  # making the tree takes about so many times as long as making the envelope did
+_BUILDING = 2.5  # the tree of some pieces takes about so many times as long as their envelope
 
 
 class RegionSearch:
@@ -95,8 +95,11 @@ class RegionSearch:
             while self.infeasible is None and self.envelope.bounded.has_point:
                 if max_regions is not None and self._progress().leaves >= max_regions:
                     return
-                left = deadline.remaining()
-                if left is not None and left <= min(half, _BUILDING * self._mapping):
+                left, share = (
+                    deadline.remaining(),
+                    self._progress().leaves / (len(self.envelope.cones) or 1),
+                )
+                if left is not None and left <= min(half, _BUILDING * share * self._mapping):
                     return
                 while len(asked) < ahead and (corner := self._next(asked)) is not None:
                     tasks.put(self._task(resolver, corner, deadline))

@@ -22,11 +22,12 @@ from linquery.algebra.cones import (
     form_of,
     lowest_terms,
     opposite,
+    row_of,
 )
 from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
-from linquery.program import Answer, Status
+from linquery.program import Answer, Status, Vector
 from linquery.rationals import Rational, divide
 from linquery.regions.envelope import Envelope, ValuePiece
 from linquery.replaying.stored import as_mpq
@@ -46,6 +47,7 @@ class Region(Displayed):
     _answer: Answer
     _variables: tuple[str, ...]
     _cell: Cell
+    _own: Vector | None
     _objective: Form | None = None
 
     @property
@@ -95,8 +97,9 @@ class Region(Displayed):
 
     def __contains__(self, values: Costs) -> bool:
         cell = self._cell
-        own = tuple(cell.fixed.get(j, 0) for j in range(cell.dimension))
-        return arguments.cost_vector(Structure(cell.dimension, cell.names, own), values) in cell
+        return (
+            arguments.cost_vector(Structure(cell.dimension, cell.names, self._own), values) in cell
+        )
 
     def __repr__(self) -> str:
         return render(self, "summary")
@@ -137,7 +140,10 @@ class RegionTable:
         tree = self._tree
         leaves: list[Leaf] = [leaf for leaf in tree.leaves if leaf.result.ray is not None]
         cells = (Cell.at(tree, leaf.witness).irredundant() for leaf in leaves)
-        return [Region(leaf.result, self._program.names, cell) for leaf, cell in zip(leaves, cells)]
+        return [
+            Region(leaf.result, self._program.names, cell, tree.costs)
+            for leaf, cell in zip(leaves, cells)
+        ]
 
     def of(self, answer: Answer) -> Region:
         """All of the domain in which the x of an optimal leaf is optimal."""
@@ -159,9 +165,23 @@ class RegionTable:
     def _region(self, answer: Answer, rows: frozenset[Ints]) -> Region:
         tree = self._tree
         ordered = sorted(rows, key=lambda row: ([not a for a in row[:-1]], row))
-        where = tuple(Inequality(form_of(row, self._symbols)) for row in ordered)
+        where = tuple(
+            Inequality(form_of(row, self._symbols), self._is_strict(row, rows)) for row in ordered
+        )
         cell = Cell(tree.domain.fixed, where, tree.dimension, tree.names)
-        return Region(answer, self._program.names, cell, self._value(answer))
+        return Region(answer, self._program.names, cell, tree.costs, self._value(answer))
+
+    def _is_strict(self, row: Ints, rows: frozenset[Ints]) -> bool:
+        """Whether a strict inequality of the domain shuts out all of this facet."""
+        strict = [
+            self._restricted(one.form) for one in self._tree.domain.inequalities if one.strict
+        ]
+        if not strict:
+            return False
+        facet = Cone.of(
+            (form_of(one, self._symbols) for one in (*rows, opposite(row))), self._symbols
+        )
+        return any(facet.part(row_of(form, self._symbols)) is None for form in strict)
 
     def _order(self, answer: Answer, equations: Sequence[Ints]) -> list[Rational]:
         """The slopes in the parameters that the equations leave. Along a line they rise."""

@@ -63,17 +63,26 @@ class Baseline:
         """
         tree = self.tree
         if isinstance(c, Scenario):
-            return c
+            return self.rebased(c)
+        if type(c) in (list, tuple) and at is None and tree.parameters is None:
+            return Scenario(arguments.cost_vector(tree, c), self.own)
         if tree.parameters is not None:
             values, costs = arguments.values_and_costs(tree, c, at)
             if values is None:
                 return Scenario(costs or ())
             return Scenario(values, self.own, tree.parameters)
         c = arguments.only_one(c, at)
-        if self.own is not None and type(c) not in (list, tuple) and isinstance(c, Mapping):
+        c = c if tree.names is None else arguments.by_label(c)
+        if self.own is not None and isinstance(c, Mapping):
             changes = arguments.by_index(tree, c, self._positions)
             return Scenario({j: rational(a) for j, a in changes.items()}, self.own)
         return Scenario(arguments.cost_vector(tree, c), self.own)
+
+    def rebased(self, scenario: Scenario) -> Scenario:
+        """The same values, with changes that count from the costs that the tree has now."""
+        if scenario.own is self.own or scenario.own is None:
+            return scenario
+        return Scenario(scenario.vector, self.own, scenario.parameters)
 
     def speaks_of(self, scenario: Scenario) -> bool:
         """Whether the tree's forms have values in the scenario."""
@@ -84,6 +93,8 @@ class Baseline:
         domain = self.tree.domain
         if not self.speaks_of(scenario):
             return False
+        if not (domain.fixed or domain.inequalities):
+            return True
         if scenario.changes is None or self.route is None:
             return domain.admits(scenario.vector)
         value = scenario.values.value
@@ -139,12 +150,14 @@ class Baseline:
 
     def candidates(self, scenario: Scenario) -> list[StoredAnswer]:
         """The answers that may be right: those with the best x, then all without an optimum."""
-        for end in self.tree.ends[self._listed :]:
+        count = len(self.tree.ends)
+        for end in self.tree.ends[self._listed : count]:
             if isinstance(end, Leaf) and end.result.status == "optimal":
                 self._optima.setdefault(tuple(end.result.x), []).append(end.result)
             elif isinstance(end, Leaf):
                 self._others.setdefault(end.result.ray, end.result)
-            self._listed, self._objectives = self._listed + 1, None
+            self._objectives = None
+        self._listed = count
         groups = list(self._optima.values())
         best = groups[self._best(scenario, groups)] if groups else []
         return list(map(self.stored, [*best[:_CERTIFICATES], *self._others.values()]))
@@ -203,4 +216,7 @@ def _other(branch: Branch) -> Branch:
 
 
 def _sources(tree: Structure) -> tuple[object, ...]:
-    return tree.costs, tree.names, tree.domain, tree.program, tree.parameters, tree.query, tree.ends
+    costs = tree.costs and tuple(
+        tree.costs
+    )  # a list may have changed in place, so it is never the same
+    return costs, tree.names, tree.domain, tree.program, tree.parameters, tree.query, tree.ends

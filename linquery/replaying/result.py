@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
@@ -17,6 +16,7 @@ from linquery.errors import InputError
 from linquery.monitor import Stats
 from linquery.program import Answer, RegionCorner, Status, Vector
 from linquery.replaying.baseline import Baseline
+from linquery.replaying.resolver import Resolved, Resolver
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import as_mpq
 from linquery.running.algorithms import Step
@@ -62,12 +62,12 @@ class Replay(Displayed):
         left_at: Branch | None = None,
         *,
         how: Literal["path", "certificate", "warm", "fresh"] | None = None,
-        forms: Callable[[], Answer] | None = None,
+        resolved: tuple[Resolver, Resolved] | None = None,
     ) -> None:
-        """`forms` makes the whole answer, in c, if `symbolic` is only a part of it."""
+        """With `resolved`, `symbolic` is its answer, which is in c and may lack its forms."""
         self._tree, self._work, self._left_at = tree, work, left_at
         self._scenario = costs if isinstance(costs, Scenario) else Baseline.of(tree).scenario(costs)
-        self._known, self._forms = symbolic, forms
+        self._known, self._resolved = symbolic, resolved
         self.how = how or ("path" if isinstance(work, int) else "fresh")
         """Which way gave the result: "path", "certificate", "warm" or "fresh"."""
 
@@ -96,9 +96,10 @@ class Replay(Displayed):
     @cached_property
     def symbolic(self) -> Any:
         """The result with its forms. They are in the parameters unless `at` is None."""
-        if self._forms is None:
+        if self._resolved is None:
             return convert_result(self._known, lambda form: form)
-        parameters, answer = self._scenario.parameters, self._forms()
+        resolver, resolved = self._resolved
+        parameters, answer = self._scenario.parameters, resolver.forms(resolved)
         return (
             answer if parameters is None else convert_result(answer, Substitution(parameters).form)
         )
@@ -107,7 +108,7 @@ class Replay(Displayed):
     def result(self) -> Any:
         """The result with each form evaluated at the costs."""
         return evaluate(
-            self._known if self._forms is None else self.symbolic, self._scenario.vector
+            self._known if self._resolved is None else self.symbolic, self._scenario.vector
         )
 
     @cached_property
@@ -116,7 +117,8 @@ class Replay(Displayed):
 
         If there is none, or the tree has no costs, it is the one at which they left the tree.
         """
-        tree, scenario, baseline = self._tree, self._scenario, Baseline.of(self._tree)
+        tree, baseline = self._tree, Baseline.of(self._tree)
+        scenario = baseline.rebased(self._scenario)
         if not baseline.speaks_of(scenario):
             return Change(f"c = c({', '.join(tree.names or ())})")
         if not baseline.admits(scenario):
@@ -137,7 +139,7 @@ class Replay(Displayed):
         if own is None or own.answer.status != "optimal":
             return None
         if baseline.speaks_of(self._scenario):
-            return self.objective == own.objective(self._scenario)
+            return self.objective == own.objective(baseline.rebased(self._scenario))
         return self.objective == self._value(own.answer)
 
     @property
@@ -148,21 +150,27 @@ class Replay(Displayed):
     @cached_property
     def x(self) -> tuple[mpq, ...] | None:
         """For a program: the optimal point, or a feasible one if it is unbounded."""
-        if self._forms is not None:
+        if self._resolved is not None:
             return as_mpq(self._answer.x)
         return Baseline.of(self._tree).stored(self._answer).x
 
-    @cached_property
+    @property
     def objective(self) -> mpq | None:
         """For a program: the optimal value."""
-        if self._forms is not None:
-            return self._value(self._answer) if self.status == "optimal" else None
-        return Baseline.of(self._tree).stored(self._answer).objective(self._scenario)
+        if self._resolved is not None:
+            return self._found_value
+        form, scenario = self._answer.objective, self._scenario
+        if form is None or scenario.changes is None:
+            return None if form is None else scenario.values.value(form)
+        baseline = Baseline.of(self._tree)
+        return baseline.stored(self._answer).objective(baseline.rebased(scenario))
 
     @cached_property
     def duals(self) -> tuple[mpq, ...] | None:
         """For a linear program: the dual value of each row."""
-        answer = self._answer if self._forms is None else self.symbolic
+        if self._resolved is not None and (numbers := self._resolved[1].duals) is not None:
+            return tuple(mpq(a, numbers[1]) for a in numbers[0])
+        answer = self._answer if self._resolved is None else self.symbolic
         if answer.corners is not None and not answer.lacks_certificate:
             return _mixed_duals(answer.corners, self._scenario.vector)
         return (
@@ -174,6 +182,10 @@ class Replay(Displayed):
         if not isinstance(self._known, Answer):
             raise AttributeError("the tree is about a function, not a program: use .result")
         return self._known
+
+    @cached_property
+    def _found_value(self) -> mpq | None:
+        return self._value(self._answer) if self.status == "optimal" else None
 
     def _value(self, answer: Answer) -> mpq:
         assert self._tree.program is not None

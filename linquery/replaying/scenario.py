@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 from linquery.algebra.valuation import Valuation
@@ -19,53 +18,51 @@ _FEW = 16
 class Scenario:
     """A value for each symbol: all of them, or by index those that differ from `own`."""
 
+    __slots__ = ("_costs", "_new", "_vector", "changes", "own", "parameters", "point", "values")
+
     def __init__(
         self,
         given: Vector | Mapping[int, Rational],
         own: Scenario | None = None,
         parameters: Parameters | None = None,
     ) -> None:
-        self._given, self._own, self.parameters = given, own, parameters
+        self.own, self.parameters = own, parameters
+        self._costs: Vector | None = None
+        self._vector = given if isinstance(given, tuple) else None
+        self._new: Mapping[int, Rational] = {} if isinstance(given, tuple) else given
+        self.changes: Mapping[int, Rational] | None = None
+        """By symbol, how far it is from `own`; None unless those are few."""
+        self.point: Any
+        """A positive multiple of (vector, 1), by symbol."""
+        if own is not None and len(old := own.vector) >= _FEW:
+            new = changed_entries(given, old) if isinstance(given, tuple) else given
+            if len(new) * _FEW <= len(old):
+                self.changes = {j: a - old[j] for j, a in new.items()}
+                self.point = _Moved(own.point, self.changes)
+        if self.changes is None:
+            self.point = homogeneous(self.vector)
+        self.values = Valuation(self.point)
 
-    @cached_property
+    @property
     def vector(self) -> Vector:
         """The value of each symbol."""
-        given = self._given
-        if isinstance(given, tuple):
-            return given
-        assert self._own is not None
-        vector = list(self._own.vector)
-        for j, value in given.items():
-            vector[j] = value
-        return tuple(vector)
+        if self._vector is None:
+            assert self.own is not None
+            vector = list(self.own.vector)
+            for j, value in self._new.items():
+                vector[j] = value
+            self._vector = tuple(vector)
+        return self._vector
 
-    @cached_property
+    @property
     def costs(self) -> Vector:
         """The cost of each variable."""
-        return costs_at(self.parameters, self.vector)
+        if self._costs is None:
+            self._costs = costs_at(self.parameters, self.vector)
+        return self._costs
 
-    @cached_property
-    def changes(self) -> Mapping[int, Rational] | None:
-        """By symbol, how far it is from `own`; None unless those are few."""
-        if self._own is None or len(own := self._own.vector) < _FEW:
-            return None
-        given = self._given
-        new = changed_entries(given, own) if isinstance(given, tuple) else given
-        return None if len(new) * _FEW > len(own) else {j: a - own[j] for j, a in new.items()}
-
-    @cached_property
-    def point(self) -> Sequence[int]:
-        """A positive multiple of (vector, 1)."""
-        if self.changes is None:
-            return homogeneous(self.vector)
-        assert self._own is not None
-        moved: Any = _Moved(self._own.point, self.changes)
-        return moved  # type: ignore[no-any-return]
-
-    @cached_property
-    def values(self) -> Valuation:
-        """Evaluates forms here."""
-        return Valuation(self.point)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scenario, (self.vector, None, self.parameters)
 
 
 class _Moved(dict[int, Rational]):

@@ -46,8 +46,8 @@ class Solved:
 class Attempt:
     """One replay, in steps, so that the solver may run elsewhere."""
 
-    def __init__(self, tree: Structure, scenario: Scenario, grow: bool) -> None:
-        self._tree, self._baseline, self._scenario = tree, Baseline.of(tree), scenario
+    def __init__(self, baseline: Baseline, scenario: Scenario, grow: bool) -> None:
+        self._tree, self._baseline, self._scenario = baseline.tree, baseline, scenario
         self._inside = self._baseline.admits(scenario)
         self._grow = grow and self._inside
         self._left_at: Branch | None = None
@@ -92,9 +92,11 @@ class Attempt:
         """
         tree, scenario, left_at = self._tree, self._scenario, self._left_at
         if isinstance(done, Resolved):
-            forms = partial(self._baseline.resolver(solver).forms, done)
             how: Any = "warm" if done.warm else "fresh"
-            return Replay(tree, scenario, done.answer, done.stats, left_at, how=how, forms=forms)
+            resolved = self._baseline.resolver(solver), done
+            return Replay(
+                tree, scenario, done.answer, done.stats, left_at, how=how, resolved=resolved
+            )
         if done.chain is not None:
             chain = _new_queries(tree, scenario, done.chain, author())
             note_cross_check(tree, solver, done.obstacle)

@@ -10,7 +10,7 @@ from linquery.algebra.forms import Form
 from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
 from linquery.program import Vector
-from linquery.rationals import rational
+from linquery.rationals import is_scalar, rational
 from linquery.support.names import suggestion
 from linquery.support.text import counted
 from linquery.trees.domain import Domain
@@ -34,8 +34,20 @@ def vector(values: Iterable[Any]) -> Vector:
     return tuple([value if type(value) is int else rational(value) for value in values])
 
 
+def by_label(values: Any) -> Any:
+    """A pandas Series with names for labels as a dict, and anything else as it is."""
+    labels = values.index if hasattr(values, "to_dict") and hasattr(values, "dtype") else ()
+    if not any(isinstance(label, str) for label in labels):
+        return values
+    if len(named := dict(zip(labels, values.to_numpy()))) < len(labels):
+        raise InputError("two values have the same label")
+    return named
+
+
 def cost_vector(tree: Structure, c: Costs | None) -> Vector:
     """The whole cost vector that `c` stands for. None is the tree's own."""
+    if type(c) not in (list, tuple) and tree.names is not None:
+        c = [c] if tree.parameters is not None and is_scalar(c) else by_label(c)
     if c is None or (type(c) not in (list, tuple) and isinstance(c, Mapping)):
         known = dict(enumerate(tree.costs or ())) | by_index(tree, c or {})
         if len(known) < tree.dimension:
@@ -65,6 +77,7 @@ def values_and_costs(
     """
     assert tree.parameters is not None and tree.program is not None
     variables, symbols = tree.program.names, tree.parameters.names
+    c = [c] if is_scalar(c) else by_label(c)
     if at is None and isinstance(c, Mapping):
         named = {
             key: a for key, a in c.items() if _name(key) not in symbols and _name(key) in variables
@@ -134,17 +147,22 @@ def _inequalities(tree: Structure, where: Where) -> tuple[Inequality, ...]:
     if callable(where):
         where = where([Form.cost(j).to_sympy(tree.names) for j in range(tree.dimension)])
     found: list[Inequality] = []
+
+    def form(expression: Any) -> Form:
+        if tree.names is not None:  # for its error, which names the nearest
+            by_index(tree, dict.fromkeys(getattr(expression, "free_symbols", ())))
+        return Form.from_sympy(expression, tree.names)
+
     for item in where if isinstance(where, Iterable) and not isinstance(where, str) else [where]:
         relation = getattr(item, "rel_op", None)
         if isinstance(item, Inequality):
             found.append(item)
+        elif type(item).__name__ == "And":
+            found += _inequalities(tree, item.args)
         elif relation == "==":
-            form = Form.from_sympy(item.lhs - item.rhs, tree.names)
-            found += [Inequality(form), Inequality(-form)]
+            found += [Inequality(gap := form(item.lhs - item.rhs)), Inequality(-gap)]
         elif relation in ("<", "<=", ">", ">="):
-            found.append(
-                Inequality(Form.from_sympy(item.lts - item.gts, tree.names), "=" not in relation)
-            )
+            found.append(Inequality(form(item.lts - item.gts), "=" not in relation))
         else:
             raise InputError(
                 f'"{item}" is not an inequality in the costs: '

@@ -199,7 +199,8 @@ class Tree(Structure):
         >>> replay.result, replay.followed
         (mpq(7,1), True)
         """
-        attempt = Attempt(self, Baseline.of(self).scenario(c, at), grow)
+        baseline = Baseline.of(self)
+        attempt = Attempt(baseline, baseline.scenario(c, at), grow)
         return self._replay(attempt, Deadline.after(time_limit))
 
     def replay_many(
@@ -227,7 +228,8 @@ class Tree(Structure):
         [c1, c0]
         """
         baseline, deadline = Baseline.of(self), Deadline.after(time_limit)
-        attempts = [Attempt(self, baseline.scenario(c), grow) for c in vectors]
+        with paused_gc():
+            attempts = [Attempt(baseline, baseline.scenario(c), grow) for c in vectors]
         if executor is None and jobs in (None, 1):
             return [self._replay(attempt, deadline) for attempt in attempts]
         found = [attempt.look_up() for attempt in attempts]

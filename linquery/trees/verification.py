@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import nullcontext
 from numbers import Real
 from typing import Any
@@ -43,7 +43,7 @@ def verify(
     budget: int = BUDGET,
     costs: Costs | None = None,
     search_time: float = SEARCH_TIME,
-    parameters: Mapping[str, Mapping[str, Any]] | None = None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> Report:
     """Check a tree from its own content. No solver is trusted.
 
@@ -74,6 +74,8 @@ def verify(
         raise InputError("verify needs a tree, such as run.tree or load(path)")
     if not isinstance(model, Program | None):
         raise InputError("`model` must be a Program, such as model.program")
+    if not (parameters is None or _has_columns(parameters)):
+        raise InputError('`parameters` must be like {"t": {"x": 2}}: see blockopt.read_parameters')
     if claim is not None and not callable(claim):
         raise InputError("`claim` must be a function; give a program as model=...")
     if not (isinstance(search_time, Real) and 0 <= search_time < 1e9):
@@ -118,6 +120,12 @@ def verify(
     stated = audit.claim_spoke > 0 or (claim is None and tree.program is not None)
     established = stated and bool(tree.leaves) and not (audit.unproved or _unlisted_hulls(tree))
     return Report(tree.complete, tuple(proved), tuple(unchecked), None, relaxation, established)
+
+
+def _has_columns(parameters: object) -> bool:
+    return isinstance(parameters, Mapping) and all(
+        isinstance(one, Iterable) for one in parameters.values()
+    )
 
 
 def _in_symbols(tree: Structure, costs: Costs) -> list[Vector]:

@@ -40,6 +40,8 @@ class LinearResolver(PreparedResolver):
         super().__init__(solver)
         self._program, self._by_simplex = program, by_simplex
         self._sense, self._variables = 1 if program.maximize else -1, range(len(program.names))
+        self._anywhere: Vector | None = None
+        """The x that the solver gives with any ray."""
 
     def start(self, answer: Answer, parameters: Parameters | None = None) -> BasicPoint | None:
         """An answer has no basis, but its duals leave a basic variable no reduced cost at any c."""
@@ -67,11 +69,14 @@ class LinearResolver(PreparedResolver):
                 return Resolved(answer, True, point, (duals, int(denominator) * factor))
             if self._simplex is not None:
                 resolved = self._by_pivots(self._simplex, costs, start, monitor)
-                if (
-                    resolved.answer.ray is None
-                ):  # else the solver's x is wanted, which is no optimum
+                if resolved.answer.ray is None:
                     return resolved
-        return super().solve(costs, None, monitor)
+                if self._anywhere is not None:
+                    return Resolved(replace(resolved.answer, x=self._anywhere), True)
+        resolved = super().solve(costs, None, monitor)
+        if resolved.answer.ray is not None:
+            self._anywhere = resolved.answer.x
+        return resolved
 
     def forms(self, resolved: Resolved) -> Answer:
         if resolved.duals is None:

@@ -40,9 +40,7 @@ from parametric.problem import BlockLP
 def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Answer]:
     """Maximise over any block LP. The answer's `objective` is left for the caller to fill in."""
     if context.method is auto and prefers_simplex(lp):
-        answer = yield from by_simplex(lp, objective, context)
-        # The point of an unbounded answer is the same for all costs, so that replay can give it.
-        return answer if answer.ray is None else replace(answer, x=find_point(lp, context).x)
+        return (yield from by_simplex(lp, objective, context))
     box = _Box(lp)
     try:
         optimum = yield from context.method(box.closed(), objective, context)

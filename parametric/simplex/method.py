@@ -88,6 +88,10 @@ class Simplex:
             tilted, pinned = self._pointed(objective, *bounds)
             answer = yield from _Phases(basis, *pinned, _at_upper(basis), self._step).solve(tilted)
             assert answer is not None and answer.status == "optimal"
+        if answer.ray is not None:
+            # From the first basis the point is the same for all costs, so replay can give it too.
+            found = (yield from self.maximize([ZERO] * matrix.n, lower, upper, monitor)).answer
+            answer = found if found.x is None else replace(answer, x=found.x)
         if answer.status == "optimal":
             y = basis.duals(objective)
             yield from _certify(basis, objective, y, *bounds)
@@ -119,10 +123,9 @@ class _Phases:
         self._dual = DualSimplex(basis, step)
 
     def solve(self, objective: Sequence[Form]) -> Algorithm[Answer | None]:
-        """The answer without duals, or None if the optimal points have no lexicographic best."""
+        """The answer without duals, or a ray alone; None if there is no lexicographic optimum."""
         basis, lower, upper = self._basis, self._lower, self._upper
         coarse = [without_epsilons(form, 1) for form in objective]  # the rest is smaller than δ
-        ray = None
         signs = yield from self._price(coarse)
         if self._escapes(signs):
             units = list(map(basis.matrix.unit, range(len(lower))))
@@ -133,15 +136,12 @@ class _Phases:
             yield from self._dual.run(*cone, self._resting(signs, *cone))
             signs = yield from self._price(coarse)
             if self._escapes(signs):
-                ray = self._point()
-                signs = yield from self._price([ZERO] * len(objective))
+                yield from is_positive(combine(ray := self._point(), coarse), Step("ray"))
+                return Answer("unbounded", ray=ray)
         farkas = yield from self._dual.run(lower, upper, self._resting(signs, lower, upper))
         if farkas is not None:
             scaled = [int(-farkas.get(i, 0) * k) for i, k in enumerate(basis.matrix.scales)]
             return Answer("infeasible", farkas=tuple(scaled))
-        if ray is not None:
-            yield from is_positive(combine(ray, coarse), Step("ray"))
-            return Answer("unbounded", self._point(), ray=ray)
         settled = break_ties(basis, objective, (yield from self._dual.tied()))
         return Answer("optimal", self._point()) if settled else None
 

@@ -15,7 +15,7 @@ import blockopt
 
 KINKS = "Max\n p + 9 q + r\nst\n a: p + 2 q + 3 r <= 9\n b: 3 p + 2 q + 2 r <= 15\nEnd\n"
 MARKETS = "workshops.lp --parameters markets.csv"
-SQUARE = ["--where", "0 <= oil <= 4", "--where", "-1 <= dollar <= 1"]
+SQUARE = ["--where", "0 <= oil <= 4", "--where", "-1<=dollar<=1"]
 
 
 @pytest.fixture(autouse=True)
@@ -92,6 +92,8 @@ def test_every_command_takes_parameters(run):
         assert run(f"replay {tree} --cost prices.csv --json")["objective"] != solved["objective"]
         run(f"export {tree} --to dot -o tree.dot")
         assert "oil" in Path("tree.dot").read_text() and run(f"verify {tree} --strict")
+    run(f"regions {MARKETS} --cost prices.csv --tree o.json")
+    assert run(f"verify o.json --model {MARKETS}") and "made for other costs" in run.errors
     Path("markets.csv").write_text("name,oil,dollar\nchairs,1,1\n")
     assert "moves the costs in another way" in run(f"verify r.json --model {MARKETS}", status=1)
     run("verify r.json --model kinks.lp", status=1)

@@ -66,7 +66,9 @@ def test_faults_are_named_with_their_line(tmp_path, text, message):
     ("text", "meaning"),
     [
         ("s + 2 t <= 5", ["s + 2*t <= 5"]),
-        ("s <= 2 t <= 5", ["s <= 2*t", "2*t <= 5"]),
+        ("0 <= 2 t <= 5", ["0 <= 2*t", "2*t <= 5"]),
+        ("t/2 + s*3 <= 1", ["3*s + 1/2*t <= 1"]),
+        ("s <= 2*t <= 5", ["s <= 2*t", "2*t <= 5"]),
         ("-1/2*s ≥ t − 3", ["1/2*s + t <= 3"]),
         ("s + t = 1", ["1 <= s + t", "s + t <= 1"]),
         ("oil price > 2s", ["2*s <= oil price"]),
@@ -78,7 +80,20 @@ def test_conditions(text, meaning):
     assert [one.format(names) for one in read_condition(text, names)] == meaning
 
 
-@pytest.mark.parametrize("text", ["s", "s <=", "s * t <= 1", "s t <= 1", "2 * <= s", ""])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "s",
+        "s <=",
+        "s * t <= 1",
+        "s t <= 1",
+        "2 * <= s",
+        "",
+        "s <= 2 t <= 5",
+        "s/0 <= 1",
+        "s >= 0 t <= 2",
+    ],
+)
 def test_what_is_no_condition_is_refused(text):
     with pytest.raises(InputError):
         read_condition(text, ["s", "t"])

@@ -118,9 +118,23 @@ def test_a_false_integer_region_is_refuted_in_the_parameters():
     model = build_model([3, 1, 2], [[2, 1, 3]], [3], upper=1, integer=True)
     document = json.loads(text_of(regions(model, {"t": [0, 0, 1]})))
     assert verify(opened(document)).verdict == "proved" and z3_verdict(opened(document)) == "unsat"
+    wide = deepcopy(document)
+    first(wide)["corners"] = list(range(len(wide["corners"])))
+    assert "not optimal at a corner" in str(verify(opened(wide)).failure)
     with_a_neighbours_answer(document)
     (t,) = verify(opened(document)).failure.counterexample
     assert t < 2 and z3_verdict(opened(document)) == "sat"
+
+
+def test_corners_must_be_those_of_the_region_and_not_only_enclose_the_cell(document):
+    narrow = deepcopy(document)
+    narrow["domain"]["inequalities"][-1]["form"] = [-1, "-999/1000", 1, -1]
+    assert "outside the domain" in str(verify(opened(narrow)).failure)
+    doubled, seen = deepcopy(document), []
+    for result in (end["result"] for end in doubled["ends"]):
+        result["corners"] *= 1 + (result["x"] in seen)
+        seen.append(result["x"])
+    assert "different corners" in str(verify(opened(doubled)).failure)
 
 
 def test_claims_and_stated_parameters(document):
@@ -130,4 +144,7 @@ def test_claims_and_stated_parameters(document):
     assert not verify(tree, lambda t, answer: answer.objective >= 6)
     assert "another way" in str(verify(tree, parameters=stated | {"t": {"x0": 1}}))
     assert '"t" is only in the tree' in str(verify(tree, parameters={"s": stated["s"]}))
+    assert verify(tree, parameters=COLUMNS).verdict == "proved"
+    with pytest.raises(InputError, match="read_parameters"):
+        verify(tree, parameters="file.csv")
     assert "no parameters" in str(verify(linquery.explore(max, 2), parameters=stated))

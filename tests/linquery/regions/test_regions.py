@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import combinations
 from random import Random
 
+import pandas
 import pytest
 import sympy
 import z3
@@ -219,6 +220,19 @@ def test_a_search_that_is_stopped_again_and_again_ends_with_the_same_regions(int
     assert tree.complete and len(tree.regions) == len(whole.regions)
 
 
+@settings(max_examples=40)
+@given(seed=st.integers(0, 10**6))
+def test_an_unfinished_tree_is_right_wherever_it_has_a_leaf(seed):
+    rng = Random(seed)
+    model, columns, where = random_task(rng, open_sides=0.1)
+    whole = regions(model, columns, where=where)
+    tree = regions(model, columns, where=where, max_regions=rng.randint(1, 4))
+    assert verify(tree).verdict == verify(whole).verdict
+    assert all(region in whole.regions for region in tree.regions)
+    assert all(tree.replay(at).objective == whole.replay(at).objective for at in probes(rng, whole))
+    assert tree.explore().regions == whole.regions
+
+
 def test_ctrl_c_keeps_what_is_finished_and_points_in_the_settings_are_not_trusted():
     model, columns, where = boxes(20, 2)
     tree, events = regions(model, columns, where=where, max_regions=0), []
@@ -273,6 +287,18 @@ def test_parameters_in_every_spelling():
     assert {t: -4.5} in first and first.values["p"] == Fraction(27, 7)
 
 
+def test_labels_order_and_strict_conditions_are_respected():
+    q, r = sympy.symbols("q r")
+    tree = regions(PLAN, vary=["r", "q"], where=sympy.And(q > 0, r <= 5))
+    assert tree.names == ("r", "q") and tree.replay([1, 9]).objective == solve(PLAN).objective
+    assert sum({} in region for region in tree.regions) == 1
+    assert not any({"q": 0} in region for region in tree.regions)
+    labelled = pandas.Series({"q": 9, "r": 1})
+    assert tree.replay(labelled).at == tree.replay(at=labelled).at == {"q": 9, "r": 1}
+    assert solve(PLAN, costs=labelled[::-1]).costs == solve(PLAN).tree.replay(labelled).costs
+    assert solve(PLAN, parameters={"t": {"q": 1}}, at=0.5).costs == (1, Fraction(19, 2), 1)
+
+
 def test_varied_costs_are_parameters_and_replay_takes_costs_too():
     tree = regions(PLAN, vary=["q"])
     assert [exact(region.interval[1]) for region in tree.regions[:2]] == [Fraction(6, 7), 2]
@@ -303,6 +329,7 @@ def test_varied_costs_are_parameters_and_replay_takes_costs_too():
         ({"parameters": {"q": sympy.Symbol("t")}}, "give expressions as costs="),
         ({"parameters": {"t": {"q": 1}}, "vary": ["p"]}, "not both"),
         ({"parameters": {"t": {"q": 1}}, "where": "s <= 1"}, 'no parameter "s"'),
+        ({"parameters": {"t": {"q": 1}}, "where": sympy.Symbol("s") <= 1}, 'no parameter "s"'),
         ({"parameters": ["t"]}, "a mapping like"),
     ],
 )

@@ -157,7 +157,18 @@ def test_a_change_of_one_cost_reads_no_other(monkeypatch):
     for replay in replays:
         assert replay.x and replay.objective and replay.still_optimal
         assert replay.followed == (replay.changed is None)
-        assert "vector" not in vars(replay._scenario)
+        assert replay._scenario._vector is None
+
+
+def test_the_trees_own_costs_may_be_changed_at_any_time():
+    tree = solve(build_model(list(range(1, 21)), [[1] * 20], [5], upper=1)).tree
+    first, second = tree.replay_many([{19: 25}, {18: 20}])
+    tree.costs = list(first.costs)
+    assert (first.objective, second.objective, tree.replay({}).objective) == (95, 91, 95)
+    tree.costs[0] = 100
+    assert tree.replay({1: 3}).objective == 179
+    tree.costs = None
+    assert (second.objective, second.still_optimal) == (91, None)
 
 
 def test_a_table_on_workers_takes_the_same_ways():
