@@ -12,10 +12,11 @@ from __future__ import annotations
 
 import time
 from collections import OrderedDict, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import chain
+from statistics import median
 
 from linquery.algebra.cones import Cone, Ints, lowest_terms, row_of
 from linquery.algebra.forms import combine
@@ -34,9 +35,11 @@ from linquery.trees.parameters import Parameters
 _AHEAD = 32
 """Corners that are handed out before the first result is in, as work for so many workers.
 
-An LP in one process takes them one at a time, so that each warm start is near the one before. An
+An LP in this process takes them one at a time, so that each warm start is near the one before. An
 integer program never does: which of two equally good points it finds depends on the order.
 """
+
+_QUICK = 0.04  # seconds; quicker solves stay here, where they lose no time to travel or a far start
 
 _BUILDING = 2.5  # the tree of some pieces takes about so many times as long as their envelope
 
@@ -89,28 +92,32 @@ class RegionSearch:
         """
         half = (deadline.remaining() or 0) / 2
         self._review(list(self.envelope.cones))
-        asked: deque[Ints] = deque()
-        ahead = _AHEAD if tasks.is_parallel or self._program.integer else 1
+        asked: dict[Ints, Callable[[], Resolved] | None] = {}  # None if it is in the pipeline
+        recent: deque[float] = deque(maxlen=_AHEAD)
         try:
             while self.infeasible is None and self.envelope.bounded.has_point:
-                if max_regions is not None and self._progress().leaves >= max_regions:
+                finished, left = self._progress().leaves, deadline.remaining()
+                building = _BUILDING * self._mapping * finished / (len(self.envelope.cones) or 1)
+                if max_regions is not None and finished >= max_regions:
                     return
-                left, share = (
-                    deadline.remaining(),
-                    self._progress().leaves / (len(self.envelope.cones) or 1),
-                )
-                if left is not None and left <= min(half, _BUILDING * share * self._mapping):
+                if left is not None and left <= min(half, building):
                     return
+                here = not tasks.is_parallel or (len(recent) == _AHEAD and median(recent) < _QUICK)
+                ahead = 1 if here and not self._program.integer else _AHEAD
                 while len(asked) < ahead and (corner := self._next(asked)) is not None:
-                    tasks.put(self._task(resolver, corner, deadline))
-                    asked.append(corner)
+                    task = self._task(resolver, corner, deadline)
+                    asked[corner] = task if here else None
+                    if not here:
+                        tasks.put(task)
                 if not asked:
                     return
-                if not self._is_open(corner := asked.popleft()):
+                own = asked.pop(corner := next(iter(asked)))
+                if self._is_open(corner):
+                    found = tasks.get(deadline.remaining()) if own is None else own()
+                    recent.append(found.seconds)
+                    self._use(corner, found, resolver)
+                elif own is None:
                     tasks.skip()
-                    continue
-                finished = self._progress().leaves
-                self._use(corner, tasks.get(deadline.remaining()), resolver)
                 if listener is not None and self._progress().leaves > finished:
                     listener(self._progress())
         except LimitError:
@@ -120,7 +127,7 @@ class RegionSearch:
     def _progress(self) -> Progress:
         return Progress(len(self.envelope.cones) - len(self._unfinished), len(self._unfinished))
 
-    def _next(self, asked: deque[Ints]) -> Ints | None:
+    def _next(self, asked: Collection[Ints]) -> Ints | None:
         """An open corner of the first piece in line that has one."""
         cones = self.envelope.cones
         if not cones:

@@ -7,6 +7,7 @@ whoever owns the costs: it is no linear algorithm, and nothing that it does is r
 from __future__ import annotations
 
 import pickle
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -35,6 +36,7 @@ class Resolved:
     duals: tuple[Sequence[int], int] | None = None
     """In place of the answer's: their values, as numerators and one denominator."""
     stats: Stats = field(default_factory=Stats)
+    seconds: float = 0
 
 
 class Resolver:
@@ -77,10 +79,10 @@ def resolve(
     resolver: Resolver, costs: Vector, start: Any, deadline: Deadline, ties: Ties = "always"
 ) -> Resolved:
     """`Resolver.solve` within a time limit: the task that a worker runs."""
-    monitor = Monitor(time_limit=deadline.remaining())
+    monitor, started = Monitor(time_limit=deadline.remaining()), time.monotonic()
     with paused_gc():
         resolved = monitor.enforce(lambda: resolver.solve(costs, start, monitor, ties))
-    return replace(resolved, stats=monitor.stats)
+    return replace(resolved, stats=monitor.stats, seconds=time.monotonic() - started)
 
 
 @lru_cache(1)

@@ -33,6 +33,8 @@ WAYS = {
 }
 """Each value of `Replay.how` in words."""
 
+_LONG = 50  # entries of an x that is worth converting only once
+
 
 @dataclass(frozen=True)
 class Change:
@@ -147,11 +149,13 @@ class Replay(Displayed):
         """For a program: "optimal", "infeasible" or "unbounded"."""
         return self._answer.status
 
-    @cached_property
+    @property
     def x(self) -> tuple[mpq, ...] | None:
         """For a program: the optimal point, or a feasible one if it is unbounded."""
+        if (x := self._answer.x) is None or len(x) < _LONG:
+            return None if x is None else tuple(map(mpq, x))
         if self._resolved is not None:
-            return as_mpq(self._answer.x)
+            return self._found_x
         return Baseline.of(self._tree).stored(self._answer).x
 
     @property
@@ -182,6 +186,10 @@ class Replay(Displayed):
         if not isinstance(self._known, Answer):
             raise AttributeError("the tree is about a function, not a program: use .result")
         return self._known
+
+    @cached_property
+    def _found_x(self) -> tuple[mpq, ...] | None:
+        return as_mpq(self._answer.x)
 
     @cached_property
     def _found_value(self) -> mpq | None:

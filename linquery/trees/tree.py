@@ -228,8 +228,7 @@ class Tree(Structure):
         [c1, c0]
         """
         baseline, deadline = Baseline.of(self), Deadline.after(time_limit)
-        with paused_gc():
-            attempts = [Attempt(baseline, baseline.scenario(c), grow) for c in vectors]
+        attempts = [Attempt(baseline, baseline.scenario(c), grow) for c in vectors]
         if executor is None and jobs in (None, 1):
             return [self._replay(attempt, deadline) for attempt in attempts]
         found = [attempt.look_up() for attempt in attempts]

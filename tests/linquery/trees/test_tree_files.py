@@ -33,6 +33,14 @@ def test_version_1_is_read():
     }
 
 
+def test_version_2_with_parameters_corners_and_differences_is_read_and_written_back():
+    file = FOLDER / "version2_regions.json"
+    tree = load(file)
+    assert verify(tree).verdict == "proved" and z3_verdict(tree, complete=True) == "unsat"
+    assert [region.interval for region in tree.regions] == [(0, 1), (1, 2), (2, None)]
+    assert tree.replay({"t": 3}).objective == 38 and text_of(tree) == file.read_text()
+
+
 @pytest.mark.parametrize("file", [PROGRAM, FUNCTION])
 def test_version_1_is_written_back_whole_as_version_2(file):
     upgraded = json.loads(file.read_text()) | {"version": 2, "definitions": []}
