@@ -46,6 +46,8 @@ class Solved:
 class Attempt:
     """One replay, in steps, so that the solver may run elsewhere."""
 
+    __slots__ = ("_baseline", "_grow", "_inside", "_left_at", "_scenario", "_tree")
+
     def __init__(self, baseline: Baseline, scenario: Scenario, grow: bool) -> None:
         self._tree, self._baseline, self._scenario = baseline.tree, baseline, scenario
         self._inside = self._baseline.admits(scenario)

@@ -25,12 +25,12 @@ Where: TypeAlias = Iterable[Any] | Callable[[list[Any]], Any]
 
 def vector(values: Iterable[Any]) -> Vector:
     """Exact numbers from a list, an array or the like."""
-    if type(values) not in (list, tuple) and (
-        isinstance(values, (str, bytes, Mapping, set)) or not isinstance(values, Iterable)
-    ):
-        raise InputError(f"a cost vector must be a list of numbers, not a {type(values).__name__}")
-    if getattr(getattr(values, "dtype", None), "name", "") in ("int64", "float64"):
-        values = values.tolist()  # type: ignore[attr-defined]
+    if type(values) not in (list, tuple):
+        if isinstance(values, (str, bytes, Mapping, set)) or not isinstance(values, Iterable):
+            kind = type(values).__name__
+            raise InputError(f"a cost vector must be a list of numbers, not a {kind}")
+        if str(getattr(values, "dtype", "")) in ("int64", "float64"):
+            values = values.tolist()  # type: ignore[attr-defined]
     return tuple([value if type(value) is int else rational(value) for value in values])
 
 
@@ -46,18 +46,22 @@ def by_label(values: Any) -> Any:
 
 def cost_vector(tree: Structure, c: Costs | None) -> Vector:
     """The whole cost vector that `c` stands for. None is the tree's own."""
-    if type(c) not in (list, tuple) and tree.names is not None:
-        c = [c] if tree.parameters is not None and is_scalar(c) else by_label(c)
-    if c is None or (type(c) not in (list, tuple) and isinstance(c, Mapping)):
-        known = dict(enumerate(tree.costs or ())) | by_index(tree, c or {})
-        if len(known) < tree.dimension:
-            raise InputError("the tree has no costs of its own, so every cost must be given")
-        c = [known[j] for j in range(tree.dimension)]
-    costs = vector(c)
+    costs = vector(c if isinstance(c, (list, tuple)) else _listed(tree, c))
     if len(costs) != tree.dimension:
         stated = counted(tree.dimension, _noun(tree))
         raise InputError(f"the tree has {stated}, but {len(costs):,} were given")
     return costs
+
+
+def _listed(tree: Structure, c: Any) -> Any:
+    if tree.names is not None:
+        c = [c] if tree.parameters is not None and is_scalar(c) else by_label(c)
+    if c is not None and not isinstance(c, Mapping):
+        return c
+    known = dict(enumerate(tree.costs or ())) | by_index(tree, c or {})
+    if len(known) < tree.dimension:
+        raise InputError("the tree has no costs of its own, so every cost must be given")
+    return [known[j] for j in range(tree.dimension)]
 
 
 def only_one(c: Costs | None, at: Costs | None) -> Costs | None:

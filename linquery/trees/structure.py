@@ -162,9 +162,8 @@ class Structure:
 
     def target(self, branch: Branch) -> int:
         """The reference at which a branch arrives."""
-        return (
-            self.root if branch == ROOT else (self.yes if branch.answer else self.no)[branch.node]
-        )
+        node, answer = branch
+        return self.root if node < 0 else (self.yes if answer else self.no)[node]
 
     def follow(self, point: Sequence[int]) -> tuple[int, int]:
         """The reference at which a `homogeneous` point ends up, and the questions on its way."""
