@@ -25,10 +25,9 @@ class Valuation(Computed[Rational]):
     mpq(9,2)
     """
 
-    _sweep_at = _FIRST_SWEEP
-
     def __init__(self, point: Sequence[int]) -> None:
         self._point = point
+        self._sweep_at = _FIRST_SWEEP
 
     @staticmethod
     def at(c: Iterable[Rational]) -> Valuation:
