@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from math import lcm
 from typing import Any, TypeAlias
 
@@ -28,6 +29,7 @@ MAX_EXPONENT = 100_000  # so that a few characters cannot stand for a huge numbe
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?)([0-9]+))?")
 _FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
 _EXACT = 2.0**53  # a whole float below this prints as itself
+_LONG_VECTOR = 50  # entries; for fewer, setting up a cache takes longer than converting them
 _SHORT = 18  # digits; int() is quickest on short text, and refuses very long text
 
 
@@ -110,6 +112,13 @@ def divide(numerator: Rational, denominator: Rational) -> Rational:
     """The exact quotient."""
     quotient = mpq(numerator, denominator)
     return int(quotient) if quotient.denominator == 1 else quotient
+
+
+def as_mpq(vector: Sequence[Rational] | None) -> tuple[mpq, ...] | None:
+    """Numbers as users get them. In a long vector equal ones are one object, which saves memory."""
+    if vector is None:
+        return None
+    return tuple(map(mpq if len(vector) < _LONG_VECTOR else cache(mpq), vector))
 
 
 def floor(value: Rational) -> int:

@@ -17,6 +17,7 @@ from linquery.errors import LimitError
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle
 from linquery.program import Answer, Program, Status, Vector
+from linquery.rationals import as_mpq
 from linquery.running.path import DeferredPath, Path, Round
 from linquery.support.garbage import paused_gc
 from linquery.support.printing import Displayed, render
@@ -72,7 +73,7 @@ class Solution(Displayed):
     @cached_property
     def x(self) -> tuple[mpq, ...] | None:
         """The optimal point, or a feasible one if the program is unbounded."""
-        return _numbers(self.answer.x)
+        return as_mpq(self.answer.x)
 
     @cached_property
     def values(self) -> dict[str, mpq]:
@@ -104,12 +105,12 @@ class Solution(Displayed):
     @property
     def farkas(self) -> tuple[mpq, ...] | None:
         """Multipliers of the rows that prove the program infeasible."""
-        return _numbers(self.answer.farkas)
+        return as_mpq(self.answer.farkas)
 
     @property
     def ray(self) -> tuple[mpq, ...] | None:
         """A direction from `x` in which the objective improves for ever."""
-        return _numbers(self.answer.ray)
+        return as_mpq(self.answer.ray)
 
     @property
     def proof(self) -> str | None:
@@ -212,7 +213,7 @@ def run_solver(
     x, bound = monitor.interim() if monitor.interim else (None, None)
     objective = None if x is None else mpq(sum(map(mul, costs, x), program.offset))
     raise Stopped(
-        reason, _numbers(x), objective, None if bound is None else Valuation.at(costs).value(bound)
+        reason, as_mpq(x), objective, None if bound is None else Valuation.at(costs).value(bound)
     )
 
 
@@ -224,7 +225,3 @@ def _repeat(solver: Solver[Answer], costs: Vector) -> tuple[Answer, Path]:
 def _restore(archive: Archive, answer: Answer) -> tuple[Answer, Path]:
     with paused_gc():
         return answer, archive.path()
-
-
-def _numbers(vector: Vector | None) -> tuple[mpq, ...] | None:
-    return None if vector is None else tuple(map(mpq, vector))

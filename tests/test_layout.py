@@ -80,6 +80,8 @@ def test_solving_and_verifying_need_no_heavy_library():
     )
     assert "gmpy2" in loaded
     assert loaded.isdisjoint(["sympy", "numpy", "matplotlib", "ipywidgets", "distributed", "tqdm"])
+    # These read numeric costs, and are for those who own them.
+    assert loaded.isdisjoint(["parametric.simplex.sifting", "parametric.simplex.tableau"])
 
 
 def test_the_command_line_parses_without_loading_the_solvers():

@@ -116,6 +116,11 @@ def named(names: Sequence[str], values: Sequence[Rational]) -> dict[str, str]:
     return {name: format_rational(value) for name, value in zip(names, values) if value}
 
 
+def ends_text(low: Rational | None, high: Rational | None) -> tuple[str, str]:
+    """The ends of an interval, where None is infinite."""
+    return "-inf" if low is None else number_text(low), "inf" if high is None else number_text(high)
+
+
 def field(label: str, text: str) -> str:
     """A line of a summary."""
     return f"{label:<11}{text}"

@@ -30,7 +30,8 @@ def run(arguments: Namespace) -> int:
     grow(tree, arguments, clock, "leaves")
     groups, everything = tree.solutions(), arguments.all or arguments.json
     shown = groups if everything else groups[:SHOWN]
-    places = _places(tree, shown, max(_LEAST_SECONDS, time.monotonic() - started))
+    seconds, left = max(_LEAST_SECONDS, time.monotonic() - started), clock.remaining()
+    places = _places(tree, shown, seconds if left is None else min(seconds, left))
     if arguments.json:
         solutions = [_data(group, place, tree) for group, place in zip(groups, places)]
         print_json({"leaves": len(tree.leaves), "complete": tree.complete, "solutions": solutions})
@@ -51,14 +52,16 @@ def run(arguments: Namespace) -> int:
 
 def _places(tree: Tree, groups: Sequence[Group], seconds: float) -> Sequence[Region | None]:
     """Where each x is optimal, which only a complete tree can tell."""
+    if not tree.complete:
+        return [None] * len(groups)
     regions = RegionTable(tree)
-    answers = [g.result if tree.complete and g.result.status == "optimal" else None for g in groups]
+    answers = [g.result if g.result.status == "optimal" else None for g in groups]
     try:
         return Monitor(time_limit=seconds).enforce(
             lambda: [answer and regions.of(answer) for answer in answers]
         )
     except LimitError:
-        say("warning: too many costs vary to say where each solution is optimal")
+        say("warning: there was no time to find where each solution is optimal")
         return [None] * len(groups)
 
 

@@ -9,12 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from blockopt.cli.models import read_model, read_values, varied
+from blockopt.cli.models import read_columns, read_model, read_values, varied
 from blockopt.cli.output import say
 from blockopt.cli.progress import progress_bar
 from blockopt.cli.workers import executor_for
 from blockopt.files.conditions import read_condition
-from blockopt.files.parameters import read_parameters
 from blockopt.trees import empty_tree, load
 from linquery.errors import InputError
 from linquery.monitor import Monitor
@@ -28,16 +27,13 @@ def starting_tree(arguments: Namespace, clock: Monitor) -> Tree:
     model = clock.enforce(lambda: read_model(arguments))
     names = model.program.names
     vary = None if arguments.vary is None else varied(arguments.vary, names)
-    parameters = None
-    if arguments.parameters is not None:
-        parameters = read_parameters(arguments.parameters, names, arguments.encoding)
     fresh = empty_tree(
         model,
         arguments.method,
         arguments.relax,
         vary,
         None,
-        parameters,
+        read_columns(arguments, names),
         at=read_values(arguments.at),
         for_regions=arguments.command == "regions",
     )

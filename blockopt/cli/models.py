@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from blockopt.files import find_variable, read, read_costs
+from blockopt.files.parameters import read_parameters
 from blockopt.model import Model
 from linquery.errors import InputError
 from linquery.rationals import Rational, parse_rational
@@ -29,6 +30,14 @@ def read_model(arguments: Namespace) -> Model:
         return model
     names = model.program.names
     return replace(model, costs=read_costs(arguments.cost, names, model.costs, arguments.encoding))
+
+
+def read_columns(
+    arguments: Namespace, names: Sequence[str]
+) -> dict[str, dict[str, Rational]] | None:
+    """What --parameters holds for variables with these names, if it is given."""
+    path = arguments.parameters
+    return None if path is None else read_parameters(path, names, arguments.encoding)
 
 
 def varied(text: str, names: Sequence[str]) -> list[int]:

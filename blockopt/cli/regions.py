@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from io import BytesIO
 from typing import Any
 
-from blockopt.cli.answers import SHOWN, field, named
+from blockopt.cli.answers import SHOWN, ends_text, field, named
 from blockopt.cli.growing import grow, starting_tree
 from blockopt.cli.models import check_output
 from blockopt.cli.output import Exit, print_json, print_lines
@@ -20,7 +20,7 @@ from linquery.rationals import format_rational
 from linquery.regions.table import Region
 from linquery.support.names import printable
 from linquery.support.storage import write_atomically
-from linquery.support.text import counted, number_text
+from linquery.support.text import counted
 from linquery.trees.differences import changed_entries
 from linquery.trees.tree import Tree
 
@@ -122,11 +122,7 @@ def _breakpoints(tree: Tree, regions: Sequence[tuple[str, Region]], everything: 
     names, before = tree.result_names or (), None
     rows = [("", f"{(tree.names or ('',))[0]} from", "to", "objective", "x, and then its changes")]
     for number, region in regions:
-        low, high = region.interval or (None, None)
-        ends = (
-            "-inf" if low is None else number_text(low),
-            "inf" if high is None else number_text(high),
-        )
+        ends = ends_text(*region.interval or (None, None))
         if region.objective is None:
             rows.append(
                 (

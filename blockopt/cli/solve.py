@@ -12,16 +12,16 @@ from blockopt.api import solver_for
 from blockopt.cli.answers import (
     SHOWN,
     Presentation,
+    ends_text,
     exact,
     field,
     named,
     table,
     vector_lines,
 )
-from blockopt.cli.models import read_model, read_values
+from blockopt.cli.models import read_columns, read_model, read_values
 from blockopt.cli.output import Exit, print_json, print_lines, say
 from blockopt.cli.progress import progress_bar
-from blockopt.files.parameters import read_parameters
 from blockopt.sensitivity.affine_costs import affine_costs
 from blockopt.solver import PAPER_LINKS, ModelSolver
 from linquery.errors import LimitError
@@ -93,8 +93,7 @@ def _prepare(arguments: Namespace) -> tuple[ModelSolver, Parameters | None, Vect
     solver = solver_for(model, arguments.method, arguments.relax)
     if len(solver.layout.links) > PAPER_LINKS and solver.method != "auto":
         say(f"{solver.method} is very slow beyond {PAPER_LINKS} linking rows; auto is not")
-    path, names = arguments.parameters, model.program.names
-    columns = None if path is None else read_parameters(path, names, arguments.encoding)
+    columns = read_columns(arguments, model.program.names)
     return solver, *affine_costs(model, columns, None, read_values(arguments.at))
 
 
@@ -161,14 +160,7 @@ def _structure_line(solver: ModelSolver) -> str:
 
 def _range_lines(ranges: Ranges | None, solution: Solution, everything: bool) -> Iterator[str]:
     if ranges is not None:
-        rows = (
-            (
-                name,
-                f"{'-inf' if low is None else number_text(low)} to "
-                f"{'inf' if high is None else number_text(high)}",
-            )
-            for name, (low, high) in ranges.items()
-        )
+        rows = ((name, " to ".join(ends_text(*ends))) for name, ends in ranges.items())
         title = (
             f"{'costs' if solution.at is None else 'values'} at which the solution stays optimal"
         )

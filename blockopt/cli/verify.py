@@ -8,9 +8,9 @@ from typing import Any
 
 import linquery
 from blockopt.cli.answers import exact, named, vector_lines
+from blockopt.cli.models import read_columns
 from blockopt.cli.output import Exit, print_json, print_lines, say
 from blockopt.files import read
-from blockopt.files.parameters import read_parameters
 from blockopt.model import Model
 from linquery.driver import Solver
 from linquery.errors import InputError
@@ -29,11 +29,7 @@ def run(arguments: Namespace) -> int:
     model = None if arguments.model is None else read(arguments.model, encoding=arguments.encoding)
     costs = None if model is None else _costs_in_order(model, tree)
     point = costs if costs is None or tree.parameters is None else _located(tree.parameters, costs)
-    parameters = None
-    if arguments.parameters is not None:
-        parameters = read_parameters(
-            arguments.parameters, tree.result_names or (), arguments.encoding
-        )
+    parameters = read_columns(arguments, tree.result_names or ())
     if tree.program is not None and tree.program.integer:
         tree.solver = _challenger(tree.program, tree.settings)
     report = linquery.verify(

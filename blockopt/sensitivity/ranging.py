@@ -25,9 +25,8 @@ from parametric.solution import Solution
 
 Ranges: TypeAlias = dict[str, tuple[mpq | None, mpq | None]]
 
-_JUST_BEYOND = mpq(
-    1, 1024
-)  # relative; any positive step is exact, and a short one takes few pivots
+_JUST_BEYOND = mpq(1, 1024)
+"""Relative. Any positive step is exact, and a short one takes few pivots."""
 
 
 def cost_ranges(

@@ -25,7 +25,7 @@ from math import gcd
 from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
-from linquery.algebra.cones import Ints, slide
+from linquery.algebra.cones import Ints, opposite, slide
 from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import CONSTANT
@@ -152,7 +152,7 @@ class FeasibleSet:
                 meter((len(rows) + 2 * len(owners)) * len(point))
             k = min(useful)[1]
             speed = abs(rates[k])
-            along = directions[k] if rates[k] < 0 else tuple([-a for a in directions[k]])
+            along = directions[k] if rates[k] < 0 else opposite(directions[k])
             point = slide(point, speed, excess, along)
             for i, rate in enumerate(rates):
                 if rate and i != k:

@@ -28,16 +28,15 @@ from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
 from linquery.program import Answer, Status, Vector
-from linquery.rationals import Rational, divide
+from linquery.rationals import Rational, as_mpq, divide
 from linquery.regions.envelope import Envelope, ValuePiece
-from linquery.replaying.stored import as_mpq
 from linquery.support.printing import Displayed, render
 from linquery.trees import arguments
 from linquery.trees.arguments import Costs
 from linquery.trees.cells import Cell
 from linquery.trees.domain import Restriction
 from linquery.trees.parameters import cost_form
-from linquery.trees.structure import REGIONS, Leaf, Structure
+from linquery.trees.structure import Leaf, Structure
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,7 +120,7 @@ class RegionTable:
     def optimal(self) -> list[Region]:
         """A region for each piece of the optimal value that has the most dimensions of any."""
         answers = [leaf.result for leaf in self._tree.leaves if leaf.result.status == "optimal"]
-        if REGIONS in self._tree.settings and not self._tree.complete:
+        if self._tree.is_of_regions and not self._tree.complete:
             answers = [answer for answer in answers if answer.corners is not None]
         pieces: dict[frozenset[Ints], tuple[Answer, list[Ints]]] = {}
         for answer in {self._value(answer): answer for answer in reversed(answers)}.values():

@@ -216,7 +216,6 @@ def _other(branch: Branch) -> Branch:
 
 
 def _sources(tree: Structure) -> tuple[object, ...]:
-    costs = tree.costs and tuple(
-        tree.costs
-    )  # a list may have changed in place, so it is never the same
+    """Costs in a list may have changed in place, so they never count as the same."""
+    costs = tree.costs and tuple(tree.costs)
     return costs, tree.names, tree.domain, tree.program, tree.parameters, tree.query, tree.ends

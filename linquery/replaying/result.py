@@ -15,10 +15,10 @@ from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
 from linquery.monitor import Stats
 from linquery.program import Answer, RegionCorner, Status, Vector
+from linquery.rationals import as_mpq
 from linquery.replaying.baseline import Baseline
 from linquery.replaying.resolver import Resolved, Resolver
 from linquery.replaying.scenario import Scenario
-from linquery.replaying.stored import as_mpq
 from linquery.running.algorithms import Step
 from linquery.running.results import convert_result, evaluate
 from linquery.support.printing import Displayed
@@ -153,7 +153,7 @@ class Replay(Displayed):
     def x(self) -> tuple[mpq, ...] | None:
         """For a program: the optimal point, or a feasible one if it is unbounded."""
         if (x := self._answer.x) is None or len(x) < _LONG:
-            return None if x is None else tuple(map(mpq, x))
+            return as_mpq(x)
         if self._resolved is not None:
             return self._found_x
         return Baseline.of(self._tree).stored(self._answer).x

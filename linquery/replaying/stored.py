@@ -7,7 +7,7 @@ path. They hold on a far larger cell than the path's, since they say nothing of 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 from gmpy2 import mpq
@@ -18,8 +18,8 @@ from linquery.algebra.packed import Packed, pack, unpack
 from linquery.checker.answers import check_farkas, check_numbers, conditions
 from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
-from linquery.program import Answer, Program, Vector
-from linquery.rationals import Rational
+from linquery.program import Answer, Program
+from linquery.rationals import Rational, as_mpq
 from linquery.replaying.index import IndexedForms
 from linquery.replaying.resolver import Resolver
 from linquery.replaying.scenario import Scenario
@@ -122,8 +122,3 @@ class StoredAnswer:
         if not probe(terms):  # it has no costs, as for a basic variable
             return False
         return self._parameters is not None or leading_term(terms)[1] > 0
-
-
-def as_mpq(vector: Vector | None) -> tuple[mpq, ...] | None:
-    """Numbers as users get them. Equal ones are one object, which saves time and memory."""
-    return None if vector is None else tuple(map(cache(mpq), vector))

@@ -132,6 +132,11 @@ class Structure:
         return self.program.names if self.program else self.names
 
     @property
+    def is_of_regions(self) -> bool:
+        """Whether a search for regions made it. Without parameters the key may be a user's own."""
+        return self.parameters is not None and REGIONS in self.settings
+
+    @property
     def open_branches(self) -> int:
         """The number of branches that are neither explored nor closed."""
         return len(self.query) + 1 - len(self.ends)

@@ -31,7 +31,7 @@ from linquery.trees.cells import Cell
 from linquery.trees.exploration import Progress, extend
 from linquery.trees.parameters import Parameters
 from linquery.trees.reading import read_tree
-from linquery.trees.structure import REGIONS, ROOT, Leaf, Structure
+from linquery.trees.structure import ROOT, Leaf, Structure
 from linquery.trees.substitution import in_parameters
 from linquery.trees.writing import tree_text
 
@@ -277,7 +277,7 @@ class Tree(Structure):
         if self.complete:
             return self
         with pipeline(executor, jobs) as tasks:
-            if REGIONS in self.settings:
+            if self.is_of_regions:
                 find_regions(self, self._needed_solver(), tasks, max_leaves, time_limit, listener)
             else:
                 extend(

@@ -175,3 +175,15 @@ def test_names_stay_text(run):
     text = run("regions kinks.lp --parameters odd.csv --plot odd.png --tree t.json")
     assert "\x1b" not in text
     assert Fraction(run("replay t.json --json --at", "$\\frac{$ price=1")["objective"]) == 45
+
+
+def test_the_time_limit_covers_finding_where_solutions_are_optimal(run, monkeypatch):
+    def endless(*_):
+        while True:
+            time.sleep(0.01)
+
+    monkeypatch.setattr("blockopt.cli.explore._LEAST_SECONDS", 10**6)
+    monkeypatch.setattr("linquery.regions.table.RegionTable.of", endless)
+    found = run("explore kinks.lp --vary q --tree t.json --time-limit 2 --json")
+    assert found["complete"] and [one["where"] for one in found["solutions"]] == [None] * 3
+    assert "no time" in run.errors

@@ -18,7 +18,7 @@ from small_trees import text_of, z3_verdict
 
 import blockopt
 from blockopt import build_model, regions, solve
-from linquery import Form, Inequality, InputError, verify
+from linquery import Form, Inequality, InputError, Tree, verify
 
 SHAPES = [[(1, 3)], [(2, 4)], [(1, 2), (1, 2)], [(3, 3)]]
 
@@ -336,3 +336,9 @@ def test_varied_costs_are_parameters_and_replay_takes_costs_too():
 def test_slips_are_explained(options, message):
     with pytest.raises(InputError, match=message):
         regions(PLAN, **options)
+
+
+def test_a_users_own_setting_called_regions_changes_nothing():
+    solver = solve(PLAN).solver
+    tree = Tree.empty(solver, program=PLAN.program, settings={"regions": ["north"]}).explore()
+    assert tree.complete and tree.settings == {"regions": ["north"]}
