@@ -93,7 +93,7 @@ class ModelSolver:
         if program.integer:
             from proximity.solver import IntegerSolver
 
-            return IntegerSolver(program, self.layout, self.method)
+            return IntegerSolver(program, self.layout, self.method, self.blocks is not None)
         lp = block_lp(program, self.layout, None if self.method == "auto" else PAPER_LINKS)
         return BlockSolver(lp, self.method, program, self.layout.variables(), self.layout.rows())
 

@@ -60,7 +60,7 @@ class Monitor:
                 raise InputError(f"{name} must be a number or None, not {limit!r}")
         self.listener = listener
         self.queries = self.rounds = self.evaluations = 0
-        self.interim: Callable[[], tuple[Vector | None, Form]] | None = None
+        self.interim: Callable[[], tuple[Vector | None, Form | None]] | None = None
         """Set by a search that can tell its best point so far and a bound on the optimum."""
         self.referee = Referee()
         """Judges the answers of users' blocks. The driver brings a new one to each run."""

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from linquery.algebra.forms import Form
+from linquery.certificates.coding import Certificate
 from linquery.rationals import Rational
 from linquery.support.printing import Displayed, render
 
@@ -69,11 +70,13 @@ class Program(Displayed):
 class RegionCorner(NamedTuple):
     """A vertex θ/t of a region of parameters, or with t = 0 a direction in which it has no end.
 
-    `point` is (θ, t). An LP has `duals` there: numbers, for the costs t·c₀ + H·θ.
+    `point` is (θ, t). An LP has `duals` there: numbers, for the costs t·c₀ + H·θ. An integer
+    program has a `certificate`, whose forms are constants.
     """
 
     point: Vector
     duals: Vector | None
+    certificate: Certificate | None = None
 
 
 @dataclass(frozen=True)
@@ -105,10 +108,20 @@ class Answer:
     """For an integer program, the name of the argument that settled it."""
     corners: tuple[RegionCorner, ...] | None = field(default=None, repr=False)
     """In a tree of regions, in place of `duals`: x is optimal at each, and so between them."""
+    certificate: Certificate | None = field(default=None, repr=False, compare=False)
+    """For an integer program, in place of `duals` or `farkas`: steps that cover all its points."""
 
     @property
-    def lacks_certificate(self) -> bool:
+    def needs_integrality(self) -> bool:
         """Whether it has no duals, Farkas multipliers or ray, as only an integer program's may."""
         if self.corners is not None:
             return any(corner.duals is None for corner in self.corners)
         return self.duals is None and self.farkas is None and self.ray is None
+
+    @property
+    def lacks_certificate(self) -> bool:
+        """Whether it has none of those, and no steps that prove it either."""
+        if not self.needs_integrality:
+            return False
+        parts = [self] if self.corners is None else [c for c in self.corners if c.duals is None]
+        return any(one.certificate is None or one.certificate.is_trusted for one in parts)

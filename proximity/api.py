@@ -74,7 +74,7 @@ def solve_relaxation(problem: IntegerProgram, c: Any, method: str = "auto") -> S
     (mpq(1,1), mpq(4,3))
     """
     monitor, layout = Monitor(), layout_of(problem)
-    program = with_implied_bounds(problem.program, monitor)
+    program = with_implied_bounds(problem.program, monitor)[0]
     if is_open(program):
         raise InputError(
             "the relaxation over integer hulls needs a finite range for every variable"

@@ -8,20 +8,26 @@ an unknown λ like every other block algorithm.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
 from operator import mul, sub
 from typing import Any, TypeAlias
 
 from linquery.algebra.forms import Form, first_unused_index
+from linquery.certificates.steps import ProofStep
 from linquery.monitor import Monitor
 from linquery.program import Hull, Program, Row, Vector
 from linquery.running.algorithms import Algorithm, hide_infinitesimals
-from parametric.blocks.base import Block, Context, Optimum
+from parametric.auto.method import auto
+from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.vertices import Vertices
 from parametric.prepare.layout import Layout, assemble, local_bounds, local_rows
 from parametric.problem import BlockLP
+from proximity.rounding.incumbent import Incumbent
 from proximity.structure.enumeration import few_points
 
-IntegerMethod: TypeAlias = Callable[[BlockLP, Sequence[Form], Context], Algorithm[Vector]]
+IntegerMethod: TypeAlias = Callable[["IntegerHull", Sequence[Form], Context], Algorithm[Incumbent]]
+"""Searches a block until the incumbent that it returns has a proof."""
 
 
 class EnumeratedHull(Vertices):
@@ -73,8 +79,22 @@ class IntegerHull(Block):
         return Vertices([[0] * self.size])
 
     def best(self, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
-        inner = self._solver(self.lp, objective, context.nested())
-        return Optimum((yield from hide_infinitesimals(inner, first_unused_index(objective))))
+        inner = self._solver(self, objective, context.nested())
+        incumbent = yield from hide_infinitesimals(inner, first_unused_index(objective))
+        if incumbent.point is None:
+            raise Infeasible
+        return Optimum(tuple(incumbent.point()))
+
+    def prove(self, objective: Sequence[Form], context: Context) -> Algorithm[ProofStep | None]:
+        """The steps which show that no point beats a best one. The default method finds them."""
+        incumbent = yield from self._solver(self, objective, replace(context.nested(), method=auto))
+        return (yield from incumbent.steps())
+
+    @cached_property
+    def program(self) -> Program:
+        """The block's integer points."""
+        names, integer = ("",) * self.size, frozenset(range(self.size))
+        return Program(names, self.lower, self.upper, tuple(self.constraints), integer=integer)
 
 
 def over_hulls(

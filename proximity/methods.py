@@ -1,59 +1,163 @@
-"""From the relaxation to an integer optimum, by the run's method.
+"""From a program with whole data to its integer optimum, by the run's method.
 
-`npt` and `megiddo` use the paper's dynamic program, in `rounding`. `auto` uses its own searches.
+`npt` and `megiddo` solve the relaxation over hulls, and round it by the paper's dynamic program.
+`auto` has two searches, and the structure alone decides how much of the work each gets:
+
+* tables on the same relaxation, which are quick for few linking rows;
+* branch and price, which alone is left for many rows or continuous variables.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 
-from linquery.algebra.forms import Form
-from linquery.program import Vector
+from linquery.algebra.forms import Form, combine, without_epsilons
+from linquery.program import Program
 from linquery.running.algorithms import Algorithm
+from parametric.auto.master import NARROW
 from parametric.auto.method import auto
 from parametric.blocks.base import Context, Infeasible
+from parametric.prepare.layout import Layout, local_program
 from parametric.problem import BlockLP
-from proximity.auto.portfolio import search_in_turns
+from proximity.auto.tables import lattice_bound, search_by_tables
+from proximity.auto.turns import Resumable, Turn, take_turns
+from proximity.branching.search import branch_and_price
+from proximity.hulls import IntegerHull, over_hulls
 from proximity.rounding.deepening import deepen
 from proximity.rounding.dynamic_program import TreeTrial
-from proximity.rounding.incumbent import Incumbent
-from proximity.rounding.losses import Relaxation, find_losses, relax
+from proximity.rounding.evidence import from_relaxation
+from proximity.rounding.incumbent import RELAXATION, Incumbent, ready
+from proximity.rounding.losses import Losses, Relaxation, find_losses, relax
 from proximity.rounding.radius import Radius
+from proximity.structure.strength import is_priced_quickly, strong_blocks
+
+FEW_LINKS = 6
+"""Up to so many linking rows, tables come first. They grow exponentially with that number."""
+
+_BRANCHING_DELAY = 30_000
+_DELAY_PER_VARIABLE = 60
+"""Work in which the tables settle most programs with few linking rows before branching starts."""
+
+_ASIDE = 6  # the weight of a search that is seldom the quicker one
 
 
-def integer_optimum(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Vector]:
-    """An optimal integer point of a block. Raises Infeasible."""
-    incumbent = Incumbent()
-    relaxation = yield from relax(lp, objective, context)
-    yield from round_relaxation(
-        lp, objective, objective, relaxation, incumbent, context, is_vertex=False
-    )
-    if incumbent.point is None:
-        raise Infeasible
-    return tuple(incumbent.point())
+@dataclass(frozen=True)
+class IntegerTask:
+    """A program with whole data, numbered in the order of its layout, and what to maximise.
+
+    The relaxation over hulls needs finite bounds. It gets `boxed`, and an objective that is `tilted`
+    by infinitesimals so that ties are not broken towards the far sides of the box.
+    """
+
+    program: Program
+    layout: Layout
+    objective: Sequence[Form]
+    boxed: Program
+    tilted: Sequence[Form]
+    given: bool = False
+    """Whether the layout's blocks are the user's choice."""
+
+
+def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
+    """The default method. It ends when the incumbent has a proof."""
+    program, layout, r = task.program, task.layout, len(task.layout.links)
+    blocks = strong_blocks(program, layout, task.given)
+    turns = branching(task, incumbent, context, blocks)
+    if len(program.integer) == len(program.lower) and r <= NARROW:
+        own = {tuple(part.rows()) for part in layout.parts}
+        tables = by_hulls(task, incumbent, context)
+        if r <= FEW_LINKS and (r <= 3 or all(tuple(block.rows()) in own for block in blocks)):
+            delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)
+            weight = max(1, 4 - r)
+            turns = [Turn(tables), *(Turn(t.search, delay, weight * t.weight) for t in turns)]
+        else:
+            turns.append(Turn(tables, 0, _ASIDE))
+    yield from take_turns(turns, incumbent)
+
+
+def branching(
+    task: IntegerTask, incumbent: Incumbent, context: Context, blocks: Sequence[Layout] | None = None
+) -> list[Turn]:
+    """Branch and price. Beside it runs branching without blocks, which finds points early."""
+    program = task.program
+    blocks = strong_blocks(program, task.layout, task.given) if blocks is None else blocks
+    run = partial(branch_and_price, program, task.objective, incumbent, context.monitor)
+    if not blocks:
+        return [Turn(run(()))]
+    is_quick = is_priced_quickly(local_program(program, blocks[0]))
+    return [Turn(run(blocks)), Turn(run(()), 0, 2 * _ASIDE if is_quick else 1)]
+
+
+def by_hulls(
+    task: IntegerTask,
+    incumbent: Incumbent,
+    context: Context,
+    rounding: Callable[[Losses, Radius], Algorithm[None]] | None = None,
+) -> Algorithm[None]:
+    """Solve the relaxation over hulls and round it. If it has no point, that has no evidence."""
+    lp = over_hulls(task.boxed, task.layout, integer_optimum, context.monitor)
+    with suppress(Infeasible):
+        x, lam = yield from relax(lp, task.tilted, context)
+        relaxation = Relaxation(x, [without_epsilons(form, 0) for form in lam])
+        is_vertex = task.tilted is task.objective or any(task.objective)
+        yield from round_relaxation(
+            lp, task.objective, relaxation, incumbent, context, is_vertex, rounding
+        )
+    if incumbent.proof is None and context.method is not auto:
+        incumbent.conclude(RELAXATION, ready(None))
 
 
 def round_relaxation(
     lp: BlockLP,
     objective: Sequence[Form],
-    tilted: Sequence[Form],
     relaxation: Relaxation,
     incumbent: Incumbent,
     context: Context,
-    *,
     is_vertex: bool,
+    rounding: Callable[[Losses, Radius], Algorithm[None]] | None = None,
 ) -> Algorithm[None]:
-    """Search until the incumbent has a proof. `is_vertex` promises that the relaxation is one.
-
-    `tilted` is the objective for which the relaxation was solved.
-    """
+    """Search until the incumbent has a proof. `is_vertex` promises that the relaxation is one."""
+    evidence = partial(from_relaxation, lp, objective, relaxation, context)
+    yield from incumbent.measure_from(combine(relaxation.x, objective), evidence)
     if all(a.denominator == 1 for a in relaxation.x):
-        return (yield from incumbent.offer(Form(), lambda: relaxation.x))
-    monitor = context.monitor
+        yield from incumbent.offer(incumbent.level, lambda: relaxation.x)
+    if incumbent.proof is not None:
+        return
     losses = yield from find_losses(lp, objective, relaxation, context)
-    radius = Radius(lp, relaxation.x, losses.base, is_vertex, monitor)
-    if context.method is not auto:
-        return (yield from deepen(TreeTrial, losses, incumbent, monitor, radius.within))
-    yield from search_in_turns(
-        lp, objective, tilted, relaxation, losses, radius, incumbent, monitor
-    )
+    radius = Radius(lp, relaxation.x, losses.base, is_vertex, context.monitor)
+    if rounding is not None:
+        yield from rounding(losses, radius)
+    elif context.method is auto:
+        yield from search_by_tables(losses, incumbent, radius.within)
+    else:  # within a parametric search, where only tables can work with the unknown λ
+        bound = Resumable(_discarded(lattice_bound(losses, incumbent)))
+
+        def before_widening(window: int) -> Algorithm[None]:
+            yield from bound.advance(window * window * 4)
+
+        yield from deepen(TreeTrial, losses, incumbent, radius.within, before_widening)
+
+
+def integer_optimum(
+    hull: IntegerHull, objective: Sequence[Form], context: Context
+) -> Algorithm[Incumbent]:
+    """Search a block that is too large to list."""
+    incumbent, lp = Incumbent(), hull.lp
+
+    def tables() -> Algorithm[None]:
+        relaxation = yield from relax(lp, objective, context)
+        yield from round_relaxation(lp, objective, relaxation, incumbent, context, False)
+
+    turns = [Turn(tables())]
+    if context.method is auto:
+        tree = branch_and_price(hull.program, objective, incumbent, context.monitor, ())
+        turns.append(Turn(tree, _BRANCHING_DELAY))
+    yield from take_turns(turns, incumbent)
+    return incumbent
+
+
+def _discarded(algorithm: Algorithm[object]) -> Algorithm[None]:
+    yield from algorithm

@@ -6,15 +6,21 @@ Nothing here looks at the costs, and nothing changes the set of feasible points 
 
 from __future__ import annotations
 
+from collections.abc import Container, Sequence
 from dataclasses import replace
-from math import gcd
+from itertools import product
+from math import gcd, inf
+from typing import Any
 
+from linquery.algebra.forms import constant_form
+from linquery.certificates.steps import DualBound, Implied, Multiplier, ProofStep, Split
 from linquery.monitor import Monitor
 from linquery.program import Bound, Program, Row, Vector
 from linquery.rationals import Rational, ceil, common_denominator, divide, floor
 from parametric.prepare.layout import Layout
 from parametric.prepare.recession import dependent_columns
-from proximity.structure.lattice import has_integer_solution
+from parametric.simplex.vectors import combination
+from proximity.structure.lattice import fractional_combination
 from proximity.theory.bounds import linked_norm_bound
 
 
@@ -35,22 +41,39 @@ def with_integer_data(program: Program) -> Program | None:
         if program.integer.issuperset(terms):
             low, high = _inwards(low, high)
         rows.append(Row(name, {j: a // divisor for j, a in whole.items()}, low, high))
-    ranges = [*zip(lower, upper), *(row[2:] for row in rows)]
-    if any(low is not None and high is not None and low > high for low, high in ranges):
+    if crosses([*lower, *(row.lower for row in rows)], [*upper, *(row.upper for row in rows)]):
         return None
     return replace(program, lower=tuple(lower), upper=tuple(upper), rows=tuple(rows))
 
 
-def passes_lattice_test(program: Program, monitor: Monitor) -> bool:
-    """Whether the all-integer equations can be solved in integers, with fixed variables fixed."""
+def lattice_refutation(program: Program, monitor: Monitor) -> ProofStep | None:
+    """A proof that the all-integer equations have no integer solution, if they have none.
+
+    Some combination of them then has whole coefficients and a side that is not whole.
+    """
     pairs = enumerate(zip(program.lower, program.upper))
     fixed = {j: low for j, (low, high) in pairs if low is not None and low == high}
-    rows, rhs = [], []
-    for _, terms, low, high in program.rows:
+    equations, rows, rhs = [], [], []
+    for i, (_, terms, low, high) in enumerate(program.rows):
         if low is not None and low == high and program.integer.issuperset(terms):
+            equations.append((i, low))
             rows.append({j: int(a) for j, a in terms.items() if j not in fixed})
             rhs.append(int(low - sum(terms[j] * fixed[j] for j in terms.keys() & fixed.keys())))
-    return has_integer_solution(rows, rhs, monitor)
+    factors = fractional_combination(rows, rhs, monitor)
+    if factors is None:
+        return None
+    total = {j: int(a) for j, a in combination(factors, rows).items()}
+    side: Rational = sum([a * rhs[k] for k, a in factors.items()])
+
+    def refuted(sign: int, value: int) -> DualBound:
+        terms = [(equations[k], -sign * a) for k, a in factors.items()]
+        terms.append(((len(program.rows), value), sign))
+        multipliers = [Multiplier(i, constant_form(a), at) for (i, at), a in terms]
+        return DualBound(fixed, multipliers, farkas=sign * (side - value))
+
+    if list(total.values()) == [1]:  # that split would be a bound, and not a row
+        total, factors, side = dict.fromkeys(total, -1), {k: -a for k, a in factors.items()}, -side
+    return Split(total, floor(side), refuted(1, floor(side)), refuted(-1, ceil(side)))
 
 
 def is_open(program: Program) -> bool:
@@ -58,29 +81,64 @@ def is_open(program: Program) -> bool:
     return None in program.lower or None in program.upper
 
 
-def with_implied_bounds(program: Program, monitor: Monitor) -> Program:
+def with_implied_bounds(program: Program, monitor: Monitor) -> tuple[Program, list[Implied]]:
     """Close each open side that a single row and the other bounds imply, as long as one does."""
-    bounds = [list(program.lower), list(program.upper)]
+    lower, upper, reasons = list(program.lower), list(program.upper), []
+    order = sorted(range(len(program.rows)), key=lambda i: len(program.rows[i].terms))
     closed = is_open(program)
     while closed:
         closed = False
-        for _, terms, low, high in sorted(program.rows, key=lambda row: len(row.terms)):
+        for i, side in product(order, (1, -1)):
             monitor.check()
-            for sign, side in ((1, high), (-1, low)):
-                if side is None:
-                    continue
-                # Read as Σ a·x ≤ limit. Each term is least at one of its variable's bounds.
-                least = {j: (sign * a, bounds[sign * a < 0][j]) for j, a in terms.items()}
-                unknown = [j for j, (_, bound) in least.items() if bound is None]
-                room = sign * side - sum(a * b for a, b in least.values() if b is not None)
-                for j in () if len(unknown) > 1 else unknown or least:
-                    a, bound = least[j]
-                    if bounds[a > 0][j] is None:
-                        implied = (bound or 0) + divide(room, a)
-                        rounded = floor(implied) if a > 0 else ceil(implied)
-                        bounds[a > 0][j] = rounded if j in program.integer else implied
-                        closed = True
-    return replace(program, lower=tuple(bounds[0]), upper=tuple(bounds[1]))
+            if new := tighten(program.rows[i], side, lower, upper, program.integer, only_open=True):
+                reasons.append(Implied(i, side, new))
+                closed = True
+    return replace(program, lower=tuple(lower), upper=tuple(upper)), reasons
+
+
+def tighten(
+    row: Row,
+    side: int,
+    lower: list[Any],
+    upper: list[Any],
+    integer: Container[int],
+    only_open: bool = False,
+) -> list[int]:
+    """Narrow variables in place by the upper (1) or lower (−1) side of a row, and list them.
+
+    A continuous variable only gets a bound where it has none, or one that crosses its other.
+    """
+    limit = row.upper if side > 0 else row.lower
+    if limit is None:
+        return []
+    # Read as Σ a·x ≤ limit. Each term is least at one of its variable's bounds.
+    room, unknown, widest = side * limit, [], 0
+    for j, a in row.terms.items():
+        near, far = (lower[j], upper[j]) if a * side > 0 else (upper[j], lower[j])
+        if near is None:
+            unknown.append(j)
+        else:
+            room -= side * a * near
+        if near is None or far is None:
+            widest = inf  # type: ignore[assignment]
+        elif (swing := side * a * (far - near)) > widest:
+            widest = swing
+    narrowed = []
+    for j in () if len(unknown) > 1 or widest <= room else unknown or row.terms:
+        a = side * row.terms[j]
+        near, ends = (lower[j], upper) if a > 0 else (upper[j], lower)
+        if ends[j] is None or not (
+            only_open or a * (ends[j] - (near or 0)) <= room or (j not in integer and room >= 0)
+        ):
+            bound = (near or 0) + divide(room, a)
+            ends[j] = bound if j not in integer else floor(bound) if a > 0 else ceil(bound)
+            narrowed.append(j)
+    return narrowed
+
+
+def crosses(lower: Sequence[Bound], upper: Sequence[Bound]) -> bool:
+    """Whether some lower bound is above its upper one."""
+    return any(a is not None and b is not None and a > b for a, b in zip(lower, upper))
 
 
 def without_lines(program: Program, x: Vector) -> Program:

@@ -1,40 +1,53 @@
 """Integer programs from start to end (sections 4 to 6), as one linear algorithm.
 
-Make the data integral and the bounds finite, solve the relaxation over the blocks' integer hulls,
-and round its optimal vertex. The answer names the argument that proves it.
+Make the data whole, search by the run's method, and ask the conditions of the certificate just as
+the checker will write them. So no answer is returned whose proof does not hold at c.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from operator import sub
-from typing import TYPE_CHECKING
+from itertools import compress
+from typing import TYPE_CHECKING, TypeAlias
 
 from linquery.algebra.forms import ZERO, Form, add_multiple, combine, constant_form, defined
+from linquery.algebra.packed import PackedForms, pack
+from linquery.certificates.coding import Certificate
+from linquery.certificates.steps import (
+    BlockBound,
+    DualBound,
+    Implied,
+    Listing,
+    ProofStep,
+    Propagation,
+    Proximity,
+)
+from linquery.checker.answers import integer_conditions
+from linquery.checker.rejection import Rejected
+from linquery.checker.steps import StepChecker
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import common_denominator, simplify
-from linquery.running.algorithms import Algorithm
+from linquery.running.algorithms import Algorithm, Batch, Step
 from parametric.auto.method import auto
-from parametric.blocks.base import Context, Infeasible
-from parametric.prepare.layout import Layout, block_lp
+from parametric.blocks.base import Context
+from parametric.prepare.layout import Layout, block_lp, local_program, renumbered
 from parametric.prepare.open_bounds import find_point, maximize
 from parametric.prepare.recession import inward_direction
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.solver import method_named
-from proximity.auto.branching import MOST_ROWS, Branching
 from proximity.auto.exhaustive import best_of, candidates
-from proximity.auto.portfolio import relax_or_branch
-from proximity.hulls import over_hulls
-from proximity.methods import integer_optimum, round_relaxation
+from proximity.auto.turns import take_turns
+from proximity.methods import IntegerTask, branching, search
+from proximity.paper_method import PaperMethod
 from proximity.preparation import (
     boxed,
+    crosses,
     is_open,
-    passes_lattice_test,
+    lattice_refutation,
     safe_radius,
     with_implied_bounds,
     with_integer_data,
@@ -45,29 +58,32 @@ from proximity.rounding.incumbent import ENUMERATION, LATTICE, RELAXATION, Incum
 if TYPE_CHECKING:
     from linquery.replaying.resolver import Resolver
 
+Rounder: TypeAlias = Callable[[IntegerTask, Incumbent, Context], PaperMethod]
+
 
 @dataclass(frozen=True)
 class IntegerSolver:
-    """A program with integer variables, its layout and a method. Call it to start a run."""
+    """A program with integer variables, its layout and a method. Call it to start a run.
+
+    `given` says that the layout's blocks are the user's choice.
+    """
 
     program: Program
     layout: Layout
     method: str = "auto"
+    given: bool = False
+    rounder: Rounder = PaperMethod
 
     def __post_init__(self) -> None:
-        if len(self.program.integer) == len(self.program.names):
-            return
-        if self.method != "auto" or len(self.program.rows) > MOST_ROWS:
+        if self.method != "auto" and len(self.program.integer) < len(self.program.names):
             raise InputError(
                 "the model mixes integer and continuous variables, which is outside the paper: "
-                f"only --method auto solves such a model, with up to {MOST_ROWS} rows; "
-                "--relax drops integrality"
+                "only --method auto solves such a model; --relax drops integrality"
             )
 
     def __call__(self, monitor: Monitor, start: Vector | None = None) -> Algorithm[Answer]:
         """`start` is a feasible point, which the search then has to beat."""
-        context = Context(method_named(self.method), monitor)
-        return _IntegerRun(self.program, self.layout, context, start).solve(self._few_points)
+        return _IntegerRun(self, Context(method_named(self.method), monitor), start).solve()
 
     def resolver(self) -> Resolver:
         """For solving again and again, from earlier solutions."""
@@ -76,122 +92,144 @@ class IntegerSolver:
         return IntegerResolver(self)
 
     @cached_property
-    def _few_points(self) -> list[Vector] | None:
+    def checker(self) -> StepChecker:
+        """It remembers the points of the blocks from run to run."""
+        return StepChecker(self.program)
+
+    @cached_property
+    def few_points(self) -> list[Vector] | None:
+        """Those of a tiny program, for the default method."""
         if self.method != "auto" or len(self.program.integer) < len(self.program.names):
             return None
         return candidates(self.program)
 
 
 class _IntegerRun:
-    """Points and objectives here are in the order of the layout."""
+    """Points, objectives and steps here are in the order of the layout."""
 
-    def __init__(
-        self, program: Program, layout: Layout, context: Context, start: Vector | None
-    ) -> None:
-        self._program, self._context = program, context
-        self._mixed = len(program.integer) < len(program.names)
-        if self._mixed:
-            layout = Layout(range(len(program.rows)), (), range(len(program.names)))
-        self._layout = _with_links(layout)
+    def __init__(self, solver: IntegerSolver, context: Context, start: Vector | None) -> None:
+        self._solver, self._program, self._context = solver, solver.program, context
+        self._layout = _with_links(solver.layout)
         self._variables = self._layout.variables()
-        self._costs = SignedCosts(program, self._variables)[:]
+        self._costs = SignedCosts(solver.program, self._variables)[:]
         self._start = start and tuple(start[j] for j in self._variables)
+        self._implied: list[Implied] = []
 
-    def solve(self, few_points: Sequence[Vector] | None) -> Algorithm[Answer]:
-        try:
-            answer = yield from self._solve() if few_points is None else self._compare(few_points)
-        except Infeasible:
-            answer = Answer("infeasible", proof=RELAXATION)
-        if answer.status == "infeasible":
-            farkas = find_point(block_lp(self._program, self._layout), self._context).farkas
-            answer = answer if farkas is None else replace(answer, farkas=farkas, proof=RELAXATION)
-        return self._restated(answer)
+    def solve(self) -> Algorithm[Answer]:
+        points, monitor = self._solver.few_points, self._context.monitor
+        if points is not None:
+            ordered = [tuple(point[j] for j in self._variables) for point in points]
+            best = (yield from best_of(ordered, self._costs)) if points else None
+            return (yield from self._certain(best, ENUMERATION, Listing()))
+        whole = with_integer_data(self._program)
+        if whole is None:
+            return (yield from self._certain(None, LATTICE, None))
+        program = local_program(whole, self._layout)
+        if (refutation := lattice_refutation(program, monitor)) is not None:
+            return (yield from self._certain(None, LATTICE, refutation))
+        program, self._implied = with_implied_bounds(program, monitor)
+        if self._implied and crosses(program.lower, program.upper):
+            return (yield from self._certain(None, RELAXATION, None))
+        layout, costs = renumbered(self._layout), self._costs
+        task = IntegerTask(program, layout, costs, program, costs, self._solver.given)
+        return (yield from self._solve_open(task) if is_open(program) else self._search(task))
 
-    def _compare(self, points: Sequence[Vector]) -> Algorithm[Answer]:
-        if not points:
-            return Answer("infeasible", proof=ENUMERATION)
-        ordered = [tuple(point[j] for j in self._variables) for point in points]
-        return Answer("optimal", (yield from best_of(ordered, self._costs)), proof=ENUMERATION)
-
-    def _solve(self) -> Algorithm[Answer]:
-        monitor, layout = self._context.monitor, self._layout
-        program = with_integer_data(self._program)
-        if program is None or not passes_lattice_test(program, monitor):
-            return Answer("infeasible", proof=LATTICE)
-        program = with_implied_bounds(program, monitor)
-        if not is_open(program):
-            return (yield from self._solve_bounded(program, self._costs, self._costs))
-        lp = block_lp(program, layout)
-        naive = yield from maximize(lp, self._costs, replace(self._context, method=auto))
+    def _solve_open(self, task: IntegerTask) -> Algorithm[Answer]:
+        """The LP says whether there is a ray. If so any point will do, and otherwise a near one."""
+        program, context = task.program, replace(self._context, method=auto)
+        naive = yield from maximize(block_lp(program, task.layout), self._costs, context)
         if naive.x is None:
-            raise Infeasible
-        center = self._restated(Answer("optimal", naive.x)).x or ()
-        program, radius = without_lines(program, center), safe_radius(program, layout)
-        # The tilt keeps ties from being broken towards the far sides of the box.
-        objective = self._costs if naive.ray is None else [ZERO] * lp.size
-        inward = inward_direction(program.rows, program.lower, program.upper)
-        tilt = Form.epsilon(0)
-        tilted = [add_multiple(f, inward[j], tilt) for f, j in zip(objective, self._variables)]
-        if naive.ray is None:
-            return (
-                yield from self._solve_bounded(boxed(program, center, radius), objective, tilted)
-            )
-        answer = yield from self._any_point(program, center, radius, tilted)
-        if answer.x is None:
+            step = yield from self._by_branching(task, Incumbent())
+            return (yield from self._certain(None, RELAXATION, step))
+        objective = self._costs if naive.ray is None else [ZERO] * len(self._costs)
+        task = replace(task, objective=objective, tilted=objective)
+        if len(program.integer) == len(program.lower):
+            radius, tilt = safe_radius(program, task.layout), Form.epsilon(0)
+            inward = inward_direction(program.rows, program.lower, program.upper)
+            tilted = [add_multiple(form, a, tilt) for form, a in zip(objective, inward)]
+            box = boxed(without_lines(program, naive.x), naive.x, radius)
+            task = replace(task, boxed=box, tilted=tilted)
+        answer = yield from self._search(task)
+        if naive.ray is None or answer.x is None:
             return answer
         k = common_denominator(naive.ray)
-        return Answer("unbounded", answer.x, ray=tuple(simplify(k * a) for a in naive.ray))
+        ray = self._restated(Answer("unbounded", ray=tuple(simplify(k * a) for a in naive.ray))).ray
+        return Answer("unbounded", answer.x, ray=ray)
 
-    def _any_point(
-        self, program: Program, center: Vector, radius: int, tilt: Sequence[Form]
-    ) -> Algorithm[Answer]:
-        """Small boxes are quick to search. Only the full radius can show that there is no point."""
-        level, size = [ZERO] * len(tilt), 2
-        while size < radius:
-            with suppress(Infeasible):
-                answer = yield from self._solve_bounded(boxed(program, center, size), level, tilt)
-                if answer.x is not None:
-                    return answer
-            size *= size
-        return (yield from self._solve_bounded(boxed(program, center, radius), level, tilt))
+    def _search(self, task: IntegerTask) -> Algorithm[Answer]:
+        context, incumbent, has_costs = self._context, Incumbent(), task.objective is self._costs
+        if has_costs:
+            context.monitor.interim = lambda: self._interim(incumbent)
+        if has_costs and (start := self._start):
+            yield from incumbent.offer(defined(combine(start, self._costs)), lambda: start)
+        paper = None if context.method is auto else self._solver.rounder(task, incumbent, context)
+        yield from search(task, incumbent, context) if paper is None else paper.run()
+        x, proof = incumbent.point and tuple(incumbent.point()), incumbent.proof or RELAXATION
+        if x is not None and not has_costs:
+            return self._restated(Answer("unbounded", x))
+        # Tables are no proof if they lean on the box or on the radius.
+        if answer := (yield from self._answer(x, proof, (yield from incumbent.steps()))):
+            return answer
+        if paper is not None and (helper := (yield from paper.other_proof())) is not None:
+            if answer := (yield from self._answer(x, proof, (yield from helper.steps()))):
+                return answer
+            incumbent = helper
+        elif paper is not None:
+            trusted = Answer("infeasible" if x is None else "optimal", x, proof=proof)
+            return replace(self._restated(trusted), certificate=Certificate(Proximity()))
+        again = Incumbent()
+        again.value, again.point = incumbent.value, incumbent.point
+        step = yield from self._by_branching(task, again)
+        x = again.point and tuple(again.point())
+        return (yield from self._certain(x, again.proof or proof, step))
 
-    def _solve_bounded(
-        self, program: Program, objective: Sequence[Form], tilted: Sequence[Form]
-    ) -> Algorithm[Answer]:
-        context, has_costs = self._context, objective is self._costs
+    def _by_branching(self, task: IntegerTask, incumbent: Incumbent) -> Algorithm[ProofStep | None]:
+        context = replace(self._context, method=auto)
+        yield from take_turns(branching(task, incumbent, context), incumbent)
+        return (yield from incumbent.steps())
 
-        def watch(x: Vector, incumbent: Incumbent) -> None:
-            if has_costs:
-                context.monitor.interim = lambda: self._interim(x, incumbent)
+    def _certain(self, x: Vector | None, proof: str, step: ProofStep | None) -> Algorithm[Answer]:
+        answer = yield from self._answer(x, proof, step)
+        if answer is None:
+            raise InputError("the oracle contradicts itself: no cost vector gives all of its answers")
+        return answer
 
-        lp = over_hulls(program, self._layout, integer_optimum, context.monitor)
-        relaxation = yield from relax_or_branch(lp, objective, tilted, context, watch)
-        if isinstance(relaxation, Incumbent):
-            incumbent = relaxation
-        else:
-            watch(relaxation.x, incumbent := Incumbent())
-            if has_costs and (start := self._start):
-                loss = defined(combine(map(sub, relaxation.x, start), objective))
-                yield from incumbent.offer(loss, lambda: start)
-            if self._mixed:
-                integer = {k for k, j in enumerate(self._variables) if j in program.integer}
-                branching = Branching(lp, objective, tilted, relaxation, integer, incumbent)
-                yield from branching.run(context.monitor)
-            elif incumbent.proof is None:
-                yield from round_relaxation(
-                    lp, objective, tilted, relaxation, incumbent, context, is_vertex=has_costs
-                )
-        if incumbent.point is None:
-            return Answer("infeasible", proof=incumbent.proof)
-        return Answer("optimal", tuple(incumbent.point()), proof=incumbent.proof)
+    def _answer(
+        self, x: Vector | None, proof: str, step: ProofStep | None
+    ) -> Algorithm[Answer | None]:
+        """The answer with its certificate, if that holds at c."""
+        if x is None and (farkas := self._farkas) is not None:
+            return self._restated(Answer("infeasible", farkas=farkas, proof=RELAXATION))
+        answer = self._restated(Answer("infeasible" if x is None else "optimal", x, proof=proof))
+        answer = replace(answer, certificate=Certificate(self._root(step, answer.x)))
+        try:
+            needed = dict.fromkeys(map(pack, integer_conditions(self._solver.checker, answer)))
+        except Rejected:
+            return None
+        needed.pop((), None)
+        signs = yield Batch(PackedForms(list(needed)), Step("certificate"), exact=True)
+        return None if 1 in signs else answer
 
-    def _interim(self, relaxed: Vector, incumbent: Incumbent) -> tuple[Vector | None, Form]:
-        best = None if incumbent.point is None else tuple(incumbent.point())
-        bound = combine(relaxed, self._costs, -incumbent.floor)
-        bound = bound if self._program.maximize else -bound
-        return self._restated(Answer("optimal", best)).x, bound + constant_form(
-            self._program.offset
-        )
+    def _root(self, step: ProofStep | None, x: Vector | None) -> ProofStep | None:
+        """The step for the program in its own order, which makes all of it one block."""
+        step = Propagation(self._implied, step) if self._implied else step
+        variables, rows = self._variables, self._layout.rows()
+        if variables == sorted(variables) and rows == sorted(rows):
+            return step
+        if x is None:
+            return DualBound(blocks=[BlockBound(variables, rows, step, constant_form(-1))], farkas=1)
+        return DualBound(dict(compress(enumerate(x), x)), blocks=[BlockBound(variables, rows, step)])
+
+    @cached_property
+    def _farkas(self) -> Vector | None:
+        return find_point(block_lp(self._program, self._layout), self._context).farkas
+
+    def _interim(self, incumbent: Incumbent) -> tuple[Vector | None, Form | None]:
+        best = self._restated(Answer("optimal", incumbent.point and tuple(incumbent.point()))).x
+        if (bound := incumbent.bound) is None:
+            return best, None
+        offset = constant_form(self._program.offset)
+        return best, add_multiple(offset, 1 if self._program.maximize else -1, bound)
 
     def _restated(self, answer: Answer) -> Answer:
         return in_program_terms(answer, self._program, self._variables, self._layout.rows())

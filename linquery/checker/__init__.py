@@ -3,7 +3,11 @@
 shape           the parts of a tree fit together, and each query is affine in c
 premises        what follows from the answers on the way to a branch
 answers         when an `Answer` is right
-corners         when it is optimal on a cell because it is at the corners around it
+subproblems     what a step of an integer certificate is about
+steps           when such a step holds
+dual_bounds     the step that has multipliers
+tables          the dynamic program within it
+corners         when an answer is optimal on a cell because it is at the corners around it
 integer_points  all the points of a small integer program
 rivals          other points that refute an answer
 ratios          the supremum of a quotient over a case

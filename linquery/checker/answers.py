@@ -18,6 +18,7 @@ from typing import Any
 from linquery.algebra.forms import Form, combine, written_terms
 from linquery.algebra.inequalities import Inequality
 from linquery.checker.rejection import Rejected, require
+from linquery.checker.steps import StepChecker
 from linquery.program import Answer, Bound, Hull, Program, Vector
 from linquery.rationals import Rational
 from linquery.trees.parameters import Parameters, cost_form
@@ -37,6 +38,14 @@ def check_numbers(program: Program, answer: Answer, parameters: Parameters | Non
 
 
 def conditions(
+    program: Program, answer: Answer, parameters: Parameters | None = None
+) -> Iterator[Inequality]:
+    """Inequalities in c under which the answer's certificate holds, of whatever kind it is."""
+    yield from linear_conditions(program, answer, parameters)
+    yield from map(Inequality, integer_conditions(StepChecker(program), answer, parameters))
+
+
+def linear_conditions(
     program: Program, answer: Answer, parameters: Parameters | None = None
 ) -> Iterator[Inequality]:
     """Inequalities in c under which the duals prove x optimal, or the ray improves."""
@@ -65,6 +74,17 @@ def conditions(
         costs = [reduced[j] for j in variables]
         for point in points or ():
             yield Inequality(combine([sense * (p - x[j]) for j, p in zip(variables, point)], costs))
+
+
+def integer_conditions(
+    checker: StepChecker, answer: Answer, parameters: Parameters | None = None
+) -> Iterator[Form]:
+    """Forms that are at most zero wherever the answer's certificate proves it."""
+    if answer.certificate is not None and not answer.certificate.is_trusted:
+        program = checker.program
+        costs = parameters.forms if parameters else Form.costs(len(program.names))
+        objective = costs if program.maximize else [-form for form in costs]
+        yield from checker.conditions(answer.certificate.root, objective, answer.x)
 
 
 def check_farkas(program: Program, y: Vector) -> None:

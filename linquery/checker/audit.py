@@ -8,9 +8,11 @@ holds for it.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
+from itertools import chain
 
+from linquery.algebra.inequalities import Inequality
 from linquery.checker import answers
 from linquery.checker.claims import Claim, verdicts
 from linquery.checker.corners import CornerProofs
@@ -19,6 +21,7 @@ from linquery.checker.premises import Premises, Search
 from linquery.checker.rejection import Rejected, require
 from linquery.checker.rivals import compare_at, compare_on_cell
 from linquery.checker.shape import check_shape
+from linquery.checker.steps import TRUSTED, StepChecker
 from linquery.errors import LimitError
 from linquery.program import Answer, Program
 from linquery.trees.structure import Branch, Closed, Leaf, Structure
@@ -79,14 +82,12 @@ class Audit:
         answers.check_numbers(program, answer, self._tree.parameters)
         if answer.farkas is not None:
             answers.check_farkas(program, answer.farkas)
-        if answer.corners is not None:
-            self._corners.check(answer, premises)
-        needed = answers.conditions(program, answer, self._tree.parameters)
-        for missing in premises.unproved(needed, leaf.lemmas, leaf.witness):
-            raise Rejected(
-                f"the answer needs {missing.format(self._tree.names)}, "
-                "which no query or lemma on the way to it gives"
-            )
+        try:
+            self._check_certificate(program, leaf, premises)
+        except LimitError as error:
+            self.obstacle = str(error)
+            self.unproved[answer.status] += 1
+            return
         if answer.lacks_certificate:
             require(program.integer, f"the {answer.status} answer has no certificate")
             if self.obstacle is None:
@@ -95,14 +96,36 @@ class Audit:
                 except LimitError as error:
                     self.obstacle = str(error)
             if self.obstacle is not None:
+                parts = [answer, *(answer.corners or ())]
+                if any(one.certificate and one.certificate.is_trusted for one in parts):
+                    self.obstacle = TRUSTED
                 self.unproved[answer.status] += 1
                 return
         self.proved[answer.status] += 1
 
+    def _check_certificate(self, program: Program, leaf: Leaf, premises: Premises) -> None:
+        answer, parameters = leaf.result, self._tree.parameters
+        if answer.corners is not None:
+            self._corners.check(answer, premises)
+        needed: Iterable[Inequality] = answers.linear_conditions(program, answer, parameters)
+        if answer.certificate is not None:
+            steps = answers.integer_conditions(self._steps, answer, parameters)
+            needed = chain(needed, premises.not_asked(steps))
+        for missing in premises.unproved(needed, leaf.lemmas, leaf.witness):
+            raise Rejected(
+                f"the answer needs {missing.format(self._tree.names)}, "
+                "which no query or lemma on the way to it gives"
+            )
+
+    @cached_property
+    def _steps(self) -> StepChecker:
+        assert self._tree.program is not None
+        return StepChecker(self._tree.program)
+
     @cached_property
     def _corners(self) -> CornerProofs:
-        assert self._tree.program is not None and self._tree.parameters is not None
-        return CornerProofs(self._tree.program, self._tree.parameters, self._tree.domain)
+        assert self._tree.parameters is not None
+        return CornerProofs(self._steps, self._tree.parameters, self._tree.domain)
 
     @cached_property
     def _rivals(self) -> list[Answer]:

@@ -5,7 +5,7 @@ optimal for the costs of each corner, it is optimal for those of any sum of non-
 of them, and what is left to show is that (θ, 1) is such a sum for every θ of the cell.
 
 At a corner the duals are plain numbers. They bound the optimum whatever x is, so one check serves
-all the leaves that meet there.
+all the leaves that meet there. So does one of an integer program's certificate there.
 
 The corners are also what a tree reports as the region. So they must lie in the domain, and be the
 same for all leaves with one objective. In a complete tree they then span just that piece.
@@ -18,12 +18,14 @@ from functools import cache
 from operator import mul
 
 from linquery.algebra.cones import Cone, Ints, dot, facets, lowest_terms, opposite, row_of
-from linquery.algebra.forms import Form, terms_of
+from linquery.algebra.forms import Form, constant_form, terms_of
 from linquery.algebra.symbols import CONSTANT
+from linquery.certificates.coding import Certificate
 from linquery.checker.answers import dual_bound
 from linquery.checker.premises import Premises
 from linquery.checker.rejection import require
-from linquery.program import Answer, Program, RegionCorner, Vector
+from linquery.checker.steps import StepChecker
+from linquery.program import Answer, RegionCorner, Vector
 from linquery.rationals import Rational
 from linquery.trees.domain import Domain
 from linquery.trees.parameters import Parameters
@@ -32,8 +34,9 @@ from linquery.trees.parameters import Parameters
 class CornerProofs:
     """Checks the corners of the answers in one tree."""
 
-    def __init__(self, program: Program, parameters: Parameters, domain: Domain) -> None:
-        self._program, self._parameters = program, parameters
+    def __init__(self, steps: StepChecker, parameters: Parameters, domain: Domain) -> None:
+        program = self._program = steps.program
+        self._steps, self._parameters = steps, parameters
         self._sense, self._symbols = 1 if program.maximize else -1, range(len(parameters.names))
         self._bounds: dict[int, Rational] = {}  # by the identity of a corner, which the tree keeps
         self._best: dict[Vector, Rational] = {}
@@ -49,9 +52,13 @@ class CornerProofs:
         terms = terms_of(answer.objective - self._program.offset)
         value = [self._sense * terms.get(k, 0) for k in (*self._symbols, CONSTANT)]
         for corner in answer.corners:
+            own = sum(map(mul, value, corner.point))
             if corner.duals is not None:
-                reached = sum(map(mul, value, corner.point)) >= self._bound(corner)
+                reached = own >= self._bound(corner)
                 require(reached, "the duals of a corner do not show that x is optimal there")
+            elif corner.certificate is not None and self._bounds.get(id(corner)) != own:
+                self._check_steps(corner.certificate, corner.point, answer.x)
+                self._bounds[id(corner)] = own
         points = tuple(corner.point for corner in answer.corners)
         same = self._regions.setdefault(answer.objective, points) == points
         require(same, "two leaves with one objective have different corners")
@@ -63,7 +70,7 @@ class CornerProofs:
 
     def check_rivals(self, answer: Answer, rivals: Sequence[Answer]) -> None:
         """Reject if one of some feasible points is better than x at a corner."""
-        for point, _ in answer.corners or ():
+        for point, *_ in answer.corners or ():
             if point not in self._best:
                 costs = self._costs(point)
                 self._best[point] = max(sum(map(mul, costs, rival.x or ())) for rival in rivals)
@@ -75,6 +82,13 @@ class CornerProofs:
         return self._parameters.costs(
             [self._sense * a for a in point[:-1]], self._sense * point[-1]
         )
+
+    def _check_steps(self, certificate: Certificate, point: Vector, x: Vector | None) -> None:
+        if not certificate.is_trusted:
+            objective = list(map(constant_form, self._costs(point)))
+            for form in self._steps.conditions(certificate.root, objective, x):
+                holds = form.is_constant and form.constant <= 0
+                require(holds, "the steps of a corner do not show that x is optimal there")
 
     def _bound(self, corner: RegionCorner) -> Rational:
         if id(corner) not in self._bounds:

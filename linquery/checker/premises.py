@@ -16,7 +16,7 @@ from itertools import chain
 from typing import Protocol
 
 from linquery.algebra.definitions import arbitrary_cost
-from linquery.algebra.forms import combine, coprime, written_terms
+from linquery.algebra.forms import Form, combine, coprime, from_terms, written_terms
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import CONSTANT
 from linquery.algebra.valuation import Valuation
@@ -99,6 +99,20 @@ class Premises:
             raise Rejected(
                 f"the multipliers give {total.format(self.tree.names)}, which is no contradiction"
             )
+
+    def not_asked(self, forms: Iterable[Form]) -> Iterator[Inequality]:
+        """That each form is at most zero, except where just that question was answered with yes.
+
+        It is a short cut for the long lists of an integer certificate, which are asked last.
+        """
+        waiting = {frozenset(terms.items()): None for terms in map(written_terms, forms) if terms}
+        queries = self.tree.forms
+        for k, answer in reversed(self._trail.distinct):
+            if not waiting:
+                break
+            if answer:
+                waiting.pop(frozenset(zip(queries[k][::2], queries[k][1::2])), None)
+        return (Inequality(from_terms(dict(terms))) for terms in waiting)
 
     def unproved(
         self, claims: Iterable[Inequality], lemmas: Iterable[Multipliers], witness: Vector

@@ -22,8 +22,8 @@ MAX_DIMENSION = 10_000_000  # so that a short file cannot ask for lists that fil
 _MAX_PARAMETERS = 1000  # likewise, where cones of them are worked out
 
 _PARTS = {  # by status: what an answer must have, and what it may have besides
-    "optimal": ({"x", "objective"}, {"duals", "corners"}),
-    "infeasible": (set[str](), {"farkas"}),
+    "optimal": ({"x", "objective"}, {"duals", "corners", "certificate"}),
+    "infeasible": (set[str](), {"farkas", "certificate"}),
     "unbounded": ({"x", "ray"}, set[str]()),
 }
 
@@ -147,7 +147,7 @@ def _check_leaf(leaf: Leaf, tree: Structure, sound: _Sound) -> None:
     require(isinstance(answer, Answer), "the result is not an answer to the program")
     require(answer.status in list(_PARTS), "the status is not optimal, infeasible or unbounded")
     needed, allowed = _PARTS[answer.status]
-    for part in ("x", "objective", "duals", "farkas", "ray", "corners"):
+    for part in ("x", "objective", "duals", "farkas", "ray", "corners", "certificate"):
         if getattr(answer, part) is None:
             require(part not in needed, f'an {answer.status} answer needs "{part}"')
         else:
@@ -158,7 +158,7 @@ def _check_leaf(leaf: Leaf, tree: Structure, sound: _Sound) -> None:
         require(answer.duals is None, 'an answer cannot have both "duals" and "corners"')
         few = tree.parameters is not None and tree.dimension <= _MAX_PARAMETERS
         require(few, f'"corners" need a tree with parameters, and at most {_MAX_PARAMETERS:,}')
-        for point, duals in answer.corners:
+        for point, duals, _ in answer.corners:
             _check_length(point, tree.dimension + 1, "a corner")
             _check_length(duals, len(program.rows), "a corner's list of duals")
     _check_length(answer.duals, len(program.rows), '"duals"')

@@ -31,7 +31,7 @@ class ProgramText:
         self._program, self._parameters = program, parameters
         self._c, self._x, self._z = ([f"{s}{j}" for j in range(len(program.names))] for s in "cxz")
         self._box: Box | None = None
-        uncertified = (a.status == "optimal" and a.lacks_certificate for a in answers)
+        uncertified = (a.status == "optimal" and a.needs_integrality for a in answers)
         if program.integer and any(uncertified):
             try:
                 self._box = IntegerPoints(program, _STEPS).box()
@@ -93,7 +93,7 @@ class ProgramText:
         if answer.duals is not None:
             duals = list(map(c.form, answer.duals))
             parts.append(_call("priced", [*x, *duals]))
-        elif answer.corners is not None and not answer.lacks_certificate:
+        elif answer.corners is not None and not answer.needs_integrality:
             parts += self._between_corners(answer.corners, x, c)
         elif self._box is not None:
             parts.append(f"(not (and rival digits ({self._better} rival_value {self._value(x)})))")
@@ -106,7 +106,7 @@ class ProgramText:
     ) -> Iterator[str]:
         """That x is optimal at each corner, and that the parameters are a mixture of those."""
         assert self._parameters is not None
-        for point, duals in corners:
+        for point, duals, _ in corners:
             costs = self._parameters.costs(point[:-1], point[-1])
             yield _call("priced_at", [*map(number, costs), *x, *map(number, duals or ())])
         weights = [f"m{k}" for k in range(len(corners))]

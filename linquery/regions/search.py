@@ -19,13 +19,14 @@ from itertools import chain
 from statistics import median
 
 from linquery.algebra.cones import Cone, Ints, lowest_terms, row_of
-from linquery.algebra.forms import combine
+from linquery.algebra.forms import combine, constant_form
 from linquery.algebra.valuation import Valuation
 from linquery.errors import LimitError
 from linquery.program import Answer, Program, RegionCorner
-from linquery.rationals import homogeneous
+from linquery.rationals import homogeneous, simplify
 from linquery.regions.envelope import Envelope, ValuePiece
 from linquery.replaying.resolver import Resolved, Resolver, resolve
+from linquery.running.results import restate_result
 from linquery.support.parallel import Pipeline
 from linquery.trees.branches import Deadline
 from linquery.trees.differences import changed_entries
@@ -204,9 +205,13 @@ class RegionSearch:
 def _solve_at(
     resolver: Resolver, parameters: Parameters, corner: Ints, start: object, deadline: Deadline
 ) -> Resolved:
-    """The task for one corner. Its duals come back as numbers."""
+    """The task for one corner. Its duals or its certificate come back in numbers."""
     costs = parameters.costs(corner[:-1], corner[-1])
     found = resolve(resolver, costs, start, deadline, "if better")
+    if found.answer.certificate is not None:
+        value = Valuation.at(costs).value
+        answer = restate_result(found.answer, lambda form: constant_form(simplify(value(form))))
+        return replace(found, answer=answer)
     if found.duals is not None or found.answer.duals is None:
         return found
     *duals, denominator = homogeneous(map(Valuation.at(costs).value, found.answer.duals))
@@ -216,7 +221,7 @@ def _solve_at(
 def _proved(corner: Ints, found: Resolved) -> RegionCorner:
     """The multiple of the corner at which the duals are whole."""
     if found.duals is None:
-        return RegionCorner(corner, None)
+        return RegionCorner(corner, None, found.answer.certificate)
     duals, denominator = found.duals
     whole = lowest_terms([*(a * denominator for a in corner), *duals])
     return RegionCorner(whole[: len(corner)], whole[len(corner) :])

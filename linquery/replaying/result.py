@@ -175,7 +175,7 @@ class Replay(Displayed):
         if self._resolved is not None and (numbers := self._resolved[1].duals) is not None:
             return tuple(mpq(a, numbers[1]) for a in numbers[0])
         answer = self._answer if self._resolved is None else self.symbolic
-        if answer.corners is not None and not answer.lacks_certificate:
+        if answer.corners is not None and not answer.needs_integrality:
             return _mixed_duals(answer.corners, self._scenario.vector)
         return (
             None if answer.duals is None else tuple(map(self._scenario.values.value, answer.duals))

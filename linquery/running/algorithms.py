@@ -11,6 +11,7 @@ itself in the weak sense: sign +1 implies form ≥ 0.
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from linquery.algebra.forms import Form, costless_terms, without_epsilons
@@ -92,6 +93,28 @@ def lockstep(
         running = waiting
         signs = (yield Batch(forms, step, owners)) if forms else ()
         replies = [signs[start:end] for start, end in zip(ends, ends[1:])]  # noqa: RUF007
+    return results
+
+
+def side_by_side(algorithms: Iterable[Algorithm[T]], step: Step) -> Algorithm[list[T]]:
+    """Like `lockstep`, but a batch that is `exact` stays so. Each step takes up to two rounds."""
+    running = dict(enumerate(algorithms))
+    results: list[T] = [None] * len(running)  # type: ignore[list-item]
+    replies: dict[int, Sequence[int]] = {}
+    while running:
+        asked: tuple[dict[int, Batch], dict[int, Batch]] = {}, {}
+        for index, algorithm in list(running.items()):
+            try:
+                batch = algorithm.send(replies.get(index))  # type: ignore[arg-type]
+                asked[batch.exact][index] = batch
+            except StopIteration as finished:
+                results[index] = finished.value
+                del running[index]
+        for exact, batches in enumerate(asked):
+            if batches:
+                forms = [form for batch in batches.values() for form in batch.forms]
+                signs = iter((yield Batch(forms, step, exact=bool(exact))))
+                replies |= {i: list(islice(signs, len(b.forms))) for i, b in batches.items()}
     return results
 
 

@@ -76,14 +76,26 @@ def map_forms(data: Any, convert: Callable[[Form], Any], depth: int = 0) -> Any:
 
 
 def convert_result(result: Any, convert: Callable[[Form], Any]) -> Any:
-    """Like `map_forms`, for a leaf's result, which may be an `Answer`."""
+    """Like `map_forms`, for a leaf's result, which may be an `Answer`.
+
+    That loses its certificate, which may be very long.
+    """
     if not isinstance(result, Answer):
         return map_forms(result, convert)
     return replace(
         result,
         objective=None if result.objective is None else convert(result.objective),
         duals=result.duals and tuple(map(convert, result.duals)),
+        certificate=None,
     )
+
+
+def restate_result(result: Any, convert: Callable[[Form], Form]) -> Any:
+    """`convert_result` from forms to forms, which keeps an answer's certificate."""
+    converted = convert_result(result, convert)
+    if not isinstance(result, Answer) or result.certificate is None:
+        return converted
+    return replace(converted, certificate=result.certificate.converted(convert))
 
 
 def evaluate(result: Any, c: Sequence[Rational]) -> Any:

@@ -23,7 +23,7 @@ from linquery.program import Program, Vector
 from linquery.rationals import format_rational
 from linquery.running.functions import FunctionSolver
 from linquery.running.path import Chain
-from linquery.running.results import convert_result
+from linquery.running.results import restate_result
 from linquery.trees.domain import Restriction
 from linquery.trees.parameters import Parameters
 from linquery.trees.prover import Prover
@@ -168,7 +168,7 @@ class Task:
             digest = hash(tuple(asked[: k + 1]))
             openings.append(Opening(other.metered(None), position + 1, k + 1, digest))
         if not cell.domain.fixed:  # then the checker finds the conditions as they are written
-            result = convert_result(result, restriction.form)
+            result = restate_result(result, restriction.form)
         leaf = Leaf(result, witness)
         if self.program is not None:
             position = opening.premises + len(openings)

@@ -18,6 +18,7 @@ from linquery.algebra.forms import Form, from_terms
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import Packed
 from linquery.algebra.symbols import ParameterNames
+from linquery.certificates.coding import Certificate
 from linquery.checker.rejection import Rejected
 from linquery.checker.shape import check_shape
 from linquery.errors import InputError
@@ -89,6 +90,9 @@ class _Symbols:
     def form(self, value: Any) -> Form:
         return from_terms(self._terms(value))
 
+    def certificate(self, value: Any) -> Certificate:
+        return Certificate.decode(value, self.form, _number)
+
     def packed(self, value: Any) -> Packed:
         entries = [entry if type(entry) is int else _number(entry) for entry in _list(value)]
         symbols = value[::2]
@@ -129,7 +133,8 @@ def _tree(document: dict[str, Any], kind: type[S], version: int) -> S:
         raise InputError('"step" refers to an entry that "steps" does not have')
     if not isinstance(document["settings"], dict):
         raise InputError('"settings" must be an object')
-    corners = _field(document, "corners", _each(_corner)) if "corners" in document else ()
+    corner = partial(_corner, symbols=symbols)
+    corners = _field(document, "corners", _each(corner)) if "corners" in document else ()
     ends = _Ends(symbols, None if program is None else corners)
     return kind(
         dimension=dimension,
@@ -170,9 +175,9 @@ def _parameters(value: Any, names: ParameterNames) -> tuple[tuple[str, ...], Par
     return _field(fields, "variables", _each(_text)), Parameters(names, base, columns)
 
 
-def _corner(value: Any) -> RegionCorner:
-    point, duals = _record(value, 2)
-    return RegionCorner(_vector(point), _optional(_vector)(duals))
+def _corner(value: Any, symbols: _Symbols) -> RegionCorner:
+    point, duals, *steps = _record(value, 3 if len(_array(value)) > 2 else 2)
+    return RegionCorner(_vector(point), _optional(_vector)(duals), *map(symbols.certificate, steps))
 
 
 def _row(value: Any) -> Row:
@@ -227,7 +232,7 @@ class _Ends:
     def _answer(self, value: Any) -> Answer:
         form, is_new = self._symbols.form, self._symbols.version > 1
         keys = "status x objective duals farkas ray weights proof"
-        fields = _object(value, keys, "corners" * is_new)
+        fields = _object(value, keys, "corners certificate" * is_new)
         weights = _field(fields, "weights", _each(_weights))
         if len(dict(weights)) < len(weights):
             raise InputError('"weights" names a hull twice')
@@ -242,6 +247,7 @@ class _Ends:
             weights=dict(weights),
             proof=_field(fields, "proof", _optional(_text)),
             corners=_field(fields, "corners", _each(self._corner)) if "corners" in fields else None,
+            certificate=_field(fields, "certificate", _optional(self._symbols.certificate)),
         )
 
     def _corner(self, value: Any) -> RegionCorner:

@@ -17,7 +17,7 @@ from linquery.monitor import Monitor
 from linquery.program import Answer
 from linquery.rationals import Rational
 from linquery.running.algorithms import Algorithm, Batch
-from linquery.running.results import convert_result
+from linquery.running.results import restate_result
 from linquery.trees.parameters import Parameters
 
 
@@ -58,7 +58,7 @@ class _InParameters:
             try:
                 batch = algorithm.send(signs)
             except StopIteration as finished:
-                answer: Answer = convert_result(finished.value, restated)
+                answer: Answer = restate_result(finished.value, restated)
                 return answer
             questions, blocks, signs, asked = pose(batch)
             replies = yield Batch(list(map(restated, questions)), batch.step, blocks, exact=True)

@@ -12,6 +12,7 @@ import orjson
 from linquery.algebra.definitions import Computed, Definition
 from linquery.algebra.forms import Form, from_terms, terms_of, written_terms
 from linquery.algebra.packed import Packed, pack
+from linquery.certificates.coding import Certificate
 from linquery.errors import InputError
 from linquery.program import Answer, Program, RegionCorner
 from linquery.rationals import Rational, format_rational
@@ -91,7 +92,7 @@ def file_text(
     ends = (_end(end, x, symbols, corners) for end, x in zip(tree.ends, differences(tree.ends)))
     yield from _array("ends", ("\n" + _dumps(end) for end in ends))
     if corners:
-        listed = (_dumps(list(map(_vector, corner))) for _, corner in corners.values())
+        listed = (_dumps(_corner(corner, symbols)) for _, corner in corners.values())
         yield from _array("corners", ("\n" + corner for corner in listed))
     definitions = [pack(from_terms(definition.terms)) for definition in symbols]
     yield from _array("definitions", forms_text(definitions, symbols))
@@ -140,6 +141,8 @@ def _settings(settings: dict[str, Any]) -> str:
 
 
 def _number(value: Rational) -> int | str:
+    if type(value) is int and -_SAFE < value < _SAFE:
+        return value
     if value.denominator == 1 and -_SAFE < value < _SAFE:
         return int(value)
     return format_rational(value)
@@ -219,10 +222,24 @@ def _answer(
         "weights": [[hull, _vector(answer.weights[hull])] for hull in sorted(answer.weights)],
         "proof": answer.proof,
     }
+    if answer.certificate is not None:
+        written["certificate"] = _certificate(answer.certificate, symbols)
     if answer.corners is None:
         return written
     numbered = (corners.setdefault(id(one), (len(corners), one)) for one in answer.corners)
     return written | {"corners": [number for number, _ in numbered]}
+
+
+def _corner(corner: RegionCorner, symbols: Numbering) -> list[Any]:
+    steps = [] if corner.certificate is None else [_certificate(corner.certificate, symbols)]
+    return [_vector(corner.point), _vector(corner.duals), *steps]
+
+
+def _certificate(certificate: Certificate, symbols: Numbering) -> list[Any]:
+    def form(value: Form) -> list[int | str]:
+        return [symbols[a] if type(a) is Definition else _number(a) for a in pack(value)]
+
+    return certificate.encode(form, _number)
 
 
 def _data(data: Any, symbols: Numbering) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache
+from itertools import count
 from typing import NamedTuple
 
 from linquery.program import Bound, Program, Row
@@ -71,6 +72,28 @@ def local_bounds(
     return tuple([program.lower[j] for j in variables]), tuple(
         [program.upper[j] for j in variables]
     )
+
+
+def local_program(program: Program, layout: Layout) -> Program:
+    """The rows and variables of a layout as a program of their own, numbered in its order."""
+    variables = layout.variables()
+    return Program(
+        tuple([program.names[j] for j in variables]),
+        *local_bounds(program, variables),
+        tuple(local_rows(program, layout.rows(), variables)),
+        integer=frozenset(k for k, j in enumerate(variables) if j in program.integer),
+    )
+
+
+def renumbered(layout: Layout) -> Layout:
+    """The layout of that program."""
+    rows, variables = count(), count()
+
+    def copy(part: Layout) -> Layout:
+        links = [next(rows) for _ in part.links]
+        return Layout(links, list(map(copy, part.parts)), [next(variables) for _ in part.loose])
+
+    return copy(layout)
 
 
 def assemble(program: Program, layout: Layout, make_block: Callable[[Layout], Block]) -> BlockLP:

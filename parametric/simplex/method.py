@@ -98,6 +98,28 @@ class Simplex:
             answer = replace(answer, duals=tuple(map(scale, y, matrix.scales)))
         return Outcome(answer, Start(tuple(basis.heading), _at_upper(basis)))
 
+    def optimize(
+        self,
+        objective: Sequence[Form],
+        lower: Sequence[Bound],
+        upper: Sequence[Bound],
+        monitor: Monitor,
+        start: Start | None = None,
+    ) -> Algorithm[Outcome]:
+        """Like `maximize`, for one of many solves in a search. No bounds may cross.
+
+        It returns any optimal vertex, a ray without a point, and asks for no certificate.
+        """
+        matrix = self._matrix
+        if start is None:
+            start = Start((yield from first_basis(self._rows, objective, lower, upper, self._step)))
+        basis, objective = Basis(matrix, start.basic, monitor), [*objective, *[ZERO] * matrix.m]
+        bounds = [*lower, *matrix.low], [*upper, *matrix.high]
+        answer = yield from _Phases(basis, *bounds, start.at_upper, self._step).optimize(objective)
+        if answer.status == "optimal":
+            answer = replace(answer, duals=tuple(map(scale, basis.duals(objective), matrix.scales)))
+        return Outcome(answer, Start(tuple(basis.heading), _at_upper(basis)))
+
     def _pointed(
         self, objective: Sequence[Form], lower: list[Bound], upper: list[Bound]
     ) -> tuple[list[Form], tuple[list[Bound], list[Bound]]]:
@@ -124,6 +146,14 @@ class _Phases:
 
     def solve(self, objective: Sequence[Form]) -> Algorithm[Answer | None]:
         """The answer without duals, or a ray alone; None if there is no lexicographic optimum."""
+        answer = yield from self.optimize(objective)
+        if answer.status != "optimal":
+            return answer
+        settled = break_ties(self._basis, objective, (yield from self._dual.tied()))
+        return Answer("optimal", self._point()) if settled else None
+
+    def optimize(self, objective: Sequence[Form]) -> Algorithm[Answer]:
+        """The same without breaking ties."""
         basis, lower, upper = self._basis, self._lower, self._upper
         coarse = [without_epsilons(form, 1) for form in objective]  # the rest is smaller than δ
         signs = yield from self._price(coarse)
@@ -142,8 +172,7 @@ class _Phases:
         if farkas is not None:
             scaled = [int(-farkas.get(i, 0) * k) for i, k in enumerate(basis.matrix.scales)]
             return Answer("infeasible", farkas=tuple(scaled))
-        settled = break_ties(basis, objective, (yield from self._dual.tied()))
-        return Answer("optimal", self._point()) if settled else None
+        return Answer("optimal", self._point())
 
     def _price(self, objective: Sequence[Form]) -> Algorithm[dict[int, int]]:
         lower, upper = self._lower, self._upper

@@ -26,7 +26,7 @@ def candidates(program: Program) -> list[Vector] | None:
     A midpoint of two others is left out, since it is never better than both.
     """
     whole = with_integer_data(program) if len(program.names) <= MOST_VARIABLES else None
-    if whole is None or is_open(whole := with_implied_bounds(whole, Monitor())):
+    if whole is None or is_open(whole := with_implied_bounds(whole, Monitor())[0]):
         return None
     points = few_points(whole.rows, whole.lower, whole.upper)
     if points is None:

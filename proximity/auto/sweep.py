@@ -7,6 +7,7 @@ long before the last block, and every point that it finds on the way lowers the 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from itertools import count
 from operator import add
 
@@ -15,6 +16,7 @@ from linquery.running.algorithms import Algorithm, Batch
 from proximity.rounding.moves import MovableBlock, MovableVariable
 from proximity.rounding.tables import Entry, Move, Stage, Sum, Table, cheapest, plus
 from proximity.rounding.trial import Trial
+from proximity.structure.lattice import Lattice
 
 
 class SweepTrial(Trial):
@@ -27,23 +29,23 @@ class SweepTrial(Trial):
         losses = self.losses
         table: Table = {self.key(losses.start): (ZERO, None)}
         for child in (child for child in losses.children if not child.settled):
-            table = yield from self._extend(table, (yield from self.child_stage(child)), False)
+            table = yield from self._extend(table, (yield from self.child_stage(child)), collect=False)
         yield from self.collect(list(table.items()))
         for stage in (yield from self.first_stages()):
             table = yield from self._extend(table, stage)
         for child in (child for child in losses.children if child.settled):
-            if table := (yield from self._prune(table, ZERO)):
-                table = yield from self._extend(table, (yield from self.child_stage(child)))
+            stage = yield from self.child_stage(child)
+            table = yield from self._extend((yield from self._prune(table, ZERO)), stage)
         for rank in count():
             position = yield from losses.ranking.at(rank)
             if position is None:
                 return
             movable = losses.movables[position]
-            if not (table := (yield from self._prune(table, movable.cheapest))):
+            margin = movable.cheapest
+            if self.incumbent.proof is not None or not (yield from self.affordable([margin]))[0]:
                 return
-            for k, stage in enumerate((yield from self.stages([movable]))):
-                table = (yield from self._prune(table, movable.cheapest)) if k else table
-                table = yield from self._extend(table, stage)
+            for stage in (yield from self.stages([movable])):
+                table = yield from self._extend((yield from self._prune(table, margin)), stage, margin)
 
     def first_stages(self) -> Algorithm[list[Stage]]:
         """Stages that come before those of the blocks."""
@@ -60,8 +62,12 @@ class SweepTrial(Trial):
         allowed = yield from self.affordable([loss for loss, _ in table.values()], next_loss)
         return {total: entry for (total, entry), ok in zip(table.items(), allowed) if ok}
 
-    def _extend(self, table: Table, stage: Stage, collect: bool = True) -> Algorithm[Table]:
+    def _extend(
+        self, table: Table, stage: Stage, margin: Form = ZERO, collect: bool = True
+    ) -> Algorithm[Table]:
         """The table after one more stage."""
+        self.add_layer(table, len(self.sources), margin)
+        self.sources.append(stage)
         inside, key = self.window_test(self.losses.start), self.key
         result = table.copy() if stage.optional else {}
         for image, move_loss, move_trail in stage.moves:
@@ -97,19 +103,32 @@ class LatticeTrial(SweepTrial):
     there are, and need no window. The least loss here is a bound on the true one.
     """
 
+    @cached_property
+    def lattice(self) -> Lattice:
+        """That of its own lossless moves, and of those in the programs around it."""
+        own, r = self.losses.lattice, len(self.losses.slacks)
+        if not isinstance(self.parent, LatticeTrial):
+            return own
+        outer = [(0,) * r + vector for vector in self.parent.lattice.basis]
+        return Lattice(own.dimension, [*outer, *own.basis])
+
+    def periods(self) -> list[Sum]:
+        return [vector for vector in self.lattice.basis if any(vector[: len(self.losses.slacks)])]
+
     def key(self, total: Sum) -> Sum:
-        return self.losses.lattice.reduce(total)
+        return self.lattice.reduce(total)
 
     def first_stages(self) -> Algorithm[list[Stage]]:
         return self.stages(self.losses.slacks)
 
     def moves_of_listed(self, movable: MovableBlock) -> Sequence[Move]:
-        return [move for move in movable.moves if any(self.key(move.image))]
+        moves = (move._replace(image=self.key(move.image)) for move in movable.moves)
+        return [move for move in moves if any(move.image)]
 
     def cut_to_window(self, variable: MovableVariable) -> MovableVariable:
         if variable.cheapest is ZERO:
             return variable.within(0)
-        index = self.losses.lattice.index  # that many equal moves lead back to the same coset
+        index = self.lattice.index  # that many equal moves lead back to the same coset
         return variable if index is None else variable.within(index - 1)
 
     def window_test(self, center: Sum) -> Callable[[Sum], bool]:

@@ -4,85 +4,94 @@ A trial has seen every point that matters when both hold:
 
 * its budget has come down to the best loss found, or it never cut anything off;
 * all that its window cut off was over the budget anyway, or the window covers the proximity radius.
+
+There are O(log n) budgets, and the number of windows does not depend on n or c.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from linquery.algebra.forms import ZERO, Form, scale
-from linquery.monitor import Monitor
 from linquery.running.algorithms import Algorithm, Step
-from proximity.rounding.incumbent import LOSS_BOUND, RADIUS, Incumbent
+from proximity.rounding.evidence import from_trial
+from proximity.rounding.incumbent import LOSS_BOUND, RADIUS, Incumbent, ready
 from proximity.rounding.losses import Losses
-from proximity.rounding.ranking import Ranking
+from proximity.rounding.ranking import knockout
 from proximity.rounding.tables import below
 from proximity.rounding.trial import Trial
 
 _STEP = Step("budget")
-_FIRST_RANK = 8  # a smaller budget saves little, and mostly has to be raised
+_FIRST_GROUPS = 4  # a smaller budget saves little, and mostly has to be raised
 _LAST_FACTORS = (2, 4, 8)  # an optimum may take a few of the dearest moves
 
 
 def deepen(
-    kind: type[Trial],
+    kind: Callable[[Losses, Form | None, int, Incumbent], Trial],
     losses: Losses,
     incumbent: Incumbent,
-    monitor: Monitor,
     covers_radius: Callable[[int], bool] = lambda window: False,
+    before_widening: Callable[[int], Algorithm[None]] | None = None,
 ) -> Algorithm[None]:
     """Run trials until `incumbent` has a proof."""
     budgets = _Budgets(losses)
     budget = yield from budgets.above(incumbent.floor)
     window = 1
-    while True:
-        trial = kind(losses, budget, window, incumbent, monitor)
+    while incumbent.proof is None:
+        trial = kind(losses, budget, window, incumbent)
         yield from trial.adopt_best()
         yield from trial.run()
         if incumbent.proof is not None:
             return
         yield from trial.adopt_best()
-        limit = trial.budget
-        enough_budget = (
-            limit is None or not trial.over_budget or not (yield from incumbent.improves(limit))
-        )
-        threshold = incumbent.loss if enough_budget else limit
+        limit, best = trial.budget, incumbent.loss
+        enough_budget = limit is None or not trial.over_budget
+        if limit is not None and not enough_budget and best is not None:
+            enough_budget = not (yield from below([limit], best, _STEP))[0]
+        threshold = best if enough_budget else limit
         nothing_cut_off = not any((yield from below(trial.cut_off, threshold, _STEP)))
-        enough_window = nothing_cut_off or covers_radius(window)
         proof = LOSS_BOUND if nothing_cut_off else RADIUS
-        if enough_window and enough_budget:
-            incumbent.proof = proof
-            return
-        if not enough_window:
+        evidence = partial(from_trial, trial) if nothing_cut_off else ready(None)
+        if not (nothing_cut_off or covers_radius(window)):
+            if before_widening is not None:
+                yield from before_widening(window)
             window *= 2
+        elif enough_budget:
+            incumbent.conclude(proof, evidence)
         elif limit is not None:
-            yield from incumbent.raise_floor(limit, proof)
+            yield from incumbent.raise_floor(limit, proof, evidence)
         if not enough_budget and budget is not None:
-            floor_is_higher = (yield from below([budget], incumbent.floor, _STEP))[0]
-            budget = yield from budgets.above(incumbent.floor if floor_is_higher else budget)
+            floor = incumbent.floor
+            is_higher = (yield from below([budget], floor, _STEP))[0]
+            budget = yield from budgets.above(floor if is_higher else budget)
+            budget = scale(floor, 2) if budget is None and is_higher else budget
 
 
 class _Budgets:
-    """The 8th, 16th, 32nd, … cheapest move, then multiples of the dearest, then no budget at all.
+    """The dearest of the cheapest moves in 4, 8, 16, … groups, multiples of the last, and then none.
 
-    Going by rank takes a number of steps that does not depend on how far apart the costs are.
+    With k groups it is at least the kth cheapest move, and as a rule about the (k·ln k)th. The
+    number of steps does not depend on how far apart the costs are.
     """
 
     def __init__(self, losses: Losses) -> None:
         movables = (movable for part in losses.walk() for movable in (*part.movables, *part.slacks))
         self._moves = [movable.cheapest for movable in movables if movable.cheapest is not ZERO]
-        self._ranking = Ranking(self._moves)
-        count = len(self._moves)
-        ranks = [_FIRST_RANK << k for k in range(count.bit_length()) if _FIRST_RANK << k < count]
-        last = [(count - 1, factor) for factor in _LAST_FACTORS if count]
-        self._steps = iter([(rank, 1) for rank in ranks] + last)
+        self._steps: list[tuple[list[int], int]] | None = None  # the next one last
 
     def above(self, loss: Form) -> Algorithm[Form | None]:
         """The next budget that exceeds the loss."""
-        for rank, factor in self._steps:
-            position = yield from self._ranking.at(rank)
-            assert position is not None
-            budget = scale(self._moves[position], factor)
+        moves = self._moves
+        if self._steps is None:
+            everyone, *later = yield from knockout(moves, range(len(moves)))
+            self._steps = [(everyone, factor) for factor in reversed(_LAST_FACTORS)]
+            self._steps += [(own, 1) for own in (everyone, *later) if len(own) >= _FIRST_GROUPS]
+        while moves and self._steps:
+            winners, factor = self._steps.pop()
+            gains = [-moves[k] for k in winners]
+            dearest = (yield from knockout(gains, range(len(gains))))[-1][0]
+            budget = scale(gains[dearest], -factor)
             if (yield from below([loss], budget, _STEP))[0]:
                 return budget
         return None

@@ -16,7 +16,7 @@ from itertools import compress
 from operator import add
 
 from linquery.algebra.forms import ZERO
-from linquery.running.algorithms import Algorithm
+from linquery.running.algorithms import Algorithm, side_by_side
 from proximity.rounding.moves import MovableVariable
 from proximity.rounding.tables import Entry, Stage, Sum, Table, cheapest, plus
 from proximity.rounding.trial import Trial
@@ -43,45 +43,66 @@ class TreeTrial(Trial):
     def stages_of_variable(self, variable: MovableVariable) -> list[Stage]:
         return [variable.one_stage()]
 
-    def run(self) -> Algorithm[None]:
+    def leaves(self) -> Algorithm[list[Stage]]:
+        """Problem (19) for each block and each sum in the window, all blocks side by side."""
         losses = self.losses
-        stages = []
-        for child in losses.children:
-            stages.append((yield from self.child_stage(child)))
+        large = yield from side_by_side(map(self.child_stage, losses.children), self.step)
         affordable = yield from self.affordable([movable.cheapest for movable in losses.movables])
-        stages += yield from self.stages(compress(losses.movables, affordable))
-        origin = (0,) * len(losses.start)
-        inside = self.window_test(origin)
-        leaves = [_leaf(stage, origin) for stage in stages or [Stage(())]]
-        tables = yield from self._settle(leaves, 0)
-        level = 0
-        while len(tables) > 1:
+        return large + (yield from self.stages(compress(losses.movables, affordable)))
+
+    def run(self) -> Algorithm[None]:
+        origin = (0,) * len(self.losses.start)
+        stages = yield from self.leaves()
+        self.sources += stages
+        nodes = list(range(len(stages)))  # each is a source
+        tables = yield from self._settle([_leaf(s, origin) for s in stages or [Stage(())]], 0)
+        inside, level = self.window_test(origin), 0
+        while len(tables) > 2:
             level += 1
-            useful = self._completes if len(tables) == 2 else None
             pairs = zip(tables[::2], [*tables[1::2], {origin: (ZERO, None)}])
-            sums = [self._combine(left, right, inside, useful) for left, right in pairs]
+            sums = [self._combine(left, right, inside) for left, right in pairs]
             tables = yield from self._settle(sums, level)
+            merges, first = list(zip(nodes[::2], nodes[1::2], tables)), len(self.sources)
+            nodes = [*range(first, first + len(merges)), *nodes[2 * len(merges) :]]
+            self.merges += merges
+            self.sources += [None] * len(merges)
+        for node, before in zip(nodes, ({origin: (ZERO, None)}, tables[0])):
+            self.add_layer({self._from_start(s): entry for s, entry in before.items()}, node)
+        if len(tables) == 2:
+            tables = yield from self._settle([self._complete(*tables)], level + 1)
         yield from self.collect([(self._from_start(s), entry) for s, entry in tables[0].items()])
 
     def _combine(
-        self,
-        left: Table,
-        right: Table,
-        inside: Callable[[Sum], bool],
-        useful: Callable[[Sum], bool] | None,
+        self, left: Table, right: Table, inside: Callable[[Sum], bool]
     ) -> dict[Sum, list[Entry]]:
-        """For each sum d, the entries for all d′ + d″ = d."""
+        """For each sum d in the window, the entries for all d′ + d″ = d."""
         rivals: dict[Sum, list[Entry]] = {}
+        self.incumbent.effort.steps += len(left) * len(right)
         for a, (left_loss, left_trail) in left.items():
             self.monitor.check()
             for b, (right_loss, right_trail) in right.items():
-                total = tuple(map(add, a, b))
-                if useful is None or useful(total):
-                    loss = plus(left_loss, right_loss)
-                    if useful or inside(total):
-                        rivals.setdefault(total, []).append((loss, (left_trail, right_trail)))
-                    else:
-                        self.cut_off.append(loss)
+                total, loss = tuple(map(add, a, b)), plus(left_loss, right_loss)
+                if inside(total):
+                    rivals.setdefault(total, []).append((loss, (left_trail, right_trail)))
+                else:
+                    self.cut_off.append(loss)
+        return rivals
+
+    def _complete(self, left: Table, right: Table) -> dict[Sum, list[Entry]]:
+        """The same for the root, which needs only the sums that meet the rows."""
+        equations = [k for k, s in enumerate(self.losses.slacks) if not (s.down or s.up)]
+        partners: dict[Sum, list[Sum]] = {}
+        for b in right:
+            partners.setdefault(tuple([-b[k] for k in equations]), []).append(b)
+        rivals: dict[Sum, list[Entry]] = {}
+        for a, (left_loss, left_trail) in left.items():
+            self.monitor.check()
+            missing = self._from_start(a)
+            for b in (own := partners.get(tuple([missing[k] for k in equations]), [])):
+                if self.meets_rows(tuple(map(add, missing, b))):
+                    entry = plus(left_loss, right[b][0]), (left_trail, right[b][1])
+                    rivals.setdefault(tuple(map(add, a, b)), []).append(entry)
+            self.incumbent.effort.steps += 1 + len(own)
         return rivals
 
     def _settle(self, nodes: list[dict[Sum, list[Entry]]], level: int) -> Algorithm[list[Table]]:
@@ -100,8 +121,6 @@ class TreeTrial(Trial):
     def _from_start(self, total: Sum) -> Sum:
         return tuple(map(add, self.losses.start, total))
 
-    def _completes(self, total: Sum) -> bool:
-        return self.meets_rows(self._from_start(total))
 
 
 def _leaf(stage: Stage, origin: Sum) -> dict[Sum, list[Entry]]:

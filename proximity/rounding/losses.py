@@ -18,10 +18,10 @@ from itertools import count
 from operator import mul, sub
 from typing import NamedTuple
 
-from linquery.algebra.forms import ZERO, Form, combine, first_unused_index
+from linquery.algebra.forms import ZERO, Form, combine, defined, first_unused_index
 from linquery.program import Vector
 from linquery.rationals import floor
-from linquery.running.algorithms import Algorithm, Step, hide_infinitesimals
+from linquery.running.algorithms import Algorithm, Step, hide_infinitesimals, side_by_side
 from parametric.auto.choices import Choice, Envelope, column_of, highest_lines
 from parametric.blocks.base import Context
 from parametric.blocks.vertices import Vertices
@@ -45,13 +45,17 @@ class Relaxation(NamedTuple):
 def relax(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Relaxation]:
     """Solve the strengthened relaxation by the context's method. Raises Infeasible."""
     optimum = yield from context.method(lp, objective, context)
-    return Relaxation(optimum.x, optimum.duals()[: len(lp.links)])
+    return Relaxation(optimum.x, list(map(defined, optimum.duals()[: len(lp.links)])))
 
 
 @dataclass
 class Losses:
     """One program or large block. Moves are measured from `base`, which need not be feasible."""
 
+    lp: BlockLP
+    objective: Sequence[Form]
+    lam: Sequence[Form]
+    context: Context
     first: int
     """The index of its first variable in the outermost program."""
     columns: Sequence[Sum]
@@ -66,6 +70,8 @@ class Losses:
     children: list[Losses] = field(default_factory=list)
     gap: Form = ZERO
     """The loss of the block's best integer point, which the program around it counts as none."""
+    gain: Form = ZERO
+    """How much better that point is than `origin`."""
     settled: bool = False
     """Whether `origin` is such a best point."""
 
@@ -107,6 +113,10 @@ class Losses:
                     lattice.add(vector[r:])
         return lattice
 
+    def listed(self) -> Iterator[MovableBlock]:
+        """Its enumerated blocks."""
+        return (movable for movable in self.movables if isinstance(movable, MovableBlock))
+
     def walk(self) -> Iterator[Losses]:
         """This and all blocks below it."""
         yield self
@@ -125,15 +135,15 @@ class Losses:
                 and tuple(z[movable.start : movable.start + len(movable.base)]) == movable.base
             ):
                 movables.append(replace(movable, points=[movable.base, *sorted(movable.free)]))
-        return Losses(
-            self.first,
-            self.columns,
-            base,
-            base,
-            [slack if slack.cheapest is ZERO else slack.within(0) for slack in self.slacks],
-            [side + moved.get(slack.index, 0) for side, slack in zip(self.sides, self.slacks)],
-            movables,
-            [child.pinned(z, moved) for child in self.children],
+        return replace(
+            self,
+            base=base,
+            origin=base,
+            slacks=[slack if slack.cheapest is ZERO else slack.within(0) for slack in self.slacks],
+            sides=[a + moved.get(slack.index, 0) for a, slack in zip(self.sides, self.slacks)],
+            movables=movables,
+            children=[child.pinned(z, moved) for child in self.children],
+            gap=ZERO,
             settled=self.settled and base == list(self.origin),
         )
 
@@ -154,8 +164,8 @@ def find_losses(
     lp: BlockLP, objective: Sequence[Form], relaxation: Relaxation, context: Context
 ) -> Algorithm[Losses]:
     """The losses of the outermost program."""
-    builder = _Builder(lp, objective, relaxation, relaxation.x, [()] * lp.size, 0, count(-1, -1))
-    losses = yield from builder.build(context)
+    outer, indices = [()] * lp.size, count(-1, -1)
+    losses = yield from _Builder(lp, objective, relaxation, context, relaxation.x, outer, 0, indices).build()
     losses.origin = losses.base
     return losses
 
@@ -168,6 +178,7 @@ class _Builder:
         lp: BlockLP,
         objective: Sequence[Form],
         relaxation: Relaxation,
+        context: Context,
         center: Vector,
         outer: Sequence[Sum],
         first: int,
@@ -179,21 +190,22 @@ class _Builder:
         self._slack_indices = slack_indices
         origin = [floor(a) for a in center]
         columns = [own + other for own, other in zip(lp.linking.columns, outer)]
-        self._losses = Losses(first, columns, origin.copy(), origin)
+        self._losses = Losses(lp, objective, self._lam, context, first, columns, origin.copy(), origin)
 
-    def build(self, context: Context) -> Algorithm[Losses]:
+    def build(self) -> Algorithm[Losses]:
         losses = self._losses
-        intervals, listed = [], []
+        intervals, listed, children = [], [], []
         for i, (block, start, end) in enumerate(self._lp.spans()):
             at_origin = list(self._center[start:end]) == losses.origin[start:end]
             if at_origin and not any(map(any, losses.columns[start:end])):
                 continue  # it is at its best, and no row can call for a change
             if isinstance(block, IntegerHull):
-                losses.children.append((yield from self._child(block, start, at_origin, context)))
+                children.append(self._child(block, start, at_origin))
             elif isinstance(block, Vertices):
                 listed += [(i, block)] if len(block.points) > 1 else []
             elif block.lower != block.upper:
                 intervals.append(start)
+        losses.children = yield from side_by_side(children, _STEP)
         yield from self._add_variables(intervals)
         yield from self._add_listed(listed)
         yield from self._add_slacks()
@@ -239,16 +251,19 @@ class _Builder:
             combine(map(sub, x, y), self._reduced[starts[i] : starts[i + 1]])
             for (i, _), x, y in zip(blocks, best, second)
         ]
+        movables, tied = [], {}
         for (i, block), x, margin in zip(blocks, best, (yield from snapped(margins, _STEP))):
             span = slice(starts[i], starts[i + 1])
             columns, reduced = losses.columns[span], self._reduced[span]
-            movable = MovableBlock(
-                losses.first + starts[i], block.points, x, columns, reduced, margin
-            )
+            first = losses.first + starts[i]
+            movables.append(MovableBlock(first, block.points, x, columns, reduced, margin))
             if margin is ZERO:
-                movable = yield from movable.with_free_points(self._center[span])
-            losses.base[span] = map(int, movable.base)
-            losses.movables.append(movable)
+                tied[len(movables) - 1] = movables[-1].with_free_points(self._center[span])
+        for k, movable in zip(tied, (yield from side_by_side(tied.values(), _STEP))):
+            movables[k] = movable
+        for (i, _), movable in zip(blocks, movables):
+            losses.base[starts[i] : starts[i + 1]] = map(int, movable.base)
+        losses.movables += movables
 
     def _best(
         self, blocks: Sequence[tuple[int, Vertices]], entrants: Sequence[Sequence[Vector]]
@@ -263,17 +278,17 @@ class _Builder:
         winners = yield from highest_lines(envelopes, self._lam, _STEP)
         return [points[first] for points, (first, _) in zip(entrants, winners)]
 
-    def _child(
-        self, block: IntegerHull, start: int, at_origin: bool, context: Context
-    ) -> Algorithm[Losses]:
-        span, context = slice(start, start + block.size), context.nested()
+    def _child(self, block: IntegerHull, start: int, at_origin: bool) -> Algorithm[Losses]:
+        span, context = slice(start, start + block.size), self._losses.context.nested()
         reduced, best, center = self._reduced[span], self._x[span], self._center[span]
         inner = yield from hide_infinitesimals(
             relax(block.lp, reduced, context), first_unused_index(reduced)
         )
         outer, first = self._losses.columns[span], self._losses.first + start
-        builder = _Builder(block.lp, reduced, inner, center, outer, first, self._slack_indices)
-        child = yield from builder.build(context)
+        child = yield from _Builder(
+            block.lp, reduced, inner, context, center, outer, first, self._slack_indices
+        ).build()
+        child.gain = defined(combine(map(sub, best, child.origin), reduced))
         shortfalls = [
             combine(map(sub, a, b), reduced) for a, b in ((inner.x, best), (best, center))
         ]

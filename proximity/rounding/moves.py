@@ -13,6 +13,12 @@ from linquery.running.algorithms import Algorithm, Step
 from proximity.rounding.tables import Move, Stage, Sum, snapped
 
 
+def doubling(room: int) -> list[int]:
+    """1, 2, 4, … and a rest, whose subsets add up to every number from 0 to `room`."""
+    sizes = [1 << k for k in range((room + 1).bit_length() - 1)]
+    return [*sizes, room - sum(sizes)] if sum(sizes) < room else sizes
+
+
 @dataclass(frozen=True)
 class MovableVariable:
     """It can move from −`down` to +`up`, and each step of one, either way, loses `cheapest`."""
@@ -37,14 +43,9 @@ class MovableVariable:
         return Stage([self.move(change) for change in range(-self.down, self.up + 1) if change])
 
     def doubling_stages(self) -> list[Stage]:
-        """Moves of 1, 2, 4, … and a rest, whose subsets reach every point of the range."""
-        stages = []
-        for direction, room in ((1, self.up), (-1, self.down)):
-            size = 1
-            while room:
-                stages.append(Stage([self.move(direction * min(size, room))]))
-                room, size = max(room - size, 0), 2 * size
-        return stages
+        """A few moves, whose subsets reach every point of the range."""
+        ways = ((1, self.up), (-1, self.down))
+        return [Stage([self.move(way * size)]) for way, room in ways for size in doubling(room)]
 
     def free_moves(self) -> list[Move]:
         """Lossless moves whose multiples include all the others."""

@@ -35,6 +35,8 @@ class Stage(NamedTuple):
 
     moves: Sequence[Move]
     optional: bool = True
+    block: int | None = None
+    """The first variable of the block that moves, or None if it is a single variable."""
 
 
 def plus(a: Form, b: Form) -> Form:

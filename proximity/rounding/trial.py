@@ -7,11 +7,10 @@ what its budget and its window cut off, because it proves something only if that
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import le
 
-from linquery.algebra.forms import ZERO, Form, scale
-from linquery.monitor import Monitor
+from linquery.algebra.forms import ZERO, Form, add_multiple, defined, scale
 from linquery.running.algorithms import Algorithm, Step
 from proximity.rounding.incumbent import Incumbent
 from proximity.rounding.losses import Changed, Losses
@@ -38,19 +37,26 @@ class Trial(ABC):
         budget: Form | None,
         window: int,
         incumbent: Incumbent,
-        monitor: Monitor,
-        depth: int = 0,
+        parent: Trial | None = None,
     ) -> None:
-        self.losses, self.incumbent, self.monitor, self.depth = losses, incumbent, monitor, depth
+        self.losses, self.incumbent, self.parent = losses, incumbent, parent
+        self.monitor = losses.context.monitor
+        self.depth: int = 0 if parent is None else parent.depth + 1
         self.budget = budget
         """Only losses below it count. It drops as the outermost trial finds better points."""
         self.window = window + sum(map(abs, losses.shift.values()))
-        self.step = Step("rounding", depth)
+        self.step = Step("rounding", self.depth)
         self.over_budget = False
         self.cut_off: list[Form] = []
         """Anything that the window cut off loses at least one of these."""
         self.results: Table = {}
         """The points that meet this program's rows, by their sums in the outer rows."""
+        # The rest is kept for the certificate.
+        self.children: list[Trial] = []
+        self.sources: list[Stage | None] = []
+        """The stages that it has used, and None for each of the `merges` of two earlier sources."""
+        self.merges: list[tuple[int, int, Table]] = []
+        self._layers: list[tuple[int, Table, Form, Form | None]] = []
 
     @abstractmethod
     def run(self) -> Algorithm[None]:
@@ -60,22 +66,42 @@ class Trial(ABC):
     def stages_of_variable(self, variable: MovableVariable) -> list[Stage]:
         """The stages through which a variable reaches its range."""
 
+    def add_layer(self, table: Table, source: int, margin: Form = ZERO) -> None:
+        """Note that a table is extended by a source, and what a move loses at least from now on."""
+        self._layers.append((source, table, margin, self.budget))
+
+    def layers(self) -> Iterator[tuple[int, Table, Form, bool]]:
+        """Those, each with whether the budget was the last one already."""
+        return ((*layer[:3], layer[3] is self.budget) for layer in self._layers)
+
+    def periods(self) -> list[Sum] | None:
+        """The vectors modulo which it counts the sums in its own rows, if it does."""
+        return None
+
     def stages(self, movables: Iterable[MovableVariable | MovableBlock]) -> Algorithm[list[Stage]]:
         """Those of their moves that the window and the budget allow."""
         stages = []
         for movable in movables:
             if isinstance(movable, MovableBlock):
-                stages.append(Stage(self.moves_of_listed(movable)))
+                stages.append(Stage(self.moves_of_listed(movable), True, movable.start))
             else:
                 stages += self.stages_of_variable(self.cut_to_window(movable))
         losses = [move.loss for stage in stages for move in stage.moves]
         allowed = iter((yield from self.affordable(losses)))
-        kept = [[move for move in stage.moves if next(allowed)] for stage in stages]
-        return [Stage(moves) for moves in kept if moves]
+        rivals: dict[tuple[int, Sum], list[Entry]] = {}
+        for k, stage in enumerate(stages):
+            for place, (image, loss, trail) in enumerate(stage.moves):
+                if next(allowed):  # a block's moves to one sum compete, and a variable keeps all
+                    key = (place,) if stage.block is None else image
+                    rivals.setdefault((k, key), []).append((loss, (image, trail)))
+        kept: dict[int, list[Move]] = {}
+        for (k, _), (loss, (image, trail)) in (yield from cheapest(rivals, self.step)).items():
+            kept.setdefault(k, []).append(Move(image, loss, trail))
+        return [stages[k]._replace(moves=moves) for k, moves in kept.items()]
 
     def moves_of_listed(self, movable: MovableBlock) -> Sequence[Move]:
         """The moves of an enumerated block that can matter."""
-        return movable.moves
+        return [move for move in movable.moves if any(move.image)]
 
     def cut_to_window(self, variable: MovableVariable) -> MovableVariable:
         """The variable with no more range than the window allows."""
@@ -87,7 +113,8 @@ class Trial(ABC):
     def child_stage(self, child: Losses) -> Algorithm[Stage]:
         """Problem (19) for every right-hand side at once: a trial of a large block's own."""
         budget = None if self.budget is None else plus(self.budget, child.gap)
-        trial = type(self)(child, budget, self.window, self.incumbent, self.monitor, self.depth + 1)
+        trial = self.nested(child, budget)
+        self.children.append(trial)
         yield from trial.run()
         self.over_budget |= trial.over_budget
         self.cut_off += (loss - child.gap for loss in trial.cut_off)
@@ -101,7 +128,11 @@ class Trial(ABC):
             for (image, (_, trail)), loss, ok in zip(found, losses, allowed)
             if ok
         ]
-        return Stage(moves, child.settled)
+        return Stage(moves, child.settled, child.first)
+
+    def nested(self, child: Losses, budget: Form | None) -> Trial:
+        """The trial of a large block."""
+        return type(self)(child, budget, self.window, self.incumbent, self)
 
     def affordable(self, losses: Iterable[Form], extra: Form = ZERO) -> Algorithm[list[bool]]:
         """For each loss, whether it stays within the budget with `extra` on top."""
@@ -145,7 +176,8 @@ class Trial(ABC):
         known.update((yield from cheapest(rivals, self.step)))
         if self.depth == 0 and known.get(()) is not before:
             loss, trail = known[()]
-            yield from self.incumbent.offer(loss, Changed(self.losses.base, trail))
+            value = add_multiple(self.incumbent.level, -1, defined(loss))
+            yield from self.incumbent.offer(value, Changed(self.losses.base, trail))
             yield from self.adopt_best()
 
     def adopt_best(self) -> Algorithm[None]:

@@ -16,6 +16,7 @@ from typing import Any, TypeAlias
 
 from linquery.errors import InputError
 from linquery.monitor import Monitor
+from linquery.rationals import Rational, divide
 from proximity.structure.matrices import Point, integer_matrix, integer_vector
 
 _Sparse: TypeAlias = dict[int, int]
@@ -104,6 +105,18 @@ class Lattice:
                     rest[k] -= times * a
         return tuple(rest)
 
+    def separate(self, vector: Sequence[int]) -> dict[int, Rational] | None:
+        """Factors by coordinate whose sum is whole on the lattice but not on the vector, if any."""
+        rest = self.reduce(vector)
+        k = next((k for k, a in enumerate(rest) if a), None)
+        if k is None:
+            return None
+        factors = {k: divide(1, self._basis[k][k] if k in self._basis else 2 * rest[k])}
+        for pivot in sorted((p for p in self._basis if p < k), reverse=True):
+            if total := sum([a * factors.get(i, 0) for i, a in self._basis[pivot].items()]):
+                factors[pivot] = divide(-total, self._basis[pivot][pivot])
+        return factors
+
     def __contains__(self, vector: Sequence[int]) -> bool:
         return not any(self.reduce(integer_vector(vector, length=self.dimension)))
 
@@ -122,19 +135,20 @@ class Lattice:
                     _subtract(vector, times, later)
 
 
-def has_integer_solution(
+def fractional_combination(
     rows: Sequence[Mapping[int, int]], rhs: Sequence[int], monitor: Monitor | None = None
-) -> bool:
-    """Whether the equations Σ rows[i][j]·x_j = rhs[i] have a solution in integers of any sign.
+) -> dict[int, Rational] | None:
+    """Factors by row that make the left sides of Σ rows[i][j]·x_j = rhs[i] whole, but not the right.
+
+    There are none exactly if the equations have a solution in integers of any sign.
 
     All numbers must be ints. The test is whether `rhs` lies in the lattice of the columns. Short
     rows are eliminated first, so a column meets only its own block and the linking rows, and the
     cost on a block-structured system is near linear.
 
-    >>> has_integer_solution([{0: 1, 1: 1}, {0: 1, 1: -1}], [4, 2])
-    True
-    >>> has_integer_solution([{0: 1, 1: 1}, {0: 1, 1: -1}], [4, 1])
-    False
+    >>> fractional_combination([{0: 1, 1: 1}, {0: 1, 1: -1}], [4, 2])
+    >>> fractional_combination([{0: 1, 1: 1}, {0: 1, 1: -1}], [4, 1])
+    {1: mpq(1,2), 0: mpq(-1,2)}
     """
     if len(rows) != len(rhs):
         raise InputError(f"there are {len(rows)} rows but {len(rhs)} right-hand sides")
@@ -148,7 +162,8 @@ def has_integer_solution(
     for column in sorted(columns.values(), key=len):
         monitor.check()
         lattice.add_sparse(column)
-    return [rhs[i] for i in order] in lattice
+    factors = lattice.separate([rhs[i] for i in order])
+    return factors and {order[k]: a for k, a in factors.items()}
 
 
 def kernel_basis(rows: Any, monitor: Monitor | None = None) -> list[Point]:

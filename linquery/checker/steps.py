@@ -1,0 +1,148 @@
+"""When an integer certificate holds: it rejects a faulty step, and lists the conditions on c.
+
+Each step has a subproblem and a goal. It yields forms that must be at most zero, and leaves smaller
+subproblems to later steps. Wherever all the forms are at most zero, the first goal is met.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
+from operator import mul, sub
+from typing import TypeAlias
+
+from linquery.algebra.forms import ZERO, Form, combine, constant_form, written_terms
+from linquery.certificates.steps import Listing, ProofStep, Propagation, Proximity, Shift, Split
+from linquery.checker.dual_bounds import Task, bound_conditions
+from linquery.checker.integer_points import IntegerPoints
+from linquery.checker.rejection import require
+from linquery.checker.subproblems import Goal, Subproblem, image
+from linquery.errors import LimitError
+from linquery.program import Program, Vector
+from linquery.rationals import Rational
+
+LISTING_STEPS = 50_000_000  # far more than any listing of ours takes; it stops a false one
+
+TRUSTED = (
+    "the solver stopped at the radius of the proximity theorem (Theorem 4 of Cslovjecsek et al.), "
+    "so that theorem and the solver's use of it are trusted"
+)
+
+_Steps: TypeAlias = list[tuple[Rational, ...]]
+
+
+class StepChecker:
+    """For the certificates of one program. A step that proves nothing raises LimitError."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self._points: dict[Hashable, list[tuple[int, ...]]] = {}
+        self._steps: dict[Hashable, _Steps] = {}
+
+    @cached_property
+    def _whole(self) -> Subproblem:
+        require(not self.program.hulls, "a program with hulls cannot have an integer certificate")
+        return Subproblem.of(self.program)
+
+    def conditions(
+        self, root: ProofStep | None, objective: Sequence[Form], x: Vector | None
+    ) -> Iterator[Form]:
+        """Forms that are at most zero if no point beats x for the objective, or there is none."""
+        n = self._whole.n
+        goal = Goal([ZERO] * n, [0] * n, constant_form(-1)) if x is None else Goal(objective, x)
+        tasks: list[Task] = [(root, self._whole, goal)]
+        while tasks:
+            step, problem, goal = tasks.pop()
+            if problem.empty:
+                continue
+            require(step is not None, "a subproblem has no step, and its bounds do not cross")
+            if isinstance(step, Split):
+                yield from _split(step, problem, goal, tasks)
+            elif isinstance(step, Propagation):
+                problem = problem.copy()
+                for implied in step.bounds:
+                    problem.imply(implied)
+                tasks.append((step.then, problem, goal))
+            elif isinstance(step, Shift):
+                yield from _shift(step, problem, goal, tasks)
+            elif isinstance(step, Listing):
+                yield from self._listing(problem, goal)
+            elif isinstance(step, Proximity):
+                raise LimitError(TRUSTED)
+            elif step is not None:
+                yield from bound_conditions(step, problem, goal, tasks)
+
+    def _listing(self, problem: Subproblem, goal: Goal) -> Iterator[Form]:
+        keys, moves = goal.keys, goal.moves
+        # Where no step may gain, one that is a sum of two others loses at least as much as either.
+        additive = not written_terms(goal.gain) and not any(
+            any(key) or written_terms(loss) for key, loss in moves.items()
+        )
+        for step in self._steps_from(goal.origin, problem, additive):
+            loss = goal.budget
+            if keys is not None and moves:
+                width = len(next(iter(moves)))
+                loss = moves.get(keys.reduce(image(keys.columns, step, width)), loss)
+            yield combine((*step, -1), (*goal.objective, goal.gain), loss)
+
+    def _steps_from(self, origin: Sequence[Rational], problem: Subproblem, few: bool) -> _Steps:
+        """The steps to all points, or if `few` to those that are no sum of two shorter steps."""
+        shape = problem.shape()
+        if shape not in self._points:
+            self._points[shape] = IntegerPoints(problem.program(), LISTING_STEPS).points()
+        if (key := (shape, tuple(origin), few)) not in self._steps:
+            steps = [tuple(map(sub, point, origin)) for point in self._points[shape]]
+            self._steps[key] = _without_sums(steps) if few else steps
+        return self._steps[key]
+
+
+def _without_sums(steps: _Steps) -> _Steps:
+    earlier: set[tuple[Rational, ...]] = set()
+    kept: _Steps = []
+    for step in sorted(steps, key=lambda step: sum(map(mul, step, step))):
+        if not any(tuple(map(sub, step, part)) in earlier for part in kept):
+            kept.append(step)
+        earlier.add(step)
+    return kept
+
+
+def _split(step: Split, problem: Subproblem, goal: Goal, tasks: list[Task]) -> Iterator[Form]:
+    terms = step.terms
+    problem.check_variables(terms, "a split")
+    whole = all(problem.whole[j] and a and a.denominator == 1 for j, a in terms.items())
+    require(whole and step.value.denominator == 1, "a split's sum or value need not be whole")
+    if list(terms.values()) == [1]:
+        (k,) = terms
+    else:
+        k, problem = len(problem.lower), problem.with_row(terms)
+    below, above, counterparts = problem.copy(), problem.copy(), [k]
+    if step.twins:
+        # A point with a counterpart above the value has a mirror image in `above`.
+        require(k in step.twins[0] and not goal.moves, "a split cannot have these twins")
+        yield from problem.twin_conditions(step.twins, goal.objective)
+        counterparts = [twin[step.twins[0].index(k)] for twin in step.twins]
+    for j in counterparts:
+        below.narrow(j, None, step.value)
+    above.narrow(k, step.value + 1, None)
+    tasks += [(step.above, above, goal), (step.below, below, goal)]
+
+
+def _shift(step: Shift, problem: Subproblem, goal: Goal, tasks: list[Task]) -> Iterator[Form]:
+    """Any point can go back by whole rays until a bound is less than one ray away."""
+    ray = step.ray
+    problem.check_variables(ray, "a shift")
+    whole = all(a.denominator == 1 for j, a in ray.items() if problem.whole[j])
+    require(whole and not goal.moves, "a shift is not whole, or is within a table")
+    changes = [ray.get(j, 0) for j in range(problem.n)]
+    changes += [sum([a * changes[j] for j, a in terms.items()]) for terms in problem.rows]
+    cases = []
+    for k, change in enumerate(changes):
+        if change and (bound := (problem.lower if change > 0 else problem.upper)[k]) is not None:
+            cases.append(problem.copy())
+            if change > 0:
+                cases[-1].narrow(k, None, bound + change - problem.whole[k])
+            else:
+                cases[-1].narrow(k, bound + change + problem.whole[k], None)
+    require(0 < len(cases) == len(step.cases), "a shift needs a case for each bound behind it")
+    tasks += [(later, case, goal) for later, case in zip(step.cases, cases)]
+    yield combine(changes, goal.objective)

@@ -1,0 +1,165 @@
+"""What a step of an integer certificate is about: a subproblem, and a goal for its points."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import gcd
+from typing import Any, NamedTuple
+
+from linquery.algebra.forms import ZERO, Form, add_multiple
+from linquery.certificates.steps import Implied, Key
+from linquery.checker.rejection import require
+from linquery.program import Program, Row
+from linquery.rationals import Rational, ceil, common_denominator, divide, floor
+
+
+class Keys(NamedTuple):
+    """The key of a step from the origin is the sum of its `columns`, after `reduce`."""
+
+    columns: Sequence[Key]
+    reduce: Callable[[Key], Key]
+
+
+@dataclass(slots=True)
+class Goal:
+    """Each point z has objective·(z − origin) ≤ gain − loss.
+
+    The loss is `moves` at the key of z, or else `budget`, which is known not to be negative. If
+    `capped`, the goal is known to hold with no loss.
+    """
+
+    objective: Sequence[Form]
+    origin: Sequence[Rational]
+    gain: Form = ZERO
+    budget: Form = ZERO
+    keys: Keys | None = None
+    moves: Mapping[Key, Form] = field(default_factory=dict)
+    capped: bool = False
+
+
+@dataclass(slots=True)
+class Subproblem:
+    """`lower`, `upper` and `whole` have an entry for each variable, and then for each row."""
+
+    n: int
+    rows: Sequence[Mapping[int, int]]
+    lower: list[Any]
+    upper: list[Any]
+    whole: Sequence[bool]
+    empty: bool = False
+    """Whether some bounds cross."""
+
+    @staticmethod
+    def of(program: Program) -> Subproblem:
+        """Each row is scaled to coprime whole numbers, and the bounds of whole sums are rounded."""
+        n, rows = len(program.names), []
+        ranges = list(zip(program.lower, program.upper))
+        for _, terms, low, high in program.rows:
+            k = common_denominator(terms.values())
+            scaled = {j: int(a * k) for j, a in terms.items()}
+            divisor = gcd(*scaled.values()) or 1
+            rows.append(scaled if divisor == 1 else {j: a // divisor for j, a in scaled.items()})
+            ranges.append((low and divide(low * k, divisor), high and divide(high * k, divisor)))
+        whole = [j in program.integer for j in range(n)]
+        whole += map(program.integer.issuperset, rows)
+        start: list[Any] = [None] * n + [None if terms else 0 for terms in rows]
+        problem = Subproblem(n, rows, start, start.copy(), whole)
+        for k, (low, high) in enumerate(ranges):
+            problem.narrow(k, low, high)
+        return problem
+
+    def copy(self) -> Subproblem:
+        """One that can be narrowed on its own."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        return Subproblem(self.n, self.rows, lower, upper, self.whole, self.empty)
+
+    def narrow(self, k: int, low: Rational | None, high: Rational | None) -> None:
+        """Add bounds on a variable or an activity."""
+        lower, upper, whole = self.lower, self.upper, self.whole[k]
+        if low is not None and (lower[k] is None or low > lower[k]):
+            lower[k] = ceil(low) if whole else low
+        if high is not None and (upper[k] is None or high < upper[k]):
+            upper[k] = floor(high) if whole else high
+        self.empty |= lower[k] is not None and upper[k] is not None and lower[k] > upper[k]
+
+    def with_row(self, terms: Mapping[int, int]) -> Subproblem:
+        """A copy with one more row, whose activity is whole and has no bounds."""
+        lower, upper = [*self.lower, None], [*self.upper, None]
+        return Subproblem(self.n, [*self.rows, terms], lower, upper, [*self.whole, True])
+
+    def imply(self, implied: Implied) -> None:
+        """Narrow variables by one side of a row, and the bounds that the others have now."""
+        require(0 <= implied.row < len(self.rows), "a propagation names a row that is not there")
+        terms, sign = self.rows[implied.row], 1 if implied.side > 0 else -1
+        side = (self.upper if sign > 0 else self.lower)[self.n + implied.row]
+        least = {j: (self.lower if sign * a > 0 else self.upper)[j] for j, a in terms.items()}
+        unknown = {j for j, bound in least.items() if bound is None}
+        known = sum([terms[j] * bound for j, bound in least.items() if bound is not None])
+        for j in implied.variables:
+            bounded = side is not None and j in terms and unknown <= {j}
+            require(bounded, "a row does not imply the bound that a propagation takes from it")
+            bound = (least[j] or 0) + divide(side - known, terms[j])
+            self.narrow(j, *((None, bound) if sign * terms[j] > 0 else (bound, None)))
+
+    def block(self, variables: Sequence[int], rows: Sequence[int]) -> Subproblem:
+        """Some variables and rows on their own, numbered by their positions."""
+        require(all(0 <= i < len(self.rows) for i in rows), "a block has a row that is not there")
+        place = {j: k for k, j in enumerate(variables)}
+        own = [self.rows[i] for i in rows]
+        inside = all(terms.keys() <= place.keys() for terms in own)
+        require(inside, "a block's row has a variable from outside it")
+        local = [{place[j]: a for j, a in terms.items()} for terms in own]
+        kept = [*variables, *[self.n + i for i in rows]]
+        lower, upper = [self.lower[k] for k in kept], [self.upper[k] for k in kept]
+        return Subproblem(len(variables), local, lower, upper, [self.whole[k] for k in kept])
+
+    def check_variables(self, variables: Collection[int], what: str) -> None:
+        """Reject unless these are distinct variables."""
+        exist = not variables or 0 <= min(variables) <= max(variables) < self.n
+        distinct = len(set(variables)) == len(variables)
+        require(exist and distinct, f"{what} has a variable twice, or one that is not there")
+
+    def twin_conditions(
+        self, twins: Sequence[Sequence[int]], objective: Sequence[Form] | Mapping[int, Form]
+    ) -> Iterator[Form]:
+        """Forms that are at most zero if exchanging any two of the lists changes nothing."""
+        self.check_variables([j for twin in twins for j in twin], "a list of twins")
+        owners = {j: (t, k) for t, twin in enumerate(twins) for k, j in enumerate(twin)}
+        shapes: list[set[Hashable]] = [set(enumerate(map(self._range, twin))) for twin in twins]
+        for i, terms in enumerate(self.rows):
+            parts: dict[int, list[tuple[int, int]]] = {}
+            for j in terms.keys() & owners.keys():
+                parts.setdefault(owners[j][0], []).append((owners[j][1], terms[j]))
+            for t, part in parts.items():  # a twin's own row has a counterpart, and others do not
+                row = self._range(self.n + i) if len(part) == len(terms) else i
+                shapes[t].add((frozenset(part), row))
+        require(all(shape == shapes[0] for shape in shapes), "twins differ in a row or a bound")
+        for twin in twins[1:]:
+            for j, k in zip(twins[0], twin):
+                yield add_multiple(objective[j], -1, objective[k])
+                yield add_multiple(objective[k], -1, objective[j])
+
+    def shape(self) -> Hashable:
+        """Equal only for equal subproblems."""
+        rows = [tuple(terms.items()) for terms in self.rows]
+        return (*rows, *self.lower, *self.upper, *self.whole)
+
+    def program(self) -> Program:
+        """The same as a program."""
+        n, lower, upper = self.n, tuple(self.lower), tuple(self.upper)
+        rows = tuple(Row("", *row) for row in zip(self.rows, lower[n:], upper[n:]))
+        integer = frozenset(j for j in range(n) if self.whole[j])
+        return Program(("",) * n, lower[:n], upper[:n], rows, integer=integer)
+
+    def _range(self, k: int) -> Hashable:
+        return self.lower[k], self.upper[k], self.whole[k]
+
+
+def image(columns: Iterable[Key], factors: Iterable[Any], width: int) -> Key:
+    """Σ factor·column."""
+    total = [0] * width
+    for column, factor in zip(columns, factors):
+        if factor:
+            total = [a + factor * b for a, b in zip(total, column)]
+    return tuple(total)

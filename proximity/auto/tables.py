@@ -1,0 +1,58 @@
+"""The search by tables, for few linking rows: the sweep, and beside it its lattice relaxation.
+
+The latter settles programs in which many moves lose nothing, or variables have long ranges.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from linquery.algebra.forms import add_multiple
+from linquery.running.algorithms import Algorithm
+from proximity.auto.sweep import LatticeTrial, SweepTrial
+from proximity.auto.turns import Turn, take_turns
+from proximity.rounding.deepening import deepen
+from proximity.rounding.incumbent import LATTICE, LOSS_BOUND, Incumbent, ready
+from proximity.rounding.losses import Changed, Losses
+from proximity.rounding.tables import changes
+
+_MOST_COSETS = 50_000  # the entries of one table; with more, the lattice search is no short cut
+_SWEEP_DELAY = 2_000  # work in which the lattice search settles the easy programs alone
+
+
+def search_by_tables(
+    losses: Losses, incumbent: Incumbent, covers_radius: Callable[[int], bool]
+) -> Algorithm[None]:
+    """Search until the incumbent has a proof."""
+    turns = [
+        Turn(_by_lattice(losses, incumbent)),
+        Turn(deepen(SweepTrial, losses, incumbent, covers_radius), _SWEEP_DELAY),
+    ]
+    return take_turns(turns, incumbent)
+
+
+def lattice_bound(losses: Losses, incumbent: Incumbent) -> Algorithm[Incumbent]:
+    """Raise the floor to the least loss of the lattice relaxation, which is returned."""
+    relaxed = Incumbent(incumbent.effort, ready(None))  # a loss of zero raises no floor
+    if (losses.lattice.index or 0) <= _MOST_COSETS:
+        yield from deepen(LatticeTrial, losses, relaxed)
+        evidence = relaxed.evidence
+        assert evidence is not None
+        if (loss := relaxed.loss) is None:
+            incumbent.conclude(LATTICE, evidence)
+        else:
+            yield from incumbent.raise_floor(loss, LOSS_BOUND, evidence)
+    return relaxed
+
+
+def _by_lattice(losses: Losses, incumbent: Incumbent) -> Algorithm[None]:
+    """Bound the loss by the lattice relaxation, then try to realise its optimum."""
+    relaxed = yield from lattice_bound(losses, incumbent)
+    if (loss := relaxed.loss) is None:
+        return
+    assert isinstance(relaxed.point, Changed), "a trial offers its points with their trails"
+    completion = Incumbent(incumbent.effort, relaxed.evidence)
+    pinned = losses.pinned(relaxed.point(), changes(relaxed.point.trail))
+    yield from deepen(SweepTrial, pinned, completion)
+    if completion.point is not None:
+        yield from incumbent.offer(add_multiple(incumbent.level, -1, loss), completion.point)

@@ -1,0 +1,170 @@
+"""The best integer point of a block with one inequality, by dynamic programming.
+
+Start with each variable at the bound that it prefers. If that overfills the row, a *state* is how
+much is still too much after some variables have given way, and what that has lost. Only states that
+no lighter one matches in loss are kept, so there are at most as many as the row has room.
+
+Each variable takes one round of queries, and each loss is a definition from two earlier ones.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from itertools import compress
+from operator import add, itemgetter
+from typing import Any, TypeAlias
+
+from linquery.algebra.definitions import Definition
+from linquery.algebra.forms import ZERO, Form, from_terms, scale, written_terms
+from linquery.algebra.packed import PackedForms
+from linquery.certificates.steps import DualBound, Layer, LossTable, Multiplier
+from linquery.program import Row
+from linquery.rationals import common_denominator, divide
+from linquery.running.algorithms import Algorithm, Batch, Step, are_positive
+from proximity.rounding.incumbent import Effort
+from proximity.rounding.moves import doubling
+
+_STEP = Step("knapsack")
+
+_State: TypeAlias = tuple[int, Any, Any]
+"""The excess, the loss, and the pieces that lead there as a linked list."""
+
+_excess = itemgetter(0)
+
+
+def best_packing(
+    row: Row,
+    side: int,
+    objective: Sequence[Form],
+    lower: Sequence[int],
+    upper: Sequence[int],
+    effort: Effort,
+) -> Algorithm[tuple[tuple[int, ...], Callable[[], DualBound]]]:
+    """The best point under the upper (1) or lower (−1) side, and what writes its proof.
+
+    The lightest point must fit. The objective has no ε, and is constant or has no constant.
+    """
+    limit: Any = row.upper if side > 0 else row.lower
+    weights = [side * int(row.terms.get(j, 0)) for j in range(len(lower))]
+    free = [j for j, (low, high) in enumerate(zip(lower, upper)) if low < high]
+    gains = [objective[j] if weights[j] >= 0 else -objective[j] for j in free]
+    base = [low if weight >= 0 else high for weight, low, high in zip(weights, lower, upper)]
+    pieces = []
+    for j, gain in compress(zip(free, gains), (yield from are_positive(gains, _STEP))):
+        way = 1 if weights[j] >= 0 else -1
+        base[j] += way * (upper[j] - lower[j])
+        sizes = doubling(upper[j] - lower[j]) if weights[j] else ()
+        pieces += [(j, -way * size, scale(gain, size)) for size in sizes]
+    pieces.sort(key=lambda piece: -abs(weights[piece[0]]))
+    reliefs = [-weights[j] * change for j, change, _ in pieces]
+    losses = _Numbers.of([loss for _, _, loss in pieces]) or _Shared([p[2] for p in pieces])
+    start = sum(map(int.__mul__, weights, base)) - side * limit
+    states, left, layers = [(max(start, 0), losses.zero, None)], sum(reliefs), []
+    for k, relief in enumerate(reliefs if start > 0 else ()):
+        layers.append(states)
+        effort.steps += len(states)
+        left -= relief
+        states = yield from _give_way(states, k, relief, left, losses)
+    x, (_, least, trail) = base.copy(), states[0]
+    while trail is not None:
+        k, trail = trail
+        x[pieces[k][0]] += pieces[k][1]
+
+    def proof() -> DualBound:
+        open_states = (
+            {(excess,): losses.form(loss) for excess, loss, _ in layer if excess}
+            for layer in layers
+        )
+        table = LossTable(
+            [piece[:2] for piece in pieces[: len(layers)]],
+            layers=[Layer(k, layer) for k, layer in enumerate(open_states)],
+            ordered=side,
+        )
+        point = dict(compress(enumerate(base), base))
+        if not layers:
+            return DualBound(point)
+        return DualBound(point, [Multiplier(0, ZERO, limit)], budget=losses.form(least), table=table)
+
+    return tuple(x), proof
+
+
+def _give_way(
+    states: list[_State], k: int, relief: int, left: int, losses: _Numbers | _Shared
+) -> Algorithm[list[_State]]:
+    """The states after piece k, by rising excess and falling loss. The later pieces relieve `left`.
+
+    Those that take the piece and those that do not are both in that order already. So a state need
+    only be compared with the nearest lighter one of the other kind, and all at once.
+    """
+    plus, cost = losses.plus, losses.costs[k]
+    first = max(bisect_right(states, relief, key=_excess) - 1, 0)
+    moved = [(max(a - relief, 0), plus(loss, cost), (k, trail)) for a, loss, trail in states[first:]]
+    stay = states[: bisect_right(states, left, key=_excess)]
+    merged: list[_State] = []
+    pairs, places = [], []
+    i, count = 0, len(stay)
+    for t, state in enumerate(moved):
+        while i < count and stay[i][0] <= state[0]:
+            if t:
+                pairs.append((stay[i][1], moved[t - 1][1]))
+                places.append(len(merged))
+            merged.append(stay[i])
+            i += 1
+        if i:
+            pairs.append((state[1], stay[i - 1][1]))
+            places.append(len(merged))
+        merged.append(state)
+    pairs += [(state[1], moved[-1][1]) for state in stay[i:]]
+    places += range(len(merged), len(merged) + count - i)
+    merged += stay[i:]
+    keep = [True] * len(merged)
+    for place, is_less in zip(places, (yield from losses.less(pairs))):
+        keep[place] = is_less
+    return list({state[0]: state for state in compress(merged, keep)}.values())
+
+
+class _Shared:
+    """Losses as definitions."""
+
+    def __init__(self, costs: Sequence[Form]) -> None:
+        self.costs = [Definition(dict(written_terms(cost))) for cost in costs]
+        self.zero = Definition({})
+
+    @staticmethod
+    def plus(loss: Definition, cost: Definition) -> Definition:
+        return Definition({loss: 1, cost: 1})
+
+    @staticmethod
+    def less(pairs: list[tuple[Any, Any]]) -> Algorithm[list[bool]]:
+        signs = yield Batch(PackedForms([(b, 1, a, -1) for a, b in pairs]), _STEP, exact=True)
+        return [sign > 0 for sign in signs]
+
+    @staticmethod
+    def form(loss: Definition) -> Form:
+        return from_terms({loss: 1})
+
+
+class _Numbers:
+    """Losses that are all multiples of one positive form, which take no query to compare."""
+
+    zero, plus = 0, add
+
+    def __init__(self, costs: list[int], unit: Form) -> None:
+        self.costs, self._unit = costs, unit
+
+    @staticmethod
+    def of(costs: Sequence[Form]) -> _Numbers | None:
+        terms = [term for cost in costs for term in written_terms(cost).items()]
+        if not terms or len(terms) != len(costs) or len({symbol for symbol, _ in terms}) > 1:
+            return None
+        k = common_denominator(a for _, a in terms) * (1 if terms[0][1] > 0 else -1)
+        return _Numbers([int(a * k) for _, a in terms], from_terms({terms[0][0]: divide(1, k)}))
+
+    @staticmethod
+    def less(pairs: list[tuple[Any, Any]]) -> Algorithm[list[bool]]:
+        yield from ()
+        return [a < b for a, b in pairs]
+
+    def form(self, loss: int) -> Form:
+        return scale(self._unit, loss)

@@ -1,0 +1,71 @@
+"""The best integer point of a block within a node's bounds, with a proof that it is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from operator import le
+from typing import Any, NamedTuple, TypeAlias
+
+from linquery.algebra.forms import Form, combine, defined
+from linquery.certificates.steps import Listing, ProofStep
+from linquery.program import Program, Vector
+from linquery.running.algorithms import Algorithm, Step
+from proximity.branching.knapsack import best_packing
+from proximity.rounding.incumbent import Effort
+from proximity.rounding.tables import cheapest
+from proximity.structure.enumeration import few_points
+from proximity.structure.strength import knapsack_side
+
+_FEW_FOR_A_KNAPSACK = 4  # variables; so few are quicker to list
+
+
+class Priced(NamedTuple):
+    """No `point` means that there is none, or else that the objective grows along `ray`."""
+
+    point: Vector | None
+    proof: Callable[[], ProofStep | None]
+    ray: Vector | None = None
+
+
+GeneralSearch: TypeAlias = Callable[[Program, Sequence[Form], Vector | None], Algorithm[Priced]]
+"""Solves any program, given a point of it if one is known."""
+
+
+class Pricer:
+    """For one block, in its own numbering: by a list, as a knapsack, or else by `search`."""
+
+    def __init__(self, block: Program, search: GeneralSearch, effort: Effort) -> None:
+        self._block, self._search, self._effort = block, search, effort
+        self.side = knapsack_side(block)
+        is_pure = len(block.integer) == len(block.lower)
+        worth_listing = is_pure and (not self.side or len(block.lower) <= _FEW_FOR_A_KNAPSACK)
+        self._points = few_points(block.rows, block.lower, block.upper) if worth_listing else None
+
+    def best(
+        self, objective: Sequence[Form], lower: Any, upper: Any, known: Vector | None = None
+    ) -> Algorithm[Priced]:
+        """Maximise within narrower bounds. `known` is a point within them."""
+        if self._points is not None:
+            inside = [p for p in self._points if fits(p, lower, upper)]
+            self._effort.steps += len(self._points)
+            costs = list(map(defined, objective))
+            entries = [(combine([-a for a in point], costs), point) for point in inside]
+            winners = yield from cheapest({0: entries} if entries else {}, Step("pricing"))
+            return Priced(winners[0][1] if entries else None, Listing)
+        if self.side:
+            row, side = self._block.rows[0], self.side
+            lightest = sum([a * (lower if side * a > 0 else upper)[j] for j, a in row.terms.items()])
+            if side * lightest <= side * row[3 if side > 0 else 2]:  # type: ignore[operator]
+                packing = best_packing(row, side, objective, lower, upper, self._effort)
+                return Priced(*(yield from packing))
+        narrowed = replace(self._block, lower=lower, upper=upper)
+        return (yield from self._search(narrowed, list(map(defined, objective)), known))
+
+
+def fits(point: Vector, lower: Sequence[Any], upper: Sequence[Any]) -> bool:
+    """Whether a point is within bounds."""
+    if None in lower or None in upper:
+        ends = zip(lower, point, upper)
+        return all((a is None or a <= x) and (b is None or x <= b) for a, x, b in ends)
+    return all(map(le, lower, point)) and all(map(le, point, upper))

@@ -1,0 +1,314 @@
+"""The tree of nodes. It plunges from the open node with the best bound, and proves each leaf.
+
+Invariant: the steps that are written so far, with a step for each open node, would show that no
+point beats the incumbent.
+
+A node is split, in this order of preference, on the sum of all variables that have one cost, on a
+variable, or on a variable of identical blocks: either one of them exceeds a value, and then it may
+as well be the last, or none does.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import compress
+from typing import Any
+
+from linquery.algebra.forms import ZERO, Form, add_multiple, combine, defined, scale, written_terms
+from linquery.certificates.steps import DualBound, ProofStep, Propagation, Shift, Split
+from linquery.monitor import Monitor
+from linquery.program import Program, Row, Vector
+from linquery.rationals import Rational, ceil, floor, simplify
+from linquery.running.algorithms import Algorithm, Step, are_positive, is_positive
+from parametric.prepare.layout import Layout, local_program
+from proximity.branching import shifts
+from proximity.branching.diving import dive, mixtures
+from proximity.branching.master import BlockRows, NodeSolver, Solved, Unbounded, WarmStart
+from proximity.branching.nodes import Change, Narrowing, Node
+from proximity.branching.pricing import Priced, Pricer
+from proximity.branching.symmetry import alike, equal_costs, in_one_cost
+from proximity.rounding.incumbent import BRANCHING, RELAXATION, Effort, Incumbent, ready
+
+_STEP = Step("branching")
+
+_FEW_COSTS = 3  # with more different costs, a sum for each says little about the objective
+_TINY = 8  # variables; up to here, asking for equal costs would only multiply a full tree's leaves
+_DIVING_SHARE = 4  # dives get one in so many steps of work
+_OPEN_SPLITS = 12  # in a row on variables without a bound, before a shift is looked for
+
+
+@dataclass(slots=True)
+class _Open:
+    """A node that is still to be made from its parent. `attach` takes its proof."""
+
+    parent: Node
+    changes: Sequence[Change] | None
+    attach: Callable[[ProofStep | None], None]
+    warm: WarmStart
+    bound: Form | None = None
+    proof: Callable[[], DualBound] | None = None
+    """Of the parent's bound, where that holds as it is."""
+    open_splits: int = 0
+
+
+def branch_and_price(
+    program: Program,
+    objective: Sequence[Form],
+    incumbent: Incumbent,
+    monitor: Monitor,
+    blocks: Sequence[Layout],
+) -> Algorithm[None]:
+    """Search until the incumbent has a proof. The data must be whole, and the relaxation bounded.
+
+    With blocks, every integer variable needs both bounds.
+    """
+    shapes = alike(program, blocks)
+    most = len(objective) if len(set(shapes)) < len(shapes) else _FEW_COSTS
+    shared = (yield from equal_costs(objective, most)) if len(objective) > _TINY else None
+    objective = objective if shared is None else shared
+    pricers: dict[Hashable, Pricer] = {}
+    priced = []
+    for block, shape in zip(blocks, shapes):
+        variables, rows = block.variables(), block.rows()
+        if (key := (shape, *[id(objective[j]) for j in variables])) not in pricers:
+            search = partial(_best_point, effort=incumbent.effort, monitor=monitor)
+            pricers[key] = Pricer(local_program(program, block), search, incumbent.effort)
+        priced.append(BlockRows(variables, rows, pricers[key]))
+    run = _Tree(program, priced, objective, shared is not None, incumbent, monitor).run()
+    costs = {id(form): form for form in shared or () if form is not ZERO}
+    if [len(written_terms(form)) for form in costs.values()] == [1]:
+        run = in_one_cost(run, *costs.values(), effort=incumbent.effort)
+    yield from run
+
+
+def _best_point(
+    block: Program,
+    objective: Sequence[Form],
+    known: Vector | None,
+    effort: Effort,
+    monitor: Monitor,
+) -> Algorithm[Priced]:
+    """Price a block by a search of its own."""
+    incumbent = Incumbent(effort)
+    if known is not None:
+        yield from incumbent.offer(defined(combine(known, objective)), lambda: known)
+    tree = _Tree(block, (), objective, False, incumbent, monitor)
+    try:
+        yield from tree.run()
+    except Unbounded as unbounded:
+        return Priced(None, lambda: None, unbounded.args[0])
+    step = tree.root
+    return Priced(incumbent.point and tuple(incumbent.point()), lambda: step)
+
+
+class _Tree:
+    def __init__(
+        self,
+        program: Program,
+        blocks: Sequence[BlockRows],
+        objective: Sequence[Form],
+        shares_costs: bool,
+        incumbent: Incumbent,
+        monitor: Monitor,
+    ) -> None:
+        self._program, self._objective, self._has_blocks = program, objective, bool(blocks)
+        self._incumbent, self._monitor = incumbent, monitor
+        self._integer = sorted(program.integer)
+        self._narrowing = Narrowing(program)
+        self._solver = NodeSolver(program.rows, objective, blocks, incumbent, monitor)
+        self.root: ProofStep | None = None
+        self._open: list[_Open] = []  # the best bound last
+        self._nodes = self._searching = self._diving = 0
+        classes: dict[int, list[int]] = {}
+        for j, form in enumerate(objective) if shares_costs else ():
+            if form is not ZERO:
+                classes.setdefault(id(form), []).append(j)
+        few = classes.values() if len(classes) <= _FEW_COSTS else ()
+        self._sums = [own for own in few if len(own) > 1 and program.integer.issuperset(own)]
+        self._counts = len(self._sums) == len(classes) == 1
+        """Whether the objective is one cost times a whole number."""
+        self._weights = {j: 1.0 for j in self._integer}
+        for block in blocks:  # in a knapsack, the heavy items decide most
+            terms = program.rows[block.rows[0]].terms if block.pricer.side else {}
+            heaviest = max(map(abs, terms.values()), default=1)  # type: ignore[arg-type]
+            self._weights |= {j: 0.25 + abs(int(a)) / heaviest for j, a in terms.items()}
+
+    def run(self) -> Algorithm[None]:
+        program, incumbent = self._program, self._incumbent
+        whole = Node(program.rows, program.lower, program.upper)
+        plunge, length = [_Open(whole, None, partial(setattr, self, "root"), WarmStart())], 0
+        while incumbent.proof is None:
+            if not plunge and not self._open:
+                proof = BRANCHING if self._nodes > 1 else RELAXATION
+                return incumbent.conclude(proof, ready(self.root))
+            if not plunge:
+                plunge, length = [self._open.pop()], 0
+                assert plunge[0].bound is not None
+                yield from incumbent.lower_bound_to(plunge[0].bound)
+            plunge += yield from self._visit(plunge.pop())
+            length += 1
+            # Until there is a point it backtracks nearby. But along a long range a plunge could go
+            # on almost for ever, so its length is limited.
+            too_long = length > 2 * len(program.lower)
+            while plunge and (too_long or (incumbent.value is not None and len(plunge) > 1)):
+                yield from self._put_aside(plunge.pop(0))
+
+    def _visit(self, entry: _Open) -> Algorithm[list[_Open]]:
+        """Close a node, or return its children with the most promising last."""
+        incumbent, attach = self._incumbent, entry.attach
+        if entry.proof and not (yield from incumbent.is_beaten_by(entry.bound or ZERO)):
+            attach(entry.proof())
+            return []
+        self._nodes += 1
+        node, reasons = self._narrowing.child(entry.parent, entry.changes)
+        if reasons:
+            attach(propagation := Propagation(reasons))
+            attach = partial(setattr, propagation, "then")
+        if node is None:
+            return []
+        before = incumbent.effort.steps
+        solved = yield from self._solver.solve(node, entry.warm)
+        if not isinstance(solved, Solved):
+            attach(solved())
+            return []
+        self._searching += incumbent.effort.steps - before
+        if entry.bound is None:
+            yield from incumbent.lower_bound_to(solved.value)
+        x, twins = yield from self._offer(solved)
+        if x is not None and self._has_blocks and self._diving * _DIVING_SHARE <= self._searching:
+            before = incumbent.effort.steps
+            if not (yield from self._rounds_away(solved.value, x)):
+                yield from dive(node, solved, self._narrowing, self._solver, self._is_open)
+            self._diving += incumbent.effort.steps - before
+        if x is None or not (yield from incumbent.is_beaten_by(solved.value)):
+            attach(solved.proof())
+            return []
+        fixings: list[Change] = []
+        if not self._has_blocks and (bound := (yield from self._fixing(node, solved))):
+            attach(bound)
+            attach, fixings = partial(setattr, bound, "then"), [(j, x[j], x[j]) for j in bound.fixed]
+        proof = None if self._has_blocks else solved.proof
+        child = _Open(node, fixings, attach, solved.warm, solved.value, proof, entry.open_splits)
+        return (yield from self._split(child, x, twins))
+
+    def _offer(self, solved: Solved) -> Algorithm[tuple[list[Rational] | None, dict[int, Any]]]:
+        """The point, or None if it is a solution. Then the identical blocks of some variables."""
+        x, twins = solved.x.copy(), {}
+        for group, weights in solved.weights:
+            lists = [block.variables for block in reversed(group.blocks)]
+            for variables, point in zip(lists, reversed(mixtures(group, weights))):
+                for j, a in zip(variables, point):
+                    x[j] = a
+                twins |= dict.fromkeys(variables if len(lists) > 1 else (), lists)
+        if any(x[j].denominator != 1 for j in self._integer):
+            return x, twins
+        point = tuple(map(simplify, x))
+        yield from self._incumbent.offer(solved.value, lambda: point)
+        return None, twins
+
+    def _is_open(self, solved: Solved) -> Algorithm[bool]:
+        x = (yield from self._offer(solved))[0]
+        return x is not None and not (yield from self._rounds_away(solved.value, x))
+
+    def _rounds_away(self, value: Form, x: Sequence[Rational]) -> Algorithm[bool]:
+        """Whether the objective counts, and no whole count is both possible and better."""
+        if not self._counts or self._incumbent.value is None:
+            return False
+        count: Rational = sum([x[j] for j in self._sums[0]])
+        cost = self._objective[self._sums[0][0]]
+        nearest = floor(count) if (yield from is_positive(cost, _STEP)) else ceil(count)
+        return not (yield from self._incumbent.is_beaten_by(scale(cost, nearest)))
+
+    def _fixing(self, node: Node, solved: Solved) -> Algorithm[DualBound | None]:
+        """A step that fixes the variables whose move by one would use up the node's lead."""
+        best, x = self._incumbent.value, solved.x
+        if best is None:
+            return None
+        lower, upper, lead = node.lower, node.upper, defined(add_multiple(solved.value, -1, best))
+        resting = [j for j in self._integer if (x[j] == lower[j]) != (x[j] == upper[j])]
+        costs = self._solver.reduced_costs(node, solved.multipliers, resting)
+        left = [add_multiple(lead, 1 if x[j] == lower[j] else -1, d) for j, d in zip(resting, costs)]
+        fixed = list(compress(resting, [not a for a in (yield from are_positive(left, _STEP))]))
+        return replace(solved.proof(), budget=lead, fixed=fixed) if fixed else None
+
+    def _split(
+        self, child: _Open, x: Sequence[Rational], twins: dict[int, Any]
+    ) -> Algorithm[list[_Open]]:
+        node, n = child.parent, len(x)
+        # A count is split only where that closes the node. Earlier, it would level the objective
+        # and so leave the search without a guide.
+        if not self._counts or (yield from self._rounds_away(child.bound or ZERO, x)):
+            for own in self._sums:
+                if (total := sum([x[j] for j in own])).denominator != 1:
+                    split, k = Split(dict.fromkeys(own, 1), floor(total)), n + len(node.rows)
+                    child.parent = replace(node, rows=[*node.rows, Row("", split.terms, None, None)])
+                    return _halves(child, split, total, [k], k)
+        fractional = [j for j in self._integer if x[j].denominator != 1]
+        j = max(fractional, key=lambda j: (j not in twins, self._weights[j] * _distance(x[j])))
+        if j in twins:
+            place = next(own.index(j) for own in twins[j] if j in own)
+            counterparts = [own[place] for own in twins[j]]
+            split = Split({counterparts[0]: 1}, floor(x[j]), twins=twins[j])
+            return _halves(child, split, split.value + 1, counterparts, counterparts[0])
+        if node.lower[j] is None or node.upper[j] is None:
+            child.open_splits += 1
+            if child.open_splits > _OPEN_SPLITS and (cases := (yield from self._shift(child, j))):
+                return cases
+        return _halves(child, Split({j: 1}, floor(x[j])), x[j], [j], j)
+
+    def _shift(self, child: _Open, j: int) -> Algorithm[list[_Open]]:
+        lower, upper = list(child.parent.lower), list(child.parent.upper)
+        for k, value, _ in child.changes or ():
+            lower[k] = upper[k] = value
+        node, integer = Node(child.parent.rows, lower, upper), self._program.integer
+        has_point = self._incumbent.value is not None
+        ray = yield from shifts.cheapest_ray(node, j, self._objective, has_point, self._monitor)
+        if ray is None:
+            child.open_splits = 0
+            return []
+        ray = shifts.whole_ray(ray, integer)
+        cases = shifts.cases(node, ray, integer)
+        step = Shift(dict(compress(enumerate(ray), ray)), [None] * len(cases))
+        if cases:
+            child.attach(step)
+        attach = step.cases.__setitem__
+        return [
+            replace(child, parent=node, changes=[case], attach=partial(attach, k), open_splits=0)
+            for k, case in enumerate(cases)
+        ]
+
+    def _put_aside(self, entry: _Open) -> Algorithm[None]:
+        low, high = 0, len(self._open)
+        while low < high:
+            middle = (low + high) // 2
+            rival, own = self._open[middle].bound, entry.bound
+            assert rival is not None and own is not None
+            if rival is not own and (yield from is_positive(add_multiple(rival, -1, own), _STEP)):
+                high = middle
+            else:
+                low = middle + 1
+        self._open.insert(low, entry)
+
+
+def _halves(
+    child: _Open, split: Split, value: Rational, below: Sequence[int], above: int
+) -> list[_Open]:
+    """The children of a split, with the one that is nearer to the value last."""
+    child.attach(split)
+    fixings = child.changes or ()
+    changes: dict[str, list[Change]] = {
+        "below": [(k, None, split.value) for k in below],
+        "above": [(above, split.value + 1, None)],
+    }
+    halves = [
+        replace(child, changes=[*fixings, *own], attach=partial(setattr, split, side))
+        for side, own in changes.items()
+    ]
+    return halves if 2 * (value - split.value) >= 1 else halves[::-1]
+
+
+def _distance(value: Rational) -> float:
+    """From the nearest whole number. It depends on A, b and the bounds alone."""
+    return float(min(value - floor(value), ceil(value) - value))

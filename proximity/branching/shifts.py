@@ -1,0 +1,60 @@
+"""What ends a search along an integer variable that has no bound.
+
+If the relaxation has an optimum, no ray of it gains. So a point that can go back by a whole ray may
+as well, until some bound is less than a ray away. Each such bound is a case, in which one more
+variable or row has two bounds. After finitely many of these all that is left is bounded.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from linquery.algebra.forms import Form, combine
+from linquery.monitor import Monitor
+from linquery.program import Vector
+from linquery.rationals import common_denominator, simplify
+from linquery.running.algorithms import Algorithm, Step, is_positive
+from parametric.blocks.base import homogeneous_bounds, homogeneous_rows
+from parametric.simplex.method import Simplex
+from proximity.branching.nodes import Change, Node
+
+
+def cheapest_ray(
+    node: Node, j: int, objective: Sequence[Form], only_free: bool, monitor: Monitor
+) -> Algorithm[Vector | None]:
+    """The ray of the node that loses least for a unit of variable j, if there is one.
+
+    With `only_free` it must lose nothing: along the others, an incumbent ends the search.
+    """
+    cone = Simplex(homogeneous_rows(node.rows), len(objective))
+    for way, bound in ((1, node.upper[j]), (-1, node.lower[j])):
+        if bound is None:
+            lower, upper = (list(homogeneous_bounds(side)) for side in (node.lower, node.upper))
+            lower[j] = upper[j] = way
+            ray = (yield from cone.optimize(objective, lower, upper, monitor)).answer.x
+            if ray is not None:
+                loses = only_free and (yield from is_positive(-combine(ray, objective), Step("ray")))
+                if not loses:
+                    return ray
+    return None
+
+
+def whole_ray(ray: Vector, integer: Collection[int]) -> Vector:
+    """Its least multiple that is whole where it must be."""
+    k = common_denominator([ray[j] for j in integer])
+    return tuple(simplify(a * k) for a in ray)
+
+
+def cases(node: Node, ray: Vector, integer: frozenset[int]) -> list[Change]:
+    """For each bound behind the ray, that the point is less than one ray from it."""
+    changes = [*ray, *(row.activity(ray) for row in node.rows)]
+    ranges = [*zip(node.lower, node.upper), *(row[2:] for row in node.rows)]
+    whole = [j in integer for j in range(len(ray))]
+    whole += [integer.issuperset(row.terms) for row in node.rows]
+    found: list[Change] = []
+    for k, (change, (low, high)) in enumerate(zip(changes, ranges)):
+        if change > 0 and low is not None:
+            found.append((k, None, low + change - whole[k]))
+        elif change < 0 and high is not None:
+            found.append((k, high + change + whole[k], None))
+    return found

@@ -1,0 +1,172 @@
+"""The relaxation over hulls, and a trial's tables, as steps of a certificate.
+
+Steps are numbered as the block LP is: its linking rows come first, and then each block's rows.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import compress, islice
+
+from linquery.algebra.forms import ZERO, Form, constant_form, defined, without_epsilons
+from linquery.certificates.steps import (
+    BlockBound,
+    DualBound,
+    Layer,
+    Listing,
+    LossTable,
+    Merge,
+    Multiplier,
+)
+from linquery.rationals import Rational
+from linquery.running.algorithms import Algorithm, Step, side_by_side
+from parametric.blocks.base import Context
+from parametric.problem import BlockLP
+from proximity.hulls import EnumeratedHull, IntegerHull
+from proximity.rounding.losses import Losses, Relaxation
+from proximity.rounding.tables import Sum, Table, below, changes, plus
+from proximity.rounding.trial import Trial
+
+_STEP = Step("certificate")
+
+_Blocks = dict[int, tuple[BlockBound, IntegerHull | EnumeratedHull]]
+"""By first variable."""
+
+
+def from_relaxation(
+    lp: BlockLP, objective: Sequence[Form], relaxation: Relaxation, context: Context, loss: object
+) -> Algorithm[DualBound]:
+    """That no point is better than the relaxation."""
+    x, lam = relaxation
+    blocks = _blocks(lp)
+    yield from _prove_best(list(blocks.values()), lp, objective, lam, context)
+    multipliers = _multipliers(lam, lp.linking.image(x))
+    return DualBound(dict(compress(enumerate(x), x)), multipliers, [b for b, _ in blocks.values()])
+
+
+def from_trial(trial: Trial, loss: Form | None) -> Algorithm[DualBound]:
+    """That no point loses less than this, or without a loss that there is no point at all."""
+    step = yield from _Writer(trial, loss).write()
+    step.farkas = 1 if loss is None else None
+    return step
+
+
+class _Writer:
+    """Without a budget, the objective is taken as zero and the budget as 1."""
+
+    def __init__(self, trial: Trial, budget: Form | None) -> None:
+        self._trial, self._losses = trial, trial.losses
+        self._budget = None if budget is None else defined(budget)
+        self._form: Callable[[Form], Form] = lambda form: ZERO if budget is None else form
+
+    def write(self) -> Algorithm[DualBound]:
+        trial, losses, form = self._trial, self._losses, self._form
+        zero: Sum = (0,) * len(losses.start)
+        blocks, pieces = _blocks(losses.lp), list[list[int]]()
+        places = {losses.first + start: k for k, start in enumerate(blocks)}
+        for movable in losses.listed():
+            blocks[movable.start - losses.first][0].moves = {zero: ZERO}
+        numbers, stages = [], [stage for stage in trial.sources if stage is not None]
+        allowed = yield from self._within([move.loss for s in stages for move in s.moves])
+        for stage in stages:
+            moves = list(compress(stage.moves, islice(allowed, len(stage.moves))))
+            if stage.block is None:
+                made = [item for move in stage.moves for item in changes(move.trail).items()]
+                numbers.append(len(blocks) + len(pieces))
+                pieces.append([_index(losses, made[0][0]), *(change for _, change in made)])
+            else:
+                numbers.append(places[stage.block])
+                own = {move.image: form(move.loss) for move in moves}
+                own |= {zero: ZERO} if stage.optional else {}
+                blocks[stage.block - losses.first][0].moves = own or {zero: self._written()}
+        merged, single = iter(range(len(blocks) + len(pieces), 1 << 62)), iter(numbers)
+        number = [next(merged if stage is None else single) for stage in trial.sources]
+        yield from self._prove_blocks(blocks)
+        merges = [Merge(number[a], number[b], self._states(table)) for a, b, table in trial.merges]
+        layers = []
+        for source, table, margin, is_tight in trial.layers():
+            if not is_tight:  # the budget has come down since
+                kept = yield from self._within([loss for loss, _ in table.values()], margin)
+                table = dict(compress(table.items(), kept))
+            layers.append(Layer(number[source], self._states(table), form(margin)))
+        return DualBound(
+            dict(compress(enumerate(losses.base), losses.base)),
+            _multipliers(list(map(form, losses.lam)), losses.sides),
+            [bound for bound, _ in blocks.values()],
+            budget=self._written(),
+            table=LossTable(pieces, merges, layers, trial.periods()),
+        )
+
+    def _prove_blocks(self, blocks: _Blocks) -> Algorithm[None]:
+        """A large block has the table of its own trial. That bounds it too, unless it is relaxed."""
+        losses, budget, children = self._losses, self._budget, self._trial.children
+        own = [blocks[child.losses.first - losses.first] for child in children]
+        writers = [
+            _Writer(child, None if budget is None else plus(budget, child.losses.gap))
+            for child in children
+        ]
+        steps = yield from side_by_side([writer.write() for writer in writers], _STEP)
+        unproved = [pair for pair in blocks.values() if not pair[0].moves]
+        for (bound, hull), child, step in zip(own, children, steps):
+            bound.gain, bound.step = self._form(child.losses.gain), step
+            if budget is not None and child.losses.gap is not ZERO and child.periods() is not None:
+                bound.second = step
+                unproved.append((bound, hull))
+        if budget is None:
+            for bound, _ in unproved:
+                bound.step = DualBound()
+        else:
+            yield from _prove_best(unproved, losses.lp, losses.objective, losses.lam, losses.context)
+
+    def _within(self, forms: list[Form], margin: Form = ZERO) -> Algorithm[Iterator[bool]]:
+        limit = None if self._budget is None else self._budget - margin
+        return iter((yield from below(forms, limit, _STEP)))
+
+    def _states(self, table: Table) -> Mapping[Sum, Form]:
+        if self._budget is None:
+            return dict.fromkeys(table, ZERO)
+        return {key: loss for key, (loss, _) in table.items()}
+
+    def _written(self) -> Form:
+        return constant_form(1) if self._budget is None else self._budget
+
+
+def _index(losses: Losses, index: int) -> int:
+    """A variable's or a slack's, in the numbering of a step."""
+    if index >= 0:
+        return index - losses.first
+    return len(losses.base) + [slack.index for slack in losses.slacks].index(index)
+
+
+def _blocks(lp: BlockLP) -> _Blocks:
+    blocks: _Blocks = {}
+    row, listing = len(lp.links), Listing()
+    for block, start, end in lp.spans():
+        if isinstance(block, (EnumeratedHull, IntegerHull)):
+            rows = range(row, row := row + len(block.constraints))
+            blocks[start] = BlockBound(range(start, end), rows, listing), block
+    return blocks
+
+
+def _prove_best(
+    blocks: Sequence[tuple[BlockBound, IntegerHull | EnumeratedHull]],
+    lp: BlockLP,
+    objective: Sequence[Form],
+    lam: Sequence[Form],
+    context: Context,
+) -> Algorithm[None]:
+    """Solve the large ones of these blocks at the multipliers, for the sake of their proofs."""
+    large, runs = [], []
+    for bound, hull in blocks:
+        if isinstance(hull, IntegerHull):
+            start = bound.variables[0]
+            costs = lp.linking.reduced(objective[start : start + hull.size], lam, start)
+            large.append(bound)
+            runs.append(hull.prove([without_epsilons(form, 0) for form in costs], context))
+    for bound, step in zip(large, (yield from side_by_side(runs, _STEP))):
+        bound.step = step
+
+
+def _multipliers(lam: Sequence[Form], activities: Sequence[Rational]) -> list[Multiplier]:
+    forms = [without_epsilons(form, 0) for form in lam]
+    return [Multiplier(i, *pair) for i, pair in enumerate(zip(forms, activities))]
