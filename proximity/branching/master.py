@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, count
 from operator import mul, sub
 from typing import Any, NamedTuple
 
@@ -19,16 +19,19 @@ from linquery.certificates.steps import BlockBound, DualBound, Multiplier
 from linquery.monitor import Monitor
 from linquery.program import Row, Vector
 from linquery.rationals import Rational
-from linquery.running.algorithms import Algorithm, Batch, Step, are_positive
+from linquery.running.algorithms import Algorithm, Batch, Step, are_positive, is_positive
 from proximity.branching.lp import NamedBasis, NamedLP
 from proximity.branching.nodes import Node
 from proximity.branching.pricing import Priced, Pricer, fits
+from proximity.branching.stabilising import MOST_MISSED, DualBox
 from proximity.rounding.incumbent import Incumbent
 
 _STEP = Step("pricing")
 
 _COLUMNS_A_ROW = 3
 """A master with more columns than this for each row lets go of those that it used least lately."""
+
+_FORGETFUL = 300  # masters of one node; the later ones keep all their columns, so that they end
 
 _MORE_POINTS = 8
 """A group of knapsacks is priced again up to so many times, each without the items just packed.
@@ -70,6 +73,7 @@ class WarmStart(NamedTuple):
     basis: NamedBasis | None = None
     patterns: Sequence[tuple[Pricer, Pattern]] = ()
     rows: Sequence[Row] = ()
+    box: DualBox | None = None
 
 
 class Solved(NamedTuple):
@@ -110,26 +114,24 @@ class NodeSolver:
 
     def solve(self, node: Node, warm: WarmStart) -> Algorithm[Solved | Callable[[], DualBound]]:
         """The optimum, or what writes the proof that no point of the node beats the incumbent."""
-        groups, basis = self._groups(node), warm.basis
+        groups, basis, box, best = self._groups(node), warm.basis, warm.box, None
         pools = [_inherited(group, warm.patterns) for group in groups]
         free = [j for j in self._loose if node.lower[j] is None or node.lower[j] != node.upper[j]]
-        while True:
+        for iteration in count():
             yield Batch(())  # a chance to stop, or to give another search its turn
             lp = None if basis is None or groups or warm.rows is not node.rows else basis.lp
             if lp is None or len(lp.variables) > 2 * len(free):
-                lp = self._master(node, free, groups, pools)
+                lp = self._master(node, free, groups, pools, box is not None)
             own: Any = free if groups else lp.variables
             patterns = [(g, p) for g, pool in zip(groups, pools) for p in pool.values()]
-            answer, basis = yield from lp.solve(
-                [*[self._objective[j] for j in own], *[p.value for _, p in patterns]],
-                [*[node.lower[j] for j in own], *[0] * len(patterns)],
-                [
-                    *[node.upper[j] for j in own],
-                    *[None if p.is_ray else len(g.blocks) for g, p in patterns],
-                ],
-                basis,
-                self._monitor,
-            )
+            misses: Any = lp.variables[len(own) + len(patterns) :]
+            objective = [*[self._objective[j] for j in own], *[p.value for _, p in patterns]]
+            objective += [box.price(*miss) for miss in misses] if box else ()
+            lower = [*[node.lower[j] for j in own], *[0] * (len(patterns) + len(misses))]
+            upper = [node.upper[j] for j in own]
+            upper += [None if p.is_ray else len(g.blocks) for g, p in patterns]
+            upper += [MOST_MISSED] * len(misses)
+            answer, basis = yield from lp.solve(objective, lower, upper, basis, self._monitor)
             self._masters += 1
             self._incumbent.effort.steps += lp.size
             x: list[Rational] = [0] * len(node.lower)
@@ -137,8 +139,11 @@ class NodeSolver:
                 x[j] = node.lower[j] or 0
             for j, a in zip(own, answer.x or answer.ray or ()):
                 x[j] = a
-            if answer.ray is not None:
+            if answer.ray is not None and box is None:
                 raise Unbounded(tuple(x))
+            if answer.ray is not None:
+                box = None
+                continue
             y = lp.multipliers(answer, basis.start, node.rows)
             if answer.x is None:
                 if proof := (yield from self._refute(node, y, x, groups, pools)):
@@ -152,15 +157,24 @@ class NodeSolver:
                 (group, [(p, a) for p, a in zip(pool.values(), amounts) if a])
                 for group, pool in zip(groups, pools)
             ]
-            used = [entry for _, entries in weights for entry in entries]
-            value = combine(x, self._objective)
-            value = defined(combine([a for _, a in used], [p.value for p, _ in used], value))
+            value = combine(answer.x[len(own) :], objective[len(own) :], combine(x, self._objective))
+            value = defined(value)
             bound, proof, grown = yield from self._price(node, y, x, value, weights, pools)
             if bound is not None and not (yield from self._incumbent.is_beaten_by(bound)):
                 return proof
-            if not grown:
-                kept = self._recent(groups, pools, len(basis.start.basic))
-                return Solved(value, x, weights, y, proof, WarmStart(basis, kept, node.rows))
+            rows = len(basis.start.basic)
+            if not grown and not any(amounts):
+                kept = _recent(groups, pools, rows)
+                warm = WarmStart(basis, kept, node.rows, warm.box and warm.box.moved(y, 1))
+                return Solved(value, x, weights, y, proof, warm)
+            if bound is None or box is None:
+                continue
+            if not grown or best is None or (yield from is_positive(best - bound, _STEP)):
+                best, box = defined(bound), box.moved(y, box.growth * (1 if grown else 2))
+                if iteration < _FORGETFUL:
+                    kept = _recent(groups, pools, rows)
+                    pools = [_inherited(group, kept) for group in groups]
+        raise AssertionError
 
     def reduced_costs(
         self, node: Node, y: Sequence[Multiplier], variables: Sequence[int], farkas: bool = False
@@ -275,6 +289,7 @@ class NodeSolver:
         free: Sequence[int],
         groups: Sequence[Group],
         pools: Sequence[dict[Hashable, Pattern]],
+        may_miss: bool,
     ) -> NamedLP:
         """Fixed variables are left out, and so are the rows that they settle."""
         links = [i for i in range(len(node.rows)) if i not in self._own_rows]
@@ -293,7 +308,7 @@ class NodeSolver:
         names: list[Hashable] = list(free)
         rows: dict[Any, Row] = {}
         for group, pool in zip(groups, pools):
-            variables, count, weights = group.blocks[0].variables, len(group.blocks), {}
+            variables, size, weights = group.blocks[0].variables, len(group.blocks), {}
             shares = {i: [row.get(j, 0) for j in variables] for i, row in sums.items()}
             for pattern in pool.values():
                 for i, a in pattern.image.items():
@@ -304,19 +319,23 @@ class NodeSolver:
                 if not pattern.is_ray:
                     weights[len(names)] = 1
                 names.append((variables[0], pattern))
-            rows["group", variables[0]] = Row("", weights, count, count)
+            rows["group", variables[0]] = Row("", weights, size, size)
         for i in links:
             low, high = (None if side is None else side - settled[i] for side in node.rows[i][2:])
             if terms[i] or (low or 0) > 0 or (high or 0) < 0:
+                for way in (1, -1) if may_miss else ():
+                    terms[i][len(names)] = way
+                    names.append((i, way))
                 rows[i] = Row("", terms[i], low, high)
         return NamedLP(names, rows)
 
-    def _recent(
-        self, groups: Sequence[Group], pools: Sequence[dict[Hashable, Pattern]], rows: int
-    ) -> list[tuple[Pricer, Pattern]]:
-        known = {p: g.blocks[0].pricer for g, pool in zip(groups, pools) for p in pool.values()}
-        order = sorted(known, key=lambda pattern: -pattern.used)
-        return [(known[pattern], pattern) for pattern in order[: _COLUMNS_A_ROW * rows]]
+
+def _recent(
+    groups: Sequence[Group], pools: Sequence[dict[Hashable, Pattern]], rows: int
+) -> list[tuple[Pricer, Pattern]]:
+    known = {p: g.blocks[0].pricer for g, pool in zip(groups, pools) for p in pool.values()}
+    order = sorted(known, key=lambda pattern: -pattern.used)
+    return [(known[pattern], pattern) for pattern in order[: _COLUMNS_A_ROW * rows]]
 
 
 def _inherited(group: Group, patterns: Sequence[tuple[Pricer, Pattern]]) -> dict[Hashable, Pattern]:

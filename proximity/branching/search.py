@@ -28,6 +28,7 @@ from proximity.branching.diving import dive, mixtures
 from proximity.branching.master import BlockRows, NodeSolver, Solved, Unbounded, WarmStart
 from proximity.branching.nodes import Change, Narrowing, Node
 from proximity.branching.pricing import Priced, Pricer
+from proximity.branching.stabilising import DualBox, first_box
 from proximity.branching.symmetry import alike, equal_costs, in_one_cost
 from proximity.rounding.incumbent import BRANCHING, RELAXATION, Effort, Incumbent, ready
 
@@ -113,7 +114,7 @@ class _Tree:
         incumbent: Incumbent,
         monitor: Monitor,
     ) -> None:
-        self._program, self._objective, self._has_blocks = program, objective, bool(blocks)
+        self._program, self._objective, self._blocks = program, objective, blocks
         self._incumbent, self._monitor = incumbent, monitor
         self._integer = sorted(program.integer)
         self._narrowing = Narrowing(program)
@@ -138,7 +139,8 @@ class _Tree:
     def run(self) -> Algorithm[None]:
         program, incumbent = self._program, self._incumbent
         whole = Node(program.rows, program.lower, program.upper)
-        plunge, length = [_Open(whole, None, partial(setattr, self, "root"), WarmStart())], 0
+        warm = WarmStart(box=(yield from self._first_box(whole)) if self._blocks else None)
+        plunge, length = [_Open(whole, None, partial(setattr, self, "root"), warm)], 0
         while incumbent.proof is None:
             if not plunge and not self._open:
                 proof = BRANCHING if self._nodes > 1 else RELAXATION
@@ -154,6 +156,15 @@ class _Tree:
             too_long = length > 2 * len(program.lower)
             while plunge and (too_long or (incumbent.value is not None and len(plunge) > 1)):
                 yield from self._put_aside(plunge.pop(0))
+
+    def _first_box(self, whole: Node) -> Algorithm[DualBox | None]:
+        plain = NodeSolver(whole.rows, self._objective, (), Incumbent(), self._monitor)
+        solved = yield from plain.solve(whole, WarmStart())
+        if not isinstance(solved, Solved):
+            return None
+        yield from self._incumbent.lower_bound_to(solved.value)
+        links = set(range(len(whole.rows))).difference(*[block.rows for block in self._blocks])
+        return (yield from first_box(solved.multipliers, links, self._objective))
 
     def _visit(self, entry: _Open) -> Algorithm[list[_Open]]:
         """Close a node, or return its children with the most promising last."""
@@ -177,7 +188,7 @@ class _Tree:
         if entry.bound is None:
             yield from incumbent.lower_bound_to(solved.value)
         x, twins = yield from self._offer(solved)
-        if x is not None and self._has_blocks and self._diving * _DIVING_SHARE <= self._searching:
+        if x is not None and self._blocks and self._diving * _DIVING_SHARE <= self._searching:
             before = incumbent.effort.steps
             if not (yield from self._rounds_away(solved.value, x)):
                 yield from dive(node, solved, self._narrowing, self._solver, self._is_open)
@@ -186,10 +197,10 @@ class _Tree:
             attach(solved.proof())
             return []
         fixings: list[Change] = []
-        if not self._has_blocks and (bound := (yield from self._fixing(node, solved))):
+        if not self._blocks and (bound := (yield from self._fixing(node, solved))):
             attach(bound)
             attach, fixings = partial(setattr, bound, "then"), [(j, x[j], x[j]) for j in bound.fixed]
-        proof = None if self._has_blocks else solved.proof
+        proof = None if self._blocks else solved.proof
         child = _Open(node, fixings, attach, solved.warm, solved.value, proof, entry.open_splits)
         return (yield from self._split(child, x, twins))
 

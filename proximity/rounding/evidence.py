@@ -64,8 +64,9 @@ class _Writer:
         zero: Sum = (0,) * len(losses.start)
         blocks, pieces = _blocks(losses.lp), list[list[int]]()
         places = {losses.first + start: k for k, start in enumerate(blocks)}
-        for movable in losses.listed():
-            blocks[movable.start - losses.first][0].moves = {zero: ZERO}
+        staying = {zero: ZERO}
+        for bound, hull in blocks.values():
+            bound.moves = staying if isinstance(hull, EnumeratedHull) else {}
         numbers, stages = [], [stage for stage in trial.sources if stage is not None]
         allowed = yield from self._within([move.loss for s in stages for move in s.moves])
         for stage in stages:

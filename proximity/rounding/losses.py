@@ -113,10 +113,6 @@ class Losses:
                     lattice.add(vector[r:])
         return lattice
 
-    def listed(self) -> Iterator[MovableBlock]:
-        """Its enumerated blocks."""
-        return (movable for movable in self.movables if isinstance(movable, MovableBlock))
-
     def walk(self) -> Iterator[Losses]:
         """This and all blocks below it."""
         yield self
