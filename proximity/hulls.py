@@ -10,11 +10,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from operator import mul, sub
+from operator import sub
 from typing import Any, TypeAlias
 
 from linquery.algebra.forms import Form, first_unused_index
 from linquery.certificates.steps import ProofStep
+from linquery.checker.steps import without_sums
 from linquery.monitor import Monitor
 from linquery.program import Hull, Program, Row, Vector
 from linquery.running.algorithms import Algorithm, hide_infinitesimals
@@ -49,13 +50,7 @@ class EnumeratedHull(Vertices):
 
     def _near_points(self, x: Vector) -> list[Vector]:
         steps = {tuple(map(sub, point, x)): point for point in super().rivals(x)}
-        shorter: set[Vector] = set()
-        kept: list[Vector] = []
-        for step in sorted(steps, key=lambda step: sum(map(mul, step, step))):
-            if not any(tuple(map(sub, step, part)) in shorter for part in kept):
-                kept.append(step)
-            shorter.add(step)
-        return [steps[step] for step in kept]
+        return [steps[step] for step in without_sums(list(steps))]
 
 
 class IntegerHull(Block):

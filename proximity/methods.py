@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 from linquery.algebra.forms import Form, combine, without_epsilons
 from linquery.program import Program
@@ -60,35 +60,34 @@ class IntegerTask:
     given: bool = False
     """Whether the layout's blocks are the user's choice."""
 
+    @cached_property
+    def blocks(self) -> list[Layout]:
+        """Those for branch and price."""
+        return strong_blocks(self.program, self.layout, self.given)
+
 
 def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
     """The default method. It ends when the incumbent has a proof."""
     program, layout, r = task.program, task.layout, len(task.layout.links)
-    blocks = strong_blocks(program, layout, task.given)
-    turns = branching(task, incumbent, context, blocks)
-    if len(program.integer) == len(program.lower) and r <= NARROW:
-        own = {tuple(part.rows()) for part in layout.parts}
-        tables = by_hulls(task, incumbent, context)
-        if r <= FEW_LINKS and (r <= 3 or all(tuple(block.rows()) in own for block in blocks)):
-            delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)
-            weight = max(1, 4 - r)
-            turns = [Turn(tables), *(Turn(t.search, delay, weight * t.weight) for t in turns)]
-        else:
-            turns.append(Turn(tables, 0, _ASIDE))
-    yield from take_turns(turns, incumbent)
+    tree = branching(task, incumbent, context)
+    if len(program.integer) < len(program.lower) or r > NARROW:
+        return tree
+    tables, own = by_hulls(task, incumbent, context), {tuple(part.rows()) for part in layout.parts}
+    if r > FEW_LINKS or (r > 3 and any(tuple(block.rows()) not in own for block in task.blocks)):
+        return take_turns([Turn(tree), Turn(tables, 0, _ASIDE)], incumbent)
+    delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)
+    weight = 3 if r <= 2 or layout.parts else 1
+    return take_turns([Turn(tables), Turn(tree, delay, weight)], incumbent)
 
 
-def branching(
-    task: IntegerTask, incumbent: Incumbent, context: Context, blocks: Sequence[Layout] | None = None
-) -> list[Turn]:
+def branching(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
     """Branch and price. Beside it runs branching without blocks, which finds points early."""
-    program = task.program
-    blocks = strong_blocks(program, task.layout, task.given) if blocks is None else blocks
+    program, blocks = task.program, task.blocks
     run = partial(branch_and_price, program, task.objective, incumbent, context.monitor)
     if not blocks:
-        return [Turn(run(()))]
-    is_quick = is_priced_quickly(local_program(program, blocks[0]))
-    return [Turn(run(blocks)), Turn(run(()), 0, 2 * _ASIDE if is_quick else 1)]
+        return (yield from run(()))
+    weight = 2 * _ASIDE if is_priced_quickly(local_program(program, blocks[0])) else 1
+    yield from take_turns([Turn(run(blocks)), Turn(run(()), 0, weight)], incumbent)
 
 
 def by_hulls(

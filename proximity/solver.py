@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
+from sys import maxsize
 from typing import TYPE_CHECKING, TypeAlias
 
 from linquery.algebra.forms import ZERO, Form, add_multiple, combine, constant_form, defined
@@ -40,7 +41,6 @@ from parametric.prepare.recession import inward_direction
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.solver import method_named
 from proximity.auto.exhaustive import best_of, candidates
-from proximity.auto.turns import take_turns
 from proximity.methods import IntegerTask, branching, search
 from proximity.paper_method import PaperMethod
 from proximity.preparation import (
@@ -54,6 +54,7 @@ from proximity.preparation import (
     without_lines,
 )
 from proximity.rounding.incumbent import ENUMERATION, LATTICE, RELAXATION, Incumbent
+from proximity.structure.enumeration import integer_points
 
 if TYPE_CHECKING:
     from linquery.replaying.resolver import Resolver
@@ -94,7 +95,7 @@ class IntegerSolver:
     @cached_property
     def checker(self) -> StepChecker:
         """It remembers the points of the blocks from run to run."""
-        return StepChecker(self.program)
+        return StepChecker(self.program, _listed)
 
     @cached_property
     def few_points(self) -> list[Vector] | None:
@@ -185,7 +186,7 @@ class _IntegerRun:
 
     def _by_branching(self, task: IntegerTask, incumbent: Incumbent) -> Algorithm[ProofStep | None]:
         context = replace(self._context, method=auto)
-        yield from take_turns(branching(task, incumbent, context), incumbent)
+        yield from branching(task, incumbent, context)
         return (yield from incumbent.steps())
 
     def _certain(self, x: Vector | None, proof: str, step: ProofStep | None) -> Algorithm[Answer]:
@@ -233,6 +234,12 @@ class _IntegerRun:
 
     def _restated(self, answer: Answer) -> Answer:
         return in_program_terms(answer, self._program, self._variables, self._layout.rows())
+
+
+def _listed(program: Program) -> Sequence[Vector]:
+    """The points of a program that a search has listed, perhaps within wider bounds."""
+    program = with_implied_bounds(program, Monitor())[0] if is_open(program) else program
+    return integer_points(program.rows, program.lower, program.upper, maxsize, maxsize) or []
 
 
 def _with_links(layout: Layout) -> Layout:

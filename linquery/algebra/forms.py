@@ -275,15 +275,25 @@ def scale(form: Form, factor: Rational) -> Form:
 
 def add_multiple(form: Form, factor: Rational, other: Form) -> Form:
     """form + factor·other."""
-    return combine((factor,), (other,), form)
+    result = _new(Form)
+    result._terms = terms = form._terms.copy()
+    if factor:
+        add_terms(terms, factor, other._terms)
+    return result
 
 
 def combine(factors: Iterable[Rational], forms: Iterable[Form], start: Form = ZERO) -> Form:
     """start + Σ factor·form, in time linear in the number of terms."""
     terms = start._terms.copy()
     for factor, form in zip(factors, forms):
-        if factor:
-            add_terms(terms, factor, form._terms)
+        if factor:  # `add_terms` written out: most forms are so short that the call would count
+            for symbol, a in form._terms.items():
+                if symbol not in terms:
+                    terms[symbol] = a * factor
+                elif entry := terms[symbol] + a * factor:
+                    terms[symbol] = entry
+                else:
+                    del terms[symbol]
     result = _new(Form)
     result._terms = terms
     return result

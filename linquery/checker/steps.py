@@ -6,17 +6,17 @@ subproblems to later steps. Wherever all the forms are at most zero, the first g
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 from operator import mul, sub
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from linquery.algebra.forms import ZERO, Form, combine, constant_form, written_terms
 from linquery.certificates.steps import Listing, ProofStep, Propagation, Proximity, Shift, Split
 from linquery.checker.dual_bounds import Task, bound_conditions
 from linquery.checker.integer_points import IntegerPoints
 from linquery.checker.rejection import require
-from linquery.checker.subproblems import Goal, Subproblem, image
+from linquery.checker.subproblems import Goal, Subproblem
 from linquery.errors import LimitError
 from linquery.program import Program, Vector
 from linquery.rationals import Rational
@@ -28,15 +28,19 @@ TRUSTED = (
     "so that theorem and the solver's use of it are trusted"
 )
 
-_Steps: TypeAlias = list[tuple[Rational, ...]]
+_Steps: TypeAlias = list[Vector]
+_Lister: TypeAlias = Callable[[Program], Sequence[Vector]]
 
 
 class StepChecker:
-    """For the certificates of one program. A step that proves nothing raises LimitError."""
+    """For the certificates of one program. A step that proves nothing raises LimitError.
 
-    def __init__(self, program: Program) -> None:
-        self.program = program
-        self._points: dict[Hashable, list[tuple[int, ...]]] = {}
+    A solver that only wants to know the conditions may bring its own way to list points.
+    """
+
+    def __init__(self, program: Program, points: _Lister | None = None) -> None:
+        self.program, self._list = program, points or _all_points
+        self._points: dict[Hashable, Sequence[Vector]] = {}
         self._steps: dict[Hashable, _Steps] = {}
 
     @cached_property
@@ -73,7 +77,8 @@ class StepChecker:
                 yield from bound_conditions(step, problem, goal, tasks)
 
     def _listing(self, problem: Subproblem, goal: Goal) -> Iterator[Form]:
-        keys, moves = goal.keys, goal.moves
+        keys, moves, forms = goal.keys, goal.moves, (*goal.objective, goal.gain)
+        rows: list[Any] = list(zip(*keys.columns)) if keys else []
         # Where no step may gain, one that is a sum of two others loses at least as much as either.
         additive = not written_terms(goal.gain) and not any(
             any(key) or written_terms(loss) for key, loss in moves.items()
@@ -81,22 +86,26 @@ class StepChecker:
         for step in self._steps_from(goal.origin, problem, additive):
             loss = goal.budget
             if keys is not None and moves:
-                width = len(next(iter(moves)))
-                loss = moves.get(keys.reduce(image(keys.columns, step, width)), loss)
-            yield combine((*step, -1), (*goal.objective, goal.gain), loss)
+                loss = moves.get(keys.reduce(tuple([sum(map(mul, r, step)) for r in rows])), loss)
+            yield combine((*step, -1), forms, loss)
 
     def _steps_from(self, origin: Sequence[Rational], problem: Subproblem, few: bool) -> _Steps:
         """The steps to all points, or if `few` to those that are no sum of two shorter steps."""
         shape = problem.shape()
         if shape not in self._points:
-            self._points[shape] = IntegerPoints(problem.program(), LISTING_STEPS).points()
+            self._points[shape] = self._list(problem.program())
         if (key := (shape, tuple(origin), few)) not in self._steps:
             steps = [tuple(map(sub, point, origin)) for point in self._points[shape]]
-            self._steps[key] = _without_sums(steps) if few else steps
+            self._steps[key] = without_sums(steps) if few else steps
         return self._steps[key]
 
 
-def _without_sums(steps: _Steps) -> _Steps:
+def _all_points(program: Program) -> Sequence[Vector]:
+    return IntegerPoints(program, LISTING_STEPS).points()
+
+
+def without_sums(steps: _Steps) -> _Steps:
+    """Those that are not the sum of two shorter ones."""
     earlier: set[tuple[Rational, ...]] = set()
     kept: _Steps = []
     for step in sorted(steps, key=lambda step: sum(map(mul, step, step))):

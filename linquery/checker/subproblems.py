@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import gcd
 from typing import Any, NamedTuple
@@ -66,7 +66,10 @@ class Subproblem:
         start: list[Any] = [None] * n + [None if terms else 0 for terms in rows]
         problem = Subproblem(n, rows, start, start.copy(), whole)
         for k, (low, high) in enumerate(ranges):
-            problem.narrow(k, low, high)
+            if k < n and type(low) is type(high) is int and low <= high:  # the usual case
+                problem.lower[k], problem.upper[k] = low, high
+            else:
+                problem.narrow(k, low, high)
         return problem
 
     def copy(self) -> Subproblem:
@@ -154,12 +157,3 @@ class Subproblem:
 
     def _range(self, k: int) -> Hashable:
         return self.lower[k], self.upper[k], self.whole[k]
-
-
-def image(columns: Iterable[Key], factors: Iterable[Any], width: int) -> Key:
-    """Σ factor·column."""
-    total = [0] * width
-    for column, factor in zip(columns, factors):
-        if factor:
-            total = [a + factor * b for a, b in zip(total, column)]
-    return tuple(total)

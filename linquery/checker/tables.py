@@ -14,13 +14,13 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import inf
-from operator import add, le
+from operator import add, le, mul
 from typing import Any, TypeAlias
 
 from linquery.algebra.forms import ZERO, Form, add_multiple, combine, scale, written_terms
 from linquery.certificates.steps import DualBound, Key, LossTable
 from linquery.checker.rejection import require
-from linquery.checker.subproblems import Goal, Subproblem, image
+from linquery.checker.subproblems import Goal, Subproblem
 from linquery.rationals import Rational
 
 _Moves: TypeAlias = Mapping[Key, Form]
@@ -49,13 +49,14 @@ class TableCheck:
         self._r, self._width = len(own), len(own) + max(map(len, outer), default=0)
         sign = -1 if table.ordered < 0 else 1
         rows = [problem.rows[k - n] for k in own]
-        self.columns = {j: (*[sign * row.get(j, 0) for row in rows], *outer[j]) for j in range(n)}
+        dense = [*[[sign * row.get(j, 0) for j in range(n)] for row in rows], *zip(*outer)]
+        self.columns: dict[int, Key] = dict(enumerate(zip(*dense) if dense else [()] * n))
         misses = [
             sign * (sum([a * point[j] for j, a in row.items()]) - point[k])
             for k, row in zip(own, rows)
         ]
         shift = [point[j] - a for j, a in enumerate(goal.origin)]
-        self._start: Key = (*map(int, misses), *image(outer, shift, self._width - self._r))
+        self._start: Key = (*map(int, misses), *[int(sum(map(mul, row, shift))) for row in zip(*outer)])
         self._ranges = [_range(problem, k, point[k], sign) for k in own]
         if table.ordered:
             plain = self._width == self._r == 1 and table.periods is None
@@ -177,7 +178,8 @@ class TableCheck:
         return (add_multiple(margin, -1, a) for key, a in moves.items() if not self._is_idle(key))
 
     def _move(self, k: int, change: int) -> Key:
-        return self.reduce(tuple([change * a for a in self.columns[k]]))
+        move = tuple([change * a for a in self.columns[k]])
+        return self.reduce(move) if self._periods or self._outer else move
 
     def _is_idle(self, move: Key) -> bool:
         """Whether a move does nothing for the rows."""

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import count
+from itertools import compress, count
 from operator import add
 
-from linquery.algebra.forms import ZERO, Form
-from linquery.running.algorithms import Algorithm, Batch
+from linquery.algebra.forms import ZERO, Form, combine, defined
+from linquery.running.algorithms import Algorithm, are_positive
 from proximity.rounding.moves import MovableBlock, MovableVariable
-from proximity.rounding.tables import Entry, Move, Stage, Sum, Table, cheapest, plus
+from proximity.rounding.tables import Entry, Move, Stage, Sum, Table, plus
 from proximity.rounding.trial import Trial
 from proximity.structure.lattice import Lattice
 
@@ -72,24 +72,26 @@ class SweepTrial(Trial):
         result = table.copy() if stage.optional else {}
         for image, move_loss, move_trail in stage.moves:
             self.incumbent.effort.steps += len(table) * (1 + len(image) // 2)
-            yield Batch(())  # a chance to stop, or to give another search its turn
-            if self.incumbent.proof is not None:
-                return {}
+            move_loss = move_loss if move_loss is ZERO else defined(move_loss)
             fresh: list[tuple[Sum, Entry]] = []
-            rivals: dict[Sum, list[Entry]] = {}
+            rivals, leads = [], []
             for before, (loss, trail) in table.items():
                 total = key(tuple(map(add, before, image)))
                 old = result.get(total)
-                if old is None or old[0] is not ZERO:
-                    entry = plus(loss, move_loss), (trail, move_trail)
-                    if old is not None:
-                        rivals[total] = [old, entry]
-                    elif inside(total):
-                        fresh.append((total, entry))
-                    else:
-                        self.cut_off.append(entry[0])
-            winners = yield from cheapest(rivals, self.step)
-            fresh += (item for item in winners.items() if item[1] is not result[item[0]])
+                if old is None and not inside(total):
+                    self.cut_off.append(plus(loss, move_loss))
+                elif old is not None and old[0] is ZERO:
+                    continue
+                elif old is None or loss is move_loss is ZERO:
+                    fresh.append((total, (plus(loss, move_loss), (trail, move_trail))))
+                else:
+                    rivals.append((total, loss, trail))
+                    leads.append(combine((-1, -1), (loss, move_loss), old[0]))
+            # Even an empty batch is a chance to stop, or to give another search its turn.
+            for total, loss, trail in compress(rivals, (yield from are_positive(leads, self.step))):
+                fresh.append((total, (plus(loss, move_loss), (trail, move_trail))))
+            if self.incumbent.proof is not None:
+                return {}
             result.update(fresh)
             if collect:
                 yield from self.collect(fresh)

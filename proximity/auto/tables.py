@@ -16,7 +16,9 @@ from proximity.rounding.incumbent import LATTICE, LOSS_BOUND, Incumbent, ready
 from proximity.rounding.losses import Changed, Losses
 from proximity.rounding.tables import changes
 
-_MOST_COSETS = 50_000  # the entries of one table; with more, the lattice search is no short cut
+_FEW_COSETS = 5_000  # the entries of one table; with more, the lattice search is seldom a short cut
+_MOST_COSETS = 200_000
+_LATTICE_DELAY = 30_000  # work that it then waits for
 _SWEEP_DELAY = 2_000  # work in which the lattice search settles the easy programs alone
 
 
@@ -24,9 +26,10 @@ def search_by_tables(
     losses: Losses, incumbent: Incumbent, covers_radius: Callable[[int], bool]
 ) -> Algorithm[None]:
     """Search until the incumbent has a proof."""
+    is_small = (losses.lattice.index or 0) <= _FEW_COSETS
     turns = [
-        Turn(_by_lattice(losses, incumbent)),
-        Turn(deepen(SweepTrial, losses, incumbent, covers_radius), _SWEEP_DELAY),
+        Turn(_by_lattice(losses, incumbent), *(() if is_small else (_LATTICE_DELAY, 4))),
+        Turn(deepen(SweepTrial, losses, incumbent, covers_radius), _SWEEP_DELAY * is_small),
     ]
     return take_turns(turns, incumbent)
 

@@ -31,6 +31,8 @@ _STEP = Step("pricing")
 _COLUMNS_A_ROW = 3
 """A master with more columns than this for each row lets go of those that it used least lately."""
 
+_WORK_A_MASTER = 100  # setting one up takes as long as so many queries, besides its entries
+
 _FORGETFUL = 300  # masters of one node; the later ones keep all their columns, so that they end
 
 _MORE_POINTS = 8
@@ -133,7 +135,7 @@ class NodeSolver:
             upper += [MOST_MISSED] * len(misses)
             answer, basis = yield from lp.solve(objective, lower, upper, basis, self._monitor)
             self._masters += 1
-            self._incumbent.effort.steps += lp.size
+            self._incumbent.effort.steps += _WORK_A_MASTER + 2 * lp.size
             x: list[Rational] = [0] * len(node.lower)
             for j in self._loose if answer.ray is None else ():
                 x[j] = node.lower[j] or 0

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from linquery.algebra.forms import ZERO, Form, add_multiple, shortened
+from linquery.algebra.forms import ZERO, Form, add_multiple, defined, written_terms
 from linquery.running.algorithms import Algorithm, Batch, Step
 
 K = TypeVar("K", bound=Hashable)
+
+_SHORT = 3  # terms; an entry is compared several times, so a longer one is worth defining
 
 Sum: TypeAlias = tuple[int, ...]
 """A linking sum: the rows of a block's own program, then those of the programs around it."""
@@ -41,7 +43,10 @@ class Stage(NamedTuple):
 
 def plus(a: Form, b: Form) -> Form:
     """The sum of two losses."""
-    return a if b is ZERO else b if a is ZERO else shortened(add_multiple(a, 1, b))
+    if a is ZERO or b is ZERO:
+        return a if b is ZERO else b
+    total = add_multiple(a, 1, b)
+    return total if len(written_terms(total)) <= _SHORT else defined(total)
 
 
 def changes(trail: Trail) -> dict[int, int]:

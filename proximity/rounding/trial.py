@@ -136,7 +136,7 @@ class Trial(ABC):
 
     def affordable(self, losses: Iterable[Form], extra: Form = ZERO) -> Algorithm[list[bool]]:
         """For each loss, whether it stays within the budget with `extra` on top."""
-        limit = None if self.budget is None else self.budget - extra
+        limit = None if self.budget is None else defined(add_multiple(self.budget, -1, extra))
         allowed = yield from below(losses, limit, self.step)
         self.over_budget |= not all(allowed)
         return allowed
