@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from proximity.applications.strings import closest_string
     from proximity.problem import IntegerProgram
     from proximity.programs import bounded_treedepth, few_rows, nfold, tree_fold
+    from proximity.rounding.vertex import round_vertex
     from proximity.structure.treedepth import elimination_forest
     from proximity.theory.bounds import (
         few_rows_norm_bound,
@@ -52,6 +53,7 @@ __all__ = [
     "proximity_report",
     "radius_from_rounded",
     "radius_from_vertex",
+    "round_vertex",
     "solve",
     "solve_relaxation",
     "steinitz_order",
@@ -70,6 +72,7 @@ _MODULES = {
     "few_rows": "programs",
     "nfold": "programs",
     "tree_fold": "programs",
+    "round_vertex": "rounding.vertex",
     "elimination_forest": "structure.treedepth",
     "few_rows_norm_bound": "theory.bounds",
     "graver_norm": "theory.bounds",

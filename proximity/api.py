@@ -73,12 +73,7 @@ def solve_relaxation(problem: IntegerProgram, c: Any, method: str = "auto") -> S
     >>> solve_relaxation(nfold([[1, 0]], [[2, 3]], [1], [[6]], upper=3), [1, 1]).x
     (mpq(1,1), mpq(4,3))
     """
-    monitor, layout = Monitor(), layout_of(problem)
-    program = with_implied_bounds(problem.program, monitor)[0]
-    if is_open(program):
-        raise InputError(
-            "the relaxation over integer hulls needs a finite range for every variable"
-        )
+    monitor, layout, program = Monitor(), layout_of(problem), bounded_program(problem)
     lp, variables = over_hulls(program, layout, integer_optimum, monitor), layout.variables()
     # The tree's checker expects a comparison with every listed point.
     listed = {id(b): Vertices(b.points, b.size) for b in lp.blocks if isinstance(b, Vertices)}
@@ -87,6 +82,16 @@ def solve_relaxation(problem: IntegerProgram, c: Any, method: str = "auto") -> S
     relaxed = _with_hulls(program, layout, hulls)
     solver = BlockSolver(lp, method, relaxed, variables, range(len(layout.links)))
     return run_solver(solver, relaxed, c, monitor, {"method": method})
+
+
+def bounded_program(problem: IntegerProgram) -> Program:
+    """Its program, with the bounds that the relaxation over hulls needs."""
+    program = with_implied_bounds(problem.program, Monitor())[0]
+    if is_open(program):
+        raise InputError(
+            "the relaxation over integer hulls needs a finite range for every variable"
+        )
+    return program
 
 
 def _with_hulls(program: Program, layout: Layout, hulls: tuple[Hull, ...]) -> Program:

@@ -10,11 +10,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 from linquery.algebra.forms import Form, combine, without_epsilons
+from linquery.monitor import Monitor
 from linquery.program import Program
 from linquery.running.algorithms import Algorithm
 from parametric.auto.master import NARROW
@@ -29,7 +29,7 @@ from proximity.hulls import IntegerHull, over_hulls
 from proximity.rounding.deepening import deepen
 from proximity.rounding.dynamic_program import TreeTrial
 from proximity.rounding.evidence import from_relaxation
-from proximity.rounding.incumbent import RELAXATION, Incumbent, ready
+from proximity.rounding.incumbent import Incumbent
 from proximity.rounding.losses import Losses, Relaxation, find_losses, relax
 from proximity.rounding.radius import Radius
 from proximity.structure.strength import is_priced_quickly, strong_blocks
@@ -65,6 +65,23 @@ class IntegerTask:
         """Those for branch and price."""
         return strong_blocks(self.program, self.layout, self.given)
 
+    @property
+    def tables_lead(self) -> bool:
+        """Whether the default method gives the search by tables the first turn."""
+        r, parts = len(self.layout.links), self.layout.parts
+        if len(self.program.integer) < len(self.program.lower) or r > FEW_LINKS:
+            return False
+        return r <= 3 or {tuple(b.rows()) for b in self.blocks} <= {tuple(p.rows()) for p in parts}
+
+    def hulls(self, monitor: Monitor) -> BlockLP:
+        """The relaxation over the integer hulls of the layout's blocks."""
+        return over_hulls(self.boxed, self.layout, integer_optimum, monitor)
+
+    def relax(self, lp: BlockLP, context: Context) -> Algorithm[tuple[Relaxation, bool]]:
+        """Its optimum, and whether that is surely a vertex. Raises Infeasible."""
+        x, lam = yield from relax(lp, self.tilted, context)
+        return Relaxation(x, [without_epsilons(form, 0) for form in lam]), any(self.objective)
+
 
 def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
     """The default method. It ends when the incumbent has a proof."""
@@ -72,8 +89,8 @@ def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorit
     tree = branching(task, incumbent, context)
     if len(program.integer) < len(program.lower) or r > NARROW:
         return tree
-    tables, own = by_hulls(task, incumbent, context), {tuple(part.rows()) for part in layout.parts}
-    if r > FEW_LINKS or (r > 3 and any(tuple(block.rows()) not in own for block in task.blocks)):
+    tables = by_hulls(task, incumbent, context)
+    if not task.tables_lead:
         return take_turns([Turn(tree), Turn(tables, 0, _ASIDE)], incumbent)
     delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)
     weight = 3 if r <= 2 or layout.parts else 1
@@ -90,23 +107,14 @@ def branching(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algo
     yield from take_turns([Turn(run(blocks)), Turn(run(()), 0, weight)], incumbent)
 
 
-def by_hulls(
-    task: IntegerTask,
-    incumbent: Incumbent,
-    context: Context,
-    rounding: Callable[[Losses, Radius], Algorithm[None]] | None = None,
-) -> Algorithm[None]:
-    """Solve the relaxation over hulls and round it. If it has no point, that has no evidence."""
-    lp = over_hulls(task.boxed, task.layout, integer_optimum, context.monitor)
-    with suppress(Infeasible):
-        x, lam = yield from relax(lp, task.tilted, context)
-        relaxation = Relaxation(x, [without_epsilons(form, 0) for form in lam])
-        is_vertex = task.tilted is task.objective or any(task.objective)
-        yield from round_relaxation(
-            lp, task.objective, relaxation, incumbent, context, is_vertex, rounding
-        )
-    if incumbent.proof is None and context.method is not auto:
-        incumbent.conclude(RELAXATION, ready(None))
+def by_hulls(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
+    """The search by tables. It gives up if the relaxation has no point, which it cannot prove."""
+    lp = task.hulls(context.monitor)
+    try:
+        relaxation, is_vertex = yield from task.relax(lp, context)
+    except Infeasible:
+        return
+    yield from round_relaxation(lp, task.objective, relaxation, incumbent, context, is_vertex)
 
 
 def round_relaxation(

@@ -42,7 +42,7 @@ from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.solver import method_named
 from proximity.auto.exhaustive import best_of, candidates
 from proximity.methods import IntegerTask, branching, search
-from proximity.paper_method import PaperMethod
+from proximity.rounding.method import PaperMethod
 from proximity.preparation import (
     boxed,
     crosses,
@@ -92,6 +92,20 @@ class IntegerSolver:
 
         return IntegerResolver(self)
 
+    def leading_layout(self) -> Layout:
+        """The layout, or else the blocks of branch and price if the default method prefers those."""
+        whole = with_integer_data(self.program)
+        if self.method != "auto" or self.given or whole is None:
+            return self.layout
+        program = with_implied_bounds(whole, Monitor())[0]
+        task = IntegerTask(program, self.layout, (), program, ())
+        if task.tables_lead or not task.blocks:
+            return self.layout
+        rows = {i for block in task.blocks for i in block.rows()}
+        taken = {j for block in task.blocks for j in block.variables()}
+        links = [i for i in range(len(program.rows)) if i not in rows]
+        return Layout(links, task.blocks, [j for j in range(len(program.names)) if j not in taken])
+
     @cached_property
     def checker(self) -> StepChecker:
         """It remembers the points of the blocks from run to run."""
@@ -110,7 +124,7 @@ class _IntegerRun:
 
     def __init__(self, solver: IntegerSolver, context: Context, start: Vector | None) -> None:
         self._solver, self._program, self._context = solver, solver.program, context
-        self._layout = _with_links(solver.layout)
+        self._layout = with_links(solver.layout)
         self._variables = self._layout.variables()
         self._costs = SignedCosts(solver.program, self._variables)[:]
         self._start = start and tuple(start[j] for j in self._variables)
@@ -172,7 +186,9 @@ class _IntegerRun:
         if answer := (yield from self._answer(x, proof, (yield from incumbent.steps()))):
             return answer
         if paper is not None and (helper := (yield from paper.other_proof())) is not None:
-            if answer := (yield from self._answer(x, proof, (yield from helper.steps()))):
+            if helper.value is not None and (yield from incumbent.is_beaten_by(helper.value)):
+                paper.refuted()
+            elif answer := (yield from self._answer(x, proof, (yield from helper.steps()))):
                 return answer
             incumbent = helper
         elif paper is not None:
@@ -242,7 +258,7 @@ def _listed(program: Program) -> Sequence[Vector]:
     return integer_points(program.rows, program.lower, program.upper, maxsize, maxsize) or []
 
 
-def _with_links(layout: Layout) -> Layout:
+def with_links(layout: Layout) -> Layout:
     """Where nothing links the blocks, raise the largest one's rows to the top.
 
     Only the outermost search may treat ties as ties, and only it reports its best point.

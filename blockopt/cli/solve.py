@@ -140,7 +140,7 @@ def _report_limit(
 
 
 def _structure_data(solver: ModelSolver) -> dict[str, Any]:
-    layout = solver.layout
+    layout = solver.structure
     return {
         "r": len(layout.links),
         "blocks": layout.block_count,
@@ -150,7 +150,7 @@ def _structure_data(solver: ModelSolver) -> dict[str, Any]:
 
 
 def _structure_line(solver: ModelSolver) -> str:
-    layout = solver.layout
+    layout = solver.structure
     return field(
         "structure",
         f"r = {counted(len(layout.links), 'linking row')}, {counted(layout.block_count, 'block')}, "

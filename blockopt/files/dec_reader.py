@@ -32,7 +32,7 @@ class _DecReader:
         self.program = program
         self.rows = {row.name: i for i, row in enumerate(program.rows)}
         self.variables = {name: j for j, name in enumerate(program.names)}
-        self.line = 0
+        self.line, self.presolved = 0, False
         self.section = ""
         self.number: int | None = None
         """The number after the section's keyword, or None while it is awaited."""
@@ -81,16 +81,18 @@ class _DecReader:
         if not (word.isascii() and word.isdigit() and len(word) < 19):
             raise InputError(f"expected a whole number after {self.section}, not {quote(word)}")
         self.number = int(word)
-        if self.section == "PRESOLVED" and self.number:
-            raise InputError(
-                "PRESOLVED 1 describes GCG's presolved model; write the file with presolving off"
-            )
+        self.presolved |= self.section == "PRESOLVED" and self.number > 0
         if self.section == "NBLOCKS":
             self.declared = self.line, self.number
         elif self.section in ("BLOCK", "BLOCKVARS"):
             self.blocks.setdefault(self.number, [])
 
     def _row(self, name: str) -> None:
+        if name not in self.rows and self.presolved:
+            raise InputError(
+                f"the model has no row {quote(name)}: PRESOLVED 1 describes GCG's presolved model, "
+                "so write the file with presolving off"
+            )
         if name not in self.rows:
             raise unknown("row", name, self.rows)
         i = self.rows[name]

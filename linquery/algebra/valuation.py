@@ -37,6 +37,16 @@ class Valuation(Computed[Rational]):
     def compute(self, definition: Definition) -> Rational:
         return self.scaled(definition.terms.items())
 
+    def __missing__(self, wanted: Definition) -> Rational:
+        point, total = self._point, 0
+        for symbol, a in wanted.terms.items():  # as a rule its parts have their values already
+            value: Any = point[symbol] if type(symbol) is int else self.get(symbol)
+            if value is None:
+                return super().__missing__(wanted)
+            total += value if a == 1 else a * value
+        self[wanted] = total
+        return total
+
     def scaled(self, terms: Iterable[tuple[Any, Rational]]) -> Rational:
         """A positive multiple of the sum's value, the same multiple for every sum."""
         point = self._point

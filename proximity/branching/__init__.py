@@ -8,5 +8,6 @@ pricing    the best point of a block
 knapsack   the same by dynamic programming
 symmetry   equal costs and identical blocks
 diving     early solutions
+lines      what to split on when the equations leave only a line
 shifts     what keeps the tree finite when integer variables have no bounds
 """

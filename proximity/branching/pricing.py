@@ -63,7 +63,7 @@ class Pricer:
         return (yield from self._search(narrowed, list(map(defined, objective)), known))
 
 
-def fits(point: Vector, lower: Sequence[Any], upper: Sequence[Any]) -> bool:
+def fits(point: Sequence[Any], lower: Sequence[Any], upper: Sequence[Any]) -> bool:
     """Whether a point is within bounds."""
     if None in lower or None in upper:
         ends = zip(lower, point, upper)

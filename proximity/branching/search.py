@@ -3,8 +3,8 @@
 Invariant: the steps that are written so far, with a step for each open node, would show that no
 point beats the incumbent.
 
-A node is split, in this order of preference, on the sum of all variables that have one cost, on a
-variable, or on a variable of identical blocks: either one of them exceeds a value, and then it may
+A node is split, in this order of preference, on the sum of all variables that have one cost, on the
+steps along a line, on a variable, or on a variable of identical blocks: either one of them exceeds a value, and then it may
 as well be the last, or none does.
 """
 
@@ -25,6 +25,7 @@ from linquery.running.algorithms import Algorithm, Step, are_positive, is_positi
 from parametric.prepare.layout import Layout, local_program
 from proximity.branching import shifts
 from proximity.branching.diving import dive, mixtures
+from proximity.branching.lines import line_coordinate
 from proximity.branching.master import BlockRows, NodeSolver, Solved, Unbounded, WarmStart
 from proximity.branching.nodes import Change, Narrowing, Node
 from proximity.branching.pricing import Priced, Pricer
@@ -247,15 +248,16 @@ class _Tree:
     def _split(
         self, child: _Open, x: Sequence[Rational], twins: dict[int, Any]
     ) -> Algorithm[list[_Open]]:
-        node, n = child.parent, len(x)
+        node = child.parent
         # A count is split only where that closes the node. Earlier, it would level the objective
         # and so leave the search without a guide.
         if not self._counts or (yield from self._rounds_away(child.bound or ZERO, x)):
             for own in self._sums:
                 if (total := sum([x[j] for j in own])).denominator != 1:
-                    split, k = Split(dict.fromkeys(own, 1), floor(total)), n + len(node.rows)
-                    child.parent = replace(node, rows=[*node.rows, Row("", split.terms, None, None)])
-                    return _halves(child, split, total, [k], k)
+                    return _sum_halves(child, dict.fromkeys(own, 1), total)
+        line = None if self._blocks else line_coordinate(node, self._program.integer)
+        if line and (total := sum([a * x[j] for j, a in line.items()])).denominator != 1:
+            return _sum_halves(child, line, total)
         fractional = [j for j in self._integer if x[j].denominator != 1]
         j = max(fractional, key=lambda j: (j not in twins, self._weights[j] * _distance(x[j])))
         if j in twins:
@@ -301,6 +303,14 @@ class _Tree:
             else:
                 low = middle + 1
         self._open.insert(low, entry)
+
+
+def _sum_halves(child: _Open, terms: dict[int, int], value: Rational) -> list[_Open]:
+    """The children of a split on a sum, which becomes a row."""
+    node = child.parent
+    child.parent = replace(node, rows=[*node.rows, Row("", terms, None, None)])
+    k = len(node.lower) + len(node.rows)
+    return _halves(child, Split(terms, floor(value)), value, [k], k)
 
 
 def _halves(

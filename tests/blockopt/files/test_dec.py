@@ -6,6 +6,7 @@ MODEL = "min\n x\nst\n link: x + y + z <= 1\n a: x <= 1\n b: y <= 1\n block: y +
 @pytest.mark.parametrize(
     "text",
     [
+        "PRESOLVED 1\nNBLOCKS 2\nBLOCK 1 a\nBLOCK 2 b block\n",
         "PRESOLVED\n0\nNBLOCKS\n2\nBLOCK 1\na\nBLOCK 2\nb\nblock\nMASTERCONSS\nlink\n",
         "\\ note\nnblocks 2\nblock 1\n b \\ note\n block\nBlockConss 0\n a",
         "CONSDEFAULTMASTER 1\nNBLOCKS\n3\nBLOCK\n1\na\nBLOCK 2\nBLOCK 3 b block\nLINKINGVARS\n",
@@ -25,7 +26,7 @@ def test_a_dec_file_beside_the_model_is_not_used(parse, save):
     ("text", "line", "cause"),
     [
         ("", 1, "empty"),
-        ("PRESOLVED\n1", 2, "presolved"),
+        ("PRESOLVED\n1\nBLOCK 1\nt_a", 4, "presolved"),
         ("NBLOCKS\ntwo", 2, "whole number"),
         ("NBLOCKS", 1, "needs a number"),
         ("a", 1, "expected NBLOCKS"),

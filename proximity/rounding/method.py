@@ -1,0 +1,95 @@
+"""`npt` and `megiddo` on an integer program: the relaxation over hulls, and Theorem 11.
+
+A trial is a proof if it cuts off nothing that it could afford. But moves that lose nothing are cut
+off by every window short of the proximity radius, which is as a rule out of reach. So trials that
+grow large get help: the default method's search finds the least loss and its proof, and the trials
+stop when they reach it. If that point is too far for any table, it is taken from the search too,
+and `proof` ends in "by auto".
+
+The help gets a number of rounds that is polylogarithmic in n. If those are not enough, the radius
+ends the trials all the same.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from linquery.algebra.forms import Form, add_multiple
+from linquery.certificates.steps import ProofStep
+from linquery.running.algorithms import Algorithm
+from parametric.auto.method import auto
+from parametric.blocks.base import Context, Infeasible
+from parametric.problem import BlockLP
+from proximity.auto.turns import Resumable
+from proximity.methods import IntegerTask, round_relaxation, search
+from proximity.rounding.deepening import deepen
+from proximity.rounding.dynamic_program import TreeTrial
+from proximity.rounding.incumbent import LOSS_BOUND, RADIUS, RELAXATION, Incumbent, ready
+from proximity.rounding.losses import Losses, Relaxation
+from proximity.rounding.radius import Radius
+from proximity.rounding.trial import Trial
+
+_PATIENCE = 1_000  # pairs of entries for each variable; trials that end within so many get no help
+_MOST_PAIRS = 15_000  # likewise; beyond this they do not go on to a point that is known already
+_ROUNDS = 100  # of help, for each unit of the window and each bit of n
+_LAST_WINDOW = 256  # the help for a run that has ended on the radius is that of such a window
+
+
+class PaperMethod:
+    """One run."""
+
+    def __init__(self, task: IntegerTask, incumbent: Incumbent, context: Context) -> None:
+        self.task, self.incumbent, self.context = task, incumbent, context
+        self._helper = Incumbent()
+        self._help = Resumable(search(task, self._helper, replace(context, method=auto)))
+
+    def run(self) -> Algorithm[None]:
+        """Search until the incumbent has a proof, which may lack steps."""
+        objective, incumbent, context = self.task.objective, self.incumbent, self.context
+        lp = self.task.hulls(context.monitor)
+        try:
+            vertex, is_vertex = yield from self.relax(lp)
+        except Infeasible:
+            return incumbent.conclude(RELAXATION, ready(None))
+        yield from round_relaxation(lp, objective, vertex, incumbent, context, is_vertex, self.round)
+
+    def relax(self, lp: BlockLP) -> Algorithm[tuple[Relaxation, bool]]:
+        """The point to round with its multipliers, and whether it is surely a vertex."""
+        return self.task.relax(lp, self.context)
+
+    def round(self, losses: Losses, radius: Radius) -> Algorithm[None]:
+        """Theorem 11, with growing windows and budgets."""
+        return deepen(self.trial, losses, self.incumbent, radius.within, self._before_widening)
+
+    def trial(self, losses: Losses, budget: Form | None, window: int, best: Incumbent) -> Trial:
+        """One run of the dynamic program."""
+        return TreeTrial(losses, budget, window, best)
+
+    def other_proof(self) -> Algorithm[Incumbent | None]:
+        """The result of the default method's search. After the radius, its rounds are limited."""
+        while not (yield from self._advance(_LAST_WINDOW)):
+            if self.incumbent.proof == RADIUS:
+                return None
+        return self._helper
+
+    def refuted(self) -> None:
+        """Take note that this search found a better point than the trials."""
+
+    def _before_widening(self, window: int) -> Algorithm[None]:
+        incumbent, helper = self.incumbent, self._helper
+        pairs = incumbent.effort.steps // len(self.task.objective)
+        if pairs < _PATIENCE or not (yield from self._advance(window)):
+            return
+
+        def evidence(loss: Form | None) -> Algorithm[ProofStep | None]:
+            return helper.steps()
+
+        if helper.value is not None:
+            least = add_multiple(incumbent.level, -1, helper.value)
+            yield from incumbent.raise_floor(least, LOSS_BOUND, evidence)
+        if incumbent.proof is None and (helper.value is None or pairs > _MOST_PAIRS):
+            incumbent.value, incumbent.point = helper.value, helper.point
+            incumbent.conclude(f"{helper.proof}, by auto", evidence)
+
+    def _advance(self, window: int) -> Algorithm[bool]:
+        return self._help.advance(_ROUNDS * window * len(self.task.objective).bit_length())
