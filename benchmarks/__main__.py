@@ -7,6 +7,7 @@ import sys
 
 from benchmarks.files import crossover, instances, integers, peers, rows, saving, scaling
 from benchmarks.parameters import ppopt, regions, tradeoffs
+from benchmarks.proofs import branching, proofs
 from benchmarks.queries import queries
 from benchmarks.real import blocks, netlib
 from benchmarks.replays import replays
@@ -30,6 +31,8 @@ SECTIONS = {
         rows,
         queries,
         integers,
+        proofs,
+        branching,
         instances,
         exploring,
         workers,

@@ -14,7 +14,7 @@ from typing import Any
 
 import blockopt
 from benchmarks.families import COSTS, family
-from benchmarks.processes import LIMIT, Timing, glpk, highs, linquery, qsopt
+from benchmarks.processes import Timing, glpk, highs, linquery, qsopt
 
 Table = Iterator[list[Any]]
 """The header, then the rows."""
@@ -108,39 +108,33 @@ def integers() -> Table:
 
 
 def instances() -> Table:
-    """The public models in $LINQUERY_INSTANCES: the slowest of each tier, and every `stretch`."""
-    folder = Path(os.environ.get("LINQUERY_INSTANCES", "../shared/instances"))
-    yield ["Models", "Outcome", "Seconds", "MB"]
+    """The relaxations of the public models in $LINQUERY_INSTANCES: the slowest, and the largest."""
+    yield ["Models", "As expected", "Seconds", "MB"]
+    runs = [_relaxation(path, row) for path, row in listed("instances")]
+    timings = [timing for _, timing in runs]
+    right = sum(is_right for is_right, _ in runs)
+    yield [len(runs), right, max(t.seconds for t in timings), max(t.megabytes for t in timings)]
+
+
+def listed(name: str) -> list[tuple[Path, dict[str, str]]]:
+    """Each model of the public folder "instances" or "real", with its row of expected results."""
+    folder = Path(os.environ.get(f"LINQUERY_{name.upper()}", f"../shared/{name}"))
     if not folder.is_dir():
-        return
+        raise SystemExit(f"there is no folder {folder}: set LINQUERY_{name.upper()}")
     with open(folder / "expected.csv", newline="") as table:
-        listed = list(csv.DictReader(table))
-    tiers = {
-        "all, `--relax`": [(row, "relaxation") for row in listed],
-        "`ip` and `mixed`": [(r, "objective") for r in listed if r["tier"] in ("ip", "mixed")],
-        **{r["file"]: [(r, "objective")] for r in listed if r["tier"] == "stretch"},
-    }
-    for title, cases in tiers.items():
-        runs = [_instance(folder, row, column) for row, column in cases]
-        right = sum(outcome.startswith("optimal") for outcome, _ in runs)
-        outcome = runs[0][0] if len(runs) == 1 else f"{right} of {len(runs)} as expected"
-        timings = [timing for _, timing in runs]
-        yield [title, outcome, max(t.seconds for t in timings), max(t.megabytes for t in timings)]
+        return [(folder / row["file"], row) for row in csv.DictReader(table)]
 
 
-def _instance(folder: Path, row: dict[str, str], column: str) -> tuple[str, Timing]:
-    path = folder / row["file"]
-    options = ["--time-limit", str(LIMIT)] + ["--relax"] * (column == "relaxation")
-    if path.with_suffix(".dec").exists():
-        options += ["--dec", str(path.with_suffix(".dec"))]
-    timing = linquery(path, *options, limit=2 * LIMIT)
-    result = json.loads(timing.output)
-    if result["status"] == "limit":
-        bound = result["bound"] and f"{float(Fraction(result['bound'])):.6g}"
-        return f"limit: best {result['objective']}, bound {bound}, optimum {row[column]}", timing
-    if row[column] and timing.objective is not None:
-        expected = Fraction(row[column])
-        right = abs(timing.objective - expected) <= abs(expected) / 10**9
-    else:
-        right = not row[column] and result["status"] == row["status"]
-    return f"optimal: {result['objective']}, by {result.get('proof')}" if right else "WRONG", timing
+def dec_option(path: Path) -> list[str]:
+    """The option that names a model's .dec file, if it has one."""
+    return ["--dec", str(path.with_suffix(".dec"))] * path.with_suffix(".dec").exists()
+
+
+def _relaxation(path: Path, row: dict[str, str]) -> tuple[bool, Timing]:
+    timing = linquery(path, "--relax", *dec_option(path))
+    if not row["relaxation"] or timing.objective is None:
+        return not row["relaxation"] and json.loads(timing.output)["status"] == row[
+            "status"
+        ], timing
+    expected = Fraction(row["relaxation"])
+    return abs(timing.objective - expected) <= abs(expected) / 10**9, timing

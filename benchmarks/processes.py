@@ -68,9 +68,11 @@ def script(module: str, *arguments: str) -> Timing:
     return _run([sys.executable, "-m", module, *arguments], r"objective (\S+)")
 
 
-def highs(path: Path) -> Timing:
+def highs(path: Path, may_fail: bool = False) -> Timing:
     """HiGHS with its default settings and gap 0, in floats."""
-    return _run([sys.executable, "-c", _HIGHS, str(path)], r"objective (\S+)")
+    return _run(
+        [sys.executable, "-c", _HIGHS, str(path)], r"objective (-?\d\S*)", may_fail=may_fail
+    )
 
 
 def qsopt(path: Path, limit: float = LIMIT) -> Timing:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import csv
 import gzip
 import json
-import os
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +12,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import blockopt
-from benchmarks.files import Table
+from benchmarks.files import Table, dec_option, listed
 from benchmarks.processes import Timing, command, glpk, linquery, qsopt
 
 LIMIT = 15  # seconds
@@ -22,19 +20,14 @@ LIMIT = 15  # seconds
 
 def _models(subfolder: str) -> Iterator[tuple[Path, list[str], Fraction]]:
     """Each model as a plain file in a scratch folder, with our options and its relaxed optimum."""
-    folder = Path(os.environ.get("LINQUERY_REAL", "../shared/real"))
-    if not folder.is_dir():
-        raise SystemExit(f"there is no folder {folder}: set LINQUERY_REAL")
-    with open(folder / "expected.csv", newline="") as table:
-        rows = [row for row in csv.DictReader(table) if row["file"].startswith(subfolder)]
-    for row in rows:
-        source = folder / row["file"]
-        data, dec = source.read_bytes(), source.with_suffix(".dec")
-        usable = dec.exists() and dec.read_text().split()[:2] != ["PRESOLVED", "1"]
+    for source, row in listed("real"):
+        if not row["file"].startswith(subfolder):
+            continue
+        data = source.read_bytes()
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch) / source.name.removesuffix(".gz")
             path.write_bytes(gzip.decompress(data) if source.suffix == ".gz" else data)
-            yield path, ["--relax", *["--dec", str(dec)] * usable], Fraction(row["relaxation"])
+            yield path, ["--relax", *dec_option(source)], Fraction(row["relaxation"])
 
 
 def _checked(timing: Timing, expected: Fraction) -> Timing:

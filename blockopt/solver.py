@@ -69,7 +69,7 @@ class ModelSolver:
     def structure(self) -> Layout:
         """The one to report. For an integer program, branch and price may choose other blocks."""
         leading = getattr(self._solver, "leading_layout", None) if self.program.integer else None
-        return self.layout if leading is None else leading()  # type: ignore[no-any-return]
+        return self.layout if leading is None else leading()
 
     def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
         return self._solver(monitor)

@@ -48,8 +48,8 @@ _ASIDE = 6  # the weight of a search that is seldom the quicker one
 class IntegerTask:
     """A program with whole data, numbered in the order of its layout, and what to maximise.
 
-    The relaxation over hulls needs finite bounds. It gets `boxed`, and an objective that is `tilted`
-    by infinitesimals so that ties are not broken towards the far sides of the box.
+    The relaxation over hulls needs finite bounds. It gets `boxed`, and an objective `tilted` by
+    infinitesimals so that ties are not broken towards the far sides of the box.
     """
 
     program: Program

@@ -59,8 +59,8 @@ def lattice_refutation(program: Program, monitor: Monitor) -> ProofStep | None:
             equations.append((i, low))
             rows.append({j: int(a) for j, a in terms.items() if j not in fixed})
             rhs.append(int(low - sum(terms[j] * fixed[j] for j in terms.keys() & fixed.keys())))
-    factors = fractional_combination(rows, rhs, monitor)
-    if factors is None:
+    factors = fractional_combination(rows, rhs, monitor) or {}
+    if not factors:
         return None
     total = {j: int(a) for j, a in combination(factors, rows).items()}
     side: Rational = sum([a * rhs[k] for k, a in factors.items()])

@@ -42,7 +42,6 @@ from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.solver import method_named
 from proximity.auto.exhaustive import best_of, candidates
 from proximity.methods import IntegerTask, branching, search
-from proximity.rounding.method import PaperMethod
 from proximity.preparation import (
     boxed,
     crosses,
@@ -54,6 +53,7 @@ from proximity.preparation import (
     without_lines,
 )
 from proximity.rounding.incumbent import ENUMERATION, LATTICE, RELAXATION, Incumbent
+from proximity.rounding.method import PaperMethod
 from proximity.structure.enumeration import integer_points
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ class IntegerSolver:
         return IntegerResolver(self)
 
     def leading_layout(self) -> Layout:
-        """The layout, or else the blocks of branch and price if the default method prefers those."""
+        """The layout, or the blocks of branch and price if the default method prefers those."""
         whole = with_integer_data(self.program)
         if self.method != "auto" or self.given or whole is None:
             return self.layout
@@ -160,10 +160,10 @@ class _IntegerRun:
         task = replace(task, objective=objective, tilted=objective)
         if len(program.integer) == len(program.lower):
             radius, tilt = safe_radius(program, task.layout), Form.epsilon(0)
-            inward = inward_direction(program.rows, program.lower, program.upper)
+            cut = without_lines(program, naive.x)
+            inward = inward_direction(cut.rows, cut.lower, cut.upper)
             tilted = [add_multiple(form, a, tilt) for form, a in zip(objective, inward)]
-            box = boxed(without_lines(program, naive.x), naive.x, radius)
-            task = replace(task, boxed=box, tilted=tilted)
+            task = replace(task, boxed=boxed(cut, naive.x, radius), tilted=tilted)
         answer = yield from self._search(task)
         if naive.ray is None or answer.x is None:
             return answer
@@ -208,7 +208,9 @@ class _IntegerRun:
     def _certain(self, x: Vector | None, proof: str, step: ProofStep | None) -> Algorithm[Answer]:
         answer = yield from self._answer(x, proof, step)
         if answer is None:
-            raise InputError("the oracle contradicts itself: no cost vector gives all of its answers")
+            raise InputError(
+                "the oracle contradicts itself: no cost vector gives all of its answers"
+            )
         return answer
 
     def _answer(
@@ -234,8 +236,12 @@ class _IntegerRun:
         if variables == sorted(variables) and rows == sorted(rows):
             return step
         if x is None:
-            return DualBound(blocks=[BlockBound(variables, rows, step, constant_form(-1))], farkas=1)
-        return DualBound(dict(compress(enumerate(x), x)), blocks=[BlockBound(variables, rows, step)])
+            return DualBound(
+                blocks=[BlockBound(variables, rows, step, constant_form(-1))], farkas=1
+            )
+        return DualBound(
+            dict(compress(enumerate(x), x)), blocks=[BlockBound(variables, rows, step)]
+        )
 
     @cached_property
     def _farkas(self) -> Vector | None:

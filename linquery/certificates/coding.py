@@ -63,7 +63,9 @@ class Certificate:
             return len(found) - 1
 
         hooks = _Hooks(form, number, position)
-        return [{"kind": _NAMES[type(s)], **_writer(type(s))(s, hooks)} for s in found]
+        return [
+            {"kind": _NAMES[type(s)], **_writer(_KINDS[_NAMES[type(s)]])(s, hooks)} for s in found
+        ]
 
     @staticmethod
     def decode(data: Any, form: Callable[[Any], Form], number: Callable[[Any], Any]) -> Certificate:

@@ -125,7 +125,7 @@ class LossTable:
 
 @dataclass(eq=False, repr=False, slots=True)
 class DualBound:
-    """A Lagrangian bound, from which every variable, row and block can only lose by leaving `point`.
+    """A Lagrangian bound, from which each variable, row and block loses by leaving `point`.
 
     It may be too high by `budget`. The points that lose less are then followed by `table`, or are
     left to `then` with the `fixed` variables at the point. With `farkas`, the objective is zero and

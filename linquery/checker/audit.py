@@ -9,8 +9,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 from linquery.algebra.inequalities import Inequality
 from linquery.checker import answers
@@ -48,6 +50,8 @@ class Audit:
         """By status, the integer answers that are not known to be optimal or infeasible."""
         self.obstacle: str | None = None
         """Why they are not."""
+        self.in_doubt = False
+        """Whether the fault is in the steps of an integer answer, which may be right anyway."""
         self.claim_spoke = 0
         """The leaves on which the claim gave a verdict, and not only empty iterables."""
         self.claim_obstacle: str | None = None
@@ -88,6 +92,12 @@ class Audit:
             self.obstacle = str(error)
             self.unproved[answer.status] += 1
             return
+        except Rejected:
+            if program.integer and answer.needs_integrality:  # a counterexample says more
+                self.in_doubt = True
+                with suppress(LimitError):
+                    self._compare_with_all_points(program, leaf, premises)
+            raise
         if answer.lacks_certificate:
             require(program.integer, f"the {answer.status} answer has no certificate")
             if self.obstacle is None:
@@ -96,7 +106,7 @@ class Audit:
                 except LimitError as error:
                     self.obstacle = str(error)
             if self.obstacle is not None:
-                parts = [answer, *(answer.corners or ())]
+                parts: list[Any] = [answer, *(answer.corners or ())]
                 if any(one.certificate and one.certificate.is_trusted for one in parts):
                     self.obstacle = TRUSTED
                 self.unproved[answer.status] += 1

@@ -56,7 +56,10 @@ class TableCheck:
             for k, row in zip(own, rows)
         ]
         shift = [point[j] - a for j, a in enumerate(goal.origin)]
-        self._start: Key = (*map(int, misses), *[int(sum(map(mul, row, shift))) for row in zip(*outer)])
+        self._start: Key = (
+            *map(int, misses),
+            *[int(sum(map(mul, row, shift))) for row in zip(*outer)],
+        )
         self._ranges = [_range(problem, k, point[k], sign) for k in own]
         if table.ordered:
             plain = self._width == self._r == 1 and table.periods is None

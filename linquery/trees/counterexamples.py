@@ -28,10 +28,19 @@ _FIRST_LOOK, _LAST_LOOK = 1 / 3, 1 / 4
 
 
 class CounterexampleSearch:
-    """One attempt on one tree that has passed the audit. `run` raises Rejected if it succeeds."""
+    """One attempt on one tree. `run` raises Rejected if it succeeds.
 
-    def __init__(self, tree: Structure, program: Program, solver: Solver[Answer] | None) -> None:
-        self._tree, self._program, self._solver = tree, program, solver
+    It is about the leaves without a certificate, and a `suspect` one whose certificate has failed.
+    """
+
+    def __init__(
+        self,
+        tree: Structure,
+        program: Program,
+        solver: Solver[Answer] | None,
+        suspect: object = None,
+    ) -> None:
+        self._tree, self._program, self._solver, self._suspect = tree, program, solver, suspect
         self.branch: Branch | None = None
         """The leaf that is being compared."""
         self.solved = 0
@@ -53,7 +62,7 @@ class CounterexampleSearch:
                 self.cut_short = True
 
         within(_FIRST_LOOK, lambda: self._compare_at(costs, list(rivals.values())))
-        witnesses = [leaf.witness for leaf in tree.leaves if leaf.result.lacks_certificate]
+        witnesses = [leaf.witness for leaf in tree.leaves if self._is_doubtful(leaf)]
         waiting = list(dict.fromkeys([*costs, *witnesses]))
         for k, c in enumerate(waiting):
             left = (clock.remaining() or 0) - _LAST_LOOK * seconds
@@ -82,10 +91,13 @@ class CounterexampleSearch:
             self.no_solver = f"the solver stopped: {error}"
         return answer if answer is not None and is_feasible(self._program, answer) else None
 
+    def _is_doubtful(self, leaf: Leaf) -> bool:
+        return bool(leaf.result.lacks_certificate) or leaf is self._suspect
+
     def _doubtful(self) -> Iterator[tuple[Leaf, Premises]]:
         for branch, end, trail in self._tree.walk():
             self.branch = branch
-            if isinstance(end, Leaf) and end.result.lacks_certificate:
+            if isinstance(end, Leaf) and self._is_doubtful(end):
                 yield end, Premises(self._tree, trail)
 
     def _compare_at(self, costs: Sequence[Vector], rivals: Sequence[Answer]) -> None:

@@ -56,7 +56,7 @@ def verify(
         claim: `claim(c, result)` is a property to prove for every c that reaches a leaf. It is
             plain Python that may compare forms, and returns a bool or an iterable of bools.
         model: the program that the tree should be about.
-        budget: the most steps for listing an integer program's points.
+        budget: the most steps for listing the points of an integer answer that has no certificate.
         costs: one more cost vector at which to look for a counterexample, as for `Tree.replay`.
         search_time: the most seconds for that search. It can turn "unproved" into "invalid", and
             has no bearing on "proved".
@@ -64,7 +64,7 @@ def verify(
             any, they take the place of c in the claim and in a counterexample.
     Returns: a `Report`, whose `verdict` is "proved", "unproved" or "invalid".
     Raises: InputError for an argument of the wrong kind, and what `claim` raises.
-    Cost: near linear in an LP's tree. A claim takes a small LP for each question that it asks.
+    Cost: near linear in a program's tree. A claim takes a small LP for each question that it asks.
 
     >>> import linquery
     >>> verify(linquery.explore(max, 2), lambda c, best: best >= c[0]).verdict
@@ -82,16 +82,28 @@ def verify(
         raise InputError(f"search_time must be a number of seconds, not {search_time!r}")
     further = [] if costs is None else _in_symbols(tree, costs)
     audit, search = Audit(tree, Prover.of_cell, claim, budget), None
+
+    def look_for_counterexample(suspect: object = None) -> None:
+        nonlocal search
+        assert tree.program is not None
+        search = CounterexampleSearch(tree, tree.program, getattr(tree, "solver", None), suspect)
+        search.run(further if tree.costs is None else [*further, tree.costs], search_time)
+
     try:
-        with paused_gc() if claim is None else nullcontext():  # a claim may make cycles
-            audit.run()
+        try:
+            with paused_gc() if claim is None else nullcontext():  # a claim may make cycles
+                audit.run()
+        except Rejected as error:
+            if audit.in_doubt and audit.branch and error.point is None:
+                look_for_counterexample(tree.end(tree.target(audit.branch)))
+                search = None
+            raise
         audit.branch = None
         relaxation = model is not None and check_model(tree.program, model)
         if parameters is not None:
             check_parameters(tree, parameters)
         if audit.unproved and tree.program is not None and not _unlisted_hulls(tree):
-            search = CounterexampleSearch(tree, tree.program, getattr(tree, "solver", None))
-            search.run(further if tree.costs is None else [*further, tree.costs], search_time)
+            look_for_counterexample()
     except Rejected as error:
         branch = (search or audit).branch
         node, answer = (None, None) if branch is None or branch == ROOT else branch

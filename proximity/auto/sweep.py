@@ -29,7 +29,9 @@ class SweepTrial(Trial):
         losses = self.losses
         table: Table = {self.key(losses.start): (ZERO, None)}
         for child in (child for child in losses.children if not child.settled):
-            table = yield from self._extend(table, (yield from self.child_stage(child)), collect=False)
+            table = yield from self._extend(
+                table, (yield from self.child_stage(child)), collect=False
+            )
         yield from self.collect(list(table.items()))
         for stage in (yield from self.first_stages()):
             table = yield from self._extend(table, stage)
@@ -45,7 +47,9 @@ class SweepTrial(Trial):
             if self.incumbent.proof is not None or not (yield from self.affordable([margin]))[0]:
                 return
             for stage in (yield from self.stages([movable])):
-                table = yield from self._extend((yield from self._prune(table, margin)), stage, margin)
+                table = yield from self._extend(
+                    (yield from self._prune(table, margin)), stage, margin
+                )
 
     def first_stages(self) -> Algorithm[list[Stage]]:
         """Stages that come before those of the blocks."""

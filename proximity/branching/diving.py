@@ -8,7 +8,7 @@ from operator import add
 from linquery.program import Vector
 from linquery.rationals import Rational, floor
 from linquery.running.algorithms import Algorithm
-from proximity.branching.master import Group, NodeSolver, Pattern, Solved
+from proximity.branching.master import NodeSolver, Pattern, Relaxed, Twins
 from proximity.branching.nodes import Change, Narrowing, Node
 
 _TRIES = 3  # points that are tried in one place before the dive gives up
@@ -16,17 +16,17 @@ _TRIES = 3  # points that are tried in one place before the dive gives up
 
 def dive(
     node: Node,
-    solved: Solved,
+    solved: Relaxed,
     narrowing: Narrowing,
     solver: NodeSolver,
-    is_open: Callable[[Solved], Algorithm[bool]],
+    is_open: Callable[[Relaxed], Algorithm[bool]],
 ) -> Algorithm[None]:
     """Go down from a node for as long as `is_open` says that a better point may be further on."""
     while True:
         for changes in _fixings(solved):
             child = narrowing.child(node, changes)[0]
             outcome = child and (yield from solver.solve(child, solved.warm))
-            if child and isinstance(outcome, Solved):
+            if child and isinstance(outcome, Relaxed):
                 break
         else:
             return
@@ -35,7 +35,7 @@ def dive(
             return
 
 
-def mixtures(group: Group, weights: list[tuple[Pattern, Rational]]) -> list[Vector]:
+def mixtures(group: Twins, weights: list[tuple[Pattern, Rational]]) -> list[Vector]:
     """A point of the hull for each block of a group, so that they add up to the master's solution.
 
     Whole weights make whole points. What is left is poured into the other blocks in order.
@@ -43,7 +43,9 @@ def mixtures(group: Group, weights: list[tuple[Pattern, Rational]]) -> list[Vect
     points = [p.x for p, a in weights if not p.is_ray for _ in range(floor(a))]
     zero: Vector = (0,) * len(group.lower)
     mixed, room = zero, 1
-    for x, amount in sorted(((p.x, a - floor(a)) for p, a in weights if not p.is_ray), reverse=True):
+    for x, amount in sorted(
+        ((p.x, a - floor(a)) for p, a in weights if not p.is_ray), reverse=True
+    ):
         while amount:
             share = min(amount, room)
             mixed = tuple([a + share * b if b else a for a, b in zip(mixed, x)])
@@ -57,7 +59,7 @@ def mixtures(group: Group, weights: list[tuple[Pattern, Rational]]) -> list[Vect
     return points
 
 
-def _fixings(solved: Solved) -> Iterator[list[Change]]:
+def _fixings(solved: Relaxed) -> Iterator[list[Change]]:
     """All whole weights and the fractional one nearest to the next, and then a few alternatives.
 
     A point that is in no linking row is left alone: fixing it would only take room away.
@@ -70,7 +72,9 @@ def _fixings(solved: Solved) -> Iterator[list[Change]]:
         if not pattern.is_ray
     ]
     whole = [(group, p) for group, p, amount in entries for _ in range(floor(amount))]
-    fractional = sorted((e for e in entries if e[2].denominator != 1), key=lambda e: -(e[2] % 1))
+    fractional = sorted(
+        (e for e in entries if e[2].denominator != 1), key=lambda e: floor(e[2]) - e[2]
+    )
     for k, (group, pattern, _) in enumerate(fractional[:_TRIES]):
         blocks = {id(g): list(g.blocks) for g, _ in solved.weights}
         changes: list[Change] = []

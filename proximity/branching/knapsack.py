@@ -10,7 +10,7 @@ Each variable takes one round of queries, and each loss is a definition from two
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
 from operator import add, itemgetter
 from typing import Any, TypeAlias
@@ -18,7 +18,7 @@ from typing import Any, TypeAlias
 from linquery.algebra.definitions import Definition
 from linquery.algebra.forms import ZERO, Form, from_terms, scale, written_terms
 from linquery.algebra.packed import PackedForms
-from linquery.certificates.steps import DualBound, Layer, LossTable, Multiplier
+from linquery.certificates.steps import DualBound, Key, Layer, LossTable, Multiplier
 from linquery.program import Row
 from linquery.rationals import common_denominator, divide
 from linquery.running.algorithms import Algorithm, Batch, Step, are_positive
@@ -58,7 +58,8 @@ def best_packing(
         pieces += [(j, -way * size, scale(gain, size)) for size in sizes]
     pieces.sort(key=lambda piece: -abs(weights[piece[0]]))
     reliefs = [-weights[j] * change for j, change, _ in pieces]
-    losses = _Numbers.of([loss for _, _, loss in pieces]) or _Shared([p[2] for p in pieces])
+    costs = [loss for _, _, loss in pieces]
+    losses: Any = _Numbers.of(costs) or _Shared(costs)
     start = sum(map(int.__mul__, weights, base)) - side * limit
     states, left, layers = [(max(start, 0), losses.zero, None)], sum(reliefs), []
     for k, relief in enumerate(reliefs if start > 0 else ()):
@@ -72,7 +73,7 @@ def best_packing(
         x[pieces[k][0]] += pieces[k][1]
 
     def proof() -> DualBound:
-        open_states = (
+        open_states: Iterable[dict[Key, Form]] = (
             {(excess,): losses.form(loss) for excess, loss, _ in layer if excess}
             for layer in layers
         )
@@ -84,13 +85,15 @@ def best_packing(
         point = dict(compress(enumerate(base), base))
         if not layers:
             return DualBound(point)
-        return DualBound(point, [Multiplier(0, ZERO, limit)], budget=losses.form(least), table=table)
+        return DualBound(
+            point, [Multiplier(0, ZERO, limit)], budget=losses.form(least), table=table
+        )
 
     return tuple(x), proof
 
 
 def _give_way(
-    states: list[_State], k: int, relief: int, left: int, losses: _Numbers | _Shared
+    states: list[_State], k: int, relief: int, left: int, losses: Any
 ) -> Algorithm[list[_State]]:
     """The states after piece k, by rising excess and falling loss. The later pieces relieve `left`.
 
@@ -99,7 +102,9 @@ def _give_way(
     """
     plus, cost = losses.plus, losses.costs[k]
     first = max(bisect_right(states, relief, key=_excess) - 1, 0)
-    moved = [(max(a - relief, 0), plus(loss, cost), (k, trail)) for a, loss, trail in states[first:]]
+    moved = [
+        (max(a - relief, 0), plus(loss, cost), (k, trail)) for a, loss, trail in states[first:]
+    ]
     stay = states[: bisect_right(states, left, key=_excess)]
     merged: list[_State] = []
     pairs, places = [], []

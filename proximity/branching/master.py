@@ -48,7 +48,7 @@ class BlockRows(NamedTuple):
     pricer: Pricer
 
 
-class Group(NamedTuple):
+class Twins(NamedTuple):
     """Identical blocks that have the same bounds in a node."""
 
     blocks: list[BlockRows]
@@ -78,12 +78,12 @@ class WarmStart(NamedTuple):
     box: DualBox | None = None
 
 
-class Solved(NamedTuple):
+class Relaxed(NamedTuple):
     """A node's optimum. `x` is 0 on the blocks, whose points have `weights` by group."""
 
     value: Form
     x: list[Rational]
-    weights: list[tuple[Group, list[tuple[Pattern, Rational]]]]
+    weights: list[tuple[Twins, list[tuple[Pattern, Rational]]]]
     multipliers: Sequence[Multiplier]
     proof: Callable[[], DualBound]
     warm: WarmStart
@@ -114,7 +114,7 @@ class NodeSolver:
             for j, a in row.terms.items() if i not in self._own_rows else ():
                 self._columns[j][i] = a
 
-    def solve(self, node: Node, warm: WarmStart) -> Algorithm[Solved | Callable[[], DualBound]]:
+    def solve(self, node: Node, warm: WarmStart) -> Algorithm[Relaxed | Callable[[], DualBound]]:
         """The optimum, or what writes the proof that no point of the node beats the incumbent."""
         groups, basis, box, best = self._groups(node), warm.basis, warm.box, None
         pools = [_inherited(group, warm.patterns) for group in groups]
@@ -159,7 +159,9 @@ class NodeSolver:
                 (group, [(p, a) for p, a in zip(pool.values(), amounts) if a])
                 for group, pool in zip(groups, pools)
             ]
-            value = combine(answer.x[len(own) :], objective[len(own) :], combine(x, self._objective))
+            value = combine(
+                answer.x[len(own) :], objective[len(own) :], combine(x, self._objective)
+            )
             value = defined(value)
             bound, proof, grown = yield from self._price(node, y, x, value, weights, pools)
             if bound is not None and not (yield from self._incumbent.is_beaten_by(bound)):
@@ -168,7 +170,7 @@ class NodeSolver:
             if not grown and not any(amounts):
                 kept = _recent(groups, pools, rows)
                 warm = WarmStart(basis, kept, node.rows, warm.box and warm.box.moved(y, 1))
-                return Solved(value, x, weights, y, proof, warm)
+                return Relaxed(value, x, weights, y, proof, warm)
             if bound is None or box is None:
                 continue
             if not grown or best is None or (yield from is_positive(best - bound, _STEP)):
@@ -199,7 +201,7 @@ class NodeSolver:
         y: Sequence[Multiplier],
         x: list[Rational],
         value: Form,
-        weights: Sequence[tuple[Group, list[tuple[Pattern, Rational]]]],
+        weights: Sequence[tuple[Twins, list[tuple[Pattern, Rational]]]],
         pools: Sequence[dict[Hashable, Pattern]],
     ) -> Algorithm[tuple[Form | None, Callable[[], DualBound], bool]]:
         """The Lagrangian bound if it is finite, its proof, and whether there are new patterns."""
@@ -223,7 +225,7 @@ class NodeSolver:
         node: Node,
         y: Sequence[Multiplier],
         x: list[Rational],
-        groups: Sequence[Group],
+        groups: Sequence[Twins],
         pools: Sequence[dict[Hashable, Pattern]],
     ) -> Algorithm[Callable[[], DualBound] | None]:
         """The proof that the node has no point, or else None and new patterns. It asks nothing."""
@@ -239,16 +241,18 @@ class NodeSolver:
             results.append(best := (yield from block.pricer.best(costs, group.lower, group.upper)))
             if best.point is None and best.ray is None:
                 empty = BlockBound(block.variables, block.rows, best.proof(), constant_form(-1))
-                return lambda: DualBound(blocks=[empty], farkas=1)  # noqa: B023
+                return lambda: DualBound(blocks=[empty], farkas=1)
             yield from self._admit(group, pool, best, costs, None)
-            deficit -= len(group.blocks) * sum(map(mul, best.point or (), [f.constant for f in costs]))
+            deficit -= len(group.blocks) * sum(
+                map(mul, best.point or (), [f.constant for f in costs])
+            )
         if deficit > 0 and all(result.point is not None for result in results):
             return lambda: _bound(y, x, groups, results, deficit)
         return None
 
     def _admit(
         self,
-        group: Group,
+        group: Twins,
         pool: dict[Hashable, Pattern],
         best: Priced,
         costs: Sequence[Form],
@@ -269,7 +273,9 @@ class NodeSolver:
                 return
             self._add(block, pool, point, False)
 
-    def _add(self, block: BlockRows, pool: dict[Hashable, Pattern], x: Vector, is_ray: bool) -> None:
+    def _add(
+        self, block: BlockRows, pool: dict[Hashable, Pattern], x: Vector, is_ray: bool
+    ) -> None:
         image: dict[int, Rational] = {}
         for j, a in compress(zip(block.variables, x), x):
             for i, entry in self._columns[j].items():
@@ -278,18 +284,18 @@ class NodeSolver:
         image = {i: a for i, a in image.items() if a}
         pool.setdefault((x, is_ray), Pattern(x, is_ray, value, image, self._masters))
 
-    def _groups(self, node: Node) -> list[Group]:
-        groups: dict[Hashable, Group] = {}
+    def _groups(self, node: Node) -> list[Twins]:
+        groups: dict[Hashable, Twins] = {}
         for block in self._blocks:
             ends = [tuple([side[j] for j in block.variables]) for side in (node.lower, node.upper)]
-            groups.setdefault((block.pricer, *ends), Group([], *ends)).blocks.append(block)
+            groups.setdefault((block.pricer, *ends), Twins([], *ends)).blocks.append(block)
         return list(groups.values())
 
     def _master(
         self,
         node: Node,
         free: Sequence[int],
-        groups: Sequence[Group],
+        groups: Sequence[Twins],
         pools: Sequence[dict[Hashable, Pattern]],
         may_miss: bool,
     ) -> NamedLP:
@@ -333,14 +339,14 @@ class NodeSolver:
 
 
 def _recent(
-    groups: Sequence[Group], pools: Sequence[dict[Hashable, Pattern]], rows: int
+    groups: Sequence[Twins], pools: Sequence[dict[Hashable, Pattern]], rows: int
 ) -> list[tuple[Pricer, Pattern]]:
     known = {p: g.blocks[0].pricer for g, pool in zip(groups, pools) for p in pool.values()}
     order = sorted(known, key=lambda pattern: -pattern.used)
     return [(known[pattern], pattern) for pattern in order[: _COLUMNS_A_ROW * rows]]
 
 
-def _inherited(group: Group, patterns: Sequence[tuple[Pricer, Pattern]]) -> dict[Hashable, Pattern]:
+def _inherited(group: Twins, patterns: Sequence[tuple[Pricer, Pattern]]) -> dict[Hashable, Pattern]:
     own = (pattern for pricer, pattern in patterns if pricer is group.blocks[0].pricer)
     return {(p.x, False): p for p in own if not p.is_ray and fits(p.x, group.lower, group.upper)}
 
@@ -348,7 +354,7 @@ def _inherited(group: Group, patterns: Sequence[tuple[Pricer, Pattern]]) -> dict
 def _bound(
     y: Sequence[Multiplier],
     x: Sequence[Rational],
-    groups: Sequence[Group],
+    groups: Sequence[Twins],
     results: Sequence[Priced],
     deficit: Rational | None = None,
 ) -> DualBound:

@@ -55,7 +55,9 @@ class Pricer:
             return Priced(winners[0][1] if entries else None, Listing)
         if self.side:
             row, side = self._block.rows[0], self.side
-            lightest = sum([a * (lower if side * a > 0 else upper)[j] for j, a in row.terms.items()])
+            lightest = sum(
+                [a * (lower if side * a > 0 else upper)[j] for j, a in row.terms.items()]
+            )
             if side * lightest <= side * row[3 if side > 0 else 2]:  # type: ignore[operator]
                 packing = best_packing(row, side, objective, lower, upper, self._effort)
                 return Priced(*(yield from packing))

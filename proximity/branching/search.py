@@ -4,8 +4,8 @@ Invariant: the steps that are written so far, with a step for each open node, wo
 point beats the incumbent.
 
 A node is split, in this order of preference, on the sum of all variables that have one cost, on the
-steps along a line, on a variable, or on a variable of identical blocks: either one of them exceeds a value, and then it may
-as well be the last, or none does.
+steps along a line, on a variable, or on a variable of identical blocks: either one of them exceeds
+a value, and then it may as well be the last, or none does.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from parametric.prepare.layout import Layout, local_program
 from proximity.branching import shifts
 from proximity.branching.diving import dive, mixtures
 from proximity.branching.lines import line_coordinate
-from proximity.branching.master import BlockRows, NodeSolver, Solved, Unbounded, WarmStart
+from proximity.branching.master import BlockRows, NodeSolver, Relaxed, Unbounded, WarmStart
 from proximity.branching.nodes import Change, Narrowing, Node
 from proximity.branching.pricing import Priced, Pricer
 from proximity.branching.stabilising import DualBox, first_box
@@ -78,10 +78,10 @@ def branch_and_price(
             search = partial(_best_point, effort=incumbent.effort, monitor=monitor)
             pricers[key] = Pricer(local_program(program, block), search, incumbent.effort)
         priced.append(BlockRows(variables, rows, pricers[key]))
-    run = _Tree(program, priced, objective, shared is not None, incumbent, monitor).run()
+    run = _Branching(program, priced, objective, shared is not None, incumbent, monitor).run()
     costs = {id(form): form for form in shared or () if form is not ZERO}
     if [len(written_terms(form)) for form in costs.values()] == [1]:
-        run = in_one_cost(run, *costs.values(), effort=incumbent.effort)
+        run = in_one_cost(run, costs.popitem()[1], incumbent.effort)
     yield from run
 
 
@@ -96,7 +96,7 @@ def _best_point(
     incumbent = Incumbent(effort)
     if known is not None:
         yield from incumbent.offer(defined(combine(known, objective)), lambda: known)
-    tree = _Tree(block, (), objective, False, incumbent, monitor)
+    tree = _Branching(block, (), objective, False, incumbent, monitor)
     try:
         yield from tree.run()
     except Unbounded as unbounded:
@@ -105,7 +105,7 @@ def _best_point(
     return Priced(incumbent.point and tuple(incumbent.point()), lambda: step)
 
 
-class _Tree:
+class _Branching:
     def __init__(
         self,
         program: Program,
@@ -131,11 +131,12 @@ class _Tree:
         self._sums = [own for own in few if len(own) > 1 and program.integer.issuperset(own)]
         self._counts = len(self._sums) == len(classes) == 1
         """Whether the objective is one cost times a whole number."""
-        self._weights = {j: 1.0 for j in self._integer}
+        self._weights = dict.fromkeys(self._integer, 1.0)
         for block in blocks:  # in a knapsack, the heavy items decide most
             terms = program.rows[block.rows[0]].terms if block.pricer.side else {}
-            heaviest = max(map(abs, terms.values()), default=1)  # type: ignore[arg-type]
-            self._weights |= {j: 0.25 + abs(int(a)) / heaviest for j, a in terms.items()}
+            sizes = {j: abs(int(a)) for j, a in terms.items()}
+            heaviest = max(sizes.values(), default=1)
+            self._weights |= {j: 0.25 + size / heaviest for j, size in sizes.items()}
 
     def run(self) -> Algorithm[None]:
         program, incumbent = self._program, self._incumbent
@@ -161,7 +162,7 @@ class _Tree:
     def _first_box(self, whole: Node) -> Algorithm[DualBox | None]:
         plain = NodeSolver(whole.rows, self._objective, (), Incumbent(), self._monitor)
         solved = yield from plain.solve(whole, WarmStart())
-        if not isinstance(solved, Solved):
+        if not isinstance(solved, Relaxed):
             return None
         yield from self._incumbent.lower_bound_to(solved.value)
         links = set(range(len(whole.rows))).difference(*[block.rows for block in self._blocks])
@@ -182,7 +183,7 @@ class _Tree:
             return []
         before = incumbent.effort.steps
         solved = yield from self._solver.solve(node, entry.warm)
-        if not isinstance(solved, Solved):
+        if not isinstance(solved, Relaxed):
             attach(solved())
             return []
         self._searching += incumbent.effort.steps - before
@@ -200,14 +201,17 @@ class _Tree:
         fixings: list[Change] = []
         if not self._blocks and (bound := (yield from self._fixing(node, solved))):
             attach(bound)
-            attach, fixings = partial(setattr, bound, "then"), [(j, x[j], x[j]) for j in bound.fixed]
+            attach, fixings = (
+                partial(setattr, bound, "then"),
+                [(j, x[j], x[j]) for j in bound.fixed],
+            )
         proof = None if self._blocks else solved.proof
         child = _Open(node, fixings, attach, solved.warm, solved.value, proof, entry.open_splits)
         return (yield from self._split(child, x, twins))
 
-    def _offer(self, solved: Solved) -> Algorithm[tuple[list[Rational] | None, dict[int, Any]]]:
+    def _offer(self, solved: Relaxed) -> Algorithm[tuple[list[Rational] | None, dict[int, Any]]]:
         """The point, or None if it is a solution. Then the identical blocks of some variables."""
-        x, twins = solved.x.copy(), {}
+        x, twins = solved.x.copy(), dict[int, Any]()
         for group, weights in solved.weights:
             lists = [block.variables for block in reversed(group.blocks)]
             for variables, point in zip(lists, reversed(mixtures(group, weights))):
@@ -220,7 +224,7 @@ class _Tree:
         yield from self._incumbent.offer(solved.value, lambda: point)
         return None, twins
 
-    def _is_open(self, solved: Solved) -> Algorithm[bool]:
+    def _is_open(self, solved: Relaxed) -> Algorithm[bool]:
         x = (yield from self._offer(solved))[0]
         return x is not None and not (yield from self._rounds_away(solved.value, x))
 
@@ -233,7 +237,7 @@ class _Tree:
         nearest = floor(count) if (yield from is_positive(cost, _STEP)) else ceil(count)
         return not (yield from self._incumbent.is_beaten_by(scale(cost, nearest)))
 
-    def _fixing(self, node: Node, solved: Solved) -> Algorithm[DualBound | None]:
+    def _fixing(self, node: Node, solved: Relaxed) -> Algorithm[DualBound | None]:
         """A step that fixes the variables whose move by one would use up the node's lead."""
         best, x = self._incumbent.value, solved.x
         if best is None:
@@ -241,7 +245,9 @@ class _Tree:
         lower, upper, lead = node.lower, node.upper, defined(add_multiple(solved.value, -1, best))
         resting = [j for j in self._integer if (x[j] == lower[j]) != (x[j] == upper[j])]
         costs = self._solver.reduced_costs(node, solved.multipliers, resting)
-        left = [add_multiple(lead, 1 if x[j] == lower[j] else -1, d) for j, d in zip(resting, costs)]
+        left = [
+            add_multiple(lead, 1 if x[j] == lower[j] else -1, d) for j, d in zip(resting, costs)
+        ]
         fixed = list(compress(resting, [not a for a in (yield from are_positive(left, _STEP))]))
         return replace(solved.proof(), budget=lead, fixed=fixed) if fixed else None
 

@@ -33,7 +33,9 @@ def cheapest_ray(
             lower[j] = upper[j] = way
             ray = (yield from cone.optimize(objective, lower, upper, monitor)).answer.x
             if ray is not None:
-                loses = only_free and (yield from is_positive(-combine(ray, objective), Step("ray")))
+                loses = only_free and (
+                    yield from is_positive(-combine(ray, objective), Step("ray"))
+                )
                 if not loses:
                     return ray
     return None

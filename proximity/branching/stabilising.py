@@ -48,6 +48,8 @@ def first_box(
     forms = [*centre.values(), *objective]
     counts = [len(links)] * len(centre) + [len(objective)] * len(objective)
     signs = yield from are_positive(forms, Step("box"))
-    factors = [divide(1 if up else -1, _SHARE << k.bit_length() - 1) for up, k in zip(signs, counts)]
+    factors = [
+        divide(1 if up else -1, _SHARE << k.bit_length() - 1) for up, k in zip(signs, counts)
+    ]
     width = defined(combine(factors, forms))
     return DualBox(centre, width) if (yield from are_positive([width], Step("box")))[0] else None

@@ -62,7 +62,10 @@ def alike(program: Program, blocks: Sequence[Layout]) -> list[Hashable]:
 def in_one_cost(algorithm: Algorithm[T], cost: Form, effort: Effort) -> Algorithm[T]:
     """Run an algorithm, and answer for it where it asks about mere multiples of one cost."""
     ((symbol, a),) = written_terms(cost).items()
-    signs = {symbol: 1 if (yield from are_positive([cost], _STEP))[0] == (a > 0) else -1, CONSTANT: 1}
+    signs = {
+        symbol: 1 if (yield from are_positive([cost], _STEP))[0] == (a > 0) else -1,
+        CONSTANT: 1,
+    }
     reply: Any = None
     while True:
         try:

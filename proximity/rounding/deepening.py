@@ -69,7 +69,7 @@ def deepen(
 
 
 class _Budgets:
-    """The dearest of the cheapest moves in 4, 8, 16, … groups, multiples of the last, and then none.
+    """The dearest of the cheapest moves in 4, 8, 16, … groups, multiples of the last, then none.
 
     With k groups it is at least the kth cheapest move, and as a rule about the (k·ln k)th. The
     number of steps does not depend on how far apart the costs are.

@@ -54,6 +54,7 @@ class TreeTrial(Trial):
         origin = (0,) * len(self.losses.start)
         stages = yield from self.leaves()
         self.sources += stages
+        self.incumbent.effort.steps += sum([len(stage.moves) for stage in stages])
         nodes = list(range(len(stages)))  # each is a source
         tables = yield from self._settle([_leaf(s, origin) for s in stages or [Stage(())]], 0)
         inside, level = self.window_test(origin), 0
@@ -120,7 +121,6 @@ class TreeTrial(Trial):
 
     def _from_start(self, total: Sum) -> Sum:
         return tuple(map(add, self.losses.start, total))
-
 
 
 def _leaf(stage: Stage, origin: Sum) -> dict[Sum, list[Entry]]:

@@ -46,12 +46,12 @@ def from_relaxation(
 
 def from_trial(trial: Trial, loss: Form | None) -> Algorithm[DualBound]:
     """That no point loses less than this, or without a loss that there is no point at all."""
-    step = yield from _Writer(trial, loss).write()
+    step = yield from _TableStep(trial, loss).write()
     step.farkas = 1 if loss is None else None
     return step
 
 
-class _Writer:
+class _TableStep:
     """Without a budget, the objective is taken as zero and the budget as 1."""
 
     def __init__(self, trial: Trial, budget: Form | None) -> None:
@@ -99,11 +99,11 @@ class _Writer:
         )
 
     def _prove_blocks(self, blocks: _Blocks) -> Algorithm[None]:
-        """A large block has the table of its own trial. That bounds it too, unless it is relaxed."""
+        """A large block has the table of its trial. That bounds it too, unless it is relaxed."""
         losses, budget, children = self._losses, self._budget, self._trial.children
         own = [blocks[child.losses.first - losses.first] for child in children]
         writers = [
-            _Writer(child, None if budget is None else plus(budget, child.losses.gap))
+            _TableStep(child, None if budget is None else plus(budget, child.losses.gap))
             for child in children
         ]
         steps = yield from side_by_side([writer.write() for writer in writers], _STEP)
@@ -117,7 +117,9 @@ class _Writer:
             for bound, _ in unproved:
                 bound.step = DualBound()
         else:
-            yield from _prove_best(unproved, losses.lp, losses.objective, losses.lam, losses.context)
+            yield from _prove_best(
+                unproved, losses.lp, losses.objective, losses.lam, losses.context
+            )
 
     def _within(self, forms: list[Form], margin: Form = ZERO) -> Algorithm[Iterator[bool]]:
         limit = None if self._budget is None else self._budget - margin

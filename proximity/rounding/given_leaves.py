@@ -63,7 +63,12 @@ class GivenLeaves(TreeTrial):
     """A trial in which each block that has rows is asked for every sum in the window."""
 
     def __init__(
-        self, answers: BlockAnswers, losses: Losses, budget: Form | None, window: int, best: Incumbent
+        self,
+        answers: BlockAnswers,
+        losses: Losses,
+        budget: Form | None,
+        window: int,
+        best: Incumbent,
     ) -> None:
         super().__init__(losses, budget, window, best)
         self._answers = answers
@@ -83,7 +88,7 @@ class GivenLeaves(TreeTrial):
         start, end = lp.starts[block : block + 2]
         base, hull = losses.base[start:end], lp.blocks[block]
         center, ranges = lp.linking.image(base, start), []
-        for row, middle, delta in zip(lp.linking.matrix, center, losses.deltas):
+        for row, middle, delta in zip(lp.linking.matrix, map(int, center), losses.deltas):
             ends = [(a * low, a * high) for a, low, high in zip(row[start:end], *_box(hull))]
             least, most, radius = sum(map(min, ends)), sum(map(max, ends)), self.window * delta
             ranges.append(range(max(least, middle - radius), min(most, middle + radius) + 1))
@@ -93,7 +98,9 @@ class GivenLeaves(TreeTrial):
         runs = [self._answers.best(losses, block, d) for d in sums]
         reduced = lp.linking.reduced(losses.objective[start:end], losses.lam, start)
         found = [(d, z) for d, z in zip(sums, (yield from side_by_side(runs, self.step))) if z]
-        lost = yield from snapped([combine(map(sub, base, z), reduced, gain) for _, z in found], self.step)
+        lost = yield from snapped(
+            [combine(map(sub, base, z), reduced, gain) for _, z in found], self.step
+        )
         moves = [
             Move(tuple(map(sub, d, center)), loss, dict(enumerate(map(sub, z, base), start)))
             for (d, z), loss in zip(found, lost)

@@ -34,6 +34,10 @@ from proximity.structure.lattice import Lattice
 
 _STEP = Step("loss")
 
+_OPEN_SIDE = 64
+"""A slack may go this many times further than the blocks reach, where its row has no bound. The
+checker knows nothing of that reach, so in a proof the budget has to stop the slack."""
+
 
 class Relaxation(NamedTuple):
     """An optimal point of the LP over the blocks' integer hulls, and its multipliers."""
@@ -161,7 +165,9 @@ def find_losses(
 ) -> Algorithm[Losses]:
     """The losses of the outermost program."""
     outer, indices = [()] * lp.size, count(-1, -1)
-    losses = yield from _Builder(lp, objective, relaxation, context, relaxation.x, outer, 0, indices).build()
+    losses = yield from _Builder(
+        lp, objective, relaxation, context, relaxation.x, outer, 0, indices
+    ).build()
     losses.origin = losses.base
     return losses
 
@@ -186,7 +192,9 @@ class _Builder:
         self._slack_indices = slack_indices
         origin = [floor(a) for a in center]
         columns = [own + other for own, other in zip(lp.linking.columns, outer)]
-        self._losses = Losses(lp, objective, self._lam, context, first, columns, origin.copy(), origin)
+        self._losses = Losses(
+            lp, objective, self._lam, context, first, columns, origin.copy(), origin
+        )
 
     def build(self) -> Algorithm[Losses]:
         losses = self._losses
@@ -232,7 +240,9 @@ class _Builder:
             column = tuple(-(i == k) for i in range(len(losses.columns[0])))
             losses.sides.append(side)
             index = next(self._slack_indices)
-            losses.slacks.append(MovableVariable(index, column, side - low, high - side, rate))
+            ends = zip((side - low, high - side), self._lp.links[k][2:])
+            down, up = (room * _OPEN_SIDE if end is None else room for room, end in ends)
+            losses.slacks.append(MovableVariable(index, column, down, up, rate))
 
     def _add_listed(self, blocks: Sequence[tuple[int, Vertices]]) -> Algorithm[None]:
         losses, starts = self._losses, self._lp.starts

@@ -51,7 +51,9 @@ class PaperMethod:
             vertex, is_vertex = yield from self.relax(lp)
         except Infeasible:
             return incumbent.conclude(RELAXATION, ready(None))
-        yield from round_relaxation(lp, objective, vertex, incumbent, context, is_vertex, self.round)
+        yield from round_relaxation(
+            lp, objective, vertex, incumbent, context, is_vertex, self.round
+        )
 
     def relax(self, lp: BlockLP) -> Algorithm[tuple[Relaxation, bool]]:
         """The point to round with its multipliers, and whether it is surely a vertex."""

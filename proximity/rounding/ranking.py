@@ -22,7 +22,9 @@ def knockout(forms: Sequence[Form], entrants: Sequence[int]) -> Algorithm[list[l
     while len(left := levels[-1]) > 1:
         half = (len(left) + 1) // 2
         pairs = list(zip(left, left[half:]))
-        more = yield from are_positive([add_multiple(forms[a], -1, forms[b]) for a, b in pairs], _STEP)
+        more = yield from are_positive(
+            [add_multiple(forms[a], -1, forms[b]) for a, b in pairs], _STEP
+        )
         levels.append([pair[k] for pair, k in zip(pairs, more)] + left[len(pairs) : half])
     return levels
 

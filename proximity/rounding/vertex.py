@@ -17,8 +17,8 @@ from linquery.checker.answers import check_numbers
 from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
 from linquery.monitor import Monitor
-from linquery.program import Answer, Vector
-from linquery.rationals import divide
+from linquery.program import Answer, Row, Vector
+from linquery.rationals import Rational, divide, magnitude
 from linquery.running.algorithms import Algorithm, Step, are_positive
 from parametric.auto.method import auto
 from parametric.blocks.base import Context
@@ -62,7 +62,7 @@ def round_vertex(
             these sums that maximises the costs, or None if there is none.
         time_limit, memory_limit, keep_path, listener: as for `solve`.
     Returns: a `parametric.Solution` with a certificate, as from `solve`.
-    Raises: InputError if x is not optimal for the relaxation, or the block algorithm is found wrong.
+    Raises: InputError if x is not optimal for the relaxation, or the block algorithm errs.
     Cost: rounds polylogarithmic in the number of blocks for every c, times those of one block.
 
     >>> from proximity import few_rows
@@ -111,9 +111,9 @@ class _FromVertex(PaperMethod):
         variables = layout.variables()
         self._x, self._answers = tuple(x[j] for j in variables), None
         if algorithm is not None:  # the solver's rows are the user's in lowest terms
-            pairs = [(problem.program.rows[i], row) for i, row in zip(layout.links, task.program.rows)]
-            sizes = [[max(map(abs, row.terms.values()), default=1) for row in pair] for pair in pairs]  # type: ignore[arg-type]
-            self._answers = BlockAnswers(algorithm, variables, [divide(*own) for own in sizes])
+            given = [problem.program.rows[i] for i in layout.links]
+            scales = list(map(divide, map(_largest, given), map(_largest, task.program.rows)))
+            self._answers = BlockAnswers(algorithm, variables, scales)
 
     def run(self) -> Algorithm[None]:
         x, incumbent = self._x, self.incumbent
@@ -153,3 +153,7 @@ class _FromVertex(PaperMethod):
                 "the block algorithm missed a better point: it must maximise the costs that it is "
                 "given, also in a program that minimises, and return None only if there is no point"
             )
+
+
+def _largest(row: Row) -> Rational:
+    return max(map(magnitude, row.terms.values()), default=1)

@@ -138,7 +138,7 @@ class Lattice:
 def fractional_combination(
     rows: Sequence[Mapping[int, int]], rhs: Sequence[int], monitor: Monitor | None = None
 ) -> dict[int, Rational] | None:
-    """Factors by row that make the left sides of Σ rows[i][j]·x_j = rhs[i] whole, but not the right.
+    """Factors by row that make the left of Σ rows[i][j]·x_j = rhs[i] whole, but not the right.
 
     There are none exactly if the equations have a solution in integers of any sign.
 

@@ -9,6 +9,7 @@ ones that hold more variables in hulls that gain.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from linquery.program import Program, Row
 from parametric.prepare.layout import Layout, local_program
@@ -35,11 +36,12 @@ def strong_blocks(program: Program, layout: Layout, given: bool = False) -> list
 
 
 def knapsack_side(block: Program) -> int:
-    """1 or −1 if a dynamic program can price the block, by its row's upper or lower side, else 0."""
+    """1 or −1 if the block is a knapsack by its row's upper or lower side, and small enough."""
     if len(block.rows) != 1 or len(block.integer) < len(block.lower):
         return 0
     _, terms, low, high = block.rows[0]
-    ends = [sorted((a * block.lower[j], a * block.upper[j])) for j, a in terms.items()]  # type: ignore[operator]
+    ranges: list[Any] = list(zip(block.lower, block.upper))
+    ends = [sorted(a * end for end in ranges[j]) for j, a in terms.items()]
     least, most = (sum(end[k] for end in ends) for k in (0, 1))
     if high is not None and (low is None or low <= least):
         side, room = 1, high - least
@@ -47,7 +49,7 @@ def knapsack_side(block: Program) -> int:
         side, room = -1, most - low
     else:
         return 0
-    pieces = sum(int(b - a).bit_length() for a, b in zip(block.lower, block.upper))  # type: ignore[operator]
+    pieces = sum(int(b - a).bit_length() for a, b in ranges)
     return side if pieces * min(room, most - least - room, 2**pieces) <= _MOST_STATES else 0
 
 
@@ -55,7 +57,9 @@ def is_priced_quickly(block: Program) -> bool:
     """Whether it is a knapsack, or has few enough points to list."""
     if len(block.integer) < len(block.lower):
         return False
-    return bool(knapsack_side(block)) or few_points(block.rows, block.lower, block.upper) is not None
+    return (
+        bool(knapsack_side(block)) or few_points(block.rows, block.lower, block.upper) is not None
+    )
 
 
 def _gains(block: Program) -> bool:

@@ -51,7 +51,17 @@ def test_integer_optima(instances, folder):
         return file.startswith(folder) and tier in ("ip", "mixed")
 
     for row, model in cases(instances, wanted):
-        assert_as_expected(blockopt.solve(model), row, "objective")
+        solution = blockopt.solve(model, keep_path=True)
+        assert_as_expected(solution, row, "objective")
+        assert linquery.verify(solution.tree, budget=0).verdict == "proved", row["file"]
+
+
+@pytest.mark.parametrize("name", ["TEST0059", "N1C1W4_M", "strong_d"])
+def test_real_block_models_are_solved_and_proved(real_files, name):
+    for row, model in cases(real_files, lambda file, _: f"/{name}" in file):
+        solution = blockopt.solve(model, keep_path=True)
+        assert_as_expected(solution, row, "objective")
+        assert linquery.verify(solution.tree, budget=0).verdict == "proved"
 
 
 @pytest.mark.filterwarnings("ignore::blockopt.ReadWarning")

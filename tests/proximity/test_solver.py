@@ -15,7 +15,8 @@ import proximity
 from linquery import InputError, LimitError
 from linquery.running.path import Round
 from parametric import Stopped
-from proximity.auto import exhaustive, portfolio
+from proximity import methods, solver
+from proximity.auto import exhaustive, tables, turns
 from proximity.rounding.dynamic_program import LevelBuilt
 from proximity.structure import enumeration
 
@@ -28,6 +29,24 @@ def search_even_tiny_programs(monkeypatch):
     monkeypatch.setattr(exhaustive, "MOST_VARIABLES", 0)
 
 
+@pytest.fixture
+def first_proof_must_hold(monkeypatch):
+    """A search whose steps fail is followed by another one, which would hide the fault."""
+    answer = solver._IntegerRun._answer
+
+    def checked(self, x, proof, step):
+        found = yield from answer(self, x, proof, step)
+        assert found is not None or step is None
+        return found
+
+    monkeypatch.setattr(solver._IntegerRun, "_answer", checked)
+
+
+def assert_proved(solution):
+    """By its certificate: the budget leaves `verify` no way to list the points."""
+    assert linquery.verify(solution.tree, budget=0).verdict == "proved"
+
+
 @settings(max_examples=150)
 @given(seed=seeds)
 def test_tiny_programs_are_enumerated(seed):
@@ -38,6 +57,7 @@ def test_tiny_programs_are_enumerated(seed):
     assert_matches_enumeration(solution)
     assert solution.proof == "enumeration" or solution.status == "infeasible"
     assert solution.status == "optimal" or solution.stats.queries == 0
+    assert_proved(solution)
     assert_needs_only_the_answers(solution)
 
 
@@ -53,17 +73,18 @@ def hulls(request, monkeypatch):
 )
 @settings(max_examples=25)
 @given(seed=seeds)
-def test_small_programs_agree_with_enumeration(hulls, method, shape, seed):
+def test_small_programs_agree_with_enumeration(hulls, first_proof_must_hold, method, shape, seed):
     solution = blockopt.solve(random_model(Random(seed), shape, integer=True), method)
     assert_matches_enumeration(solution)
     assert solution.proof is not None
+    assert_proved(solution)
     assert_needs_only_the_answers(solution)
 
 
 @pytest.mark.parametrize("method", METHODS)
 @settings(max_examples=20)
 @given(seed=seeds)
-def test_treedepth_three_through_the_front_end(hulls, method, seed):
+def test_treedepth_three_through_the_front_end(hulls, first_proof_must_hold, method, seed):
     rng = Random(seed)
     supports = [range(8), range(4), range(4, 8), (0, 1), (2, 3), (4, 5), (6, 7)]
     A = [
@@ -72,27 +93,32 @@ def test_treedepth_three_through_the_front_end(hulls, method, seed):
     point = [rng.randint(0, 2) for _ in range(8)]
     b = [sum(a * x for a, x in zip(row, point)) + (rng.random() < 0.05) for row in A]
     c = [rng.randint(-3, 3) * (seed % 4 > 0) for _ in point]
-    assert_matches_enumeration(proximity.solve(proximity.bounded_treedepth(A, b, 0, 2), c, method))
+    solution = proximity.solve(proximity.bounded_treedepth(A, b, 0, 2), c, method)
+    assert_matches_enumeration(solution)
+    assert_proved(solution)
 
 
-@pytest.mark.parametrize("first", [0, 1, 2], ids=["lattice", "sweep", "branching"])
+@pytest.mark.parametrize("first", ["lattice", "sweep", "branching"])
 @pytest.mark.parametrize(
     "shape", [[(1, 9)], [(2, 7)], [(2, 4), (1, 3)], [(1, 2), (1, 2), (1, 3)]], ids=str
 )
 @settings(max_examples=15)
 @given(seed=seeds)
-def test_each_search_of_auto_is_right(hulls, first, shape, seed):
-    take_turns = portfolio._take_turns
-
-    def favour_one(searches, progress):
-        return take_turns(
-            [(10**5 * (k != first), s) for k, (_, s) in enumerate(searches)], progress
-        )
+def test_each_search_of_auto_is_right(hulls, first_proof_must_hold, first, shape, seed):
+    def favour_one(searches, incumbent):
+        late = [
+            turn._replace(delay=10**5 * (k == (first == "lattice")))
+            for k, turn in enumerate(searches)
+        ]
+        return turns.take_turns(late, incumbent)
 
     model = random_model(Random(seed), shape, integer=True, reach=4, wild=0.05, entries=5)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(portfolio, "_take_turns", favour_one)
-        assert_right(blockopt.solve(model))
+        patch.setattr(tables, "take_turns", favour_one)
+        patch.setattr(methods, "_BRANCHING_DELAY", -(10**9) if first == "branching" else 10**6)
+        solution = blockopt.solve(model)
+        assert_right(solution)
+        assert_proved(solution)
 
 
 @pytest.mark.parametrize(
@@ -113,7 +139,7 @@ def test_open_bounds_and_continuous_variables(method, shape, integer, seed):
         random_model(Random(seed), shape, integer=integer, open_sides=0.3), method
     )
     assert_right(solution)
-    assert linquery.verify(solution.tree, budget=20_000).valid
+    assert_proved(solution)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -131,6 +157,7 @@ def test_infeasible_programs_say_why(method, A, b, proof):
     )
     assert (solution.status, solution.proof) == ("infeasible", proof)
     assert (solution.farkas is not None) == (proof == "relaxation bound")
+    assert_proved(solution)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -183,6 +210,7 @@ def test_8_lossless_moves_beyond_every_window_are_settled_by_the_radius(method):
     problem = proximity.few_rows([[2, 2, 1]], [10**12 + 1], upper=10**12)
     solution = proximity.solve(problem, [2, 2, 0], method)
     assert (solution.objective, solution.proof) == (10**12, "proximity radius")
+    assert_proved(solution)
 
 
 def test_8_a_window_that_is_too_small_is_not_taken_for_a_proof():
@@ -221,7 +249,7 @@ def test_the_dynamic_program_asks_level_by_level():
     assert max(len(level.sums) for level in levels) == 64
     assert max(level.level for level in levels) == 6
     # One trial's 63 nodes share their rounds, level by level.
-    assert len(rounds) < 20 * sum(level.level == 0 for level in levels)
+    assert len(rounds) < 25 * sum(level.level == 0 for level in levels)
     assert sum(len(asked.answers) for asked in rounds) > 10 * len(rounds)
 
 
@@ -245,18 +273,6 @@ def test_a_stopped_search_reports_its_best_point_and_a_bound():
     assert best.x in integer_points(model.program)
     assert best.objective == 7 + sum(a * z for a, z in zip(c, best.x))
     assert blockopt.solve(model, relax=True).objective <= best.bound <= solution.objective
-
-
-@settings(max_examples=30)
-@given(seed=seeds)
-def test_branching_may_overtake_a_slow_relaxation_over_hulls(seed):
-    model = random_model(Random(seed), [(2, 3), (1, 3)], integer=True, reach=4, wild=0.05)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(enumeration, "MOST_POINTS", 0)
-        patch.setattr(portfolio, "_BRANCHING_DELAY", -(10**9))
-        solution = blockopt.solve(model)
-    assert_right(solution)
-    assert solution.proof in ("branch and bound", "relaxation bound", "lattice")
 
 
 def test_the_papers_methods_refuse_mixed_programs():

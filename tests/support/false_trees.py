@@ -18,6 +18,12 @@ def optimal(*x):
     return Answer("optimal", x, Form(x))
 
 
+def without_certificates(tree):
+    """The tree as an earlier release wrote it."""
+    tree.ends = [replace(end, result=replace(end.result, certificate=None)) for end in tree.ends]
+    return tree
+
+
 def tree_of(model, *leaves, query=None, costs=None):
     """One leaf (answer, witness) for all c, or one for each answer to a packed query."""
     tree = Tree.empty(None, program=model.program, costs=costs)

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from false_trees import KNAPSACK, MIXED, optimal, tree_of
+from false_trees import KNAPSACK, MIXED, optimal, tree_of, without_certificates
 
 import blockopt
 from linquery import Form, Inequality
@@ -54,7 +54,7 @@ def test_a_tree_cannot_escape_by_its_settings(run):
     ("relax", "verdict", "strict"), [(True, "proved", 0), (False, "unproved", 1)]
 )
 def test_strict_fails_on_anything_but_proved(run, relax, verdict, strict):
-    saved(MIXED, blockopt.solve(MIXED, relax=relax).tree)
+    saved(MIXED, without_certificates(blockopt.solve(MIXED, relax=relax).tree))
     assert run("verify t.json --strict", status=strict).split()[0] == verdict
     report = run("verify t.json --model model.lp --json")
     assert (report["verdict"], report["valid"], report["relaxation"]) == (verdict, True, relax)

@@ -89,9 +89,9 @@ def test_a_file_grows_with_the_work_and_not_with_the_forms():
 
 
 def test_the_oracle_evaluates_each_definition_once(monkeypatch):
-    compute, seen = Valuation.compute, []
+    store, seen = Valuation.__setitem__, []
     monkeypatch.setattr("linquery.algebra.valuation._FIRST_SWEEP", 10)
-    monkeypatch.setattr(Valuation, "compute", lambda *a: seen.append(a[1].serial) or compute(*a))
+    monkeypatch.setattr(Valuation, "__setitem__", lambda *a: seen.append(a[1].serial) or store(*a))
     run(linquery.running.functions.as_algorithm(long_sum, Form.costs(50)), ExactOracle(range(50)))
     assert len(seen) == len(set(seen)) > 100
 

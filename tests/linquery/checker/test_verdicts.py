@@ -5,7 +5,7 @@ from itertools import chain, pairwise
 from random import Random
 
 import pytest
-from false_trees import KNAPSACK, MIXED, OPEN_ENDED, optimal, tree_of
+from false_trees import KNAPSACK, MIXED, OPEN_ENDED, optimal, tree_of, without_certificates
 from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -101,7 +101,7 @@ def test_the_report_says_why_nothing_was_solved():
 
 
 def test_a_true_answer_stays_unproved_and_says_what_was_tried():
-    report = verify(blockopt.solve(KNAPSACK).tree, budget=BUDGET)
+    report = verify(without_certificates(blockopt.solve(KNAPSACK).tree), budget=BUDGET)
     assert report.verdict == "unproved" and "1 solve gave no counterexample" in report.unchecked[-1]
 
 
@@ -111,7 +111,7 @@ def test_a_solvers_point_counts_only_if_it_is_feasible(x):
         yield from ()
         return Answer("optimal", x or 1 / 0)
 
-    tree = blockopt.solve(MIXED).tree
+    tree = without_certificates(blockopt.solve(MIXED).tree)
     tree.solver = liar
     assert verify(tree).verdict == "unproved"
 

@@ -264,9 +264,7 @@ def test_workers_find_the_same_tree(integer):
 def test_public_knapsacks_have_their_published_numbers_of_regions(real_files, name, count):
     path = real_files / "tradeoff" / name
     tree = regions(blockopt.read(f"{path}.lp"), f"{path}.csv", where="0 <= t <= 1")
-    assert (
-        len(tree.regions) == count and verify(tree, budget=1, search_time=1).verdict == "unproved"
-    )
+    assert len(tree.regions) == count and verify(tree, budget=1).verdict == "proved"
 
 
 PLAN = build_model([1, 9, 1], [[1, 2, 3], [3, 2, 2]], [9, 15], names=["p", "q", "r"])

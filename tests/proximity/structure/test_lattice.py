@@ -10,7 +10,17 @@ from small_matrices import matrices, times, vectors
 
 from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
-from proximity.structure.lattice import Lattice, has_integer_solution, kernel_basis
+from parametric.simplex.vectors import combination
+from proximity.structure.lattice import Lattice, fractional_combination, kernel_basis
+
+
+def has_integer_solution(rows, rhs, monitor=None):
+    """If not, the factors that say so must be a proof."""
+    factors = fractional_combination(rows, rhs, monitor)
+    if factors is not None:
+        assert all(a.denominator == 1 for a in combination(factors, rows).values())
+        assert sum(a * rhs[i] for i, a in factors.items()).denominator > 1
+    return factors is None
 
 
 def rank_and_volume(rows):
