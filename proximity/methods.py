@@ -22,12 +22,12 @@ from parametric.auto.method import auto
 from parametric.blocks.base import Context, Infeasible
 from parametric.prepare.layout import Layout, local_program
 from parametric.problem import BlockLP
-from proximity.auto.tables import lattice_bound, search_by_tables
-from proximity.auto.turns import Resumable, Turn, take_turns
+from proximity.auto.tables import search_by_tables
+from proximity.auto.turns import Turn, take_turns
 from proximity.branching.search import branch_and_price
 from proximity.hulls import IntegerHull, over_hulls
 from proximity.rounding.deepening import deepen
-from proximity.rounding.dynamic_program import TreeTrial
+from proximity.rounding.dynamic_program import LatticeHelp, TreeTrial
 from proximity.rounding.evidence import from_relaxation
 from proximity.rounding.incumbent import Incumbent
 from proximity.rounding.losses import Losses, Relaxation, find_losses, relax
@@ -93,7 +93,7 @@ def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorit
     if not task.tables_lead:
         return take_turns([Turn(tree), Turn(tables, 0, _ASIDE)], incumbent)
     delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)
-    weight = 3 if r <= 2 or layout.parts else 1
+    weight = 3 if layout.depth > 1 else 1
     return take_turns([Turn(tables), Turn(tree, delay, weight)], incumbent)
 
 
@@ -139,13 +139,10 @@ def round_relaxation(
         yield from rounding(losses, radius)
     elif context.method is auto:
         yield from search_by_tables(losses, incumbent, radius.within)
-    else:  # within a parametric search, where only tables can work with the unknown λ
-        bound = Resumable(_discarded(lattice_bound(losses, incumbent)))
-
-        def before_widening(window: int) -> Algorithm[None]:
-            yield from bound.advance(window * window * 4)
-
-        yield from deepen(TreeTrial, losses, incumbent, radius.within, before_widening)
+    else:
+        yield from deepen(
+            TreeTrial, losses, incumbent, radius.within, LatticeHelp(losses, incumbent)
+        )
 
 
 def integer_optimum(
@@ -164,7 +161,3 @@ def integer_optimum(
         turns.append(Turn(tree, _BRANCHING_DELAY))
     yield from take_turns(turns, incumbent)
     return incumbent
-
-
-def _discarded(algorithm: Algorithm[object]) -> Algorithm[None]:
-    yield from algorithm

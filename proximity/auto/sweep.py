@@ -6,17 +6,15 @@ long before the last block, and every point that it finds on the way lowers the 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
 from itertools import compress, count
 from operator import add
 
 from linquery.algebra.forms import ZERO, Form, combine, defined
 from linquery.running.algorithms import Algorithm, are_positive
-from proximity.rounding.moves import MovableBlock, MovableVariable
-from proximity.rounding.tables import Entry, Move, Stage, Sum, Table, plus
+from proximity.rounding.modulo import ModuloLattice
+from proximity.rounding.moves import MovableVariable
+from proximity.rounding.tables import Entry, Stage, Sum, Table, plus
 from proximity.rounding.trial import Trial
-from proximity.structure.lattice import Lattice
 
 
 class SweepTrial(Trial):
@@ -50,15 +48,6 @@ class SweepTrial(Trial):
                 table = yield from self._extend(
                     (yield from self._prune(table, margin)), stage, margin
                 )
-
-    def first_stages(self) -> Algorithm[list[Stage]]:
-        """Stages that come before those of the blocks."""
-        yield from ()
-        return []
-
-    def key(self, total: Sum) -> Sum:
-        """The table's key for a linking sum."""
-        return total
 
     def _prune(self, table: Table, next_loss: Form) -> Algorithm[Table]:
         if self.incumbent.proof is not None:
@@ -102,43 +91,5 @@ class SweepTrial(Trial):
         return result
 
 
-class LatticeTrial(SweepTrial):
-    """A trial on a relaxation: the lossless moves may be made any number of times, either way.
-
-    Sums then matter only modulo the lattice of those moves, so the tables stay small however many
-    there are, and need no window. The least loss here is a bound on the true one.
-    """
-
-    @cached_property
-    def lattice(self) -> Lattice:
-        """That of its own lossless moves, and of those in the programs around it."""
-        own, r = self.losses.lattice, len(self.losses.slacks)
-        if not isinstance(self.parent, LatticeTrial):
-            return own
-        outer = [(0,) * r + vector for vector in self.parent.lattice.basis]
-        return Lattice(own.dimension, [*outer, *own.basis])
-
-    def periods(self) -> list[Sum]:
-        return [vector for vector in self.lattice.basis if any(vector[: len(self.losses.slacks)])]
-
-    def key(self, total: Sum) -> Sum:
-        return self.lattice.reduce(total)
-
-    def first_stages(self) -> Algorithm[list[Stage]]:
-        return self.stages(self.losses.slacks)
-
-    def moves_of_listed(self, movable: MovableBlock) -> Sequence[Move]:
-        moves = (move._replace(image=self.key(move.image)) for move in movable.moves)
-        return [move for move in moves if any(move.image)]
-
-    def cut_to_window(self, variable: MovableVariable) -> MovableVariable:
-        if variable.cheapest is ZERO:
-            return variable.within(0)
-        index = self.lattice.index  # that many equal moves lead back to the same coset
-        return variable if index is None else variable.within(index - 1)
-
-    def window_test(self, center: Sum) -> Callable[[Sum], bool]:
-        return lambda total: True
-
-    def meets_rows(self, total: Sum) -> bool:
-        return not any(total[: len(self.losses.slacks)])
+class LatticeTrial(ModuloLattice, SweepTrial):
+    """The sweep on the lattice relaxation."""

@@ -12,8 +12,9 @@ from linquery.running.algorithms import Algorithm
 from proximity.auto.sweep import LatticeTrial, SweepTrial
 from proximity.auto.turns import Turn, take_turns
 from proximity.rounding.deepening import deepen
-from proximity.rounding.incumbent import LATTICE, LOSS_BOUND, Incumbent, ready
+from proximity.rounding.incumbent import Incumbent
 from proximity.rounding.losses import Changed, Losses
+from proximity.rounding.modulo import lattice_bound
 from proximity.rounding.tables import changes
 
 _FEW_COSETS = 5_000  # the entries of one table; with more, the lattice search is seldom a short cut
@@ -34,23 +35,11 @@ def search_by_tables(
     return take_turns(turns, incumbent)
 
 
-def lattice_bound(losses: Losses, incumbent: Incumbent) -> Algorithm[Incumbent]:
-    """Raise the floor to the least loss of the lattice relaxation, which is returned."""
-    relaxed = Incumbent(incumbent.effort, ready(None))  # a loss of zero raises no floor
-    if (losses.lattice.index or 0) <= _MOST_COSETS:
-        yield from deepen(LatticeTrial, losses, relaxed)
-        evidence = relaxed.evidence
-        assert evidence is not None
-        if (loss := relaxed.loss) is None:
-            incumbent.conclude(LATTICE, evidence)
-        else:
-            yield from incumbent.raise_floor(loss, LOSS_BOUND, evidence)
-    return relaxed
-
-
 def _by_lattice(losses: Losses, incumbent: Incumbent) -> Algorithm[None]:
     """Bound the loss by the lattice relaxation, then try to realise its optimum."""
-    relaxed = yield from lattice_bound(losses, incumbent)
+    if (losses.lattice.index or 0) > _MOST_COSETS:
+        return
+    relaxed = yield from lattice_bound(LatticeTrial, losses, incumbent)
     if (loss := relaxed.loss) is None:
         return
     assert isinstance(relaxed.point, Changed), "a trial offers its points with their trails"

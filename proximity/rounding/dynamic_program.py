@@ -17,9 +17,15 @@ from operator import add
 
 from linquery.algebra.forms import ZERO
 from linquery.running.algorithms import Algorithm, side_by_side
+from proximity.rounding.incumbent import Incumbent
+from proximity.rounding.losses import Losses
+from proximity.rounding.modulo import ModuloLattice, lattice_bound
 from proximity.rounding.moves import MovableVariable
 from proximity.rounding.tables import Entry, Stage, Sum, Table, cheapest, plus
 from proximity.rounding.trial import Trial
+
+_PATIENCE = 1_000  # pairs of entries for each variable; trials that end within so many get no help
+_MOST_COSETS = 500  # a node of the lattice relaxation takes the square of their number
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,8 @@ class TreeTrial(Trial):
         losses = self.losses
         large = yield from side_by_side(map(self.child_stage, losses.children), self.step)
         affordable = yield from self.affordable([movable.cheapest for movable in losses.movables])
-        return large + (yield from self.stages(compress(losses.movables, affordable)))
+        small = yield from self.stages(compress(losses.movables, affordable))
+        return large + small + (yield from self.first_stages())
 
     def run(self) -> Algorithm[None]:
         origin = (0,) * len(self.losses.start)
@@ -56,7 +63,7 @@ class TreeTrial(Trial):
         self.sources += stages
         self.incumbent.effort.steps += sum([len(stage.moves) for stage in stages])
         nodes = list(range(len(stages)))  # each is a source
-        tables = yield from self._settle([_leaf(s, origin) for s in stages or [Stage(())]], 0)
+        tables = yield from self._settle([self._leaf(s, origin) for s in stages or [Stage(())]], 0)
         inside, level = self.window_test(origin), 0
         while len(tables) > 2:
             level += 1
@@ -79,10 +86,11 @@ class TreeTrial(Trial):
         """For each sum d in the window, the entries for all d′ + d″ = d."""
         rivals: dict[Sum, list[Entry]] = {}
         self.incumbent.effort.steps += len(left) * len(right)
+        key = self.key
         for a, (left_loss, left_trail) in left.items():
             self.monitor.check()
             for b, (right_loss, right_trail) in right.items():
-                total, loss = tuple(map(add, a, b)), plus(left_loss, right_loss)
+                total, loss = key(tuple(map(add, a, b))), plus(left_loss, right_loss)
                 if inside(total):
                     rivals.setdefault(total, []).append((loss, (left_trail, right_trail)))
                 else:
@@ -91,7 +99,8 @@ class TreeTrial(Trial):
 
     def _complete(self, left: Table, right: Table) -> dict[Sum, list[Entry]]:
         """The same for the root, which needs only the sums that meet the rows."""
-        equations = [k for k, s in enumerate(self.losses.slacks) if not (s.down or s.up)]
+        slacks = self.losses.slacks if self.periods() is None else ()
+        equations = [k for k, slack in enumerate(slacks) if not (slack.down or slack.up)]
         partners: dict[Sum, list[Sum]] = {}
         for b in right:
             partners.setdefault(tuple([-b[k] for k in equations]), []).append(b)
@@ -100,9 +109,9 @@ class TreeTrial(Trial):
             self.monitor.check()
             missing = self._from_start(a)
             for b in (own := partners.get(tuple([missing[k] for k in equations]), [])):
-                if self.meets_rows(tuple(map(add, missing, b))):
+                if self.meets_rows(self.key(tuple(map(add, missing, b)))):
                     entry = plus(left_loss, right[b][0]), (left_trail, right[b][1])
-                    rivals.setdefault(tuple(map(add, a, b)), []).append(entry)
+                    rivals.setdefault(self.key(tuple(map(add, a, b))), []).append(entry)
             self.incumbent.effort.steps += 1 + len(own)
         return rivals
 
@@ -116,15 +125,44 @@ class TreeTrial(Trial):
             if ok:
                 tables[k][total] = entry
         radii = tuple(self.window * delta for delta in self.losses.deltas)
-        self.monitor.emit(LevelBuilt(self.depth, level, radii, tuple(map(tuple, tables))))
+        if self.periods() is None:
+            self.monitor.emit(LevelBuilt(self.depth, level, radii, tuple(map(tuple, tables))))
         return tables
 
     def _from_start(self, total: Sum) -> Sum:
-        return tuple(map(add, self.losses.start, total))
+        return self.key(tuple(map(add, self.losses.start, total)))
+
+    def _leaf(self, stage: Stage, origin: Sum) -> dict[Sum, list[Entry]]:
+        rivals: dict[Sum, list[Entry]] = {origin: [(ZERO, None)]} if stage.optional else {}
+        for image, loss, trail in stage.moves:
+            rivals.setdefault(self.key(image), []).append((loss, trail))
+        return rivals
 
 
-def _leaf(stage: Stage, origin: Sum) -> dict[Sum, list[Entry]]:
-    rivals: dict[Sum, list[Entry]] = {origin: [(ZERO, None)]} if stage.optional else {}
-    for image, loss, trail in stage.moves:
-        rivals.setdefault(image, []).append((loss, trail))
-    return rivals
+class LatticeTree(ModuloLattice, TreeTrial):
+    """The same tree on the lattice relaxation."""
+
+    def stages_of_variable(self, variable: MovableVariable) -> list[Stage]:
+        return variable.doubling_stages()
+
+
+class LatticeHelp:
+    """Called between trials, it bounds their loss by that relaxation, once they have grown large.
+
+    A trial cuts off lossless moves unless its window covers the radius, and so proves nothing. But
+    it can stop when it reaches a bound.
+    """
+
+    def __init__(self, losses: Losses, incumbent: Incumbent) -> None:
+        self._losses, self._incumbent, self._is_due = losses, incumbent, True
+
+    @property
+    def pairs(self) -> int:
+        """The work of the trials so far, for each variable."""
+        return self._incumbent.effort.steps // len(self._losses.base)
+
+    def __call__(self, window: int) -> Algorithm[None]:
+        if self._is_due and self.pairs >= _PATIENCE:
+            self._is_due = False
+            if (self._losses.lattice.index or _MOST_COSETS) < _MOST_COSETS:
+                yield from lattice_bound(LatticeTree, self._losses, self._incumbent)

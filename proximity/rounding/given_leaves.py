@@ -78,12 +78,12 @@ class GivenLeaves(TreeTrial):
         gains = {m.start: ZERO for m in losses.movables if isinstance(m, MovableBlock)}
         gains |= {child.first: child.gain for child in losses.children}
         starts = enumerate(losses.lp.starts)
-        leaves = [self._leaf(block, gains[start]) for block, start in starts if start in gains]
+        leaves = [self._asked(block, gains[start]) for block, start in starts if start in gains]
         blocks = yield from side_by_side(leaves, self.step)
         loose = (m for m in losses.movables if isinstance(m, MovableVariable))
         return blocks + (yield from self.stages(loose))
 
-    def _leaf(self, block: int, gain: Form) -> Algorithm[Stage]:
+    def _asked(self, block: int, gain: Form) -> Algorithm[Stage]:
         losses, lp = self.losses, self.losses.lp
         start, end = lp.starts[block : block + 2]
         base, hull = losses.base[start:end], lp.blocks[block]

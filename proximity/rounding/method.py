@@ -2,17 +2,18 @@
 
 A trial is a proof if it cuts off nothing that it could afford. But moves that lose nothing are cut
 off by every window short of the proximity radius, which is as a rule out of reach. So trials that
-grow large get help: the default method's search finds the least loss and its proof, and the trials
-stop when they reach it. If that point is too far for any table, it is taken from the search too,
-and `proof` ends in "by auto".
+grow large get a bound at which they can stop: first from the lattice relaxation on the same tree,
+and failing that from the default method's search. If the optimum is too far for any table, it is
+taken from that search too, and `proof` ends in "by auto".
 
-The help gets a number of rounds that is polylogarithmic in n. If those are not enough, the radius
-ends the trials all the same.
+That search gets a number of rounds that is polylogarithmic in n. If those are not enough, the
+radius ends the trials all the same.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from linquery.algebra.forms import Form, add_multiple
 from linquery.certificates.steps import ProofStep
@@ -23,14 +24,14 @@ from parametric.problem import BlockLP
 from proximity.auto.turns import Resumable
 from proximity.methods import IntegerTask, round_relaxation, search
 from proximity.rounding.deepening import deepen
-from proximity.rounding.dynamic_program import TreeTrial
+from proximity.rounding.dynamic_program import LatticeHelp, TreeTrial
 from proximity.rounding.incumbent import LOSS_BOUND, RADIUS, RELAXATION, Incumbent, ready
 from proximity.rounding.losses import Losses, Relaxation
 from proximity.rounding.radius import Radius
 from proximity.rounding.trial import Trial
 
-_PATIENCE = 1_000  # pairs of entries for each variable; trials that end within so many get no help
-_MOST_PAIRS = 15_000  # likewise; beyond this they do not go on to a point that is known already
+_PATIENCE = 10_000  # pairs of entries for each variable, before the default method is asked
+_MOST_PAIRS = 20_000  # likewise; beyond this they do not go on to a point that is known already
 _ROUNDS = 100  # of help, for each unit of the window and each bit of n
 _LAST_WINDOW = 256  # the help for a run that has ended on the radius is that of such a window
 
@@ -61,7 +62,8 @@ class PaperMethod:
 
     def round(self, losses: Losses, radius: Radius) -> Algorithm[None]:
         """Theorem 11, with growing windows and budgets."""
-        return deepen(self.trial, losses, self.incumbent, radius.within, self._before_widening)
+        between = partial(self._before_widening, LatticeHelp(losses, self.incumbent))
+        return deepen(self.trial, losses, self.incumbent, radius.within, between)
 
     def trial(self, losses: Losses, budget: Form | None, window: int, best: Incumbent) -> Trial:
         """One run of the dynamic program."""
@@ -77,10 +79,14 @@ class PaperMethod:
     def refuted(self) -> None:
         """Take note that this search found a better point than the trials."""
 
-    def _before_widening(self, window: int) -> Algorithm[None]:
-        incumbent, helper = self.incumbent, self._helper
-        pairs = incumbent.effort.steps // len(self.task.objective)
-        if pairs < _PATIENCE or not (yield from self._advance(window)):
+    def _before_widening(self, lattice: LatticeHelp, window: int) -> Algorithm[None]:
+        incumbent, helper, pairs = self.incumbent, self._helper, lattice.pairs
+        yield from lattice(window)
+        if (
+            incumbent.proof is not None
+            or pairs < _PATIENCE
+            or not (yield from self._advance(window))
+        ):
             return
 
         def evidence(loss: Form | None) -> Algorithm[ProofStep | None]:

@@ -74,6 +74,15 @@ class Trial(ABC):
         """Those, each with whether the budget was the last one already."""
         return ((*layer[:3], layer[3] is self.budget) for layer in self._layers)
 
+    def first_stages(self) -> Algorithm[list[Stage]]:
+        """Stages that come before those of the blocks."""
+        yield from ()
+        return []
+
+    def key(self, total: Sum) -> Sum:
+        """The table's key for a linking sum."""
+        return total
+
     def periods(self) -> list[Sum] | None:
         """The vectors modulo which it counts the sums in its own rows, if it does."""
         return None

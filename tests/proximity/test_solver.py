@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from lp_reference import assert_right
 from one_rule import assert_needs_only_the_answers
 from random_models import assert_matches_enumeration, integer_points, random_model
+from searches import assert_proved
 
 import blockopt
 import linquery
@@ -40,11 +41,6 @@ def first_proof_must_hold(monkeypatch):
         return found
 
     monkeypatch.setattr(solver._IntegerRun, "_answer", checked)
-
-
-def assert_proved(solution):
-    """By its certificate: the budget leaves `verify` no way to list the points."""
-    assert linquery.verify(solution.tree, budget=0).verdict == "proved"
 
 
 @settings(max_examples=150)

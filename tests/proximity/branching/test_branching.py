@@ -1,0 +1,167 @@
+"""Branch and price against z3 and enumeration, each answer with its proof."""
+
+from fractions import Fraction
+from itertools import product
+from operator import mul
+from random import Random
+
+import pytest
+from block_models import along_a_free_ray, assignment, mixed_blocks, packing
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from lp_reference import assert_right
+from one_rule import assert_needs_only_the_answers
+from searches import assert_proved, kinds, only_branching
+
+import blockopt
+from blockopt.api import solver_for
+from linquery import Form, LimitError
+from linquery.checker.steps import StepChecker
+from linquery.driver import run
+from linquery.oracles import ExactOracle
+from linquery.program import Row
+from linquery.running.path import Round
+from parametric import Stopped
+from proximity.branching.knapsack import best_packing
+from proximity.branching.symmetry import equal_costs
+from proximity.rounding.incumbent import Effort
+
+seeds = st.integers(0, 10**6)
+
+MODELS = {
+    "bins": lambda rng: packing(rng, 6, 4),
+    "cutting": lambda rng: packing(rng, 3, 4, most=3),
+    "assignment": lambda rng: assignment(rng, 3, 6),
+    "mixed": mixed_blocks,
+}
+
+
+@pytest.mark.parametrize("dives", [True, False])
+@pytest.mark.parametrize("name", MODELS)
+@settings(max_examples=20)
+@given(seed=seeds)
+def test_block_models_agree_with_z3(name, dives, seed):
+    with only_branching(dives):
+        solution = blockopt.solve(MODELS[name](Random(seed)), keep_path=True)
+        assert_needs_only_the_answers(solution)
+    assert_right(solution)
+    assert_proved(solution)
+
+
+@settings(max_examples=150)
+@given(seed=seeds, side=st.sampled_from([1, -1]), one_cost=st.booleans())
+def test_a_knapsack_agrees_with_enumeration(seed, side, one_cost):
+    rng = Random(seed)
+    weights, costs = ([rng.randint(-4, 9) for _ in range(4)] for _ in range(2))
+    lower = [rng.randint(-2, 1) for _ in weights]
+    upper = [low + rng.randint(0, 3) for low in lower]
+    points = list(product(*(range(a, b + 1) for a, b in zip(lower, upper))))
+    weights[0] = 1  # so that the row is in lowest terms
+    limit = sum(map(mul, weights, rng.choice(points)))
+    row = Row("", {j: a for j, a in enumerate(weights) if a}, *(None, limit)[::side])
+    objective = [a * Form.cost(0) for a in costs] if one_cost else Form.costs(4)
+    c = [-2, 0, 0, 0] if one_cost else costs
+    x, proof = run(best_packing(row, side, objective, lower, upper, Effort()), ExactOracle(c))
+    values = [form.evaluate(c) for form in objective]
+    fitting = {p: sum(map(mul, values, p)) for p in points if side * (row.activity(p) - limit) <= 0}
+    assert fitting[x] == max(fitting.values())
+    program = blockopt.build_model(
+        costs, [weights], [row[2:]], lower=lower, upper=upper, integer=True
+    ).program
+    assert all(f.evaluate(c) <= 0 for f in StepChecker(program).conditions(proof(), objective, x))
+
+
+@given(st.lists(st.integers(-2, 3), min_size=1, max_size=12), st.integers(0, 6))
+def test_equal_costs_are_found(c, most):
+    shared = run(equal_costs(Form.costs(len(c)), most), ExactOracle(c))
+    assert (shared is None) == (len(set(c) - {0}) > most)
+    if shared is not None:
+        assert [form.evaluate(c) for form in shared] == c
+        assert len(set(map(id, shared))) == len(set(c))
+
+
+def test_a_count_of_bins_is_rounded_up_by_a_split_on_its_sum():
+    # Any two of the 25 items fit in a bin, and no three: the bound is 12.5.
+    size, bins = 26, 20
+    rows = [
+        {b * size: -25, **{b * size + j: 9 + j % 4 for j in range(1, size)}} for b in range(bins)
+    ]
+    rows += [{b * size + j: 1 for b in range(bins)} for j in range(1, size)]
+    costs = [Fraction(7, 3) * (j % size == 0) for j in range(size * bins)]
+    sides = [(None, 0)] * bins + [(1, None)] * 25
+    model = blockopt.build_model(costs, rows, sides, upper=1, integer=True, maximize=False)
+    solution = blockopt.solve(model)
+    steps = solution.answer.certificate.encode(str, int)
+    assert solution.objective == Fraction(7, 3) * 13 and len(steps) < 12
+    assert [(len(s["terms"]) // 2, s["value"]) for s in steps if s["kind"] == "split"] == [(20, 12)]
+    assert "block.twins" in kinds(solution.answer.certificate)
+    assert_proved(solution)
+
+
+def test_the_knapsacks_of_an_assignment_are_its_blocks_unless_the_user_says_otherwise():
+    model = assignment(Random(1), 5, 30)
+    structure = solver_for(model, "auto", False).structure
+    assert (len(structure.links), structure.block_count) == (30, 5)
+    assert len(solver_for(model, "npt", False).structure.links) == 5
+    given = blockopt.Model(model.program, model.costs, tuple((j,) for j in range(30)))
+    assert len(solver_for(given, "auto", False).structure.links) == 5
+
+
+@settings(max_examples=40)
+@given(seed=seeds)
+def test_a_ray_that_costs_nothing_does_not_keep_the_search_going(seed):
+    model = along_a_free_ray(Random(seed))
+    solution = blockopt.solve(model, time_limit=20)
+    (row,), most = model.program.rows, model.program.upper[2]
+    rests = {row.lower - row.terms[0] * p - row.terms[1] * q for p in range(30) for q in range(30)}
+    values = [model.costs[2] * w for w in rests if 0 <= w <= most]
+    assert solution.objective == max(values, default=None)
+    assert_proved(solution)
+
+
+def test_points_far_apart_on_a_line_are_reached_at_once():
+    A, point = [[542, 683, 359], [147, 391, 12]], [400_000, 300_000, 900_000]
+    b = [sum(map(mul, row, point)) for row in A]
+    step = [-132173, 46269, 111521]
+    assert not any(sum(map(mul, row, step)) for row in A)
+    line = ([a + k * d for a, d in zip(point, step)] for k in range(-20, 20))
+    model = blockopt.build_model([5, 3, 1], A, b, "=", integer=True)
+    solution = blockopt.solve(model, time_limit=20)
+    assert solution.objective == max(sum(map(mul, [5, 3, 1], z)) for z in line if min(z) >= 0)
+    assert_proved(solution)
+
+
+def test_a_mixed_model_may_have_many_rows():
+    n = 300  # whole packs of 3, and what is missing costs more than a pack for 2 units
+    rows = [{2 * i: 3, 2 * i + 1: 1} for i in range(n)] + [{2 * i + 1: 1} for i in range(n)]
+    sides = [(3 * (i % 4) + Fraction(i % 3), None) for i in range(n)] + [(None, 5)] * n
+    model = blockopt.build_model(
+        [3, 2] * n, rows, sides, upper=[9, None] * n, integer=range(0, 2 * n, 2), maximize=False
+    )
+    solution = blockopt.solve(model, time_limit=60)
+    assert solution.objective == sum(3 * (i % 4) + (0, 2, 3)[i % 3] for i in range(n))
+    assert_proved(solution)
+
+
+def test_costs_that_equal_the_weights_do_not_stall():
+    weights = ["1", "1.584962500721156", "2.321928094887362", "2.807354922057604"]
+    weights = list(map(Fraction, [*weights, "3.4594316186372973", "3.700439718141092"]))
+    model = blockopt.build_model(weights, [weights], ["29.897352864085125"], integer=True)
+    solution = blockopt.solve(model, time_limit=60)
+    assert solution.objective == Fraction(14948676426993129, 500000000000000)
+
+
+def test_at_a_limit_there_is_a_point_and_a_bound_from_the_hulls():
+    model = assignment(Random(6), 4, 16)
+    solution, plain = blockopt.solve(model), blockopt.solve(model, relax=True)
+    rounds = iter(range(solution.stats.rounds - 3, 0, -1))
+
+    def give_up_late(event):
+        if isinstance(event, Round) and next(rounds) == 1:
+            raise LimitError("enough")
+
+    with pytest.raises(Stopped) as stopped:
+        blockopt.solve(model, listener=give_up_late)
+    sense = 1 if model.program.maximize else -1
+    values = [stopped.value.objective, solution.objective, stopped.value.bound, plain.objective]
+    assert values == sorted(values, key=lambda a: sense * a) and values[2] != values[3]
