@@ -41,7 +41,7 @@ def solve(
         keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
             `path` or `tree` is looked at.
         listener: is called with each event of the run.
-    Returns: a `parametric.Solution`, whose `proof` names the argument that settled it.
+    Returns: a `parametric.Solution`, with a certificate. Its `proof` names the argument.
     Raises: InputError for an argument that does not fit. At a limit, `parametric.Stopped`, with the
         best point and bound so far.
     Cost: one relaxation, and a search that is exponential in r, and in the depth, at worst.

@@ -37,6 +37,8 @@ from proximity.structure.strength import is_priced_quickly, strong_blocks
 FEW_LINKS = 6
 """Up to so many linking rows, tables come first. They grow exponentially with that number."""
 
+_VERY_FEW_LINKS = 3  # up to so many, they do even if other blocks would give a stronger bound
+
 _BRANCHING_DELAY = 30_000
 _DELAY_PER_VARIABLE = 60
 """Work in which the tables settle most programs with few linking rows before branching starts."""
@@ -68,10 +70,11 @@ class IntegerTask:
     @property
     def tables_lead(self) -> bool:
         """Whether the default method gives the search by tables the first turn."""
-        r, parts = len(self.layout.links), self.layout.parts
-        if len(self.program.integer) < len(self.program.lower) or r > FEW_LINKS:
-            return False
-        return r <= 3 or {tuple(b.rows()) for b in self.blocks} <= {tuple(p.rows()) for p in parts}
+        if has_few_links(self.program, self.layout):
+            return True
+        parts = {tuple(part.rows()) for part in self.layout.parts}
+        agree = all(tuple(block.rows()) in parts for block in self.blocks)
+        return agree and has_few_links(self.program, self.layout, FEW_LINKS)
 
     def hulls(self, monitor: Monitor) -> BlockLP:
         """The relaxation over the integer hulls of the layout's blocks."""
@@ -83,11 +86,15 @@ class IntegerTask:
         return Relaxation(x, [without_epsilons(form, 0) for form in lam]), any(self.objective)
 
 
+def has_few_links(program: Program, layout: Layout, most: int = _VERY_FEW_LINKS) -> bool:
+    """Whether all variables are integer, under at most so many linking rows."""
+    return len(program.integer) == len(program.lower) and len(layout.links) <= most
+
+
 def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
     """The default method. It ends when the incumbent has a proof."""
-    program, layout, r = task.program, task.layout, len(task.layout.links)
-    tree = branching(task, incumbent, context)
-    if len(program.integer) < len(program.lower) or r > NARROW:
+    program, layout, tree = task.program, task.layout, branching(task, incumbent, context)
+    if not has_few_links(program, layout, NARROW):
         return tree
     tables = by_hulls(task, incumbent, context)
     if not task.tables_lead:

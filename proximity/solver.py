@@ -41,7 +41,7 @@ from parametric.prepare.recession import inward_direction
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.solver import method_named
 from proximity.auto.exhaustive import best_of, candidates
-from proximity.methods import IntegerTask, branching, search
+from proximity.methods import IntegerTask, branching, has_few_links, search
 from proximity.preparation import (
     boxed,
     crosses,
@@ -94,10 +94,9 @@ class IntegerSolver:
 
     def leading_layout(self) -> Layout:
         """The layout, or the blocks of branch and price if the default method prefers those."""
-        whole = with_integer_data(self.program)
-        if self.method != "auto" or self.given or whole is None:
+        if self.method != "auto" or self.given or has_few_links(self.program, self.layout):
             return self.layout
-        program = with_implied_bounds(whole, Monitor())[0]
+        program = with_implied_bounds(with_integer_data(self.program) or self.program, Monitor())[0]
         task = IntegerTask(program, self.layout, (), program, ())
         if task.tables_lead or not task.blocks:
             return self.layout

@@ -91,7 +91,7 @@ def _prepare(arguments: Namespace) -> tuple[ModelSolver, Parameters | None, Vect
     """Read the model and find its structure. Last come the costs, or the parameters' values."""
     model = read_model(arguments)
     solver = solver_for(model, arguments.method, arguments.relax)
-    if len(solver.layout.links) > PAPER_LINKS and solver.method != "auto":
+    if len(solver.structure.links) > PAPER_LINKS and solver.method != "auto":
         say(f"{solver.method} is very slow beyond {PAPER_LINKS} linking rows; auto is not")
     columns = read_columns(arguments, model.program.names)
     return solver, *affine_costs(model, columns, None, read_values(arguments.at))

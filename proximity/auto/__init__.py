@@ -1,1 +1,1 @@
-"""The searches of the default method. They go beyond the paper, and are much quicker."""
+"""The search by tables of the default method, and how it takes turns with `branching`."""
