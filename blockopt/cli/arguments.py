@@ -3,7 +3,14 @@
 from __future__ import annotations
 
 import sys
-from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
+from argparse import (
+    SUPPRESS,
+    Action,
+    ArgumentParser,
+    ArgumentTypeError,
+    Namespace,
+    _ActionsContainer,
+)
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -155,6 +162,8 @@ def _growing_options(parser: ArgumentParser, for_regions: bool) -> None:
 
 def _answer_options(parser: ArgumentParser) -> None:
     parser.add_argument("--all", action="store_true", help="print long lists in full")
+    # A released abbreviation, which --at would make ambiguous.
+    parser.add_argument("--a", dest="all", action="store_true", help=SUPPRESS)
     parser.add_argument(
         "--certificate", action="store_true", help="show the duals and the objective as forms in c"
     )

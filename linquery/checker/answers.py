@@ -42,7 +42,8 @@ def conditions(
 ) -> Iterator[Inequality]:
     """Inequalities in c under which the answer's certificate holds, of whatever kind it is."""
     yield from linear_conditions(program, answer, parameters)
-    yield from map(Inequality, integer_conditions(StepChecker(program), answer, parameters))
+    if not answer.lacks_certificate:
+        yield from map(Inequality, integer_conditions(StepChecker(program), answer, parameters))
 
 
 def linear_conditions(
@@ -80,7 +81,7 @@ def integer_conditions(
     checker: StepChecker, answer: Answer, parameters: Parameters | None = None
 ) -> Iterator[Form]:
     """Forms that are at most zero wherever the answer's certificate proves it."""
-    if answer.certificate is not None and not answer.certificate.is_trusted:
+    if answer.certificate is not None:
         program = checker.program
         costs = parameters.forms if parameters else Form.costs(len(program.names))
         objective = costs if program.maximize else [-form for form in costs]

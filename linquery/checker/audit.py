@@ -11,8 +11,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
-from itertools import chain
-from typing import Any
 
 from linquery.algebra.inequalities import Inequality
 from linquery.checker import answers
@@ -23,7 +21,7 @@ from linquery.checker.premises import Premises, Search
 from linquery.checker.rejection import Rejected, require
 from linquery.checker.rivals import compare_at, compare_on_cell
 from linquery.checker.shape import check_shape
-from linquery.checker.steps import TRUSTED, StepChecker
+from linquery.checker.steps import StepChecker
 from linquery.errors import LimitError
 from linquery.program import Answer, Program
 from linquery.trees.structure import Branch, Closed, Leaf, Structure
@@ -86,41 +84,42 @@ class Audit:
         answers.check_numbers(program, answer, self._tree.parameters)
         if answer.farkas is not None:
             answers.check_farkas(program, answer.farkas)
+        self._require(
+            answers.linear_conditions(program, answer, self._tree.parameters), leaf, premises
+        )
         try:
-            self._check_certificate(program, leaf, premises)
-        except LimitError as error:
-            self.obstacle = str(error)
-            self.unproved[answer.status] += 1
-            return
+            gap = self._check_steps(leaf, premises)
         except Rejected:
             if program.integer and answer.needs_integrality:  # a counterexample says more
                 self.in_doubt = True
                 with suppress(LimitError):
                     self._compare_with_all_points(program, leaf, premises)
             raise
-        if answer.lacks_certificate:
+        if answer.needs_integrality and (gap or answer.lacks_certificate):
             require(program.integer, f"the {answer.status} answer has no certificate")
             if self.obstacle is None:
                 try:
                     self._compare_with_all_points(program, leaf, premises)
                 except LimitError as error:
-                    self.obstacle = str(error)
+                    self.obstacle = gap or str(error)
             if self.obstacle is not None:
-                parts: list[Any] = [answer, *(answer.corners or ())]
-                if any(one.certificate and one.certificate.is_trusted for one in parts):
-                    self.obstacle = TRUSTED
                 self.unproved[answer.status] += 1
                 return
         self.proved[answer.status] += 1
 
-    def _check_certificate(self, program: Program, leaf: Leaf, premises: Premises) -> None:
-        answer, parameters = leaf.result, self._tree.parameters
-        if answer.corners is not None:
-            self._corners.check(answer, premises)
-        needed: Iterable[Inequality] = answers.linear_conditions(program, answer, parameters)
+    def _check_steps(self, leaf: Leaf, premises: Premises) -> str | None:
+        """Check its corners and its integer certificate. Returns why steps prove nothing, if so."""
+        answer: Answer = leaf.result
+        gap = None if answer.corners is None else self._corners.check(answer, premises)
         if answer.certificate is not None:
-            steps = answers.integer_conditions(self._steps, answer, parameters)
-            needed = chain(needed, premises.not_asked(steps))
+            try:
+                forms = answers.integer_conditions(self._steps, answer, self._tree.parameters)
+                self._require(premises.not_asked(forms), leaf, premises)
+            except LimitError as error:
+                return str(error)
+        return gap
+
+    def _require(self, needed: Iterable[Inequality], leaf: Leaf, premises: Premises) -> None:
         for missing in premises.unproved(needed, leaf.lemmas, leaf.witness):
             raise Rejected(
                 f"the answer needs {missing.format(self._tree.names)}, "

@@ -25,6 +25,7 @@ from linquery.checker.answers import dual_bound
 from linquery.checker.premises import Premises
 from linquery.checker.rejection import require
 from linquery.checker.steps import StepChecker
+from linquery.errors import LimitError
 from linquery.program import Answer, RegionCorner, Vector
 from linquery.rationals import Rational
 from linquery.trees.domain import Domain
@@ -46,8 +47,12 @@ class CornerProofs:
         self._domain = [row_of(form, self._symbols) for form in self._limits]
         self._sides = cache(self._sides_of)
 
-    def check(self, answer: Answer, premises: Premises) -> None:
-        """Reject unless the corners enclose the cell, and x reaches the bound of their duals."""
+    def check(self, answer: Answer, premises: Premises) -> str | None:
+        """Reject unless the corners enclose the cell, and their proofs hold for x.
+
+        Returns why the steps of some corner prove nothing, if they do not.
+        """
+        gap = None
         assert answer.corners is not None and answer.objective is not None
         terms = terms_of(answer.objective - self._program.offset)
         value = [self._sense * terms.get(k, 0) for k in (*self._symbols, CONSTANT)]
@@ -57,8 +62,11 @@ class CornerProofs:
                 reached = own >= self._bound(corner)
                 require(reached, "the duals of a corner do not show that x is optimal there")
             elif corner.certificate is not None and self._bounds.get(id(corner)) != own:
-                self._check_steps(corner.certificate, corner.point, answer.x)
-                self._bounds[id(corner)] = own
+                try:
+                    self._check_steps(corner.certificate, corner.point, answer.x)
+                    self._bounds[id(corner)] = own
+                except LimitError as error:
+                    gap = str(error)
         points = tuple(corner.point for corner in answer.corners)
         same = self._regions.setdefault(answer.objective, points) == points
         require(same, "two leaves with one objective have different corners")
@@ -67,6 +75,7 @@ class CornerProofs:
         sides = self._sides(points)
         enclosed = all(dot(side, v) <= 0 for v in self._cell(premises).generators for side in sides)
         require(enclosed, "the cell reaches beyond the answer's corners")
+        return gap
 
     def check_rivals(self, answer: Answer, rivals: Sequence[Answer]) -> None:
         """Reject if one of some feasible points is better than x at a corner."""
@@ -84,11 +93,10 @@ class CornerProofs:
         )
 
     def _check_steps(self, certificate: Certificate, point: Vector, x: Vector | None) -> None:
-        if not certificate.is_trusted:
-            objective = list(map(constant_form, self._costs(point)))
-            for form in self._steps.conditions(certificate.root, objective, x):
-                holds = form.is_constant and form.constant <= 0
-                require(holds, "the steps of a corner do not show that x is optimal there")
+        objective = list(map(constant_form, self._costs(point)))
+        for form in self._steps.conditions(certificate.root, objective, x):
+            holds = form.is_constant and form.constant <= 0
+            require(holds, "the steps of a corner do not show that x is optimal there")
 
     def _bound(self, corner: RegionCorner) -> Rational:
         if id(corner) not in self._bounds:

@@ -128,9 +128,11 @@ def _block(
     if table is None or not block.moves or block.second is not None:
         tasks.append((block.step, own, Goal(objective, origin, block.gain)))
     if table is not None:
-        keys = Keys([table.columns[j] for j in block.variables], table.reduce)
+        keys = Keys(
+            [[row[j] for j in block.variables] for row in table.keys.rows], table.keys.periods
+        )
         if not block.moves:
-            return require(not any(map(any, keys.columns)), "a block in a table has no moves")
+            return require(not any(map(any, keys.rows)), "a block in a table has no moves")
         capped = block.second is not None
         goal = Goal(objective, origin, block.gain, budget, keys, block.moves, capped)
         tasks.append((block.second or block.step, own, goal))

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 from operator import mul, sub
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from linquery.algebra.forms import ZERO, Form, combine, constant_form, written_terms
 from linquery.certificates.steps import Listing, ProofStep, Propagation, Proximity, Shift, Split
@@ -21,9 +21,10 @@ from linquery.errors import LimitError
 from linquery.program import Program, Vector
 from linquery.rationals import Rational
 
-LISTING_STEPS = 50_000_000  # far more than any listing of ours takes; it stops a false one
+_LISTING_STEPS = 20_000_000  # both far more than the solver needs; they stop a false listing
+_LISTING_POINTS = 1_000
 
-TRUSTED = (
+_TRUSTED = (
     "the solver stopped at the radius of the proximity theorem (Theorem 4 of Cslovjecsek et al.), "
     "so that theorem and the solver's use of it are trusted"
 )
@@ -39,7 +40,8 @@ class StepChecker:
     """
 
     def __init__(self, program: Program, points: _Lister | None = None) -> None:
-        self.program, self._list = program, points or _all_points
+        self.program, self._list = program, points or self._all_points
+        self._gave_up = False
         self._points: dict[Hashable, Sequence[Vector]] = {}
         self._steps: dict[Hashable, _Steps] = {}
 
@@ -72,22 +74,28 @@ class StepChecker:
             elif isinstance(step, Listing):
                 yield from self._listing(problem, goal)
             elif isinstance(step, Proximity):
-                raise LimitError(TRUSTED)
+                raise LimitError(_TRUSTED)
             elif step is not None:
                 yield from bound_conditions(step, problem, goal, tasks)
 
     def _listing(self, problem: Subproblem, goal: Goal) -> Iterator[Form]:
         keys, moves, forms = goal.keys, goal.moves, (*goal.objective, goal.gain)
-        rows: list[Any] = list(zip(*keys.columns)) if keys else []
         # Where no step may gain, one that is a sum of two others loses at least as much as either.
         additive = not written_terms(goal.gain) and not any(
             any(key) or written_terms(loss) for key, loss in moves.items()
         )
         for step in self._steps_from(goal.origin, problem, additive):
-            loss = goal.budget
-            if keys is not None and moves:
-                loss = moves.get(keys.reduce(tuple([sum(map(mul, r, step)) for r in rows])), loss)
+            loss = moves.get(keys.of(step), goal.budget) if keys else goal.budget
             yield combine((*step, -1), forms, loss)
+
+    def _all_points(self, program: Program) -> Sequence[Vector]:
+        """After one listing that is too long it tries no other, so a file cannot add them up."""
+        budget, self._gave_up = 0 if self._gave_up else _LISTING_STEPS, True
+        points = IntegerPoints(program, budget).points()
+        if len(points) > _LISTING_POINTS:
+            raise LimitError(f"a step lists more than {_LISTING_POINTS:,} points")
+        self._gave_up = False
+        return points
 
     def _steps_from(self, origin: Sequence[Rational], problem: Subproblem, few: bool) -> _Steps:
         """The steps to all points, or if `few` to those that are no sum of two shorter steps."""
@@ -100,12 +108,8 @@ class StepChecker:
         return self._steps[key]
 
 
-def _all_points(program: Program) -> Sequence[Vector]:
-    return IntegerPoints(program, LISTING_STEPS).points()
-
-
 def without_sums(steps: _Steps) -> _Steps:
-    """Those that are not the sum of two shorter ones."""
+    """Going from short to long, leave out each that is a kept one plus any earlier one."""
     earlier: set[tuple[Rational, ...]] = set()
     kept: _Steps = []
     for step in sorted(steps, key=lambda step: sum(map(mul, step, step))):

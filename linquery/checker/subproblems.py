@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import gcd
+from operator import mul
 from typing import Any, NamedTuple
 
 from linquery.algebra.forms import ZERO, Form, add_multiple
@@ -15,10 +16,22 @@ from linquery.rationals import Rational, ceil, common_denominator, divide, floor
 
 
 class Keys(NamedTuple):
-    """The key of a step from the origin is the sum of its `columns`, after `reduce`."""
+    """The key of a step from the origin is its sum in each of the `rows`, reduced."""
 
-    columns: Sequence[Key]
-    reduce: Callable[[Key], Key]
+    rows: Sequence[Sequence[int]]
+    periods: Sequence[tuple[int, Key]] = ()
+    """Each with the place of its first entry. In echelon form they reduce a member to zero."""
+
+    def of(self, step: Sequence[Rational]) -> Key:
+        """The key of a step."""
+        return self.reduce(tuple([int(sum(map(mul, row, step))) for row in self.rows]))
+
+    def reduce(self, key: Key) -> Key:
+        """A key modulo the periods."""
+        for i, period in self.periods:
+            if times := key[i] // period[i]:
+                key = tuple([a - times * b for a, b in zip(key, period)])
+        return key
 
 
 @dataclass(slots=True)

@@ -14,13 +14,13 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import inf
-from operator import add, le, mul
+from operator import add, le, mul, sub
 from typing import Any, TypeAlias
 
 from linquery.algebra.forms import ZERO, Form, add_multiple, combine, scale, written_terms
 from linquery.certificates.steps import DualBound, Key, LossTable
 from linquery.checker.rejection import require
-from linquery.checker.subproblems import Goal, Subproblem
+from linquery.checker.subproblems import Goal, Keys, Subproblem
 from linquery.rationals import Rational
 
 _Moves: TypeAlias = Mapping[Key, Form]
@@ -44,37 +44,31 @@ class TableCheck:
         n, own = problem.n, [problem.n + multiplier.row for multiplier in step.multipliers]
         whole = all(a.denominator == 1 for k, a in point.items() if problem.whole[k])
         require(whole and all(problem.whole[k] for k in own), "a table's sums need not be whole")
-        self._outer = goal.keys if goal.moves else None
-        outer = self._outer.columns if self._outer else [()] * n
-        self._r, self._width = len(own), len(own) + max(map(len, outer), default=0)
+        outer = goal.keys or Keys(())
+        self._r, self._width = len(own), len(own) + len(outer.rows)
+        periods = self._checked_periods(table.periods or ())
+        periods += [(self._r + i, (0,) * self._r + period) for i, period in outer.periods]
         sign = -1 if table.ordered < 0 else 1
-        rows = [problem.rows[k - n] for k in own]
-        dense = [*[[sign * row.get(j, 0) for j in range(n)] for row in rows], *zip(*outer)]
-        self.columns: dict[int, Key] = dict(enumerate(zip(*dense) if dense else [()] * n))
-        misses = [
-            sign * (sum([a * point[j] for j, a in row.items()]) - point[k])
-            for k, row in zip(own, rows)
-        ]
-        shift = [point[j] - a for j, a in enumerate(goal.origin)]
-        self._start: Key = (
-            *map(int, misses),
-            *[int(sum(map(mul, row, shift))) for row in zip(*outer)],
-        )
+        dense = [[sign * problem.rows[k - n].get(j, 0) for j in range(n)] for k in own]
+        self.keys = Keys([*dense, *outer.rows], periods)
+        self._columns: dict[int, Key] = dict(enumerate([*zip(*self.keys.rows)] or [()] * n))
+        p = [point[j] for j in range(n)]
+        misses = [int(sum(map(mul, row, p)) - sign * point[k]) for k, row in zip(own, dense)]
+        self._start = self.keys.reduce((*misses, *outer.of(list(map(sub, p, goal.origin)))))
         self._ranges = [_range(problem, k, point[k], sign) for k in own]
         if table.ordered:
             plain = self._width == self._r == 1 and table.periods is None
             require(plain, "an ordered table must have one row and no periods")
             require(not written_terms(step.multipliers[0].form), "an ordered row has a multiplier")
             self._ranges = [(-inf, self._ranges[0][1])]
-        self._periods = self._checked_periods(table.periods or ())
         if table.periods is not None:  # the activities move like variables, and must be met
             self._ranges = [(0, 0)] * self._r
             for i, k in enumerate(own):
-                self.columns[k] = tuple(-(i == place) for place in range(self._width))
+                self._columns[k] = tuple(-(i == place) for place in range(self._width))
         self._covered: dict[tuple[int, int], int] = {}
         for piece in table.pieces:
             k = piece[0] if piece else -1
-            movable = k in self.columns and k not in in_blocks and problem.whole[k]
+            movable = k in self._columns and k not in in_blocks and problem.whole[k]
             require(movable, "a piece is not of a whole variable outside the blocks")
             for way in (1, -1):
                 sizes = sorted([0, *[way * a for a in piece[1:] if way * a > 0]])
@@ -83,17 +77,10 @@ class TableCheck:
                 require(gapless, "the pieces of a variable leave a gap")
                 self._covered[k, way] = covered + sizes[-1]
 
-    def reduce(self, key: Key) -> Key:
-        """The key modulo the periods, and those of the tables around this one."""
-        for i, period in self._periods:
-            if times := key[i] // period[i]:
-                key = tuple([a - times * b for a, b in zip(key, period)])
-        return key[: self._r] + self._outer.reduce(key[self._r :]) if self._outer else key
-
     def first_left_out(self, k: int, way: int, room: Rational | None) -> int:
         """The least move of a variable that its pieces do not stand for, or 0 if there is none."""
         units = self._covered.get((k, way), 0) + 1
-        if k not in self.columns or (room is not None and room < units):
+        if k not in self._columns or (room is not None and room < units):
             return 0
         return 0 if self._is_idle(self._move(k, way * units)) else units
 
@@ -120,7 +107,7 @@ class TableCheck:
         for moves in unused.values():
             yield from self._at_least(moves, budget)
         reach = self._reach(chain)
-        sums: Iterable[_Sum] = [(self.reduce(self._start), ZERO, ZERO)]
+        sums: Iterable[_Sum] = [(self._start, ZERO, ZERO)]
         for t, (layer, moves) in enumerate(zip(table.layers, chain)):
             yield from self._at_least(moves, layer.margin)
             if t:
@@ -171,7 +158,7 @@ class TableCheck:
         return reach[:0:-1]
 
     def _sums(self, first: _Moves, second: _Moves) -> Iterator[_Sum]:
-        reduce = self.reduce if self._periods or self._outer else None
+        reduce = self.keys.reduce if self.keys.periods else None
         for move, b in second.items():
             for key, a in first.items():
                 total = tuple(map(add, key, move))
@@ -181,15 +168,13 @@ class TableCheck:
         return (add_multiple(margin, -1, a) for key, a in moves.items() if not self._is_idle(key))
 
     def _move(self, k: int, change: int) -> Key:
-        move = tuple([change * a for a in self.columns[k]])
-        return self.reduce(move) if self._periods or self._outer else move
+        return self.keys.reduce(tuple([change * a for a in self._columns[k]]))
 
     def _is_idle(self, move: Key) -> bool:
         """Whether a move does nothing for the rows."""
         return move[0] >= 0 if self._table.ordered else not any(move)
 
     def _checked_periods(self, periods: Sequence[Key]) -> list[tuple[int, Key]]:
-        """Each with the place of its first entry. In echelon form they reduce a member to zero."""
         places = [next((i for i, a in enumerate(period) if a), self._r) for period in periods]
         echelon = places == sorted(set(places)) and all(i < self._r for i in places)
         fit = all(len(period) == self._width for period in periods)

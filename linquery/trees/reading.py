@@ -17,7 +17,7 @@ from linquery.algebra.definitions import Definition, Terms
 from linquery.algebra.forms import Form, from_terms
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import Packed
-from linquery.algebra.symbols import ParameterNames
+from linquery.algebra.symbols import CONSTANT, ParameterNames
 from linquery.certificates.coding import Certificate
 from linquery.checker.rejection import Rejected
 from linquery.checker.shape import check_shape
@@ -91,7 +91,14 @@ class _Symbols:
         return from_terms(self._terms(value))
 
     def certificate(self, value: Any) -> Certificate:
-        return Certificate.decode(value, self.form, _number)
+        return Certificate.decode(value, self._checked_form, _number)
+
+    def _checked_form(self, value: Any) -> Form:
+        """`checker.shape` does not go through the many forms of a certificate again."""
+        terms = self._terms(value)
+        if min(value[::2], default=0) < CONSTANT or not all(terms.values()):
+            raise InputError("a form is not affine in c, or has a zero coefficient")
+        return from_terms(terms)
 
     def packed(self, value: Any) -> Packed:
         entries = [entry if type(entry) is int else _number(entry) for entry in _list(value)]

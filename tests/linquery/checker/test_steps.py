@@ -346,12 +346,40 @@ def test_a_false_optimum_with_true_steps_gets_its_counterexample(tmp_path):
         ([{"kind": "shift", "ray": [], "cases": [1, 1]}, {"kind": "listing"}], "no other step"),
         ([{"kind": "listing"}, {"kind": "listing"}], "no step names step 1"),
         ([{"kind": "bound", "budget": [10**6, 1]}], "not affine in c"),
+        ([{"kind": "bound", "budget": [-99, 1]}], "not affine in c"),
+        ([{"kind": "bound", "budget": [0, 0]}], "zero coefficient"),
     ],
 )
 def test_malformed_steps_are_refused(document, tmp_path, steps, message):
     document["ends"][0]["result"]["certificate"] = steps
     with pytest.raises(InputError, match=message):
         verdict_of(document, tmp_path)
+
+
+def test_tables_may_be_nested_deeply_and_have_empty_blocks():
+    step = Listing()
+    for _ in range(2000):
+        step = DualBound(blocks=[BlockBound([0], [], step, moves={(): ZERO})], table=LossTable())
+    assert holds(step, program_of([[1]], [1]), [-1], (0,))
+    for inner in (Listing(), DualBound(table=LossTable())):
+        empty = BlockBound([], [], inner, moves={(0,): ZERO})
+        step = DualBound({}, ROW, [empty], budget=ZERO, table=LossTable(periods=[(2,)]))
+        assert holds(step, PAIR, [-1, -1], (0, 0))
+
+
+def test_a_listing_of_very_many_points_proves_nothing():
+    program = program_of([[1, 1]], [5000], "=", upper=5000)
+    with pytest.raises(LimitError, match="more than 1,000 points"):
+        list(StepChecker(program).conditions(Listing(), [ZERO] * 2, (5000, 0)))
+
+
+def test_a_trusted_step_hides_no_fault(tmp_path):
+    tree = blockopt.solve(blockopt.build_model([1, 2], [[2, 3]], [4], upper=1, integer=True)).tree
+    document = json.loads("".join(tree_text(tree)))
+    steps = [{"kind": "propagation", "bounds": [], "then": 1}, {"kind": "proximity"}]
+    document["ends"][0]["result"] |= {"x": [0, 0], "objective": [], "certificate": steps}
+    (tmp_path / "tree.json").write_text(json.dumps(document))
+    assert linquery.verify(linquery.load(tmp_path / "tree.json")).verdict == "invalid"
 
 
 def test_a_deep_proof_is_written_read_pickled_and_checked(tmp_path):
