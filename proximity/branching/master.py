@@ -28,7 +28,7 @@ from proximity.rounding.incumbent import Incumbent
 
 _STEP = Step("pricing")
 
-_COLUMNS_A_ROW = 3
+_COLUMNS_A_ROW = 2
 """A master with more columns than this for each row lets go of those that it used least lately."""
 
 _WORK_A_MASTER = 100  # setting one up takes as long as so many queries, besides its entries

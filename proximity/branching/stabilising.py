@@ -16,8 +16,8 @@ from linquery.certificates.steps import Multiplier
 from linquery.rationals import divide
 from linquery.running.algorithms import Algorithm, Step, are_positive
 
-_SHARE = 64  # the first width is this part of a typical cost and multiplier together
-_WIDEST = 1 << 10  # times that; a node that still misses its rows probably has no point
+_SHARE = 256  # the first width is this part of a typical cost and multiplier together
+_WIDEST = 1 << 12  # times that; a node that still misses its rows probably has no point
 
 MOST_MISSED = 10**6
 """A bound on each miss, so that any basis is one from which the dual method can start."""
