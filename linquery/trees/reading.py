@@ -382,7 +382,8 @@ def _optional(read: Callable[[Any], T]) -> Callable[[Any], T | None]:
 def _each(read: Callable[[Any], T]) -> Callable[[Any], tuple[T, ...]]:
     def read_all(value: Any) -> tuple[T, ...]:
         done: list[T] = []
-        for entry in _array(value):
+        for k, entry in enumerate(_array(value)):
+            value[k] = None  # so that a long file is not in memory twice
             try:
                 done.append(read(entry))
             except InputError as error:

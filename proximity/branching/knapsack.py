@@ -11,13 +11,13 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
-from itertools import compress
+from itertools import compress, repeat
 from operator import add, itemgetter
 from typing import Any, TypeAlias
 
 from linquery.algebra.definitions import Definition
 from linquery.algebra.forms import ZERO, Form, from_terms, scale, written_terms
-from linquery.algebra.packed import PackedForms
+from linquery.algebra.packed import Packed, PackedForms
 from linquery.certificates.steps import DualBound, Key, Layer, LossTable, Multiplier
 from linquery.program import Row
 from linquery.rationals import common_denominator, divide
@@ -95,38 +95,14 @@ def best_packing(
 def _give_way(
     states: list[_State], k: int, relief: int, left: int, losses: Any
 ) -> Algorithm[list[_State]]:
-    """The states after piece k, by rising excess and falling loss. The later pieces relieve `left`.
-
-    Those that take the piece and those that do not are both in that order already. So a state need
-    only be compared with the nearest lighter one of the other kind, and all at once.
-    """
+    """The states after piece k, by rising excess and falling loss. Later pieces relieve `left`."""
     plus, cost = losses.plus, losses.costs[k]
     first = max(bisect_right(states, relief, key=_excess) - 1, 0)
-    moved = [
-        (max(a - relief, 0), plus(loss, cost), (k, trail)) for a, loss, trail in states[first:]
-    ]
+    moved = [(a - relief, plus(loss, cost), (k, trail)) for a, loss, trail in states[first:]]
+    moved[0] = max(moved[0][0], 0), *moved[0][1:]
     stay = states[: bisect_right(states, left, key=_excess)]
-    merged: list[_State] = []
-    pairs, places = [], []
-    i, count = 0, len(stay)
-    for t, state in enumerate(moved):
-        while i < count and stay[i][0] <= state[0]:
-            if t:
-                pairs.append((stay[i][1], moved[t - 1][1]))
-                places.append(len(merged))
-            merged.append(stay[i])
-            i += 1
-        if i:
-            pairs.append((state[1], stay[i - 1][1]))
-            places.append(len(merged))
-        merged.append(state)
-    pairs += [(state[1], moved[-1][1]) for state in stay[i:]]
-    places += range(len(merged), len(merged) + count - i)
-    merged += stay[i:]
-    keep = [True] * len(merged)
-    for place, is_less in zip(places, (yield from losses.less(pairs))):
-        keep[place] = is_less
-    return list({state[0]: state for state in compress(merged, keep)}.values())
+    kept = yield from losses.unmatched(stay, moved)
+    return list({state[0]: state for state in kept}.values())
 
 
 class _Shared:
@@ -141,9 +117,22 @@ class _Shared:
         return Definition({loss: 1, cost: 1})
 
     @staticmethod
-    def less(pairs: list[tuple[Any, Any]]) -> Algorithm[list[bool]]:
-        signs = yield Batch(PackedForms([(b, 1, a, -1) for a, b in pairs]), _STEP, exact=True)
-        return [sign > 0 for sign in signs]
+    def unmatched(stay: list[_State], moved: list[_State]) -> Algorithm[list[_State]]:
+        """Those of both lists that lose less than all before them, in the order of their excess.
+
+        In each list the losses fall already. So a state need only be compared with the last one
+        before it from the other list, and all of that can be asked at once.
+        """
+        merged = sorted([*zip(stay, repeat(0)), *zip(moved, repeat(1))], key=lambda s: s[0][0])
+        last, places, leads = [None, None], [], list[Packed]()
+        for place, ((_, loss, _), kind) in enumerate(merged):
+            last[kind] = loss
+            if last[1 - kind] is not None:
+                places.append(place)
+                leads.append((last[1 - kind], 1, loss, -1))
+        signs = yield Batch(PackedForms(leads), _STEP, exact=True)
+        matched = {place for place, sign in zip(places, signs) if sign <= 0}
+        return [state for place, (state, _) in enumerate(merged) if place not in matched]
 
     @staticmethod
     def form(loss: Definition) -> Form:
@@ -167,9 +156,16 @@ class _Numbers:
         return _Numbers([int(a * k) for _, a in terms], from_terms({terms[0][0]: divide(1, k)}))
 
     @staticmethod
-    def less(pairs: list[tuple[Any, Any]]) -> Algorithm[list[bool]]:
+    def unmatched(stay: list[_State], moved: list[_State]) -> Algorithm[list[_State]]:
         yield from ()
-        return [a < b for a, b in pairs]
+        merged = sorted(stay + moved, key=_excess)
+        least = merged[0][1] + 1
+        kept = []
+        for state in merged:
+            if state[1] < least:
+                least = state[1]
+                kept.append(state)
+        return kept
 
     def form(self, loss: int) -> Form:
         return scale(self._unit, loss)
