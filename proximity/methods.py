@@ -43,6 +43,9 @@ _BRANCHING_DELAY = 30_000
 _DELAY_PER_VARIABLE = 60
 """Work in which the tables settle most programs with few linking rows before branching starts."""
 
+_BOX_DELAY = 6_000
+"""Where bounds are open the tables wait instead. Their box is vast, and no part of a proof."""
+
 _ASIDE = 6  # the weight of a search that is seldom the quicker one
 
 
@@ -97,6 +100,8 @@ def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorit
     if not has_few_links(program, layout, NARROW):
         return tree
     tables = by_hulls(task, incumbent, context)
+    if task.boxed is not program:
+        return take_turns([Turn(tree, 0, 3), Turn(tables, _BOX_DELAY)], incumbent)
     if not task.tables_lead:
         return take_turns([Turn(tree), Turn(tables, 0, _ASIDE)], incumbent)
     delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)

@@ -26,7 +26,7 @@ from linquery.certificates.steps import (
     Proximity,
 )
 from linquery.checker.answers import integer_conditions
-from linquery.checker.rejection import Rejected
+from linquery.checker.rejection import Rejected, require
 from linquery.checker.steps import StepChecker
 from linquery.errors import InputError
 from linquery.monitor import Monitor
@@ -152,32 +152,51 @@ class _IntegerRun:
         """The LP says whether there is a ray. If so any point will do, and otherwise a near one."""
         program, context = task.program, replace(self._context, method=auto)
         naive = yield from maximize(block_lp(program, task.layout), self._costs, context)
+        objective = self._costs if naive.status == "optimal" else [ZERO] * len(self._costs)
+        task = replace(task, objective=objective, tilted=objective)
         if naive.x is None:
             step = yield from self._by_branching(task, Incumbent())
             return (yield from self._certain(None, RELAXATION, step))
-        objective = self._costs if naive.ray is None else [ZERO] * len(self._costs)
-        task = replace(task, objective=objective, tilted=objective)
+        answer = None
         if len(program.integer) == len(program.lower):
             radius, tilt = safe_radius(program, task.layout), Form.epsilon(0)
             cut = without_lines(program, naive.x)
             inward = inward_direction(cut.rows, cut.lower, cut.upper)
             tilted = [add_multiple(form, a, tilt) for form, a in zip(objective, inward)]
             task = replace(task, boxed=boxed(cut, naive.x, radius), tilted=tilted)
-        answer = yield from self._search(task)
+            if naive.ray is not None:
+                answer = yield from self._near_point(replace(task, program=cut), naive.x, radius)
+        answer = answer or (yield from self._search(task))
         if naive.ray is None or answer.x is None:
             return answer
         k = common_denominator(naive.ray)
         ray = self._restated(Answer("unbounded", ray=tuple(simplify(k * a) for a in naive.ray))).ray
         return Answer("unbounded", answer.x, ray=ray)
 
-    def _search(self, task: IntegerTask) -> Algorithm[Answer]:
-        context, incumbent, has_costs = self._context, Incumbent(), task.objective is self._costs
-        if has_costs:
-            context.monitor.interim = lambda: self._interim(incumbent)
-        if has_costs and (start := self._start):
-            yield from incumbent.offer(defined(combine(start, self._costs)), lambda: start)
+    def _near_point(self, task: IntegerTask, x: Vector, radius: int) -> Algorithm[Answer | None]:
+        """A point needs no proof, and small boxes are quick to search."""
+        size = 2
+        while size < radius:
+            small, near = boxed(task.program, x, size), Incumbent()
+            yield from self._run(replace(task, program=small, boxed=small), near)
+            if near.point is not None:
+                return self._restated(Answer("unbounded", tuple(near.point())))
+            size *= size
+        return None
+
+    def _run(self, task: IntegerTask, incumbent: Incumbent) -> Algorithm[PaperMethod | None]:
+        context = self._context
         paper = None if context.method is auto else self._solver.rounder(task, incumbent, context)
         yield from search(task, incumbent, context) if paper is None else paper.run()
+        return paper
+
+    def _search(self, task: IntegerTask) -> Algorithm[Answer]:
+        incumbent, has_costs = Incumbent(), task.objective is self._costs
+        if has_costs:
+            self._context.monitor.interim = lambda: self._interim(incumbent)
+        if has_costs and (start := self._start):
+            yield from incumbent.offer(defined(combine(start, self._costs)), lambda: start)
+        paper = yield from self._run(task, incumbent)
         x, proof = incumbent.point and tuple(incumbent.point()), incumbent.proof or RELAXATION
         if x is not None and not has_costs:
             return self._restated(Answer("unbounded", x))
@@ -260,6 +279,7 @@ class _IntegerRun:
 def _listed(program: Program) -> Sequence[Vector]:
     """The points of a program that a search has listed, perhaps within wider bounds."""
     program = with_implied_bounds(program, Monitor())[0] if is_open(program) else program
+    require(not is_open(program), "the block was listed within a box")
     return integer_points(program.rows, program.lower, program.upper, maxsize, maxsize) or []
 
 

@@ -85,14 +85,16 @@ class _Ranging:
 
     @cached_property
     def _has_one_certificate(self) -> bool:
-        """Whether x is a vertex at which no more rows and bounds are tight than it takes."""
+        """Whether x is a vertex of an LP, with no more rows and bounds tight than it takes."""
         program, x = self._program, self._x
+        if program.integer or program.hulls:
+            return False
         sides = [(row.activity(x), row.lower, row.upper) for row in program.rows]
         ranges = [*sides, *zip(x, program.lower, program.upper)]
         tight = sum(value in (low, high) for value, low, high in ranges)
         # On a line x is no vertex, whatever the count says; a free variable at 0 may be on one.
         may_have_line = (0, None, None) in ranges[len(sides) :]
-        return tight == len(x) and not program.hulls and not may_have_line
+        return tight == len(x) and not may_have_line
 
     def _newton(self, j: int, direction: int, certified: Rational | None) -> Rational | None:
         """The longest step. It starts too far out, and comes back to where each better point or ray

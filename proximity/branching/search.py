@@ -29,6 +29,7 @@ from proximity.branching.lines import line_coordinate
 from proximity.branching.master import BlockRows, NodeSolver, Relaxed, Unbounded, WarmStart
 from proximity.branching.nodes import Change, Narrowing, Node
 from proximity.branching.pricing import Priced, Pricer
+from proximity.branching.pseudocosts import Branch, PseudoCosts
 from proximity.branching.stabilising import DualBox, first_box
 from proximity.branching.symmetry import alike, equal_costs, in_one_cost
 from proximity.rounding.incumbent import BRANCHING, RELAXATION, Effort, Incumbent, ready
@@ -53,6 +54,7 @@ class _Open:
     proof: Callable[[], DualBound] | None = None
     """Of the parent's bound, where that holds as it is."""
     open_splits: int = 0
+    branch: Branch | None = None
 
 
 def branch_and_price(
@@ -118,7 +120,7 @@ class _Branching:
         self._program, self._objective, self._blocks = program, objective, blocks
         self._incumbent, self._monitor = incumbent, monitor
         self._integer = sorted(program.integer)
-        self._narrowing = Narrowing(program)
+        self._narrowing, self._pseudocosts = Narrowing(program), PseudoCosts()
         self._solver = NodeSolver(program.rows, objective, blocks, incumbent, monitor)
         self.root: ProofStep | None = None
         self._open: list[_Open] = []  # the best bound last
@@ -179,10 +181,13 @@ class _Branching:
         if reasons:
             attach(propagation := Propagation(reasons))
             attach = partial(setattr, propagation, "then")
-        if node is None:
-            return []
         before = incumbent.effort.steps
-        solved = yield from self._solver.solve(node, entry.warm)
+        solved = None if node is None else (yield from self._solver.solve(node, entry.warm))
+        reached = solved.value if isinstance(solved, Relaxed) else incumbent.value
+        if entry.branch and entry.bound is not None and reached is not None:
+            self._pseudocosts.note(entry.branch, entry.bound - reached)
+        if node is None or solved is None:
+            return []
         if not isinstance(solved, Relaxed):
             attach(solved())
             return []
@@ -265,7 +270,10 @@ class _Branching:
         if line and (total := sum([a * x[j] for j, a in line.items()])).denominator != 1:
             return _sum_halves(child, line, total)
         fractional = [j for j in self._integer if x[j].denominator != 1]
-        j = max(fractional, key=lambda j: (j not in twins, self._weights[j] * _distance(x[j])))
+        fractional.sort(key=lambda j: (j in twins, -self._weights[j] * _distance(x[j])))
+        j = fractional[0]
+        if not self._blocks and self._incumbent.value is not None:
+            j = yield from self._pseudocosts.choose(fractional, x)
         if j in twins:
             place = next(own.index(j) for own in twins[j] if j in own)
             counterparts = [own[place] for own in twins[j]]
@@ -275,7 +283,8 @@ class _Branching:
             child.open_splits += 1
             if child.open_splits > _OPEN_SPLITS and (cases := (yield from self._shift(child, j))):
                 return cases
-        return _halves(child, Split({j: 1}, floor(x[j])), x[j], [j], j)
+        branches = [Branch(j, way, x[j]) for way in (0, 1)]
+        return _halves(child, Split({j: 1}, floor(x[j])), x[j], [j], j, branches)
 
     def _shift(self, child: _Open, j: int) -> Algorithm[list[_Open]]:
         lower, upper = list(child.parent.lower), list(child.parent.upper)
@@ -320,7 +329,12 @@ def _sum_halves(child: _Open, terms: dict[int, int], value: Rational) -> list[_O
 
 
 def _halves(
-    child: _Open, split: Split, value: Rational, below: Sequence[int], above: int
+    child: _Open,
+    split: Split,
+    value: Rational,
+    below: Sequence[int],
+    above: int,
+    branches: Sequence[Branch | None] = (None, None),
 ) -> list[_Open]:
     """The children of a split, with the one that is nearer to the value last."""
     child.attach(split)
@@ -330,8 +344,8 @@ def _halves(
         "above": [(above, split.value + 1, None)],
     }
     halves = [
-        replace(child, changes=[*fixings, *own], attach=partial(setattr, split, side))
-        for side, own in changes.items()
+        replace(child, changes=[*fixings, *own], attach=partial(setattr, split, side), branch=way)
+        for (side, own), way in zip(changes.items(), branches)
     ]
     return halves if 2 * (value - split.value) >= 1 else halves[::-1]
 

@@ -67,7 +67,8 @@ def _gains(block: Program) -> bool:
     rows = block.rows
     is_one_count = len(rows) == 1 and not _is_weighted(rows[0])
     has_only_differences = all(sorted(row.terms.values()) in ([-1, 1], [1], [-1]) for row in rows)
-    if not block.integer or is_one_count or has_only_differences:
+    is_switch = len(block.lower) == 2 and len(block.integer) == 1  # such as x ≤ M·y
+    if not block.integer or is_one_count or has_only_differences or is_switch:
         return False
     return bool(knapsack_side(block)) or len(block.lower) <= _MOST_SEARCHED
 
