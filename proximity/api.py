@@ -57,13 +57,21 @@ def solve(
     return run_solver(solver, problem.program, c, monitor, {"method": method}, keep_path)
 
 
-def solve_relaxation(problem: IntegerProgram, c: Any, method: str = "auto") -> Solution:
+def solve_relaxation(
+    problem: IntegerProgram,
+    c: Any,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+) -> Solution:
     """Solve the LP in which each block is replaced by its integer hull (section 4).
 
     Parameters:
         problem: an integer program in which bounds or rows give each variable a finite range.
         c: a cost for each variable.
         method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
+        time_limit, memory_limit: as for `solve`.
     Returns: a `parametric.Solution`, whose x is a vertex.
     Raises: InputError if a variable has no finite range.
     Cost: that of a block LP. A block with over 256 points is solved as an integer program at each
@@ -73,7 +81,8 @@ def solve_relaxation(problem: IntegerProgram, c: Any, method: str = "auto") -> S
     >>> solve_relaxation(nfold([[1, 0]], [[2, 3]], [1], [[6]], upper=3), [1, 1]).x
     (mpq(1,1), mpq(4,3))
     """
-    monitor, layout, program = Monitor(), layout_of(problem), bounded_program(problem)
+    monitor = Monitor(None, time_limit, memory_limit)
+    layout, program = layout_of(problem), bounded_program(problem)
     lp, variables = over_hulls(program, layout, integer_optimum, monitor), layout.variables()
     # The tree's checker expects a comparison with every listed point.
     listed = {id(b): Vertices(b.points, b.size) for b in lp.blocks if isinstance(b, Vertices)}

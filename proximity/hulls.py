@@ -22,9 +22,10 @@ from linquery.running.algorithms import Algorithm, hide_infinitesimals
 from parametric.auto.method import auto
 from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.vertices import Vertices
-from parametric.prepare.layout import Layout, assemble, local_bounds, local_rows
+from parametric.prepare.layout import Layout, assemble, local_bounds, local_program, local_rows
 from parametric.problem import BlockLP
-from proximity.rounding.incumbent import Incumbent
+from proximity.branching.search import best_point
+from proximity.rounding.incumbent import Effort, Incumbent
 from proximity.structure.enumeration import few_points
 
 IntegerMethod: TypeAlias = Callable[["IntegerHull", Sequence[Form], Context], Algorithm[Incumbent]]
@@ -54,7 +55,10 @@ class EnumeratedHull(Vertices):
 
 
 class IntegerHull(Block):
-    """The integer points of a program `lp` whose own blocks are integer hulls."""
+    """The integer points of a program `lp` whose own blocks are integer hulls.
+
+    If the `bounds` are those of a box, `unboxed` is the block as a proof must take it.
+    """
 
     def __init__(
         self,
@@ -62,9 +66,10 @@ class IntegerHull(Block):
         constraints: Sequence[Row],
         bounds: tuple[Any, Any],
         solver: IntegerMethod,
+        unboxed: Program | None = None,
     ) -> None:
         self.lp, self.constraints, self._solver = lp, constraints, solver
-        self.lower, self.upper = bounds
+        (self.lower, self.upper), self._unboxed = bounds, unboxed
 
     @property
     def hulls(self) -> Sequence[Hull]:
@@ -82,6 +87,9 @@ class IntegerHull(Block):
 
     def prove(self, objective: Sequence[Form], context: Context) -> Algorithm[ProofStep | None]:
         """The steps which show that no point beats a best one. The default method finds them."""
+        if self._unboxed is not None:
+            search = best_point(self._unboxed, objective, None, Effort(), context.monitor)
+            return (yield from search).proof()
         incumbent = yield from self._solver(self, objective, replace(context.nested(), method=auto))
         return (yield from incumbent.steps())
 
@@ -93,7 +101,11 @@ class IntegerHull(Block):
 
 
 def over_hulls(
-    program: Program, layout: Layout, solver: IntegerMethod, monitor: Monitor
+    program: Program,
+    layout: Layout,
+    solver: IntegerMethod,
+    monitor: Monitor,
+    unboxed: Program | None = None,
 ) -> BlockLP:
     """The block LP of a program with integer data and finite bounds, each block as its hull."""
 
@@ -101,9 +113,11 @@ def over_hulls(
         monitor.check()
         variables = part.variables()
         rows, bounds = local_rows(program, part.rows(), variables), local_bounds(program, variables)
-        points = few_points(rows, *bounds)
+        is_boxed = unboxed is not None and local_bounds(unboxed, variables) != bounds
+        points = None if is_boxed else few_points(rows, *bounds)
         if points is not None:
             return EnumeratedHull(points, len(variables), rows)
-        return IntegerHull(assemble(program, part, make_block), rows, bounds, solver)
+        own = local_program(unboxed, part) if unboxed and is_boxed else None
+        return IntegerHull(assemble(program, part, make_block), rows, bounds, solver, own)
 
     return assemble(program, layout, make_block)

@@ -43,10 +43,12 @@ _BRANCHING_DELAY = 30_000
 _DELAY_PER_VARIABLE = 60
 """Work in which the tables settle most programs with few linking rows before branching starts."""
 
+_PATIENCE = 8  # times that delay
+
 _BOX_DELAY = 6_000
 """Where bounds are open the tables wait instead. Their box is vast, and no part of a proof."""
 
-_ASIDE = 6  # the weight of a search that is seldom the quicker one
+_ASIDE = 12  # the weight of branching without blocks, beside blocks that are priced quickly
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class IntegerTask:
 
     @property
     def tables_lead(self) -> bool:
-        """Whether the default method gives the search by tables the first turn."""
+        """Whether the default method relies on the search by tables, however long it takes."""
         if has_few_links(self.program, self.layout):
             return True
         parts = {tuple(part.rows()) for part in self.layout.parts}
@@ -81,7 +83,8 @@ class IntegerTask:
 
     def hulls(self, monitor: Monitor) -> BlockLP:
         """The relaxation over the integer hulls of the layout's blocks."""
-        return over_hulls(self.boxed, self.layout, integer_optimum, monitor)
+        unboxed = None if self.boxed is self.program else self.program
+        return over_hulls(self.boxed, self.layout, integer_optimum, monitor, unboxed)
 
     def relax(self, lp: BlockLP, context: Context) -> Algorithm[tuple[Relaxation, bool]]:
         """Its optimum, and whether that is surely a vertex. Raises Infeasible."""
@@ -102,11 +105,10 @@ def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorit
     tables = by_hulls(task, incumbent, context)
     if task.boxed is not program:
         return take_turns([Turn(tree, 0, 3), Turn(tables, _BOX_DELAY)], incumbent)
-    if not task.tables_lead:
-        return take_turns([Turn(tree), Turn(tables, 0, _ASIDE)], incumbent)
     delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)
-    weight = 3 if layout.depth > 1 else 1
-    return take_turns([Turn(tables), Turn(tree, delay, weight)], incumbent)
+    # Under many rows, tables end early or never.
+    first = Turn(tables, patience=None if task.tables_lead else _PATIENCE * delay)
+    return take_turns([first, Turn(tree, delay, 3 if layout.depth > 1 else 1)], incumbent)
 
 
 def branching(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
@@ -115,7 +117,7 @@ def branching(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algo
     run = partial(branch_and_price, program, task.objective, incumbent, context.monitor)
     if not blocks:
         return (yield from run(()))
-    weight = 2 * _ASIDE if is_priced_quickly(local_program(program, blocks[0])) else 1
+    weight = _ASIDE if is_priced_quickly(local_program(program, blocks[0])) else 1
     yield from take_turns([Turn(run(blocks)), Turn(run(()), 0, weight)], incumbent)
 
 

@@ -11,14 +11,19 @@ from linquery.running.algorithms import Algorithm, Batch
 from proximity.rounding.incumbent import Incumbent
 
 _WORK_PER_BATCH = 3  # even an empty batch must count, or one search could keep the turn
+_LATE_WEIGHT = 6
 
 
 class Turn(NamedTuple):
-    """A search, the work that others do before it starts, and how many times its own counts."""
+    """A search, the work that others do before it starts, and how many times its own counts.
+
+    After `patience` work it gets only a small share.
+    """
 
     search: Algorithm[None]
     delay: int = 0
     weight: int = 1
+    patience: int | None = None
 
 
 def take_turns(turns: Sequence[Turn], incumbent: Incumbent) -> Algorithm[None]:
@@ -34,7 +39,8 @@ def take_turns(turns: Sequence[Turn], incumbent: Incumbent) -> Algorithm[None]:
             del spent[turn]
             continue
         work = incumbent.effort.steps - before + len(batch.forms) + _WORK_PER_BATCH
-        spent[turn] += turn.weight * work
+        is_late = turn.patience is not None and spent[turn] > turn.patience
+        spent[turn] += turn.weight * work * (_LATE_WEIGHT if is_late else 1)
         replies[turn] = yield batch
 
 

@@ -21,7 +21,7 @@ _LESSER_COUNTS = 6  # times as much as the greater
 _PARTS = 16  # distances are rounded up to such parts of 1, which keeps the numbers short
 
 
-class Branch(NamedTuple):
+class Push(NamedTuple):
     """A child in which a variable must move up (1) or down (0) from its value."""
 
     variable: int
@@ -43,11 +43,11 @@ class PseudoCosts:
         self._drops = defaultdict(partial(deque, maxlen=_REMEMBERED))
         self._rates: dict[tuple[int, int], Form] = {}
 
-    def note(self, branch: Branch, drop: Form) -> None:
+    def note(self, push: Push, drop: Form) -> None:
         """Take note that a child's bound is this much below its parent's."""
-        (drops := self._drops[branch[:2]]).append((drop, branch.distance))
+        (drops := self._drops[push[:2]]).append((drop, push.distance))
         share = divide(1, sum([distance for _, distance in drops]))
-        self._rates[branch[:2]] = defined(combine([share] * len(drops), [d for d, _ in drops]))
+        self._rates[push[:2]] = defined(combine([share] * len(drops), [d for d, _ in drops]))
 
     def choose(self, variables: Sequence[int], x: Sequence[Rational]) -> Algorithm[int]:
         """The first that has never been split, or else the one with the best score."""
@@ -57,7 +57,7 @@ class PseudoCosts:
             if not rates:
                 return j
             # With one way known, it stands for the other too.
-            pairs.append([scale(rates[-way], Branch(j, way, x[j]).distance) for way in (0, 1)])
+            pairs.append([scale(rates[-way], Push(j, way, x[j]).distance) for way in (0, 1)])
         more = yield from are_positive([a - b for a, b in pairs], Step("branching"))
         scores = [
             add_multiple(-pair[1 - k], -_LESSER_COUNTS, pair[k]) for pair, k in zip(pairs, more)

@@ -29,7 +29,7 @@ from proximity.branching.lines import line_coordinate
 from proximity.branching.master import BlockRows, NodeSolver, Relaxed, Unbounded, WarmStart
 from proximity.branching.nodes import Change, Narrowing, Node
 from proximity.branching.pricing import Priced, Pricer
-from proximity.branching.pseudocosts import Branch, PseudoCosts
+from proximity.branching.pseudocosts import PseudoCosts, Push
 from proximity.branching.stabilising import DualBox, first_box
 from proximity.branching.symmetry import alike, equal_costs, in_one_cost
 from proximity.rounding.incumbent import BRANCHING, RELAXATION, Effort, Incumbent, ready
@@ -54,7 +54,7 @@ class _Open:
     proof: Callable[[], DualBound] | None = None
     """Of the parent's bound, where that holds as it is."""
     open_splits: int = 0
-    branch: Branch | None = None
+    push: Push | None = None
 
 
 def branch_and_price(
@@ -77,7 +77,7 @@ def branch_and_price(
     for block, shape in zip(blocks, shapes):
         variables, rows = block.variables(), block.rows()
         if (key := (shape, *[id(objective[j]) for j in variables])) not in pricers:
-            search = partial(_best_point, effort=incumbent.effort, monitor=monitor)
+            search = partial(best_point, effort=incumbent.effort, monitor=monitor)
             pricers[key] = Pricer(local_program(program, block), search, incumbent.effort)
         priced.append(BlockRows(variables, rows, pricers[key]))
     run = _Branching(program, priced, objective, shared is not None, incumbent, monitor).run()
@@ -87,7 +87,7 @@ def branch_and_price(
     yield from run
 
 
-def _best_point(
+def best_point(
     block: Program,
     objective: Sequence[Form],
     known: Vector | None,
@@ -184,8 +184,8 @@ class _Branching:
         before = incumbent.effort.steps
         solved = None if node is None else (yield from self._solver.solve(node, entry.warm))
         reached = solved.value if isinstance(solved, Relaxed) else incumbent.value
-        if entry.branch and entry.bound is not None and reached is not None:
-            self._pseudocosts.note(entry.branch, entry.bound - reached)
+        if entry.push and entry.bound is not None and reached is not None:
+            self._pseudocosts.note(entry.push, entry.bound - reached)
         if node is None or solved is None:
             return []
         if not isinstance(solved, Relaxed):
@@ -283,8 +283,8 @@ class _Branching:
             child.open_splits += 1
             if child.open_splits > _OPEN_SPLITS and (cases := (yield from self._shift(child, j))):
                 return cases
-        branches = [Branch(j, way, x[j]) for way in (0, 1)]
-        return _halves(child, Split({j: 1}, floor(x[j])), x[j], [j], j, branches)
+        pushes = [Push(j, way, x[j]) for way in (0, 1)]
+        return _halves(child, Split({j: 1}, floor(x[j])), x[j], [j], j, pushes)
 
     def _shift(self, child: _Open, j: int) -> Algorithm[list[_Open]]:
         lower, upper = list(child.parent.lower), list(child.parent.upper)
@@ -334,7 +334,7 @@ def _halves(
     value: Rational,
     below: Sequence[int],
     above: int,
-    branches: Sequence[Branch | None] = (None, None),
+    pushes: Sequence[Push | None] = (None, None),
 ) -> list[_Open]:
     """The children of a split, with the one that is nearer to the value last."""
     child.attach(split)
@@ -344,8 +344,8 @@ def _halves(
         "above": [(above, split.value + 1, None)],
     }
     halves = [
-        replace(child, changes=[*fixings, *own], attach=partial(setattr, split, side), branch=way)
-        for (side, own), way in zip(changes.items(), branches)
+        replace(child, changes=[*fixings, *own], attach=partial(setattr, split, side), push=push)
+        for (side, own), push in zip(changes.items(), pushes)
     ]
     return halves if 2 * (value - split.value) >= 1 else halves[::-1]
 

@@ -23,12 +23,14 @@ from linquery.running.algorithms import Algorithm, Step, are_positive
 from parametric.auto.method import auto
 from parametric.blocks.base import Context
 from parametric.prepare.inputs import read_vector
+from parametric.prepare.layout import Layout
 from parametric.problem import BlockLP
 from parametric.solution import Solution, run_solver
 from proximity.api import bounded_program, layout_of
 from proximity.auto.turns import Resumable
 from proximity.methods import IntegerTask
 from proximity.problem import IntegerProgram
+from proximity.programs import NFold
 from proximity.rounding.given_leaves import BlockAlgorithm, BlockAnswers, GivenLeaves
 from proximity.rounding.incumbent import Incumbent, ready
 from proximity.rounding.losses import Losses, Relaxation, relax
@@ -59,7 +61,8 @@ def round_vertex(
         block_algorithm: your own for problem (19), in plain Python.
             `block_algorithm(variables, costs, d)` gets the indices of a block's variables, a form
             for each, and a sum for each linking row. It returns the integer point of the block with
-            these sums that maximises the costs, or None if there is none.
+            these sums that maximises the costs, or None if there is none. Blocks without rows are
+            left to the solver.
         time_limit, memory_limit, keep_path, listener: as for `solve`.
     Returns: a `parametric.Solution` with a certificate, as from `solve`.
     Raises: InputError if x is not optimal for the relaxation, or the block algorithm errs.
@@ -74,6 +77,8 @@ def round_vertex(
     if not (block_algorithm is None or callable(block_algorithm)):
         raise InputError("`block_algorithm` must be a function of (variables, costs, d)")
     program, layout = bounded_program(problem), layout_of(problem)
+    if block_algorithm is not None and isinstance(problem, NFold):
+        layout = _as_written(problem)
     point = read_vector(x, "x", len(program.names))
     try:
         check_numbers(replace(program, integer=frozenset()), Answer("optimal", point))
@@ -86,10 +91,22 @@ def round_vertex(
         if listener is not None:
             listener(event)
 
-    rounder = partial(_FromVertex, problem, point, block_algorithm)
+    rounder = partial(_FromVertex, problem, with_links(layout), point, block_algorithm)
     solver = IntegerSolver(problem.program, layout, "megiddo", rounder=rounder)
     monitor = Monitor(listen, time_limit, memory_limit)
     return run_solver(solver, problem.program, c, monitor, {"method": "megiddo"}, keep_path)
+
+
+def _as_written(problem: NFold) -> Layout:
+    """Each block that has rows keeps all its variables, even those that are in none of them."""
+    row, parts, loose = len(problem.b0), [], list[int]()
+    for block in problem.blocks:
+        variables = range(block.offset, block.columns.stop)
+        if block.b:
+            parts.append(Layout(range(row, row := row + len(block.b)), (), variables))
+        else:
+            loose += variables
+    return Layout(range(len(problem.b0)), parts, loose)
 
 
 class _OtherVertex:
@@ -100,6 +117,7 @@ class _FromVertex(PaperMethod):
     def __init__(
         self,
         problem: IntegerProgram,
+        layout: Layout,
         x: Vector,
         algorithm: BlockAlgorithm | None,
         task: IntegerTask,
@@ -107,7 +125,6 @@ class _FromVertex(PaperMethod):
         context: Context,
     ) -> None:
         super().__init__(task, incumbent, context)
-        layout = with_links(layout_of(problem))
         variables = layout.variables()
         self._x, self._answers = tuple(x[j] for j in variables), None
         if algorithm is not None:  # the solver's rows are the user's in lowest terms

@@ -9,9 +9,11 @@ ones that hold more variables in hulls that gain.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from linquery.program import Program, Row
+from linquery.rationals import divide
 from parametric.prepare.layout import Layout, local_program
 from proximity.structure.enumeration import few_points
 from proximity.structure.finder import Finder
@@ -67,10 +69,22 @@ def _gains(block: Program) -> bool:
     rows = block.rows
     is_one_count = len(rows) == 1 and not _is_weighted(rows[0])
     has_only_differences = all(sorted(row.terms.values()) in ([-1, 1], [1], [-1]) for row in rows)
-    is_switch = len(block.lower) == 2 and len(block.integer) == 1  # such as x ≤ M·y
-    if not block.integer or is_one_count or has_only_differences or is_switch:
+    if not block.integer or is_one_count or has_only_differences or _is_whole_pair(block):
         return False
     return bool(knapsack_side(block)) or len(block.lower) <= _MOST_SEARCHED
+
+
+def _is_whole_pair(block: Program) -> bool:
+    """Whether it is one row such as x ≤ M·y, in which y is whole wherever x is at a bound."""
+    if [len(block.lower), *(len(row.terms) for row in block.rows)] != [2, 2] or len(
+        block.integer
+    ) > 1:
+        return False
+    _, terms, *sides = block.rows[0]
+    (y,), (x,) = block.integer, terms.keys() - block.integer
+    corners = product(sides, (block.lower[x], block.upper[x]))
+    rests = [side - terms[x] * end for side, end in corners if side is not None and end is not None]
+    return all(divide(rest, terms[y]).denominator == 1 for rest in rests)
 
 
 def _weighted_blocks(program: Program) -> list[Layout]:

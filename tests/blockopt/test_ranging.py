@@ -33,6 +33,25 @@ def test_x_is_optimal_at_each_end_and_not_beyond(integer, seed):
             assert end is None or not stays_optimal(name, end + Fraction(outwards, 10**9))
 
 
+@pytest.mark.parametrize("integer", [list(range(10)), list(range(8))], ids=["pure", "mixed"])
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10**6))
+def test_an_integer_point_outlives_its_certificate(integer, seed):
+    rng = Random(seed)
+    weights = [rng.randint(3, 20) for _ in range(10)]
+    costs = [a + rng.randint(0, 9) for a in weights]
+    model = build_model(costs, [weights], [sum(weights) // 2], upper=1, integer=integer)
+    solution = solve(model)
+    for j, (low, high) in enumerate(cost_ranges(solution, solution.program.names[:3]).values()):
+        # The end is where the best point with the other value of x_j draws level.
+        value = solution.x[j]
+        ends = {side: [default] * 10 for side, default in (("lower", 0), ("upper", 1))}
+        ends["lower"][j] = ends["upper"][j] = 1 - value
+        other = build_model(costs, [weights], [sum(weights) // 2], integer=integer, **ends)
+        lead = solution.objective - solve(other).objective
+        assert (low, high) == ((costs[j] - lead, None) if value else (None, costs[j] + lead))
+
+
 def test_a_degenerate_vertex_outlives_each_of_its_bases():
     model = build_model([3, 1], [[1, 1]], [2], upper=1, names=["a", "b"])
     assert cost_ranges(solve(model), ["b"]) == {"b": (0, None)}

@@ -83,6 +83,25 @@ def test_a_block_algorithm_is_used_and_held_to_account():
         round_vertex(GAP, x, COSTS, lambda *arguments: [2, 2, 2])
 
 
+@settings(max_examples=30)
+@given(seed=seeds, n=st.integers(1, 3))
+def test_a_block_algorithm_gets_the_variables_that_its_rows_leave_out(seed, n):
+    rng = Random(seed)
+    A, B = [[[rng.randint(1, 3), 2]] for _ in range(n)], [[[rng.randint(0, 1), 0]]] * n
+    b = [B[0][0][:1]] * n
+    problem = proximity.nfold(A, B, [sum(sum(a[0]) for a in A)], b, upper=3)
+    c = [rng.randint(-4, 4) for _ in range(2 * n)]
+    solution = round_vertex(problem, solve_relaxation(problem, c).x, c, by_trying_all(A, B, b))
+    assert_matches_enumeration(solution)
+    assert_proved(solution)
+
+
+def test_the_relaxation_stops_at_a_limit():
+    problem = with_large_blocks(64)
+    with pytest.raises(linquery.LimitError):
+        solve_relaxation(problem, range(len(problem.program.names)), "npt", time_limit=0.05)
+
+
 @pytest.mark.parametrize(
     ("x", "message"),
     [

@@ -191,6 +191,66 @@ def test_an_optimum_on_a_line_is_not_taken_from_its_far_end(integer):
     assert max(map(abs, solution.x)) < 10
 
 
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=120)
+@given(seed=seeds)
+def test_sparse_rows_and_open_bounds(method, seed):
+    """Rows may be empty or have one variable, so blocks fall apart and have no end."""
+    rng = Random(seed)
+    n = rng.randint(1, 6 if method == "auto" else 3)
+    entries = [-3, -2, -1, 1, 1, 2, 5]
+    A = [{j: rng.choice(entries) for j in range(n) if rng.random() < 0.35} for _ in range(3)]
+    sides = [rng.choice([(b, b), (b, None), (None, b)]) for b in rng.choices(range(-3, 6), k=3)]
+    lower, upper = rng.choices([None, 0, 0, 1], k=n), rng.choices([None, None, 4], k=n)
+    costs = rng.choices(range(-3, 2), k=n)
+    model = blockopt.build_model(costs, A, sides, lower=lower, upper=upper, integer=True)
+    solution = blockopt.solve(model, method)
+    assert_right(solution)
+    assert_proved(solution)
+    assert solution.stats.queries < 50_000
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("c", "A", "b", "status"),
+    [
+        ([-1, 0], [[1, 0], [0, 1]], [(1, None), (2, None)], "optimal"),
+        ([1], [[0]], [(1, None)], "infeasible"),
+        ([1, 0], [[0, 1], [0, 1]], [(2, None), (None, 1)], "infeasible"),
+    ],
+)
+def test_variables_that_nothing_bounds(method, c, A, b, status):
+    solution = blockopt.solve(blockopt.build_model(c, A, b, integer=True), method)
+    assert solution.status == status
+    assert_proved(solution)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_point_near_the_relaxation_is_found_at_once(method):
+    rows = [[0, 2], [1, 10], [5, 0], [0, 0]]
+    model = blockopt.build_model([-2, 3], rows, [4, 12, -3, 3], lower=None, integer=True)
+    solution = blockopt.solve(model, method)
+    assert solution.status == "unbounded"
+    assert solution.stats.queries < 200
+    assert_right(solution)
+
+
+@settings(max_examples=25)
+@given(seed=seeds)
+def test_a_block_without_bounds_is_proved_without_the_box(first_proof_must_hold, seed):
+    rng = Random(seed)
+    a, b, c = (rng.randint(1, 5) for _ in range(3))
+    rows = [{0: a, 1: b, 2: -c}, {3: b, 4: c, 5: -a}, dict.fromkeys(range(6), 1)]
+    sides = [(a + b - c,) * 2, (b + c - a,) * 2, (1, None)]
+    costs = [-1, 0, 0, 0, -1, 0]  # each block has a ray that costs nothing
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(methods, "_BOX_DELAY", -(10**9))
+        patch.setattr(solver, "branching", None)
+        solution = blockopt.solve(blockopt.build_model(costs, rows, sides, integer=True))
+    assert_right(solution)
+    assert_proved(solution)
+
+
 def test_a_point_of_an_unbounded_program_is_sought_nearby_first():
     for far in (0, 1):  # with 1000 between the points, the small boxes hold none
         A = [[1 + far * 1000, -1000, 0]]

@@ -22,9 +22,12 @@ from linquery.oracles import ExactOracle
 from linquery.program import Row
 from linquery.running.path import Round
 from parametric import Stopped
+from parametric.prepare.layout import Layout
 from proximity.branching.knapsack import best_packing
+from proximity.branching.pseudocosts import PseudoCosts, Push
 from proximity.branching.symmetry import equal_costs
 from proximity.rounding.incumbent import Effort
+from proximity.structure.strength import strong_blocks
 
 seeds = st.integers(0, 10**6)
 
@@ -129,6 +132,28 @@ def test_points_far_apart_on_a_line_are_reached_at_once():
     solution = blockopt.solve(model, time_limit=20)
     assert solution.objective == max(sum(map(mul, [5, 3, 1], z)) for z in line if min(z) >= 0)
     assert_proved(solution)
+
+
+@pytest.mark.parametrize(("most", "blocks"), [(7, 0), (5, 3)])
+def test_a_switch_is_a_block_only_if_its_hull_is_tighter(most, blocks):
+    rows = [{2 * k: 1, 2 * k + 1: -7} for k in range(3)] + [{0: 1, 2: 1, 4: 1}]
+    sides = [(None, 0)] * 3 + [(8, None)]
+    model = blockopt.build_model([1] * 6, rows, sides, upper=[most, 1] * 3, integer=[1, 3, 5])
+    assert len(strong_blocks(model.program, Layout(range(4), (), range(6)))) == blocks
+
+
+def test_pseudocosts_choose_the_split_that_hurts_both_children():
+    history, half, c = PseudoCosts(), Fraction(1, 2), Form.costs(4)
+    for k, drop in enumerate(c):
+        history.note(Push(k // 2, k % 2, half), drop)
+
+    def chosen(drops, variables=(0, 1)):
+        return run(history.choose(variables, [half] * 3), ExactOracle(drops))
+
+    assert chosen([9, 0, 3, 3]) == 1
+    assert chosen([3, 3, 0, 9]) == 0
+    assert chosen([3, 3, 3, 4]) == 1
+    assert chosen([3, 3, 3, 4], (0, 2, 1)) == 2
 
 
 def test_a_mixed_model_may_have_many_rows():
