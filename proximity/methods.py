@@ -108,7 +108,7 @@ def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorit
     delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)
     # Under many rows, tables end early or never.
     first = Turn(tables, patience=None if task.tables_lead else _PATIENCE * delay)
-    return take_turns([first, Turn(tree, delay, 3 if layout.depth > 1 else 1)], incumbent)
+    return take_turns([first, Turn(tree, delay, 2 if layout.depth > 1 else 1)], incumbent)
 
 
 def branching(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
