@@ -38,12 +38,19 @@ def check_numbers(program: Program, answer: Answer, parameters: Parameters | Non
 
 
 def conditions(
-    program: Program, answer: Answer, parameters: Parameters | None = None
+    program: Program,
+    answer: Answer,
+    parameters: Parameters | None = None,
+    checker: StepChecker | None = None,
 ) -> Iterator[Inequality]:
-    """Inequalities in c under which the answer's certificate holds, of whatever kind it is."""
+    """Inequalities in c under which the answer's certificate holds, of whatever kind it is.
+
+    The program's `checker` from an earlier call saves listing its points again.
+    """
     yield from linear_conditions(program, answer, parameters)
     if not answer.lacks_certificate:
-        yield from map(Inequality, integer_conditions(StepChecker(program), answer, parameters))
+        checker = checker or StepChecker(program)
+        yield from map(Inequality, integer_conditions(checker, answer, parameters))
 
 
 def linear_conditions(

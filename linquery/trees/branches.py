@@ -10,12 +10,14 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from linquery.algebra.definitions import has_definitions
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import Packed, pack_sorted, unpack
 from linquery.checker.answers import conditions
+from linquery.checker.steps import StepChecker
 from linquery.driver import Solver
 from linquery.errors import LimitError, LinqueryError
 from linquery.monitor import Monitor
@@ -113,6 +115,10 @@ class Task:
             findings.out_of_time = True
         return findings
 
+    @cached_property
+    def _checker(self) -> StepChecker | None:
+        return None if self.program is None else StepChecker(self.program)
+
     def _fill(self, findings: Findings, monitor: Monitor) -> None:
         most = _LEAVES if self.wanted is None else min(self.wanted, _LEAVES)
         while findings.openings and len(findings.grafts) < most and monitor.queries < _QUERIES:
@@ -172,6 +178,6 @@ class Task:
         leaf = Leaf(result, witness)
         if self.program is not None:
             position = opening.premises + len(openings)
-            needed = conditions(self.program, result, self.parameters)
+            needed = conditions(self.program, result, self.parameters, self._checker)
             leaf = replace(leaf, lemmas=cell.lemmas(needed, position))
         return chain, leaf, openings
