@@ -28,8 +28,8 @@ from proximity.branching.search import branch_and_price
 from proximity.hulls import IntegerHull, over_hulls
 from proximity.rounding.deepening import deepen
 from proximity.rounding.dynamic_program import LatticeHelp, TreeTrial
-from proximity.rounding.evidence import from_relaxation
-from proximity.rounding.incumbent import Incumbent
+from proximity.rounding.evidence import from_emptiness, from_relaxation
+from proximity.rounding.incumbent import RELAXATION, Incumbent
 from proximity.rounding.losses import Losses, Relaxation, find_losses, relax
 from proximity.rounding.radius import Radius
 from proximity.structure.strength import is_priced_quickly, strong_blocks
@@ -122,12 +122,12 @@ def branching(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algo
 
 
 def by_hulls(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
-    """The search by tables. It gives up if the relaxation has no point, which it cannot prove."""
+    """The search by tables."""
     lp = task.hulls(context.monitor)
     try:
         relaxation, is_vertex = yield from task.relax(lp, context)
     except Infeasible:
-        return
+        return incumbent.conclude(RELAXATION, partial(from_emptiness, lp, context))
     yield from round_relaxation(lp, task.objective, relaxation, incumbent, context, is_vertex)
 
 
@@ -166,7 +166,10 @@ def integer_optimum(
     incumbent, lp = Incumbent(), hull.lp
 
     def tables() -> Algorithm[None]:
-        relaxation = yield from relax(lp, objective, context)
+        try:
+            relaxation = yield from relax(lp, objective, context)
+        except Infeasible:
+            return incumbent.conclude(RELAXATION, partial(from_emptiness, lp, context))
         yield from round_relaxation(lp, objective, relaxation, incumbent, context, False)
 
     turns = [Turn(tables())]

@@ -40,6 +40,8 @@ def with_integer_data(program: Program) -> Program | None:
         low, high = (None if side is None else divide(side * k, divisor) for side in (low, high))
         if program.integer.issuperset(terms):
             low, high = _inwards(low, high)
+        if not terms and crosses([low, 0], [0, high]):
+            return None
         rows.append(Row(name, {j: a // divisor for j, a in whole.items()}, low, high))
     if crosses([*lower, *(row.lower for row in rows)], [*upper, *(row.upper for row in rows)]):
         return None

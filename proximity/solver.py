@@ -165,7 +165,7 @@ class _IntegerRun:
             tilted = [add_multiple(form, a, tilt) for form, a in zip(objective, inward)]
             task = replace(task, boxed=boxed(cut, naive.x, radius), tilted=tilted)
             if naive.ray is not None:
-                answer = yield from self._near_point(replace(task, program=cut), naive.x, radius)
+                answer = yield from self._near_point(replace(task, program=cut), naive.x)
         answer = answer or (yield from self._search(task))
         if naive.ray is None or answer.x is None:
             return answer
@@ -173,15 +173,13 @@ class _IntegerRun:
         ray = self._restated(Answer("unbounded", ray=tuple(simplify(k * a) for a in naive.ray))).ray
         return Answer("unbounded", answer.x, ray=ray)
 
-    def _near_point(self, task: IntegerTask, x: Vector, radius: int) -> Algorithm[Answer | None]:
+    def _near_point(self, task: IntegerTask, x: Vector) -> Algorithm[Answer | None]:
         """A point needs no proof, and small boxes are quick to search."""
-        size = 2
-        while size < radius:
+        for size in (2, 4, 16):
             small, near = boxed(task.program, x, size), Incumbent()
             yield from self._run(replace(task, program=small, boxed=small), near)
             if near.point is not None:
                 return self._restated(Answer("unbounded", tuple(near.point())))
-            size *= size
         return None
 
     def _run(self, task: IntegerTask, incumbent: Incumbent) -> Algorithm[PaperMethod | None]:

@@ -27,7 +27,7 @@ from linquery.algebra.forms import (
 )
 from linquery.driver import compute
 from linquery.errors import InputError
-from linquery.program import Answer, Row, Vector
+from linquery.program import Answer, Bound, Row, Vector
 from linquery.rationals import Rational, ceil, magnitude
 from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
 from parametric.auto.method import auto, by_simplex, prefers_simplex
@@ -74,17 +74,21 @@ def find_point(lp: BlockLP, context: Context) -> Answer:
         rows_before += len(block.rows)
     if any(low is not None and high is not None and low > high for _, _, low, high in lp.links):
         return Answer("infeasible", farkas=(0,) * len(lp.rows))
-    links = [
-        row._replace(terms={**row.terms, lp.size + 2 * k: 1, lp.size + 2 * k + 1: -1})
-        for k, row in enumerate(lp.links)
-    ]
-    elastic = BlockLP.from_rows([*lp.blocks, *[Interval()] * (2 * len(links))], links)
-    penalty = [ZERO] * lp.size + [constant_form(-1)] * (2 * len(links))
-    best = compute(_maximize_finite(elastic, penalty, context))
+    best = compute(_maximize_finite(*with_misses(lp), context))
     assert best.x is not None and best.duals is not None
     if any(best.x[lp.size :]):
         return Answer("infeasible", farkas=tuple(y.constant for y in best.duals))
     return Answer("optimal", best.x[: lp.size])
+
+
+def with_misses(lp: BlockLP, most: Bound = None) -> tuple[BlockLP, list[Form]]:
+    """The program whose linking rows may be missed either way, and the objective to miss least."""
+    links = [
+        row._replace(terms={**row.terms, lp.size + 2 * k: 1, lp.size + 2 * k + 1: -1})
+        for k, row in enumerate(lp.links)
+    ]
+    elastic = BlockLP.from_rows([*lp.blocks, *[Interval(0, most)] * (2 * len(links))], links)
+    return elastic, [ZERO] * lp.size + [constant_form(-1)] * (2 * len(links))
 
 
 def _why_empty(block: Block, context: Context) -> Vector | None:

@@ -6,6 +6,7 @@ Steps are numbered as the block LP is: its linking rows come first, and then eac
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import compress, islice
 
 from linquery.algebra.forms import ZERO, Form, constant_form, defined, without_epsilons
@@ -18,12 +19,15 @@ from linquery.certificates.steps import (
     Merge,
     Multiplier,
 )
-from linquery.rationals import Rational
+from linquery.program import Row
+from linquery.rationals import Rational, magnitude
 from linquery.running.algorithms import Algorithm, Step, side_by_side
-from parametric.blocks.base import Context
+from parametric.auto.method import auto
+from parametric.blocks.base import Context, Infeasible
+from parametric.prepare.open_bounds import with_misses
 from parametric.problem import BlockLP
 from proximity.hulls import EnumeratedHull, IntegerHull
-from proximity.rounding.losses import Losses, Relaxation
+from proximity.rounding.losses import Losses, Relaxation, relax
 from proximity.rounding.tables import Sum, Table, below, changes, plus
 from proximity.rounding.trial import Trial
 
@@ -42,6 +46,29 @@ def from_relaxation(
     yield from _prove_best(list(blocks.values()), lp, objective, lam, context)
     multipliers = _multipliers(lam, lp.linking.image(x))
     return DualBound(dict(compress(enumerate(x), x)), multipliers, [b for b, _ in blocks.values()])
+
+
+def from_emptiness(lp: BlockLP, context: Context, loss: object) -> Algorithm[DualBound]:
+    """That the relaxation has no point: a block has none, or the rows are missed at best."""
+    context, blocks = replace(context, method=auto), _blocks(lp)
+    for bound, hull in {id(hull): (bound, hull) for bound, hull in blocks.values()}.values():
+        zero = [ZERO] * hull.size
+        try:
+            yield from hull.best(zero, context)
+        except Infeasible:
+            if isinstance(hull, IntegerHull):
+                bound.step = yield from hull.prove(zero, context)
+            return DualBound(blocks=[replace(bound, gain=constant_form(-1))], farkas=1)
+    loosened, penalty = with_misses(lp, 1 + max(_widest_miss(lp, row) for row in lp.links))
+    relaxation = yield from relax(loosened, penalty, context)
+    step = yield from from_relaxation(loosened, penalty, relaxation, context, None)
+    point = {j: a for j, a in step.point.items() if j < lp.size}
+    return replace(step, point=point, farkas=sum(relaxation.x[lp.size :]))
+
+
+def _widest_miss(lp: BlockLP, row: Row) -> Rational:
+    ends = [a * (side[j] or 0) for j, a in row.terms.items() for side in (lp.lower, lp.upper)]
+    return sum(map(magnitude, [*ends, row.lower or 0, row.upper or 0]))
 
 
 def from_trial(trial: Trial, loss: Form | None) -> Algorithm[DualBound]:

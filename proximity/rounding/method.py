@@ -25,7 +25,8 @@ from proximity.auto.turns import Resumable
 from proximity.methods import IntegerTask, round_relaxation, search
 from proximity.rounding.deepening import deepen
 from proximity.rounding.dynamic_program import LatticeHelp, TreeTrial
-from proximity.rounding.incumbent import LOSS_BOUND, RADIUS, RELAXATION, Incumbent, ready
+from proximity.rounding.evidence import from_emptiness
+from proximity.rounding.incumbent import LOSS_BOUND, RADIUS, RELAXATION, Incumbent
 from proximity.rounding.losses import Losses, Relaxation
 from proximity.rounding.radius import Radius
 from proximity.rounding.trial import Trial
@@ -51,7 +52,7 @@ class PaperMethod:
         try:
             vertex, is_vertex = yield from self.relax(lp)
         except Infeasible:
-            return incumbent.conclude(RELAXATION, ready(None))
+            return incumbent.conclude(RELAXATION, partial(from_emptiness, lp, context))
         yield from round_relaxation(
             lp, objective, vertex, incumbent, context, is_vertex, self.round
         )

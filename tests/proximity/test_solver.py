@@ -156,6 +156,26 @@ def test_infeasible_programs_say_why(method, A, b, proof):
     assert_proved(solution)
 
 
+@pytest.mark.parametrize(
+    ("method", "upper"), [*((method, 5) for method in METHODS), ("auto", 400), ("auto", None)]
+)
+@pytest.mark.parametrize("odd", ["in all", "in one"])
+def test_an_empty_relaxation_over_hulls_is_its_own_proof(monkeypatch, method, upper, odd):
+    """The third variable of each block is odd. The LP has points all the same."""
+    n = 12
+    rows = [{3 * k: 2, 3 * k + 1: -2, 3 * k + 2: 1} for k in range(n)]
+    rows += [{3 * k + 2: 1 for k in range(n)}, {3 * k: 1 + k % 3 for k in range(n)}]
+    sides = [(1, 1)] * n + [(None, n - 1 if odd == "in all" else 5 * n), (1, None)]
+    if odd == "in one":
+        rows, sides = [*rows, {0: 1, 1: -1, 2: 9}], [*sides, (1, 8)]
+    model = blockopt.build_model([-1] * (3 * n), rows, sides, upper=upper, integer=True)
+    monkeypatch.setattr(solver, "branching", None)
+    monkeypatch.setattr(methods, "_BOX_DELAY", -(10**9))
+    solution = blockopt.solve(model, method)
+    assert (solution.status, solution.farkas) == ("infeasible", None)
+    assert_proved(solution)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_an_unbounded_relaxation_may_have_no_integer_point(method):
     def solved(b):
@@ -248,6 +268,16 @@ def test_a_block_without_bounds_is_proved_without_the_box(first_proof_must_hold,
         patch.setattr(solver, "branching", None)
         solution = blockopt.solve(blockopt.build_model(costs, rows, sides, integer=True))
     assert_right(solution)
+    assert_proved(solution)
+
+
+def test_the_search_for_a_near_point_does_not_creep_along_a_line():
+    rows = [[0, -1, 0, -2, "1/2", 0], [-1, 0, 0, 0, "1/2", -2], [0, "1/2", 1, 0, -1, 3]]
+    rows.append([0, 2, 0, "1/2", "1/2", -2])
+    sides, lower = [(4, None), (0, None), (-3, -3), (None, -2)], [-1, -1, 1, -1, None, None]
+    model = blockopt.build_model([3, 0, -3, 1, 3, 2], rows, sides, lower=lower, integer=True)
+    solution = blockopt.solve(model, time_limit=60)
+    assert solution.status == "infeasible"
     assert_proved(solution)
 
 
