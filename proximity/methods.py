@@ -117,8 +117,11 @@ def branching(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algo
     run = partial(branch_and_price, program, task.objective, incumbent, context.monitor)
     if not blocks:
         return (yield from run(()))
-    weight = _ASIDE if is_priced_quickly(local_program(program, blocks[0])) else 1
-    yield from take_turns([Turn(run(blocks)), Turn(run(()), 0, weight)], incumbent)
+    if is_priced_quickly(local_program(program, blocks[0])):
+        turns = [Turn(run(blocks)), Turn(run(()), 0, _ASIDE)]
+    else:  # each pricing is a search, which only a much stronger bound repays
+        turns = [Turn(run(blocks), _BRANCHING_DELAY, 2), Turn(run(()))]
+    yield from take_turns(turns, incumbent)
 
 
 def by_hulls(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
