@@ -60,6 +60,8 @@ def integer_points(
         j = len(prefix)
         if j == size:
             points.append(prefix)
+            if len(points) > most_points:
+                return None
             continue
         first, last = lower[j], upper[j]
         for i, a, low, high in limits[j]:
@@ -67,7 +69,7 @@ def integer_points(
             first = first if near is None else max(first, -((sums[i] - near) // a))
             last = last if far is None else min(last, (far - sums[i]) // a)
         steps += max(last - first + 1, 0)
-        if steps > most_steps or len(points) > most_points:
+        if steps > most_steps:
             return None
         for value in range(last, first - 1, -1):
             extended = sums.copy()

@@ -60,7 +60,7 @@ def test_tiny_programs_are_enumerated(seed):
 @pytest.fixture(params=["listed", "recursive"])
 def hulls(request, monkeypatch):
     if request.param == "recursive":
-        monkeypatch.setattr(enumeration, "MOST_POINTS", 0)
+        monkeypatch.setattr(enumeration, "MOST_POINTS", 1)
 
 
 @pytest.mark.parametrize("method", METHODS)
