@@ -49,10 +49,7 @@ class Pricer:
         if self._points is not None:
             inside = [p for p in self._points if fits(p, lower, upper)]
             self._effort.steps += len(self._points)
-            costs = list(map(defined, objective))
-            entries = [(combine([-a for a in point], costs), point) for point in inside]
-            winners = yield from cheapest({0: entries} if entries else {}, Step("pricing"))
-            return Priced(winners[0][1] if entries else None, Listing)
+            return Priced((yield from best_listed(inside, objective)), Listing)
         if self.side:
             row, side = self._block.rows[0], self.side
             lightest = sum(
@@ -63,6 +60,14 @@ class Pricer:
                 return Priced(*(yield from packing))
         narrowed = replace(self._block, lower=lower, upper=upper)
         return (yield from self._search(narrowed, list(map(defined, objective)), known))
+
+
+def best_listed(points: Sequence[Vector], objective: Sequence[Form]) -> Algorithm[Vector | None]:
+    """The first of the points that maximise the objective, if there are any."""
+    costs = list(map(defined, objective))
+    entries = [(combine([-a for a in point], costs), point) for point in points]
+    winners = yield from cheapest({0: entries} if entries else {}, Step("pricing"))
+    return winners[0][1] if entries else None
 
 
 def fits(point: Sequence[Any], lower: Sequence[Any], upper: Sequence[Any]) -> bool:

@@ -17,7 +17,7 @@ from itertools import compress
 from typing import Any
 
 from linquery.algebra.forms import ZERO, Form, add_multiple, combine, defined, scale, written_terms
-from linquery.certificates.steps import DualBound, ProofStep, Propagation, Shift, Split
+from linquery.certificates.steps import DualBound, Listing, ProofStep, Propagation, Shift, Split
 from linquery.monitor import Monitor
 from linquery.program import Program, Row, Vector
 from linquery.rationals import Rational, ceil, floor, simplify
@@ -28,11 +28,12 @@ from proximity.branching.diving import dive, mixtures
 from proximity.branching.lines import line_coordinate
 from proximity.branching.master import BlockRows, NodeSolver, Relaxed, Unbounded, WarmStart
 from proximity.branching.nodes import Change, Narrowing, Node
-from proximity.branching.pricing import Priced, Pricer
+from proximity.branching.pricing import Priced, Pricer, best_listed
 from proximity.branching.pseudocosts import PseudoCosts, Push
 from proximity.branching.stabilising import DualBox, first_box
 from proximity.branching.symmetry import alike, equal_costs, in_one_cost
 from proximity.rounding.incumbent import BRANCHING, RELAXATION, Effort, Incumbent, ready
+from proximity.structure.enumeration import MOST_POINTS, integer_points
 
 _STEP = Step("branching")
 
@@ -40,6 +41,9 @@ _FEW_COSTS = 3  # with more different costs, a sum for each says little about th
 _TINY = 8  # variables; up to here, asking for equal costs would only multiply a full tree's leaves
 _DIVING_SHARE = 4  # dives get one in so many steps of work
 _OPEN_SPLITS = 12  # in a row on variables without a bound, before a shift is looked for
+_LISTING_NODES = 100  # after so many, bounds evidently close little, and small nodes are listed
+_LISTING_VARIABLES = 12
+_LISTING_STEPS = 1_000  # values tried; giving up must cost no more than a few nodes
 
 
 @dataclass(slots=True)
@@ -203,6 +207,9 @@ class _Branching:
         if x is None or not (yield from incumbent.is_beaten_by(solved.value)):
             attach(solved.proof())
             return []
+        if (yield from self._offer_all_points(node)):
+            attach(Listing())
+            return []
         fixings: list[Change] = []
         if not self._blocks and (bound := (yield from self._fixing(node, solved))):
             attach(bound)
@@ -228,6 +235,16 @@ class _Branching:
         point = tuple(map(simplify, x))
         yield from self._incumbent.offer(solved.value, lambda: point)
         return None, twins
+
+    def _offer_all_points(self, node: Node) -> Algorithm[bool]:
+        """Whether the node has so few points that its best one was found from their list."""
+        is_small = len(self._integer) == len(node.lower) <= _LISTING_VARIABLES
+        if not is_small or self._nodes < _LISTING_NODES or None in (*node.lower, *node.upper):
+            return False
+        points = integer_points(node.rows, node.lower, node.upper, _LISTING_STEPS, MOST_POINTS)
+        if points and (best := (yield from best_listed(points, self._objective))):
+            yield from self._incumbent.offer(defined(combine(best, self._objective)), lambda: best)
+        return points is not None
 
     def _is_open(self, solved: Relaxed) -> Algorithm[bool]:
         x = (yield from self._offer(solved))[0]

@@ -23,6 +23,7 @@ from linquery.program import Row
 from linquery.running.path import Round
 from parametric import Stopped
 from parametric.prepare.layout import Layout
+from proximity.branching import search
 from proximity.branching.knapsack import best_packing
 from proximity.branching.pseudocosts import PseudoCosts, Push
 from proximity.branching.symmetry import equal_costs
@@ -174,6 +175,23 @@ def test_costs_that_equal_the_weights_do_not_stall():
     model = blockopt.build_model(weights, [weights], ["29.897352864085125"], integer=True)
     solution = blockopt.solve(model, time_limit=60)
     assert solution.objective == Fraction(14948676426993129, 500000000000000)
+    assert solution.stats.rounds < 10_000  # 62,000 if no node is listed
+
+
+@settings(max_examples=40)
+@given(seed=seeds)
+def test_listed_nodes_agree_with_z3(seed):
+    rng = Random(seed)
+    A = [[Fraction(rng.randint(-9, 20), rng.randint(1, 2)) for _ in range(5)] for _ in range(3)]
+    sides = [(b - rng.choice([1, 5, 50]), b) for b in (sum(row) * 2 for row in A)]
+    c = [rng.randint(-3, 9) for _ in range(5)]
+    model = blockopt.build_model(c, A, sides, lower=-1, upper=9, integer=True)
+    with only_branching(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "_LISTING_NODES", 2)
+        solution = blockopt.solve(model, keep_path=True)
+        assert_needs_only_the_answers(solution)
+    assert_right(solution)
+    assert_proved(solution)
 
 
 def test_at_a_limit_there_is_a_point_and_a_bound_from_the_hulls():
