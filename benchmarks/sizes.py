@@ -15,13 +15,13 @@ from benchmarks.trees import timed
 _CHAIN = 10_000  # rows
 
 
-def _chain(upper: int | None, signs: bool, integer: bool = False) -> blockopt.Model:
+def _chain(upper: int | None, signs: bool) -> blockopt.Model:
     """x_i − x_(i+1) ≤ 1. Without upper bounds, the last variable alone is at most 5."""
     rng = Random(0)
     c = [rng.randint(-100 if signs else 1, 100) for _ in range(_CHAIN + 1)]
     rows = [{i: 1, i + 1: -1} for i in range(_CHAIN)]
     bounds = [upper] * _CHAIN + [upper or 5]
-    return blockopt.build_model(c, rows, [1] * _CHAIN, upper=bounds, integer=integer)
+    return blockopt.build_model(c, rows, [1] * _CHAIN, upper=bounds)
 
 
 def chains() -> Table:
@@ -40,7 +40,10 @@ def limits() -> Table:
     yield ["Model", "`--time-limit`", "`--memory-limit`", "Seconds", "MB"]
     cases = {
         "chain, bounds of 1,000,000": (_chain(10**6, True), [(5, 300), (60, 100)]),
-        "integer chain": (_chain(10, True, integer=True), [(5, 300), (60, 300), (30, 20_000)]),
+        "integer box, 200, r = 30": (
+            family("box", 200, r=30, integer=True),
+            [(5, 300), (60, 60), (30, 20_000)],
+        ),
         "box, 1,000,000": (
             family("box", 10**6),
             [(1, 2000), (6, 2000), (60, 100), (60, 250), (60, 500)],

@@ -196,7 +196,7 @@ def solved(kind, seed):
     rng = Random(seed)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(exhaustive, "MOST_VARIABLES", 0)
-        patch.setattr(enumeration, "MOST_POINTS", 0 if seed % 2 else 256)
+        patch.setattr(enumeration, "MOST_POINTS", 1 if seed % 2 else 256)
         if kind in ("auto", "megiddo"):
             shape = rng.choice([[(1, 5)], [(2, 5)], [(1, 2), (1, 3)]])
             model = random_model(rng, shape, integer=True, reach=3, wild=0.05, entries=5)
