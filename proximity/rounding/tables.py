@@ -85,7 +85,8 @@ def snapped(losses: Sequence[Form], step: Step) -> Algorithm[list[Form]]:
 def cheapest(rivals: Mapping[K, list[Entry]], step: Step) -> Algorithm[dict[K, Entry]]:
     """The entry of least loss for each key, by knockout tournaments that share their rounds.
 
-    Of equal entries the earliest wins.
+    Of equal entries the earliest wins. A loss that is the object `ZERO` wins without a query, so
+    where losses may be negative none may be that object.
     """
     winners = {}
     playing = {}

@@ -25,6 +25,7 @@ from parametric import Stopped
 from parametric.prepare.layout import Layout
 from proximity.branching import search
 from proximity.branching.knapsack import best_packing
+from proximity.branching.pricing import best_listed
 from proximity.branching.pseudocosts import PseudoCosts, Push
 from proximity.branching.symmetry import equal_costs
 from proximity.rounding.incumbent import Effort
@@ -192,6 +193,11 @@ def test_listed_nodes_agree_with_z3(seed):
         assert_needs_only_the_answers(solution)
     assert_right(solution)
     assert_proved(solution)
+
+
+@pytest.mark.parametrize(("cost", "best"), [(5, (1,)), (0, (0,)), (-5, (0,))])
+def test_a_listed_point_of_no_cost_wins_only_if_it_is_best(cost, best):
+    assert run(best_listed([(0,), (1,)], Form.costs(1)), ExactOracle([cost])) == best
 
 
 def test_at_a_limit_there_is_a_point_and_a_bound_from_the_hulls():
