@@ -19,6 +19,7 @@ def solve(
     method: str = "auto",
     *,
     relax: bool = False,
+    full_recursion: bool = False,
     costs: Any = None,
     parameters: Any = None,
     at: Any = None,
@@ -33,6 +34,8 @@ def solve(
         model: from `read` or `build_model`. Its blocks are detected unless it has them.
         method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
         relax: drop integrality.
+        full_recursion: use the paper's method on an LP of any number of linking rows, and within
+            its blocks too (Corollaries 17 and 18), in place of the simplex method. It is slow.
         costs: in place of the model's: a whole vector, or a mapping from some variables' names.
             They may be affine sympy expressions, whose symbols are then parameters.
         parameters: what a unit of each adds to the costs, as {"t": {"x": 2}} or the path of a file.
@@ -52,14 +55,14 @@ def solve(
     mpq(9,1)
     """
     monitor = Monitor(listener, time_limit, memory_limit)
-    solver = solver_for(model, method, relax)
+    solver = solver_for(model, method, relax, full_recursion)
     found, c = affine_costs(model, parameters, costs, at)
     return run_solver(solver, solver.program, c, monitor, solver.settings, keep_path, None, found)
 
 
-def solver_for(model: Model, method: str, relax: bool) -> ModelSolver:
+def solver_for(model: Model, method: str, relax: bool, full_recursion: bool = False) -> ModelSolver:
     """The solver of the model, or of its relaxation."""
     if not isinstance(model, Model):
         raise InputError("expected a model, such as read(path) or build_model(...)")
     program = replace(model.program, integer=frozenset()) if relax else model.program
-    return ModelSolver(program, model.blocks, method)
+    return ModelSolver(program, model.blocks, method, full_recursion)

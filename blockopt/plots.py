@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from blockopt.api import solver_for
 from blockopt.model import Model
+from linquery.display.plane import corners
 from linquery.errors import InputError
 from linquery.plots import style
-from linquery.plots.plane import corners
 from linquery.plots.style import Picture, literal
 from linquery.program import Program
 from linquery.support.text import counted

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from blockopt.build import read_blocks
-from linquery.driver import Solver
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program
@@ -16,15 +15,16 @@ from linquery.running.algorithms import Algorithm
 from parametric import BlockLP, Interval, Vertices
 from parametric.auto.master import NARROW
 from parametric.blocks.base import Block
-from parametric.prepare.layout import Layout, block_lp, local_rows
-from parametric.solver import BlockSolver, method_named
+from parametric.prepare.layout import Layout, block_lp, local_rows, nested_lp
+from parametric.solver import BlockSolver, method_settings
 from proximity.structure.linking_rows import detect_layout
 
 if TYPE_CHECKING:
     from linquery.replaying.resolver import Resolver
+    from proximity.solver import IntegerSolver
 
 PAPER_LINKS = 3
-"""The most linking rows that the paper's methods are given unless a .dec file asks for more."""
+"""The most linking rows that the paper's methods are given unless the user asks for more."""
 
 _INTEGER_LINKS = 6
 """The linking rows up to which an integer program gets one level. The tables of the dynamic
@@ -38,32 +38,46 @@ class ModelSolver:
     program: Program
     blocks: tuple[tuple[int, ...], ...] | None = None
     method: str = "auto"
+    full_recursion: bool = False
+    is_author: bool = field(default=True, compare=False)
+    """False for the tree of a block LP or an n-fold program, which had blocks of its own."""
 
     def __post_init__(self) -> None:
-        method_named(self.method)
+        method_settings(self.method, self.full_recursion)
+        if self.full_recursion and self.program.integer:
+            raise InputError("the full recursion is for linear programs; --relax drops integrality")
 
     @property
     def settings(self) -> dict[str, Any]:
         """What a tree stores, besides the program, so that the solver can be made again."""
-        return {"method": self.method, "blocks": self.blocks and list(map(list, self.blocks))}
+        blocks = self.blocks and list(map(list, self.blocks))
+        return method_settings(self.method, self.full_recursion) | {"blocks": blocks}
 
     @staticmethod
     def from_settings(program: Program, settings: Mapping[str, Any]) -> ModelSolver:
         """The solver for a stored tree."""
         listed = settings.get("blocks")
         blocks = None if listed is None else read_blocks(listed, program)
-        return ModelSolver(program, blocks, str(settings.get("method", "auto")))
+        method, full = str(settings.get("method", "auto")), bool(settings.get("full_recursion"))
+        return ModelSolver(program, blocks, method, full, "blocks" in settings)
 
     @cached_property
     def layout(self) -> Layout:
-        """The structure that the solver follows."""
-        if self.method == "auto":
-            preferred = _INTEGER_LINKS if self.program.integer else NARROW
-            return detect_layout(self.program, preferred, self.blocks)
-        layout = detect_layout(self.program, PAPER_LINKS, self.blocks)
-        if self.blocks is None and not self.program.integer and len(layout.links) > PAPER_LINKS:
-            return Layout((), [layout], ())
-        return layout
+        """The structure that is found, or given."""
+        preferred = _INTEGER_LINKS if self.program.integer else NARROW
+        most = preferred if self.method == "auto" else PAPER_LINKS
+        return detect_layout(self.program, most, self.blocks)
+
+    @property
+    def fallback(self) -> str | None:
+        """Why a paper's method does not run on this LP, if it does not."""
+        insists = self.full_recursion or self.blocks is not None or self.program.integer
+        if self.method == "auto" or insists or (r := len(self.layout.links)) <= PAPER_LINKS:
+            return None
+        return (
+            f"The simplex method ran in place of {self.method}, which is very slow with {r} "
+            "linking rows. To run it all the same, ask for the full recursion or give the blocks."
+        )
 
     @cached_property
     def structure(self) -> Layout:
@@ -72,7 +86,13 @@ class ModelSolver:
         return self.layout if leading is None else leading()
 
     def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
+        if self.fallback:
+            monitor.note(self.fallback)
         return self._solver(monitor)
+
+    def block_names(self) -> list[str]:
+        """What the `block` of a query stands for, if that is known."""
+        return self._solver.block_names() if self.is_author and not self.program.hulls else []
 
     def resolver(self) -> Resolver:
         """For solving again and again, from earlier solutions."""
@@ -89,10 +109,10 @@ class ModelSolver:
         return isinstance(self._solver, BlockSolver) and self._solver.uses_simplex()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ModelSolver, (self.program, self.blocks, self.method)
+        return ModelSolver, (self.program, self.blocks, self.method, self.full_recursion)
 
     @cached_property
-    def _solver(self) -> Solver[Answer]:
+    def _solver(self) -> BlockSolver | IntegerSolver:
         program = self.program
         if program.hulls:
             return _hull_solver(program)
@@ -100,8 +120,10 @@ class ModelSolver:
             from proximity.solver import IntegerSolver
 
             return IntegerSolver(program, self.layout, self.method, self.blocks is not None)
-        lp = block_lp(program, self.layout, None if self.method == "auto" else PAPER_LINKS)
-        return BlockSolver(lp, self.method, program, self.layout.variables(), self.layout.rows())
+        layout = Layout((), [self.layout], ()) if self.fallback else self.layout
+        most = None if self.method == "auto" else PAPER_LINKS
+        lp = nested_lp(program, layout) if self.full_recursion else block_lp(program, layout, most)
+        return BlockSolver(lp, self.method, program, layout.variables(), layout.rows())
 
 
 def _hull_solver(program: Program) -> BlockSolver:

@@ -29,6 +29,7 @@ def explore(
     parameters: Any = None,
     costs: Any = None,
     at: Any = None,
+    full_recursion: bool = False,
     **options: Any,
 ) -> Tree:
     """The full tree of a model: its exact solution for every cost vector.
@@ -40,6 +41,7 @@ def explore(
         vary: the only costs that may differ from the model's, by name or index.
         where: inequalities on the costs, as for `Tree.empty` or as text such as "0 <= x <= 2*y".
         parameters, costs, at: as for `solve`. The tree and `where` are then about the parameters.
+        full_recursion: as for `solve`.
         options: limits and parallel work, as for `Tree.explore`.
     Returns: a `Tree`, which is `complete` unless a limit stopped it.
     Raises: InputError for an argument that does not fit.
@@ -50,7 +52,8 @@ def explore(
     >>> sorted(group.result.x for group in tree.solutions())
     [(0, 0), (0, 1), (1, 0)]
     """
-    return empty_tree(model, method, relax, vary, where, parameters, costs, at).explore(**options)
+    solver = solver_for(model, method, relax, full_recursion)
+    return empty_tree(model, solver, vary, where, parameters, costs, at).explore(**options)
 
 
 def regions(
@@ -84,14 +87,14 @@ def regions(
     >>> regions(model, {"t": {"q": 2}}, where="t >= 0").regions
     [<Region: objective 3, where t >= 0, t <= 1/2>, <Region: objective 2*t + 2, where t >= 1/2>]
     """
-    tree = empty_tree(model, "auto", relax, vary, where, parameters, costs, for_regions=True)
+    solver = solver_for(model, "auto", relax)
+    tree = empty_tree(model, solver, vary, where, parameters, costs, for_regions=True)
     return tree.explore(**{"max_leaves": max_regions, **options})
 
 
 def empty_tree(
     model: Model,
-    method: str,
-    relax: bool,
+    solver: ModelSolver,
     vary: Iterable[int | str] | None,
     where: Where | None,
     parameters: Any = None,
@@ -100,7 +103,6 @@ def empty_tree(
     for_regions: bool = False,
 ) -> Tree:
     """The tree of a model before any run."""
-    solver = solver_for(model, method, relax)
     found, own = affine_costs(model, parameters, costs, at)
     if found is not None and vary is not None:
         raise InputError("give either parameters or the costs to vary, not both")

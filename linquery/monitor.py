@@ -39,7 +39,9 @@ class Stats:
     rounds: int = 0
     """Batches of independent questions: the parallel depth."""
     evaluations: int = 0
-    """Runs of the Lagrangian."""
+    """Runs of the Lagrangian, or of the user's function in a parametric search."""
+    tests: int = 0
+    """Hyperplane tests of a parametric search, at all levels of its recursion."""
 
 
 class Monitor:
@@ -59,7 +61,9 @@ class Monitor:
             if limit is not None and not (isinstance(limit, Real) and limit == limit):
                 raise InputError(f"{name} must be a number or None, not {limit!r}")
         self.listener = listener
-        self.queries = self.rounds = self.evaluations = 0
+        self.queries = self.rounds = self.evaluations = self.tests = 0
+        self.notes: dict[str, None] = {}
+        """What ran in place of the method that was asked for, and why."""
         self.interim: Callable[[], tuple[Vector | None, Form | None]] | None = None
         """Set by a search that can tell its best point so far and a bound on the optimum."""
         self.referee = Referee()
@@ -73,14 +77,18 @@ class Monitor:
     @property
     def stats(self) -> Stats:
         """The counters so far."""
-        return Stats(self.queries, self.rounds, self.evaluations)
+        return Stats(self.queries, self.rounds, self.evaluations, self.tests)
 
     def sibling(self) -> Monitor:
         """A monitor with the same limits, for work that is not to be counted or shown."""
         other = copy(self)
         other.listener = other.interim = None
-        other.queries = other.rounds = other.evaluations = 0
+        other.queries = other.rounds = other.evaluations = other.tests = 0
         return other
+
+    def note(self, sentence: str) -> None:
+        """Add to the `notes`, unless it is there already."""
+        self.notes[sentence] = None
 
     def emit(self, event: object) -> None:
         """Tell the listener, if there is one."""

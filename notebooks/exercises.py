@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
+from itertools import accumulate, combinations, count
 from operator import mul
+from random import Random
 from typing import Any, NamedTuple
 
+import blockopt
 import linquery
 from linquery.rationals import rational
-from parametric import BlockLP, Interval, solve
+from parametric import BlockLP, Interval, min_ratio, minimize, solve
 from parametric.stepping import Stepper
 
 __all__ = ["Mark", "check"]
 
 _JOY, _WEIGHT, _VOLUME = (9, 7, 6, 8, 4), (3, 2, 4, 3, 2), (4, 1, 2, 5, 1)
 _PATHS = ((0, 1), (0, 2), (1, 2), (1, 3), (2, 3))
+_GUESTS = ((0, 0), (6, 1), (2, 7), (5, 5))
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ def _finds_nearest(fn: Any) -> bool:
     def claim(c: list[Any], j: int) -> list[Any]:
         return [abs(c[j] - 6) <= abs(cost - 6) for cost in c]
 
-    return linquery.verify(linquery.explore(fn, 3), claim).verdict == "proved"
+    return _holds(fn, 3, claim)
 
 
 def _tests_every_hyperplane(c: Any) -> bool:
@@ -95,6 +98,78 @@ def _bisects(locate: Any) -> bool:
     return True
 
 
+def _searches(search: Any) -> bool:
+    """On tangents of parabolas, in random order, and with kinks closer than any fixed step."""
+    for seed, (best, unit) in enumerate([(Fraction(22, 7), 1), (-1, Fraction(1, 10**40))]):
+        slopes = Random(seed).sample(range(-299, 300, 2), 300)
+        lines, calls = [(2 * s, -s * s * unit - 2 * s * best) for s in slopes], count(1)
+
+        def f(x: Any, lines: Any = lines, calls: Any = calls) -> Any:
+            if next(calls) > 100:
+                raise RuntimeError("f was called more than 100 times")
+            return max(slope * x + constant for slope, constant in lines)
+
+        if rational(search(f)) != best:
+            return False
+    return True
+
+
+def _is_longest_walk(fn: Any) -> bool:
+    def claim(lam: list[Any], value: Any) -> list[Any]:
+        return [value == max(abs(lam[0] - x) + abs(lam[1] - y) for x, y in _GUESTS)]
+
+    return _holds(fn, 2, claim) and minimize(fn, 2).value == 5
+
+
+def _is_batched(fn: Any) -> bool:
+    found = minimize(fn, 1)
+    return (found.point, found.value, fn([0])) == (
+        (250,),
+        62750,
+        125250,
+    ) and found.stats.tests <= 10
+
+
+def _knows_the_region(fn: Any) -> bool:
+    model = blockopt.build_model(_JOY, [_WEIGHT, _VOLUME], [9, 8], upper=1)
+    own, rivals = (
+        blockopt.solve(model),
+        [one.result.x for one in blockopt.explore(model).solutions()],
+    )
+
+    def claim(c: list[Any], said: Any) -> list[Any]:
+        gains = (sum(a * (p - q) for a, p, q in zip(c, x, own.x or ())) for x in rivals if x)
+        return [bool(said) == all(gain <= 0 for gain in gains)]
+
+    return _holds(fn, 5, claim)
+
+
+def _holds(fn: Any, dimension: int, claim: Any) -> bool:
+    return linquery.verify(linquery.explore(fn, dimension), claim).verdict == "proved"
+
+
+def _picks_three(fn: Any) -> bool:
+    def claim(c: list[Any], x: Any) -> list[Any]:
+        return [
+            sorted(map(int, x)) == [0, 0, 1, 1, 1],
+            *(_dot(c, x) <= sum(three) for three in combinations(c, 3)),
+        ]
+
+    return _holds(fn, 5, claim) and min_ratio(fn, [-a for a in _JOY], _WEIGHT).x == (1, 1, 0, 1, 0)
+
+
+def _orders_steps(fn: Any) -> bool:
+    for rng in map(Random, range(30)):
+        ups = [rng.randint(0, 9) for _ in range(20)]
+        steps = [*ups, *[-7] * (sum(ups) // 7), -(sum(ups) % 7)]
+        order = list(fn(steps[:]))
+        if sorted(order) != sorted(steps) or max(map(abs, accumulate(order))) > max(
+            map(abs, steps)
+        ):
+            return False
+    return True
+
+
 def _same_basket_other_cell(c: Any) -> bool:
     own, other = (_picnic(costs, (_WEIGHT, 9), (_VOLUME, 8)) for costs in (_JOY, c))
     return bool(own.x == other.x and c not in own.tree.cell())
@@ -108,7 +183,7 @@ def _finds_best_tree(fn: Any) -> bool:
     def claim(c: list[Any], x: Any) -> list[Any]:
         return [list(map(int, x)) in trees, *(_dot(c, x) >= _dot(c, tree) for tree in trees)]
 
-    return linquery.verify(linquery.explore(fn, len(_PATHS)), claim).verdict == "proved"
+    return _holds(fn, len(_PATHS), claim)
 
 
 def _dot(c: Any, x: Any) -> Any:
@@ -173,10 +248,16 @@ _EXERCISES = {
         "the optimum. Try joys per kilo that close in on the tea's from both sides.",
         "Taking hyperplanes as they come can cost a test for each. Notebook 4 does better.",
     ),
+    "2e": _Exercise(
+        _searches,
+        "The minimiser must be exact, however close the kinks are. Test a point only if it lies "
+        "strictly within the interval.",
+        "You have written parametric search.",
+    ),
     "3a": _Exercise(
         _number(26),
         "With the second multiplier at zero, L is a Lagrangian that you have met before.",
-        "It is the optimum of notebook 2: a row with no price is no row.",
+        "It is the minimum of notebook 1: a row with no price is no row.",
     ),
     "3b": _Exercise(
         _numbers(1, -1, -1, 1),
@@ -187,6 +268,11 @@ _EXERCISES = {
         _number(157),
         "A point takes 1 evaluation. A line takes one simulated run and 3 points for each test.",
         "A line takes 1 + 12 = 13, and the plane 1 + 12 * 13. So each row multiplies the work.",
+    ),
+    "3d": _Exercise(
+        _is_longest_walk,
+        "A guest's way is the sum of two absolute values, and the longest is their maximum.",
+        "At the best place, nobody walks more than 5.",
     ),
     "4a": _Exercise(
         _bisects,
@@ -199,6 +285,11 @@ _EXERCISES = {
         "Put the signs into both identities. Only in one of them do the two terms agree.",
         "P and Q have opposite signs, so they settle line j and leave line i open.",
     ),
+    "4c": _Exercise(
+        _is_batched,
+        "Each absolute value asks one question, and none depends on another. Say so.",
+        "The search now sees all kinks at once, and bisects them.",
+    ),
     "5a": _Exercise(
         _number(Fraction(54, 5)),
         "Write the bread's reduced joy 9 - 3 λ1 - 4 λ2 with the duals as forms, and set it to 0.",
@@ -208,6 +299,11 @@ _EXERCISES = {
         _same_basket_other_cell,
         "In the picture, look for the colour of c outside the heavy outline.",
         "A cell records how the solver got there, which is more than optimality needs.",
+    ),
+    "5c": _Exercise(
+        _knows_the_region,
+        "For some joys it errs. Both duals need a sign, as does each packed thing's reduced joy.",
+        "It was compared with every other vertex, for all joys at once.",
     ),
     "6a": _Exercise(
         _number(6),
@@ -219,6 +315,11 @@ _EXERCISES = {
         "For some profits it returns no spanning tree, or not a best one. Go through the paths by "
         "falling profit, negative ones too, and take each that joins two components.",
         "Your algorithm was explored for all profits, and proved to return a best spanning tree.",
+    ),
+    "6c": _Exercise(
+        _picks_three,
+        "It must return five zeros and ones, with ones for the three least weights of any sign.",
+        "With the joys negated as the numerator, min_ratio picks bread, cheese and cake.",
     ),
     "7a": _Exercise(
         _number(100),
@@ -235,6 +336,11 @@ _EXERCISES = {
         _stays_near,
         "Use each step once, and take a step down as soon as the bound allows it.",
         "In one dimension greed is enough. The lemma says that some order works in any dimension.",
+    ),
+    "7d": _Exercise(
+        _orders_steps,
+        "Use each step once. While the sum is positive, some negative step is left.",
+        "So the walk stays in an interval whose length does not depend on the number of steps.",
     ),
     "8a": _Exercise(
         _cooks_in_time,

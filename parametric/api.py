@@ -7,9 +7,10 @@ from typing import Any
 
 from linquery.monitor import Monitor
 from parametric.prepare.inputs import read_names
+from parametric.prepare.layout import fully_nested
 from parametric.problem import BlockLP
 from parametric.solution import Solution, run_solver
-from parametric.solver import BlockSolver
+from parametric.solver import BlockSolver, method_settings
 
 
 def solve(
@@ -18,6 +19,7 @@ def solve(
     method: str = "auto",
     *,
     names: Sequence[str] | None = None,
+    full_recursion: bool = False,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     keep_path: bool = False,
@@ -30,6 +32,8 @@ def solve(
         c: a cost for each variable.
         method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
         names: of the variables; by default x0, x1, ….
+        full_recursion: solve each `Polyhedron` by the paper's method too, with its rows as linking
+            rows (Corollary 17), and not by the simplex method. It is far slower.
         time_limit, memory_limit: in seconds, and in bytes of the whole process.
         keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
             `path` or `tree` is looked at.
@@ -46,6 +50,7 @@ def solve(
     (mpq(9,1), c0 + 2/3*c1, (1/3*c1,))
     """
     labels = None if names is None else read_names(names, lp.size)
-    solver = BlockSolver.of(lp, method, labels)
+    settings = method_settings(method, full_recursion)
+    solver = BlockSolver.of(fully_nested(lp) if full_recursion else lp, method, labels)
     monitor = Monitor(listener, time_limit, memory_limit)
-    return run_solver(solver, solver.program, c, monitor, {"method": method}, keep_path)
+    return run_solver(solver, solver.program, c, monitor, settings, keep_path)

@@ -1,9 +1,10 @@
-"""Block LPs and their solutions, for a terminal and for Jupyter."""
+"""Block LPs and the results of searches, for a terminal and for Jupyter."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 
+from linquery.algebra.forms import Form
 from linquery.display.notation import TEXT, Notation
 from linquery.display.programs import program_display
 from linquery.display.results import answer_display, work_display
@@ -13,7 +14,8 @@ from parametric.problem import BlockLP
 from parametric.solution import Solution
 from parametric.solver import BlockSolver
 from parametric.stepping.frames import Frame
-from parametric.stepping.narration import Narrator
+from parametric.stepping.narrators import narrator
+from parametric.technique.results import SearchResult
 
 
 def block_lp_display(lp: BlockLP, notation: Notation) -> str:
@@ -33,7 +35,7 @@ def solution_display(solution: Solution, notation: Notation) -> str:
     """The answer, and the work that it took."""
     names, values = solution.symbols
     answer = answer_display(solution.answer, values, solution.program, names, notation)
-    return notation.page(answer, work_display(solution.stats))
+    return notation.page(answer, work_display(solution.stats), *solution.notes)
 
 
 def solution_summary(solution: Solution) -> str:
@@ -42,6 +44,35 @@ def solution_summary(solution: Solution) -> str:
     return f"Solution({solution.status}{value}, {solution.stats.queries} queries)"
 
 
+def search_display(result: SearchResult, n: Notation) -> str:
+    """What `minimize` or `min_ratio` has found, and the work that it took."""
+    found, is_ratio = result.symbolic, "ratio" in result.symbolic
+    work = work_display(result.stats, "the solver" if is_ratio else "the function")
+    if result.status != "optimal":
+        return n.page(n.strong(result.status.capitalize()), work)
+
+    def told(form: Form) -> str:
+        spelled = n.form(form, result.names)
+        if form.is_constant or result.is_nested:
+            return spelled
+        return f"{spelled} = {n.number(form.evaluate(result.costs))}"
+
+    if is_ratio:
+        names = result.names or [f"x{j}" for j in range(len(found["x"]))]
+        used = [f"{n.variable(name)} = {n.number(a)}" for name, a in zip(names, found["x"]) if a]
+        title, value, place = "Least ratio", found["ratio"], n.listed(used, len(used), "value")
+    else:
+        parts = [f"{n.form(Form.unknown(k))} = {told(a)}" for k, a in enumerate(found["point"], 1)]
+        title, value, place = "Minimum", found["value"], n.comma.join(parts)
+    return n.page(f"{n.strong(title)} {n.math(told(value))}", place and f"at {n.math(place)}", work)
+
+
+def search_summary(result: SearchResult) -> str:
+    """The status and the number of tests."""
+    return f"<{type(result).__name__}: {result.status}, {counted(result.stats.tests, 'test')}>"
+
+
+register_display(SearchResult, search_display, summary=search_summary)
 register_display(BlockLP, block_lp_display)
 register_display(Solution, solution_display, summary=solution_summary)
-register_display(Frame, lambda frame, notation: Narrator(frame, notation).card())
+register_display(Frame, lambda frame, notation: narrator(frame, notation).card())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from operator import mul
 from typing import TYPE_CHECKING, Any
 
@@ -12,25 +12,20 @@ from gmpy2 import mpq
 
 from linquery.algebra.forms import Form
 from linquery.algebra.valuation import Valuation
-from linquery.driver import Solver, drive, run
+from linquery.driver import Solver
 from linquery.errors import LimitError
 from linquery.monitor import Monitor, Stats
-from linquery.oracles import ExactOracle
 from linquery.program import Answer, Program, Status, Vector
 from linquery.rationals import as_mpq
 from linquery.running.path import DeferredPath, Path, Round
-from linquery.support.garbage import paused_gc
 from linquery.support.printing import Displayed, render
+from linquery.trees.keeping import recorded_run
 from linquery.trees.parameters import Parameters, costs_at
 from linquery.trees.substitution import in_parameters
 from parametric.prepare.inputs import read_vector
 
 if TYPE_CHECKING:
     from linquery import Tree
-    from linquery.running.archive import Archive
-
-_SHORT_PATH = 20_000
-"""A path is kept up to so many queries, a few megabytes, so that no small run is made twice."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -51,6 +46,8 @@ class Solution(Displayed):
     parameters: Parameters | None = None
     """If the costs have any, all forms are in them, and `path` asks about them."""
     _at: Vector = ()
+    notes: tuple[str, ...] = ()
+    """A sentence for each part in which another method ran than the one that was asked for."""
 
     @property
     def at(self) -> dict[str, mpq] | None:
@@ -153,29 +150,6 @@ class Stopped(LimitError):
         self.x, self.objective, self.bound = x, objective, bound
 
 
-class _PathKeeper:
-    """Keeps the path of a run up to `most` queries. Beyond that it keeps an archive, or nothing."""
-
-    def __init__(self, most: int | None, archived: bool, also: Callable[[Round], None] | None):
-        self.path: Path | None = Path()
-        self.archive: Archive | None = None
-        self._most, self._archived, self._also = most, archived, also
-
-    def add(self, asked: Round) -> None:
-        if self._also is not None:
-            self._also(asked)
-        if self.archive is not None:
-            self.archive.add(asked)
-        elif self.path is not None:
-            self.path.append(asked)
-            if self._most is not None and len(self.path) > self._most:
-                if self._archived:
-                    from linquery.running.archive import Archive
-
-                    self.archive = Archive(self.path)
-                self.path = None
-
-
 def run_solver(
     solver: Solver[Answer],
     program: Program,
@@ -190,24 +164,14 @@ def run_solver(
     point = read_vector(c, "c", len(parameters.names if parameters else program.names))
     costs, asking = costs_at(parameters, point), in_parameters(solver, parameters)
     has_users_block = any(hull.points is None for hull in program.hulls)
-    record = _PathKeeper(None if keep_path else _SHORT_PATH, has_users_block, on_round)
     try:
-        with paused_gc():
-            answer = monitor.enforce(
-                lambda: run(asking(monitor), ExactOracle(point), monitor, record.add)
-            )
+        answer, path = recorded_run(asking, point, monitor, has_users_block, keep_path, on_round)
     except (LimitError, MemoryError) as error:
         reason = str(error) if isinstance(error, LimitError) else "the memory ran out"
-        record.path = record.archive = None
     else:
-        path = record.path
-        if record.archive is not None:
-            record.archive.close()
-            path = DeferredPath(monitor.queries, partial(_restore, record.archive, answer))
-        elif path is None:
-            path = DeferredPath(monitor.queries, partial(_repeat, asking, point))
+        stats, notes = monitor.stats, tuple(monitor.notes)
         return Solution(
-            program, costs, answer, path, monitor.stats, solver, settings, parameters, point
+            program, costs, answer, path, stats, solver, settings, parameters, point, notes
         )
     # Out here the traceback, and the run's memory with it, has been let go.
     x, bound = monitor.interim() if monitor.interim else (None, None)
@@ -215,13 +179,3 @@ def run_solver(
     raise Stopped(
         reason, as_mpq(x), objective, None if bound is None else Valuation.at(costs).value(bound)
     )
-
-
-def _repeat(solver: Solver[Answer], costs: Vector) -> tuple[Answer, Path]:
-    with paused_gc():
-        return drive(solver(Monitor()), ExactOracle(costs))
-
-
-def _restore(archive: Archive, answer: Answer) -> tuple[Answer, Path]:
-    with paused_gc():
-        return answer, archive.path()

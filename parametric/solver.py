@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from linquery.errors import InputError
 from linquery.monitor import Monitor
@@ -15,6 +15,7 @@ from parametric.blocks.base import Context, Method
 from parametric.blocks.interval import Interval
 from parametric.paper.megiddo import megiddo
 from parametric.paper.npt import npt
+from parametric.prepare.layout import block_names
 from parametric.prepare.open_bounds import find_point, maximize
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.problem import BlockLP
@@ -30,6 +31,15 @@ def method_named(name: str) -> Method:
     if name not in _METHODS:
         raise InputError(f'there is no method "{name}": use {", ".join(_METHODS)}')
     return _METHODS[name]
+
+
+def method_settings(method: str, full_recursion: bool) -> dict[str, Any]:
+    """What a tree stores about the method."""
+    if method_named(method) is auto and full_recursion:
+        raise InputError(
+            'the full recursion is the paper\'s: it needs the method "megiddo" or "npt"'
+        )
+    return {"method": method} | ({"full_recursion": True} if full_recursion else {})
 
 
 @dataclass(frozen=True)
@@ -56,9 +66,19 @@ class BlockSolver:
 
     def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
         program, context = self.program, Context(method_named(self.method), monitor)
+        if self.method != "auto" and not self.lp.links and not monitor.notes:
+            monitor.note(
+                f"No rows link the blocks, so {self.method} left each to its own algorithm."
+            )
         answer = yield from maximize(self.lp, SignedCosts(program, self.variables), context)
         answer = in_program_terms(answer, program, self.variables, self.rows)
         return replace(answer, weights=_hull_weights(program, answer.x, context))
+
+    def block_names(self) -> list[str]:
+        """What the `block` of a query stands for."""
+        names = [self.program.names[j] for j in self.variables]
+        links = [self.program.rows[i] for i in self.rows[: len(self.lp.links)]]
+        return block_names([names[start:end] for _, start, end in self.lp.spans()], links)
 
     def uses_simplex(self) -> bool:
         """Whether it solves the whole program by the sparse simplex method."""
@@ -84,7 +104,8 @@ def _hull_weights(program: Program, x: Vector | None, context: Context) -> dict[
                 Row("", {p: a for p, a in enumerate(entries) if a}, value, value)
                 for entries, value in zip(coordinates, (*own, 1))
             ]
-            mixture = find_point(BlockLP.from_rows([Interval(0, 1)] * len(points), rows), context)
+            weighing = BlockLP.from_rows([Interval(0, 1)] * len(points), rows)
+            mixture = find_point(weighing, replace(context, method=auto))
             assert mixture.x is not None
             weights[k] = mixture.x
     return weights

@@ -8,7 +8,6 @@ an unknown λ like every other block algorithm.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from operator import sub
 from typing import Any, TypeAlias
@@ -19,7 +18,7 @@ from linquery.checker.steps import without_sums
 from linquery.monitor import Monitor
 from linquery.program import Hull, Program, Row, Vector
 from linquery.running.algorithms import Algorithm, hide_infinitesimals
-from parametric.auto.method import auto
+from parametric.auto.method import handed_to_auto
 from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.vertices import Vertices
 from parametric.prepare.layout import Layout, assemble, local_bounds, local_program, local_rows
@@ -87,10 +86,11 @@ class IntegerHull(Block):
 
     def prove(self, objective: Sequence[Form], context: Context) -> Algorithm[ProofStep | None]:
         """The steps which show that no point beats a best one. The default method finds them."""
+        context = handed_to_auto(context, "to prove the best points of large blocks")
         if self._unboxed is not None:
             search = best_point(self._unboxed, objective, None, Effort(), context.monitor)
             return (yield from search).proof()
-        incumbent = yield from self._solver(self, objective, replace(context.nested(), method=auto))
+        incumbent = yield from self._solver(self, objective, context.nested())
         return (yield from incumbent.steps())
 
     @cached_property

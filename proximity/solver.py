@@ -33,14 +33,14 @@ from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import common_denominator, simplify
 from linquery.running.algorithms import Algorithm, Batch, Step
-from parametric.auto.method import auto
+from parametric.auto.method import auto, handed_to_auto
 from parametric.blocks.base import Context
-from parametric.prepare.layout import Layout, block_lp, local_program, renumbered
+from parametric.prepare.layout import Layout, block_lp, block_names, local_program, renumbered
 from parametric.prepare.open_bounds import find_point, maximize
 from parametric.prepare.recession import inward_direction
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.solver import method_named
-from proximity.auto.exhaustive import best_of, candidates
+from proximity.auto.exhaustive import TinyProgram, as_tiny, best_of
 from proximity.methods import IntegerTask, branching, has_few_links, search
 from proximity.preparation import (
     boxed,
@@ -92,6 +92,13 @@ class IntegerSolver:
 
         return IntegerResolver(self)
 
+    def block_names(self) -> list[str]:
+        """What the `block` of a query stands for."""
+        (links, parts, loose), program = with_links(self.layout), self.program
+        blocks = [*(part.variables() for part in parts), *([j] for j in loose)]
+        named = [[program.names[j] for j in block] for block in blocks]
+        return block_names(named, [program.rows[i] for i in links])
+
     def leading_layout(self) -> Layout:
         """The layout, or the blocks of branch and price if the default method prefers those."""
         if self.method != "auto" or self.given or has_few_links(self.program, self.layout):
@@ -108,14 +115,14 @@ class IntegerSolver:
     @cached_property
     def checker(self) -> StepChecker:
         """It remembers the points of the blocks from run to run."""
-        return StepChecker(self.program, _listed)
+        return StepChecker(self.program, _listed if self.tiny is None else self.tiny.listed)
 
     @cached_property
-    def few_points(self) -> list[Vector] | None:
-        """Those of a tiny program, for the default method."""
+    def tiny(self) -> TinyProgram | None:
+        """The program's points, if the default method can simply compare them."""
         if self.method != "auto" or len(self.program.integer) < len(self.program.names):
             return None
-        return candidates(self.program)
+        return as_tiny(self.program)
 
 
 class _IntegerRun:
@@ -130,10 +137,10 @@ class _IntegerRun:
         self._implied: list[Implied] = []
 
     def solve(self) -> Algorithm[Answer]:
-        points, monitor = self._solver.few_points, self._context.monitor
-        if points is not None:
-            ordered = [tuple(point[j] for j in self._variables) for point in points]
-            best = (yield from best_of(ordered, self._costs)) if points else None
+        tiny, monitor = self._solver.tiny, self._context.monitor
+        if tiny is not None:
+            ordered = [tuple(point[j] for j in self._variables) for point in tiny.candidates]
+            best = (yield from best_of(ordered, self._costs)) if ordered else None
             return (yield from self._certain(best, ENUMERATION, Listing()))
         whole = with_integer_data(self._program)
         if whole is None:
@@ -150,7 +157,10 @@ class _IntegerRun:
 
     def _solve_open(self, task: IntegerTask) -> Algorithm[Answer]:
         """The LP says whether there is a ray. If so any point will do, and otherwise a near one."""
-        program, context = task.program, replace(self._context, method=auto)
+        program, context = (
+            task.program,
+            handed_to_auto(self._context, "to bound the open variables"),
+        )
         naive = yield from maximize(block_lp(program, task.layout), self._costs, context)
         objective = self._costs if naive.status == "optimal" else [ZERO] * len(self._costs)
         task = replace(task, objective=objective, tilted=objective)
@@ -217,7 +227,7 @@ class _IntegerRun:
         return (yield from self._certain(x, again.proof or proof, step))
 
     def _by_branching(self, task: IntegerTask, incumbent: Incumbent) -> Algorithm[ProofStep | None]:
-        context = replace(self._context, method=auto)
+        context = handed_to_auto(self._context, "for a proof by branching")
         yield from branching(task, incumbent, context)
         return (yield from incumbent.steps())
 
@@ -246,10 +256,13 @@ class _IntegerRun:
         return None if 1 in signs else answer
 
     def _root(self, step: ProofStep | None, x: Vector | None) -> ProofStep | None:
-        """The step for the program in its own order, which makes all of it one block."""
+        """The step for the program in its own order, which makes all of it one block.
+
+        A tiny program was listed in its own order, and its checker knows the points in no other.
+        """
         step = Propagation(self._implied, step) if self._implied else step
         variables, rows = self._variables, self._layout.rows()
-        if variables == sorted(variables) and rows == sorted(rows):
+        if self._solver.tiny or (variables == sorted(variables) and rows == sorted(rows)):
             return step
         if x is None:
             return DualBound(
@@ -261,7 +274,8 @@ class _IntegerRun:
 
     @cached_property
     def _farkas(self) -> Vector | None:
-        return find_point(block_lp(self._program, self._layout), self._context).farkas
+        context = handed_to_auto(self._context, "to look for Farkas multipliers")
+        return find_point(block_lp(self._program, self._layout), context).farkas
 
     def _interim(self, incumbent: Incumbent) -> tuple[Vector | None, Form | None]:
         best = self._restated(Answer("optimal", incumbent.point and tuple(incumbent.point()))).x

@@ -1,3 +1,9 @@
+"""The course runs, gives the outputs that are stored, and its prose is true of them.
+
+A Markdown cell's metadata may hold `claims`: phrases of its text, each with a Python expression
+that must be true at that place.
+"""
+
 import re
 from pathlib import Path
 
@@ -8,41 +14,63 @@ from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
-NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
-each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+COURSE = sorted(FOLDER.glob("[0-9]*.ipynb"))
 
 
-def outputs(notebook):
-    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+def each(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.stem)
 
 
-def pictures(notebook):
-    return sum("image/png" in output.get("data", {}) for output in outputs(notebook))
+def outputs(cells):
+    return [output for cell in cells for output in cell.get("outputs", [])]
+
+
+def contents(cell):
+    """What it prints, and its other outputs. A picture only has to be there, since fonts vary."""
+    printed = "".join(output.get("text", "") for output in outputs([cell]))
+    shown = [output["data"] for output in outputs([cell]) if "data" in output]
+    return printed, ["picture" if "image/png" in data else data["text/plain"] for data in shown]
 
 
 def assert_clean(notebook):
-    for output in outputs(notebook):
+    for output in outputs(notebook.cells):
         assert output.output_type != "error" and output.get("name") != "stderr", output
 
 
 def test_there_are_eight():
-    assert [path.name[:2] for path in NOTEBOOKS] == [f"{k}_" for k in range(1, 9)]
+    assert [path.name[:2] for path in COURSE] == [f"{k}_" for k in range(1, 9)]
 
 
-@each_notebook
-def test_runs(path, tmp_path, monkeypatch):
+@each([*COURSE, FOLDER / "solutions.ipynb"])
+def test_runs_as_stored_and_its_claims_hold(path, tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    notebook = nbformat.read(path, 4)
-    stored = pictures(notebook)
+    stored, notebook = nbformat.read(path, 4), nbformat.read(path, 4)
+    for k, cell in enumerate(notebook.cells):
+        if claims := cell.metadata.get("claims"):
+            assert all(phrase in cell.source for phrase in claims)
+            checks = (f"assert {test}, {phrase!r}" for phrase, test in claims.items())
+            notebook.cells[k] = nbformat.v4.new_code_cell("\n".join(checks))
     # With no folders of kernels to search, "python3" is the interpreter that runs the tests.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = NotebookClient(notebook, km=manager, resources={"metadata": {"path": FOLDER}})
     client.execute(cleanup_kc=True)
     assert_clean(notebook)
-    assert pictures(notebook) == stored > 0
+    assert list(map(contents, notebook.cells)) == list(map(contents, stored.cells))
 
 
-@each_notebook
+@each(COURSE)
+def test_each_figure_in_the_prose_is_an_input_or_has_a_claim(path):
+    cells = nbformat.read(path, 4).cells
+    figures = re.compile(r"(?<![\w^{/.])(\d+/\d+|\d\d+)\b").findall
+    inputs = {one for cell in cells if cell.cell_type == "code" for one in figures(cell.source)}
+    for cell in cells:
+        if cell.cell_type == "markdown" and not re.search(r"\*\*\d[a-z]\.?\*\*", cell.source):
+            text = re.sub(r"(Theorem|Corollary) \d+", "", cell.source)
+            claimed = figures(" ".join(cell.metadata.get("claims", {})))
+            assert set(figures(text)) <= {*inputs, *claimed}, text
+
+
+@each([*COURSE, FOLDER / "solutions.ipynb"])
 def test_is_stored_ready_to_read(path):
     notebook = nbformat.read(path, 4)
     nbformat.validate(notebook)

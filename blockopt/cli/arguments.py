@@ -64,7 +64,7 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     regions = command("regions", "find the solution for all values of a few parameters")
     _growing_options(regions, for_regions=True)
     regions.add_argument("--plot", metavar="FILE", help="draw the result as .png, .svg or .pdf")
-    regions.set_defaults(method="auto", at=None)
+    regions.set_defaults(method="auto", full_recursion=False, at=None)
 
     verify = command("verify", "check what a tree claims, trusting no solver")
     verify.add_argument("tree", metavar="TREE")
@@ -115,6 +115,11 @@ def _method_options(parser: ArgumentParser) -> None:
         choices=("auto", "megiddo", "npt"),
         default="auto",
         help="auto is the fast one; megiddo and npt follow the paper",
+    )
+    parser.add_argument(
+        "--full-recursion",
+        action="store_true",
+        help="megiddo, npt: on an LP with any number of linking rows, and within its blocks too",
     )
 
 

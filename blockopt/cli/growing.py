@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from blockopt.api import solver_for
 from blockopt.cli.models import read_columns, read_model, read_values, varied
 from blockopt.cli.output import say
 from blockopt.cli.progress import progress_bar
@@ -27,10 +28,12 @@ def starting_tree(arguments: Namespace, clock: Monitor) -> Tree:
     model = clock.enforce(lambda: read_model(arguments))
     names = model.program.names
     vary = None if arguments.vary is None else varied(arguments.vary, names)
+    solver = solver_for(model, arguments.method, arguments.relax, arguments.full_recursion)
+    if solver.fallback:
+        say(solver.fallback)
     fresh = empty_tree(
         model,
-        arguments.method,
-        arguments.relax,
+        solver,
         vary,
         None,
         read_columns(arguments, names),

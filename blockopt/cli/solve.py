@@ -77,12 +77,12 @@ def run(arguments: Namespace) -> int:
         arguments.all,
     )
     if arguments.json:
-        data = presentation.data() | {"structure": _structure_data(solver)}
+        data = presentation.data() | _method_data(solver, monitor)
         if ranges is not None:
             data["ranges"] = {name: list(map(exact, ends)) for name, ends in ranges.items()}
         print_json(data)
     else:
-        lines = [*presentation.summary(), _structure_line(solver), *presentation.details()]
+        lines = [*presentation.summary(), *_method_lines(solver, monitor), *presentation.details()]
         print_lines([*lines, *_range_lines(ranges, solution, arguments.all)])
     return status
 
@@ -90,8 +90,12 @@ def run(arguments: Namespace) -> int:
 def _prepare(arguments: Namespace) -> tuple[ModelSolver, Parameters | None, Vector]:
     """Read the model and find its structure. Last come the costs, or the parameters' values."""
     model = read_model(arguments)
-    solver = solver_for(model, arguments.method, arguments.relax)
-    if len(solver.structure.links) > PAPER_LINKS and solver.method != "auto":
+    solver = solver_for(model, arguments.method, arguments.relax, arguments.full_recursion)
+    if (
+        len(solver.structure.links) > PAPER_LINKS
+        and solver.method != "auto"
+        and not solver.fallback
+    ):
         say(f"{solver.method} is very slow beyond {PAPER_LINKS} linking rows; auto is not")
     columns = read_columns(arguments, model.program.names)
     return solver, *affine_costs(model, columns, None, read_values(arguments.at))
@@ -124,38 +128,40 @@ def _report_limit(
                 "bound": exact(stopped.bound),
                 "x": named(names, stopped.x or ()),
                 "stats": asdict(monitor.stats),
-                "structure": solver and _structure_data(solver),
             }
+            | ({"structure": None} if solver is None else _method_data(solver, monitor))
         )
         return Exit.LIMIT
     lines = [field("status", "limit")]
     for label, value in (("best found", stopped.objective), ("bound", stopped.bound)):
         lines.append(field(label, "none yet" if value is None else number_text(value)))
     if solver is not None:
-        lines.append(_structure_line(solver))
+        lines += _method_lines(solver, monitor)
     if stopped.x is not None:
         lines += vector_lines("best solution, not proved optimal", names, stopped.x, arguments.all)
     print_lines(lines)
     return Exit.LIMIT
 
 
-def _structure_data(solver: ModelSolver) -> dict[str, Any]:
+def _method_data(solver: ModelSolver, monitor: Monitor) -> dict[str, Any]:
     layout = solver.structure
-    return {
+    structure = {
         "r": len(layout.links),
         "blocks": layout.block_count,
         "depth": layout.depth,
         "detected": solver.blocks is None,
     }
+    return {"structure": structure} | ({"notes": list(monitor.notes)} if monitor.notes else {})
 
 
-def _structure_line(solver: ModelSolver) -> str:
+def _method_lines(solver: ModelSolver, monitor: Monitor) -> Iterator[str]:
     layout = solver.structure
-    return field(
+    yield field(
         "structure",
         f"r = {counted(len(layout.links), 'linking row')}, {counted(layout.block_count, 'block')}, "
         f"depth {layout.depth} ({'detected' if solver.blocks is None else 'from the .dec file'})",
     )
+    yield from (field("note", note) for note in monitor.notes)
 
 
 def _range_lines(ranges: Ranges | None, solution: Solution, everything: bool) -> Iterator[str]:

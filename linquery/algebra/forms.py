@@ -14,7 +14,7 @@ the form multiplied out. The operators define every long result, so each takes c
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from math import gcd
 from typing import Any
 
@@ -310,6 +310,11 @@ def coprime(terms: Mapping[Any, Rational]) -> Terms:
     whole = {j: int(a * denominator) for j, a in terms.items()}
     divisor = gcd(*whole.values())
     return {j: a // divisor for j, a in whole.items()}
+
+
+def without(form: Form, symbols: Container[int]) -> Form:
+    """The form less its terms in some ε's and λ's."""
+    return from_terms({j: a for j, a in form._terms.items() if j not in symbols})
 
 
 def without_epsilons(form: Form, level: int) -> Form:

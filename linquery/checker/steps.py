@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain, repeat
 from operator import mul, sub
 from typing import TypeAlias
 
@@ -19,7 +20,7 @@ from linquery.checker.rejection import require
 from linquery.checker.subproblems import Goal, Subproblem
 from linquery.errors import LimitError
 from linquery.program import Program, Vector
-from linquery.rationals import Rational
+from linquery.rationals import Rational, common_denominator, magnitude
 
 _LISTING_STEPS = 20_000_000  # both far more than the solver needs; they stop a false listing
 _LISTING_POINTS = 1_000
@@ -110,13 +111,18 @@ class StepChecker:
 
 def without_sums(steps: _Steps) -> _Steps:
     """Going from short to long, leave out each that is a kept one plus any earlier one."""
-    earlier: set[tuple[Rational, ...]] = set()
-    kept: _Steps = []
+    # A step's entries are the digits of one number, in a base in which three steps cannot carry.
+    entries: set[Rational] = {0, *chain.from_iterable(steps)}
+    base = 1 + int(3 * common_denominator(entries) * max(map(magnitude, entries)))
+    powers = [base**j for j in range(len(steps[0]) if steps else 0)]
+    earlier: set[Rational] = set()
+    kept: dict[Rational, Vector] = {}
     for step in sorted(steps, key=lambda step: sum(map(mul, step, step))):
-        if not any(tuple(map(sub, step, part)) in earlier for part in kept):
-            kept.append(step)
-        earlier.add(step)
-    return kept
+        number = sum(map(mul, step, powers))
+        if earlier.isdisjoint(map(sub, repeat(number), kept)):
+            kept[number] = step
+        earlier.add(number)
+    return list(kept.values())
 
 
 def _split(step: Split, problem: Subproblem, goal: Goal, tasks: list[Task]) -> Iterator[Form]:

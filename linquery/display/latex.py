@@ -53,6 +53,8 @@ _SYMBOLS |= {marked: rf"{{\acute{_SYMBOLS[plain]}}}" for marked, plain in zip("Î
 _LIGATURE = re.compile(r"(?<=([-' ]))(?=\1)")  # TeX would merge the two characters
 _LOOSE_ACCENT = re.compile("[\u0300-\u036f]")  # KaTeX refuses most of them
 _INDEXED = re.compile(r"([A-Za-z])([0-9]{1,9})")
+_UNSEEN = re.compile(r"\\[a-z]*|[${}_,]")
+_WIDEST = 60  # characters of a column; a longer formula may as well be broken
 _MARKUP = re.compile(r"[\\`*_\[\]<>&|~#@]|:(?=//)|(?<=www)\.")
 
 
@@ -129,7 +131,7 @@ class Typeset(Notation):
         return f"**{text}**"
 
     def grid(self, columns: Sequence[Sequence[str]]) -> str:
-        header, *rows = zip(*columns)
+        header, (_, *rows) = list(map(_widened, columns)), zip(*columns)
         lines = (header, [":--"] * len(header), *rows)
         return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
@@ -146,6 +148,14 @@ class Typeset(Notation):
 
 
 TYPESET = Typeset()
+
+
+def _widened(column: Sequence[str]) -> str:
+    """A heading as wide as the formulas under it, which MathJax would break to fit the heading."""
+    heading, *cells = column
+    formulas = (cell for cell in cells if cell.startswith("$") and " " in cell)
+    widths = (len(_UNSEEN.sub("", formula)) + formula.count(" ") // 2 for formula in formulas)
+    return heading + "&numsp;" * (min(max(widths, default=0), _WIDEST) - len(heading))
 
 
 def _scientific(digits: str) -> str:

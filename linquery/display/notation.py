@@ -39,7 +39,7 @@ class Notation:
     """
 
     at_most, at_least, less, times, member = "<=", ">=", "<", "*", "in"
-    braces, comma, minus = ("{", "}"), ", ", "-"
+    braces, comma, minus, greater = ("{", "}"), ", ", "-", ">"
 
     def number(self, value: Rational) -> str:
         """The number, rounded only if it is very long."""

@@ -36,13 +36,17 @@ def answer_display(
     )
 
 
-def work_display(stats: Stats) -> str:
+def work_display(stats: Stats, function: str = "the Lagrangian") -> str:
     """The counters of a run."""
-    if stats.evaluations and not stats.rounds:  # a warm start, which asks nothing
+    if stats.evaluations and not (stats.rounds or stats.tests):  # a warm start, which asks nothing
         return f"{counted(stats.evaluations, 'pricing')} of all variables"
     queries = counted(stats.queries, "query", "queries")
-    lagrangian = f", {counted(stats.evaluations, 'evaluation')} of the Lagrangian"
-    return f"{queries} in {counted(stats.rounds, 'round')}{lagrangian if stats.evaluations else ''}"
+    parts = (
+        (stats.queries or not stats.tests, f"{queries} in {counted(stats.rounds, 'round')}"),
+        (stats.tests, counted(stats.tests, "test")),
+        (stats.evaluations, f"{counted(stats.evaluations, 'evaluation')} of {function}"),
+    )
+    return ", ".join(text for is_shown, text in parts if is_shown)
 
 
 def leaf_display(leaf: Leaf, notation: Notation) -> str:

@@ -9,10 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from linquery.algebra.forms import Form, primitive
 from linquery.algebra.inequalities import Inequality
-from linquery.display.values import result_formula
-from linquery.errors import InputError
-from linquery.plots import style
-from linquery.plots.plane import (
+from linquery.display.plane import (
     Point,
     area,
     chord,
@@ -22,6 +19,9 @@ from linquery.plots.plane import (
     middle,
     read_window,
 )
+from linquery.display.values import result_formula
+from linquery.errors import InputError
+from linquery.plots import style
 from linquery.plots.slices import Patch, Slice
 from linquery.plots.style import LABELS, Picture, coordinates, literal
 from linquery.rationals import Rational, divide, format_rational, magnitude
@@ -39,6 +39,7 @@ _NOTCHES = 40  # of a slider: fine enough to cross most cells one by one
 _HATCHES = ("", "..", "--", "||")  # for when the colours run out
 
 
+@style.within_floats()
 def plot_cells(
     tree: Tree,
     c: Costs | None = None,

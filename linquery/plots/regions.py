@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from linquery.algebra.cones import Cone, determined_by, facets
 from linquery.algebra.forms import Form
+from linquery.display.plane import Point, Window, area, around, corners, middle, read_window
 from linquery.errors import InputError
 from linquery.plots import style
-from linquery.plots.plane import Point, Window, area, around, corners, middle, read_window
 from linquery.plots.style import Picture, coordinates, literal
 from linquery.rationals import Rational, divide
 from linquery.regions.table import Region
@@ -31,6 +31,7 @@ _UNBOUNDED: dict[str, Any] = {
 }
 
 
+@style.within_floats()
 def plot_regions(tree: Tree, window: Any = None) -> Picture:
     """Draw the optimal value for one parameter, or the regions for two, numbered in their order.
 

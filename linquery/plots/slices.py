@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.inequalities import Inequality
-from linquery.plots.plane import Line, Polygon, Window, area, clip, corners
+from linquery.display.plane import Line, Polygon, Window, area, clip, corners
 from linquery.program import Vector
 from linquery.rationals import homogeneous
 from linquery.trees.domain import Restriction

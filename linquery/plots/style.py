@@ -7,12 +7,14 @@ a colour says is also said by a letter, a number, a shape or a kind of line.
 from __future__ import annotations
 
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
 from linquery.display.notation import Notation
-from linquery.plots.plane import Point, Window
+from linquery.display.plane import Point, Window
+from linquery.errors import InputError
 from linquery.support.extras import require
 from linquery.support.text import clipped
 from linquery.widgets import Bundle
@@ -58,6 +60,15 @@ def new_picture(width: float, height: float) -> Picture:
 def still(picture: Picture) -> Bundle:
     """The picture for a `Panel`."""
     return {"text/plain": repr(picture), "image/png": b64encode(picture._repr_png_()).decode()}
+
+
+@contextmanager
+def within_floats() -> Iterator[None]:
+    """Decorates a function that draws exact numbers, which may be beyond the range of floats."""
+    try:
+        yield
+    except OverflowError:
+        raise InputError("a number is beyond 10³⁰⁸, too large to draw: scale the problem") from None
 
 
 def literal(text: str, width: int = 24) -> str:

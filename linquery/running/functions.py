@@ -9,34 +9,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextvars import copy_context
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from greenlet import getcurrent
 
 from linquery.algebra.forms import Form
-from linquery.errors import InputError, LinqueryError
+from linquery.errors import InputError, LinqueryError, NonLinearError
 from linquery.monitor import Monitor
 from linquery.running.algorithms import Algorithm, Step
 from linquery.running.results import Raised, map_forms
-from linquery.running.tracers import Runner, as_form, as_tracer
+from linquery.running.tracers import Runner, as_form, as_tracer, current_runner
+
+T = TypeVar("T")
 
 Function: TypeAlias = Callable[[list[Any]], Any]
 """Plain Python that takes a list of forms and treats them as numbers."""
 
 
-def as_algorithm(fn: Function, forms: Iterable[Form], name: str | None = None) -> Algorithm[Any]:
+def as_algorithm(fn: Function, forms: Iterable[Form], step: Step | None = None) -> Algorithm[Any]:
     """Run `fn` on a list of the forms, yielding each comparison that it makes as a batch of one.
 
     The result is `fn`'s, as `results.map_forms` copies it. Any use of a form's value raises
-    NonLinearError, whether or not `fn` catches it. The queries bear the `name`, or else `fn`'s.
+    NonLinearError, whether or not `fn` catches it. The queries bear `step`, or else `fn`'s name.
     """
-    arguments = [as_tracer(form) for form in forms]
-    runner = Runner(lambda _: map_forms(fn(arguments), as_form))
+    given, step = list(forms), step or Step(getattr(fn, "__name__", ""))
+    return calling(lambda: map_forms(fn(list(map(as_tracer, given))), as_form), step, given)
+
+
+def calling(work: Callable[[], T], step: Step, given: Sequence[Form] = ()) -> Algorithm[T]:
+    """Any work on tracers as an algorithm. `given` are those of its forms that are new to it."""
+    runner, around = Runner(lambda _: work()), current_runner()
     runner.gr_context = copy_context()  # a new greenlet would start with an empty one
-    runner.step = Step(getattr(fn, "__name__", "") if name is None else name)
+    runner.step, runner.given = step, (given, *(() if around is None else around.given))
     signs = None
     try:
         while True:
@@ -49,12 +56,29 @@ def as_algorithm(fn: Function, forms: Iterable[Form], name: str | None = None) -
             if runner.violation is not None:
                 raise runner.violation
             if runner.dead:
-                return message
+                return message  # type: ignore[no-any-return]
             signs = yield message
     finally:
         if runner:
             runner.parent = getcurrent()
             runner.throw()
+
+
+def perform(algorithm: Algorithm[T], runner: Runner) -> T:
+    """The reverse of `calling`: run an algorithm within the current call, which asks for it."""
+    signs = None
+    try:
+        while True:
+            try:
+                batch = algorithm.send(signs)  # type: ignore[arg-type]
+            except StopIteration as finished:
+                return finished.value  # type: ignore[no-any-return]
+            signs = runner.parent.switch(batch)
+    except NonLinearError as error:
+        runner.violation = runner.violation or error
+        raise
+    finally:
+        algorithm.close()
 
 
 Catch: TypeAlias = type[Exception] | tuple[type[Exception], ...]
@@ -76,8 +100,8 @@ class FunctionSolver:
             raise InputError("catch must be a class of exceptions, or a tuple of them")
 
     def __call__(self, monitor: Monitor) -> Algorithm[Any]:
-        name = getattr(self.fn, "__name__", "")
-        return as_algorithm(self.outcome, Form.costs(self.dimension), name)
+        step = Step(getattr(self.fn, "__name__", ""))
+        return as_algorithm(self.outcome, Form.costs(self.dimension), step)
 
     def outcome(self, c: list[Any]) -> Any:
         """What the function returns for forms or numbers, or `Raised` for what is to be caught."""

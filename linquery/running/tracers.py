@@ -11,7 +11,7 @@ import math
 import numbers
 import operator
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -37,6 +37,14 @@ class Runner(greenlet):  # type: ignore[misc]
 
     violation: NonLinearError | None = None
     step = Step()
+    given: tuple[Sequence[Form], ...] = ()
+    """The arguments of this call and of those around it: all the forms that it can know."""
+
+
+def current_runner() -> Runner | None:
+    """The call on forms that is running now, if there is one."""
+    runner = getcurrent()
+    return runner if isinstance(runner, Runner) else None
 
 
 def _arithmetic(name: str, at_infinity: Callable[[Tracer, float], Any]) -> Any:
@@ -215,7 +223,6 @@ def plain_number(value: Rational) -> int | Fraction:
 
 def _refuse(problem: str) -> NoReturn:
     error = NonLinearError(f"{place_of_frame(sys._getframe())}{problem}")
-    runner = getcurrent()
-    if isinstance(runner, Runner) and runner.violation is None:
+    if (runner := current_runner()) is not None and runner.violation is None:
         runner.violation = error
     raise error

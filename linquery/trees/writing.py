@@ -94,8 +94,7 @@ def file_text(
     if corners:
         listed = (_dumps(_corner(corner, symbols)) for _, corner in corners.values())
         yield from _array("corners", ("\n" + corner for corner in listed))
-    definitions = [pack(from_terms(definition.terms)) for definition in symbols]
-    yield from _array("definitions", forms_text(definitions, symbols))
+    yield from _array("definitions", definitions_text(symbols))
     yield "}\n"
 
 
@@ -116,6 +115,11 @@ def forms_text(forms: list[Packed], symbols: Numbering) -> Iterator[str]:
             yield orjson.dumps(chunk, written, orjson.OPT_STRICT_INTEGER)[1:-1].decode()
         except orjson.JSONEncodeError:  # an integer is too long, and must go in a string
             yield entries([list(map(written, form)) for form in chunk])
+
+
+def definitions_text(symbols: Numbering) -> Iterator[str]:
+    """`forms_text` of all the definitions that have been given a symbol."""
+    return forms_text([pack(from_terms(definition.terms)) for definition in symbols], symbols)
 
 
 def _dumps(value: Any) -> str:

@@ -6,8 +6,8 @@ const paragraph = (...children) => element("p", children);
 const lead = (text, ...rest) => paragraph(element("strong", text), rest);
 
 class Details {
-  constructor(tree, formulas, onUseCosts) {
-    Object.assign(this, { tree, formulas, onUseCosts });
+  constructor(tree, formulas, certificates, onUseCosts) {
+    Object.assign(this, { tree, formulas, certificates, onUseCosts });
   }
 
   domain() {
@@ -45,6 +45,7 @@ class Details {
       const command = [element("code", "linquery replay --grow"), " or "];
       return [
         lead("c leaves the recorded part", after),
+        this.certificates.verdict(last, c),
         paragraph("To add its path, use ", tree.program && command,
           element("code", "tree.replay(c, grow=True)"), "."),
       ];
@@ -66,6 +67,7 @@ class Details {
 
   /** The panel for a row of the outline. `c` is null unless the fields hold a vector. */
   row(row, c) {
+    if (row > this.tree.top) return this.query(nodeOf(row - this.tree.top - 1), c);
     if (row >= 0) return this.query(nodeOf(row), c);
     if (this.tree.leadsOn(~row)) return this.leaf(~row);
     return [element("h2", "End of a branch"), this.onward(~row), this.cell(~row)];

@@ -85,12 +85,12 @@ class Formulas {
   }
 
   /** The first terms of a sum. `continued` says that other terms come before these. */
-  sum(terms, limit, continued = false) {
+  sum(terms, limit, continued = false, symbol = (j) => this.cost(j)) {
     if (!terms.length) return "0";
     const shown = constantLast(terms).slice(0, limit).map(([j, a], k) => {
       const signs = k || continued ? [" + ", " − "] : ["", "−"];
       const size = shortNumber({ n: abs(a.n), d: a.d });
-      const term = j === CONSTANT ? size : [size !== "1" && `${size}\u202f`, this.cost(j)];
+      const term = j === CONSTANT ? size : [size !== "1" && `${size}\u202f`, symbol(j)];
       return [signs[Number(a.n < 0n)], term];
     });
     const rest = terms.length - limit;
@@ -150,7 +150,7 @@ function asker(tree, node) {
   const block = tree.block[node];
   return [
     !(name === "block" && block !== null) && name,
-    block !== null && `block ${block}`,
+    block !== null && `block ${tree.blockNames[block] ?? block}`.replace("block slack", "slack"),
     level && `level ${level}`,
     test && `test ${test}`,
   ].filter(Boolean).join(", ");

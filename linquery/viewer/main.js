@@ -1,13 +1,18 @@
-// Connects the fields, the outline and the details.
+// Connects the fields, the pictures, the outline and the details.
 
 const LARGE = 20000; // nodes and costs; with more, the page waits for a pause in the typing
 const PAUSE = 200; // milliseconds
 
 function start() {
-  const tree = new Tree(JSON.parse(byId("data").textContent));
+  const { file, extras } = JSON.parse(byId("data").textContent);
+  const tree = new Tree(file, extras.blocks);
+  const isLarge = tree.size + tree.dimension > LARGE;
   const formulas = new Formulas(tree);
-  const details = new Details(tree, formulas, useCosts);
-  const outline = new Outline(tree, formulas, showRow);
+  const solutions = new Solutions(tree, formulas);
+  const details = new Details(tree, formulas, new Certificates(tree, formulas, extras), useCosts);
+  const outline = new Outline(tree, formulas, solutions, showRow);
+  const map = new CostMap(tree, formulas, solutions, isLarge, draggedCosts);
+  const drawing = new Drawing(tree, formulas, solutions, (row) => outline.reveal(row));
   const fields = new CostFields(tree, formulas, typedCost);
   let route = [];
   let timer;
@@ -31,12 +36,19 @@ function start() {
     else fill(outcome, violated ? details.outside(violated) : details.outcome(route, fields.c));
     outcome.classList.toggle("reached", route.length > 0 && tree.kind(route.at(-1)) === "leaf");
     byId("follow").disabled = !route.length;
+    if (!error) map.show(fields.c, route.at(-1));
+    drawing.show(route);
     showEnd();
+  }
+
+  function draggedCosts(c) {
+    fields.set(c);
+    typedCost();
   }
 
   function typedCost() {
     clearTimeout(timer);
-    if (tree.size + tree.dimension > LARGE) timer = setTimeout(followCosts, PAUSE);
+    if (isLarge) timer = setTimeout(followCosts, PAUSE);
     else followCosts();
   }
 
@@ -50,8 +62,9 @@ function start() {
   byId("follow").onclick = showEnd;
   byId("expand").onclick = () => outline.unfoldAll(true);
   byId("collapse").onclick = () => outline.unfoldAll(false);
-  byId("expand").hidden = byId("collapse").hidden = tree.ends.length < 2;
+  byId("expand").hidden = byId("collapse").hidden = tree.ends.length < 2 && tree.size <= LONG_PATH;
   fill(byId("domain"), details.domain());
+  fill(byId("more"), solutions.legend(useCosts), tree.program && modelSection(tree, formulas));
   useCosts(tree.firstCosts());
   byId("tree").scrollTop = 0;
 }

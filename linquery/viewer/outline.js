@@ -1,7 +1,8 @@
 // The collapsible list of branches. Only the rows in sight have elements.
 //
-// A row is a branch, or ~branch for the end at which a branch arrives. Only forks indent, and only
-// their branches fold. An answer that leads nowhere is a tag on the row of the other answer.
+// A row is a branch, or ~branch for the end at which a branch arrives, or the heading of a phase.
+// Only forks and phases indent and fold. An answer that leads nowhere is a tag on the row of the
+// other answer.
 
 const ROW_HEIGHT = 28;
 const INDENT = 16;
@@ -14,10 +15,11 @@ const branchOf = (row) => (row < 0 ? ~row : row);
 const margin = (text) => element("span.note.who", element("span", text));
 
 class Outline {
-  constructor(tree, formulas, onSelect) {
-    Object.assign(this, { tree, formulas, onSelect, view: byId("tree"), canvas: byId("rows") });
-    this.onPath = new Uint8Array(tree.top + 1);
-    this.folding = new Uint8Array(tree.top + 1).fill(tree.size <= SMALL_TREE ? UNFOLDED : FOLDED);
+  constructor(tree, formulas, solutions, onSelect) {
+    Object.assign(this, { tree, formulas, solutions, onSelect, phases: new Phases(tree) });
+    Object.assign(this, { view: byId("tree"), canvas: byId("rows") });
+    this.onPath = new Uint8Array(2 * tree.top + 2);
+    this.folding = this.onPath.slice().fill(tree.size <= SMALL_TREE ? UNFOLDED : FOLDED);
     this.selected = null;
     this.drawn = new Map();
     this.view.onscroll = () => this.draw();
@@ -32,8 +34,21 @@ class Outline {
     for (const branch of branches) {
       this.onPath[branch] = 1;
       this.folding[branch] ||= UNFOLDED_FOR_PATH;
+      const phase = this.phases.around(nodeOf(branch));
+      if (phase) this.onPath[phase.row] = 1;
+      if (phase && !this.tree.leadsOn(branch)) this.folding[phase.row] ||= UNFOLDED_FOR_PATH;
     }
     this.layOut();
+  }
+
+  /** Unfolds the forks above a row, and selects it. */
+  reveal(row) {
+    const { tree } = this;
+    for (let at = branchOf(row); at !== tree.top; at = tree.above[nodeOf(at)]) {
+      this.folding[at] ||= UNFOLDED_FOR_PATH;
+    }
+    this.layOut();
+    this.select(row);
   }
 
   /** The row that shows where a branch ends. */
@@ -49,7 +64,7 @@ class Outline {
   }
 
   folds(row) {
-    return row >= 0 && row !== this.tree.top && this.tree.isFork(nodeOf(row));
+    return row > this.tree.top || (row >= 0 && row < this.tree.top && this.tree.isFork(nodeOf(row)));
   }
 
   isUnfolded(branch) {
@@ -64,21 +79,31 @@ class Outline {
 
   /** Lists the rows that are not folded away, each with the number of forks above it. */
   layOut() {
-    const { tree } = this;
+    const { tree, phases } = this;
     this.rows = [];
     this.depths = [];
     const pending = [[tree.top, 0]];
+    const goOn = (branch, depth) => {
+      const node = tree.target(branch);
+      if (node < 0) return pending.push([~branch, depth]);
+      if (tree.isFork(node)) return pending.push([2 * node + 1, depth], [2 * node, depth]);
+      const [way, phase] = [tree.onlyWay(node), phases.around(node)];
+      return pending.push([phase?.first === way ? phase.row : way, depth]);
+    };
     while (pending.length) {
       const [row, depth] = pending.pop();
       if (row !== tree.top) {
         this.rows.push(row);
         this.depths.push(depth);
       }
-      if (row < 0 || !this.isUnfolded(row)) continue;
-      const [node, below] = [tree.target(row), depth + Number(this.folds(row))];
-      if (node < 0) pending.push([~row, below]);
-      else if (tree.isFork(node)) pending.push([2 * node + 1, below], [2 * node, below]);
-      else pending.push([2 * node + Number(!tree.leadsOn(2 * node)), below]);
+      if (row > tree.top) {
+        const { first, last } = phases.headed(row);
+        if (this.isUnfolded(row)) pending.push([first, depth + 1]);
+        else goOn(last, depth);
+      } else if (row >= 0 && this.isUnfolded(row)) {
+        const endsPhase = phases.around(nodeOf(row))?.last === row;
+        goOn(row, depth + Number(this.folds(row)) - Number(endsPhase));
+      }
     }
     this.canvas.style.height = `${Math.min(this.rows.length * ROW_HEIGHT, TALLEST)}px`;
     this.drawn.clear();
@@ -127,7 +152,7 @@ class Outline {
       element("span.mark", onPath && "●"),
       element("span.guides"),
       withAttributes(fold, { "aria-hidden": true }),
-      row < 0 ? this.endContent(~row) : this.branchContent(row),
+      this.content(row),
     );
     made.style.height = `${ROW_HEIGHT}px`;
     made.onclick = (event) => {
@@ -136,6 +161,13 @@ class Outline {
     };
     if (this.folds(row)) made.setAttribute("aria-expanded", this.isUnfolded(row));
     return withAttributes(made, { id: `row${row}`, role: "treeitem", "aria-level": depth + 1 });
+  }
+
+  content(row) {
+    if (row <= this.tree.top) return row < 0 ? this.endContent(~row) : this.branchContent(row);
+    const { name, count } = this.phases.headed(row);
+    const size = element("span.note", counted(count, "query", "queries"));
+    return [element("span.text.phase", userName(name)), size];
   }
 
   branchContent(branch) {
@@ -157,6 +189,7 @@ class Outline {
     if (!tree.leadsOn(branch)) return this.deadEnd(branch, "");
     const leaf = tree.end(branch);
     return [
+      this.solutions.badge(leaf),
       element("span.text.leaf", this.formulas.shortResult(leaf.result, tree.program !== null)),
       margin(`leaf ${tree.leafNumbers.get(leaf)}`),
     ];

@@ -9,6 +9,7 @@ const WHOLE = 12; // digits before the point, in a decimal without an exponent
 const abs = (n) => (n < 0n ? -n : n);
 const negated = (a) => ({ n: -a.n, d: a.d });
 const times = (a, b) => ({ n: a.n * b.n, d: a.d * b.d });
+const minus = (a, b) => plus(a, negated(b));
 const equal = (a, b) => a.n * b.d === b.n * a.d;
 
 function gcd(a, b) {
@@ -59,6 +60,11 @@ function typed(input) {
   const n = BigInt(sign + whole + places);
   const power = 10n ** BigInt(Math.abs(shift));
   return shift < 0 ? reduced({ n, d: power }) : { n: n * power, d: 1n };
+}
+
+/** The nearest double, which serves only for drawing. */
+function toFloat(value) {
+  return value.n ? Number(decimalText(value).text) : 0;
 }
 
 function exactText(value) {

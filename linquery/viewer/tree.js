@@ -25,8 +25,8 @@ function changed(vector, pairs) {
 }
 
 class Tree {
-  constructor(file) {
-    Object.assign(this, file);
+  constructor(file, blockNames) {
+    Object.assign(this, file, { blockNames });
     this.definitions = new Definitions(this.dimension, this.definitions);
     this.size = this.query.length;
     this.top = 2 * this.size;
@@ -69,6 +69,11 @@ class Tree {
   /** Whether both answers get rows of their own: unless just one of them leads on. */
   isFork(node) {
     return this.leadsOn(2 * node) === this.leadsOn(2 * node + 1);
+  }
+
+  /** The one answer that leads on from a node that is no fork. */
+  onlyWay(node) {
+    return 2 * node + Number(!this.leadsOn(2 * node));
   }
 
   leavesBelow(branch) {

@@ -16,6 +16,15 @@ function element(description, ...children) {
   return made;
 }
 
+/** Like `element`, within a picture. */
+function shape(description, attributes, ...children) {
+  const [tag, ...classes] = description.split(".");
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  made.classList.add(...classes);
+  fill(made, children);
+  return withAttributes(made, attributes);
+}
+
 function fill(parent, ...children) {
   parent.replaceChildren(...children.flat(Infinity).filter(Boolean));
 }

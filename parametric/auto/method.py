@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from linquery.algebra.forms import Form
@@ -61,6 +62,13 @@ def auto(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[
     if answer.x is None:
         raise Infeasible
     return Optimum(answer.x, lambda: answer.duals or ())
+
+
+def handed_to_auto(context: Context, task: str) -> Context:
+    """The context for a task that the paper's methods leave to `auto`, with a note that says so."""
+    if context.method is not auto:
+        context.monitor.note(f"The default method was used {task}.")
+    return replace(context, method=auto)
 
 
 def by_simplex(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Answer]:

@@ -10,14 +10,15 @@ from typing import Any
 
 from linquery.algebra.forms import Form, constant_form
 from linquery.driver import compute
-from linquery.errors import InputError, LimitError
+from linquery.errors import LimitError
 from linquery.monitor import Monitor
 from linquery.program import Hull, Vector
-from linquery.rationals import Rational, magnitude, rational
+from linquery.rationals import Rational, magnitude
 from linquery.running.algorithms import Algorithm
 from linquery.running.referee import Referee
 from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.vertices import Vertices
+from parametric.prepare.inputs import returned_list, returned_vector
 
 _DIRECTIONS = 16  # that each run asks about again; a block is in few linking rows
 _PATIENCE = 1  # seconds for a trial. Cutting it short loses only a check, and changes no answer
@@ -118,20 +119,10 @@ class Custom(Block):
         return self._vector(point)
 
     def _vector(self, point: list[Any] | None) -> Vector | None:
-        if point is None:
-            return None
-        if len(point) != self.size:
-            raise InputError(f"{self} returned {len(point)} coordinates")
-        try:
-            return tuple(map(rational, point))
-        except InputError as error:
-            raise InputError(f"{self} must return numbers: {error}") from None
+        return returned_vector(point, self.size, self)
 
     def _point(self, objective: list[Any]) -> list[Any] | None:
-        point = self.maximizer(objective)
-        if point is not None and (isinstance(point, (dict, set)) or not hasattr(point, "__iter__")):
-            raise InputError(f"{self} must return a list of {self.size} numbers, or None")
-        return None if point is None else list(point)
+        return returned_list(self.maximizer(objective), self.size, self)
 
     def __repr__(self) -> str:
         return f"Custom({getattr(self.maximizer, '__name__', 'function')}, {self.size})"

@@ -13,8 +13,9 @@ from dataclasses import dataclass
 from itertools import chain
 from operator import sub
 
-from linquery.algebra.forms import Form
+from linquery.algebra.forms import Form, written_terms
 from linquery.program import Vector
+from linquery.rationals import Rational
 from linquery.running.algorithms import Algorithm, Step, lockstep
 from parametric.blocks.base import Context, Optimum
 from parametric.blocks.interval import Interval
@@ -31,6 +32,11 @@ class Evaluation:
     """s − A·x."""
     optima: Sequence[Optimum]
     """What each block's algorithm returned at λ."""
+
+    def slope(self, symbol: int) -> Rational:
+        """The coefficient of one of the search's own symbols in the value."""
+        pairs = zip(self.lam, self.gradient)
+        return sum(written_terms(form).get(symbol, 0) * g for form, g in pairs)
 
 
 class Lagrangian:

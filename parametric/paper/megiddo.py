@@ -42,15 +42,19 @@ def megiddo(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorit
     >>> drive(run, ExactOracle([5, 6, 4]))[0].x
     (1, mpq(2,3), 0)
     """
-    return parametric_search(lp, objective, context, _all_together)
+    return parametric_search(lp, objective, context, all_together)
 
 
-def _all_together(hyperplanes: Sequence[Form], subspace: Subspace) -> Algorithm[Sequence[int]]:
+def all_together(hyperplanes: Sequence[Form], subspace: Subspace) -> Algorithm[Sequence[int]]:
+    """Locate the hyperplanes that earlier tests leave open by multidimensional search."""
+
     def announce(pairs: Sequence[Pair]) -> None:
-        context = subspace.context
-        context.monitor.emit(Paired(context.depth, subspace.level, tuple(pairs)))
+        subspace.emit(Paired, tuple(pairs))
 
     if len(hyperplanes) <= FEW:
-        return one_by_one(hyperplanes, subspace)
+        return (yield from one_by_one(hyperplanes, subspace))
+    known = yield from subspace.recall(hyperplanes)
+    left = [hyperplane for hyperplane, side in zip(hyperplanes, known) if not side]
     search = MultidimensionalSearch(subspace.side, subspace.step("sort"), announce)
-    return search.locate(hyperplanes, subspace.unknowns)
+    found = iter((yield from search.locate(left, subspace.unknowns)))
+    return [side or next(found) for side in known]

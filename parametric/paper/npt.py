@@ -10,22 +10,24 @@ hyperplane that holds an optimum ends the search of S.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import partial
-from itertools import count
+from itertools import compress, count
 from typing import TypeAlias
 
 from linquery.algebra.forms import (
     Form,
     add_multiple,
     first_unused_index,
-    from_terms,
     scale,
+    without,
     written_terms,
 )
 from linquery.algebra.symbols import epsilon_symbol, unknown_symbol
-from linquery.rationals import Rational, divide, sign
-from linquery.running.algorithms import Algorithm, Batch, Step, sign_of
+from linquery.program import Vector
+from linquery.rationals import divide, sign
+from linquery.running.algorithms import Algorithm, Batch, Step
 from parametric.blocks.base import Context, Infeasible, Optimum
 from parametric.events import (
     QueriesPosed,
@@ -79,27 +81,29 @@ def one_by_one(hyperplanes: Sequence[Form], subspace: Subspace) -> Algorithm[Seq
 def parametric_search(
     lp: BlockLP, objective: Sequence[Form], context: Context, locate: Locator
 ) -> Algorithm[Optimum]:
-    """Algorithm 𝒜_r, with any way of locating hyperplanes."""
+    """Algorithm 𝒜_r on the Lagrangian, with any way of locating hyperplanes."""
     context.monitor.emit(SearchStarted(context.depth, lp, tuple(objective)))
-    search = _SharedState(lp, objective, context, locate)
-    indices = range(search.first, search.first + len(lp.links))
-    lam = [Form.unknown(k) for k in indices]
-    best = yield from Subspace(search, lam, [unknown_symbol(k) for k in indices], 0).minimize()
+    lagrangian = Lagrangian(lp, objective, context)
+    search = ParametricSearch(lagrangian.evaluate, locate, context, first_unused_index(objective))
+    best = yield from Subspace.whole(search, len(lp.links)).minimize()
     context.monitor.emit(SearchFinished(context.depth, tuple(best.lam), best.x))
-    return Optimum(best.x, partial(search.lagrangian.duals, best))
+    return Optimum(best.x, partial(lagrangian.duals, best))
 
 
-class _SharedState:
+@dataclass(frozen=True)
+class ParametricSearch:
     """What all levels of one search share."""
 
-    def __init__(self, lp: BlockLP, objective: Sequence[Form], context: Context, locate: Locator):
-        self.lagrangian = Lagrangian(lp, objective, context)
-        self.context, self.locate = context, locate
-        self.first = first_unused_index(objective)  # outer programs own the ε's and λ's before it
-        self.tests = count(1)
+    evaluate: Callable[[Sequence[Form], Step], Algorithm[Evaluation]]
+    """Algorithm ℰ. Nothing else is known of L, so any convex piecewise-linear function will do."""
+    locate: Locator
+    context: Context
+    first: int
+    """The index of its first ε and λ. Searches around this one own those before it."""
+    tests: Iterator[int] = field(default_factory=lambda: count(1))
 
 
-class _OptimumFound(Exception):
+class OptimumFound(Exception):
     """Case (i). It unwinds whatever was asking, since no further answer is needed."""
 
     def __init__(self, optimum: Evaluation) -> None:
@@ -110,12 +114,17 @@ class Subspace:
     """The points `lam` for all values of the `unknowns`, and what is known about their optima."""
 
     def __init__(
-        self, search: _SharedState, lam: Sequence[Form], unknowns: Sequence[int], test: int
+        self, search: ParametricSearch, lam: Sequence[Form], unknowns: Sequence[int], test: int
     ):
-        self._search, self.lam, self.unknowns, self._test = search, lam, unknowns, test
-        self.context = search.context
+        self.search, self.lam, self.unknowns, self._test = search, lam, unknowns, test
         self.level = len(lam) - len(unknowns)
-        self._tested: dict[tuple[tuple[Rational, ...], int], Form] = {}
+        self._tested: dict[tuple[Vector, int], Form] = {}
+
+    @classmethod
+    def whole(cls, search: ParametricSearch, r: int) -> Subspace:
+        """All of R^r."""
+        indices = range(search.first, search.first + r)
+        return cls(search, list(map(Form.unknown, indices)), list(map(unknown_symbol, indices)), 0)
 
     def step(self, name: str) -> Step:
         """The origin of a query that is asked at this level."""
@@ -123,91 +132,103 @@ class Subspace:
 
     def minimize(self) -> Algorithm[Evaluation]:
         """Algorithm 𝒜_k: an optimum of L here, with a gradient orthogonal to the subspace."""
-        evaluation = self._search.lagrangian.evaluate(self.lam, self.step("block"))
+        evaluation = self.search.evaluate(self.lam, self.step("block"))
         if not self.unknowns:
             return (yield from evaluation)
-        self._emit(SubspaceEntered, tuple(self.lam))
+        self.emit(SubspaceEntered, tuple(self.lam))
         try:
             result = yield from self._simulate(evaluation)
-        except _OptimumFound as found:
+        except OptimumFound as found:
             return found.optimum
         finally:
             evaluation.close()
-        # No hyperplane held an optimum, and L is linear on the region that they leave. If it
-        # slopes there it has no minimum, and weak duality says that the program is infeasible.
-        if any(_slope(result, unknown) for unknown in self.unknowns):
+        return (yield from self.conclude(result))
+
+    def conclude(self, result: Evaluation) -> Algorithm[Evaluation]:
+        """No hyperplane held an optimum, and L is linear on the region that they leave.
+
+        If it slopes there it has no minimum, and weak duality says that the program is infeasible.
+        """
+        if any(map(result.slope, self.unknowns)):
             raise Infeasible
-        anywhere = [_without(form, self.unknowns) for form in self.lam]
-        return (yield from Subspace(self._search, anywhere, (), self._test).minimize())
+        anywhere = [without(form, self.unknowns) for form in self.lam]
+        return (yield from Subspace(self.search, anywhere, (), self._test).minimize())
 
     def side(self, hyperplane: Form) -> Algorithm[int]:
         """The sign of a form that involves the unknowns, at every optimum of the subspace."""
-        terms = written_terms(hyperplane)
-        unknown = next(u for u in self.unknowns if u in terms)
-        monic = scale(hyperplane, divide(1, terms[unknown]))
-        normal = tuple(written_terms(monic).get(u, 0) for u in self.unknowns)
-        for side in (1, -1):  # a parallel hyperplane beyond one that was tested needs no test
-            nearest = self._tested.get((normal, side))
-            if nearest and (yield from sign_of(monic - nearest, self.step("recall"))) != -side:
-                self._emit(Verdict, None, monic, side)
-                break
-        else:
-            side = yield from self._test_hyperplane(monic, unknown)
-            self._tested[normal, side] = monic
-        return side * sign(terms[unknown])
+        if known := (yield from self.recall([hyperplane]))[0]:
+            return known
+        monic, normal, orientation = self._normalised(hyperplane)
+        test = next(self.search.tests)
+        self.search.context.monitor.tests += 1
+        self.emit(TestStarted, test, monic, tuple(self.lam))
+        side = yield from self.decide(monic, test)
+        self._tested[normal, side] = monic
+        return side * orientation
+
+    def recall(self, hyperplanes: Sequence[Form]) -> Algorithm[list[int]]:
+        """The signs of those that lie beyond a parallel one that was tested, and 0 for the rest."""
+        planes, signs = list(map(self._normalised, hyperplanes)), [0] * len(hyperplanes)
+        for side in (1, -1):
+            gaps = {
+                k: add_multiple(monic, -1, self._tested[normal, side])
+                for k, (monic, normal, _) in enumerate(planes)
+                if not signs[k] and (normal, side) in self._tested
+            }
+            replies = (yield Batch(list(gaps.values()), self.step("recall"))) if gaps else ()
+            for k, reply in zip(gaps, replies):
+                if reply != -side:
+                    self.emit(Verdict, None, planes[k][0], side)
+                    signs[k] = side * planes[k][2]
+        return signs
+
+    def decide(self, hyperplane: Form, test: int) -> Algorithm[int]:
+        """The test: minimise where the form is −ε, 0 and +ε, and compare."""
+        # Each level has its own ε, infinitely smaller than those of the levels around it.
+        index = self.search.first + self.level
+        epsilon = Form.epsilon(index)
+        unknown = next(u for u in self.unknowns if u in written_terms(hyperplane))
+        others = [u for u in self.unknowns if u != unknown]
+        solves, rises = {}, {}
+        for shift in (-1, 0, 1):
+            zero = add_multiple(hyperplane, -shift, epsilon)
+            lam = [add_multiple(f, -written_terms(f).get(unknown, 0), zero) for f in self.lam]
+            best = solves[shift] = yield from Subspace(self.search, lam, others, test).minimize()
+            # The three minima differ only in their ε terms, so comparing them asks nothing.
+            rises[shift] = best.slope(epsilon_symbol(index))
+            rise = scale(epsilon, rises[shift])
+            self.emit(RestrictedSolved, test, shift, tuple(best.lam), best.x, rise)
+        side = 1 if rises[1] < 0 else -1 if rises[-1] < 0 else 0
+        self.emit(Verdict, test, hyperplane, side)
+        if side == 0:
+            raise OptimumFound(balance(solves[0], solves[-1], rises[-1], solves[1], rises[1]))
+        return side
+
+    def emit(self, event: Callable[..., object], *details: object) -> None:
+        """Tell the listener of an event at this level."""
+        context = self.search.context
+        if context.monitor.listener is not None:
+            context.monitor.emit(event(context.depth, self.level, *details))
 
     def _simulate(self, evaluation: Algorithm[Evaluation]) -> Algorithm[Evaluation]:
         """Run ℰ, locating its queries about the unknowns and passing the others on."""
         signs: list[int] | None = None
         while True:
             try:
-                forms, step, blocks, _ = evaluation.send(signs)  # type: ignore[arg-type]
+                forms, step, blocks, exact = evaluation.send(signs)  # type: ignore[arg-type]
             except StopIteration as finished:
                 return finished.value  # type: ignore[no-any-return]
-            assert blocks is not None
-            self._emit(QueriesPosed, tuple(forms), tuple(blocks))
+            self.emit(QueriesPosed, tuple(forms), tuple(blocks or [0] * len(forms)))
             plain = [written_terms(form).keys().isdisjoint(self.unknowns) for form in forms]
-            passed = [i for i, is_plain in enumerate(plain) if is_plain]
-            answers = iter(
-                (yield Batch([forms[i] for i in passed], step, [blocks[i] for i in passed]))
-            )
+            passed = list(compress(forms, plain)), step, blocks and list(compress(blocks, plain))
+            answers = iter((yield Batch(*passed, exact)))
             hyperplanes = [form for form, is_plain in zip(forms, plain) if not is_plain]
-            sides = iter((yield from self._search.locate(hyperplanes, self)))
+            sides = iter((yield from self.search.locate(hyperplanes, self)))
             signs = [next(answers if is_plain else sides) for is_plain in plain]
 
-    def _test_hyperplane(self, hyperplane: Form, unknown: int) -> Algorithm[int]:
-        """Minimise where the form is −ε, 0 and +ε, and compare. `unknown` has coefficient 1."""
-        test = next(self._search.tests)
-        self._emit(TestStarted, test, hyperplane, tuple(self.lam))
-        # Each level has its own ε, infinitely smaller than those of the levels around it.
-        index = self._search.first + self.level
-        epsilon = Form.epsilon(index)
-        others = [u for u in self.unknowns if u != unknown]
-        solves, rises = {}, {}
-        for shift in (-1, 0, 1):
-            zero = add_multiple(hyperplane, -shift, epsilon)
-            lam = [add_multiple(f, -written_terms(f).get(unknown, 0), zero) for f in self.lam]
-            best = solves[shift] = yield from Subspace(self._search, lam, others, test).minimize()
-            # The three minima differ only in their ε terms, so comparing them asks nothing.
-            rises[shift] = _slope(best, epsilon_symbol(index))
-            rise = scale(epsilon, rises[shift])
-            self._emit(RestrictedSolved, test, shift, tuple(best.lam), best.x, rise)
-        side = 1 if rises[1] < 0 else -1 if rises[-1] < 0 else 0
-        self._emit(Verdict, test, hyperplane, side)
-        if side == 0:
-            raise _OptimumFound(balance(solves[0], solves[-1], rises[-1], solves[1], rises[1]))
-        return side
-
-    def _emit(self, event: Callable[..., object], *details: object) -> None:
-        if self.context.monitor.listener is not None:
-            self.context.monitor.emit(event(self.context.depth, self.level, *details))
-
-
-def _slope(evaluation: Evaluation, symbol: int) -> Rational:
-    """The coefficient of one of the search's own symbols in the value c·x + λ·gradient."""
-    pairs = zip(evaluation.lam, evaluation.gradient)
-    return sum(written_terms(form).get(symbol, 0) * g for form, g in pairs)
-
-
-def _without(form: Form, symbols: Sequence[int]) -> Form:
-    return from_terms({j: a for j, a in written_terms(form).items() if j not in symbols})
+    def _normalised(self, hyperplane: Form) -> tuple[Form, Vector, int]:
+        """The form with 1 for its first unknown, its normal then, and the sign of the factor."""
+        terms = written_terms(hyperplane)
+        leading = next(terms[u] for u in self.unknowns if u in terms)
+        monic = scale(hyperplane, divide(1, leading))
+        return monic, tuple([written_terms(monic).get(u, 0) for u in self.unknowns]), sign(leading)

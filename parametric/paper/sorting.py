@@ -20,7 +20,7 @@ def network_sort(
 ) -> Algorithm[list[T]]:
     """The items in increasing order, where `difference(a, b)` has the sign of a − b."""
     order = list(items)
-    for places, distance in _layers(len(order)):
+    for places, distance in layers(len(order)):
         signs = yield Batch([difference(order[i], order[i + distance]) for i in places], step)
         for i, sign in zip(places, signs):
             if sign > 0:
@@ -28,7 +28,7 @@ def network_sort(
     return order
 
 
-def _layers(m: int) -> Iterator[tuple[list[int], int]]:
+def layers(m: int) -> Iterator[tuple[list[int], int]]:
     """For each round, the places i that are compared with i + distance, and that distance."""
     powers = [1 << k for k in reversed(range(max(m - 1, 0).bit_length()))]
     for bit in powers:

@@ -8,9 +8,9 @@ from typing import Any
 from linquery.plots import style
 from linquery.plots.style import Picture, literal
 from parametric.plots.search import at_end
-from parametric.solution import Solution
 from parametric.stepping import Frame
 from parametric.stepping.frames import unknown_part
+from parametric.stepping.recording import Searched
 
 _ABOUT_LAMBDA, _ABOUT_C = "a block asks about λ", "a block asks the oracle about c"
 _COMPARING, _TESTING = "the search asks the oracle to compare hyperplanes", "a test begins"
@@ -19,15 +19,16 @@ _LOOKS = {
     _ABOUT_C: ("s", style.BLUE),
     _COMPARING: ("o", style.GREEN),
 }
+_OWN_STEPS = ("sort", "recall", "test", "check", "convexity")
 _SEARCH = -1
 _MOST_NAMES = 24  # along the axis; more would overlap
 
 
-def plot_rounds(solution: Solution) -> Picture:
+def plot_rounds(solution: Searched) -> Picture:
     """Draw who asks in which round of a run. A column is one parallel round.
 
     Parameters:
-        solution: by "npt" or "megiddo".
+        solution: by "npt" or "megiddo", or a minimum or a ratio.
     Returns: a `Picture`, which is a matplotlib figure.
     Raises: InputError if the run made no parametric search.
     Cost: the run is made again.
@@ -48,7 +49,7 @@ def plot_rounds(solution: Solution) -> Picture:
                 marks[kind].append((count, row))
         if frame.kind == "test" and not frame.level:
             tests.append(count + 0.5)
-    rows = len(setting.lp.blocks) + len(setting.unknowns)
+    rows = setting.askers
     picture = style.new_picture(10, 1.9 + 0.25 * min(rows, 14))
     axes = picture.subplots()
     style.label_axes(axes, "Who asks in which round", "round", "block")
@@ -61,7 +62,7 @@ def plot_rounds(solution: Solution) -> Picture:
     for at in tests:
         axes.axvline(at, color=style.GREY, lw=0.8, ls="--", label=_TESTING)
     named = range(rows) if rows <= _MOST_NAMES else range(rows // 10, rows, rows // 10)
-    names = (literal(setting.block_name(block)) for block in named)
+    names = (literal(setting.block_name(block) or "the function") for block in named)
     axes.set_yticks([_SEARCH, *named], ["the search", *names])
     axes.set_ylim(rows - 0.4 + rows / 50, _SEARCH - 0.6 - rows / 50)
     style.whole_ticks(axes, "x")
@@ -72,7 +73,7 @@ def plot_rounds(solution: Solution) -> Picture:
 def _columns(frame: Frame) -> Iterator[Iterable[tuple[str, int]]]:
     """The rounds that lead up to a frame, each as its kinds of question with their rows."""
     for asked in frame.rounds:
-        blocks = asked.blocks
+        blocks = asked.blocks or [0] * (asked.step.name not in _OWN_STEPS)
         yield [(_ABOUT_C, block) for block in blocks] if blocks else [(_COMPARING, _SEARCH)]
     if posed := [(_ABOUT_LAMBDA, block) for form, block in frame.posed if unknown_part(form)]:
         yield posed

@@ -4,32 +4,34 @@ from __future__ import annotations
 
 from typing import Any
 
+from linquery.display.plane import Window, read_window
 from linquery.errors import InputError
 from linquery.plots import style
-from linquery.plots.plane import Window, around, chord, corners, read_window
 from linquery.plots.style import Picture
-from linquery.rationals import divide
 from linquery.widgets import Bundle, Panel, button, widgets, words
-from parametric.plots.line import OPTIMUM, LineSearch
-from parametric.plots.region import draw_region, visited, window_around
+from parametric.plots.line import OPTIMUM, draw_search, mark_optimum
+from parametric.plots.region import draw_region
 from parametric.solution import Solution
-from parametric.stepping import Frame, Level, Stepper
+from parametric.stepping import Frame, Stepper
+from parametric.stepping.geometry import SearchLine, inner_search, search_window
+from parametric.stepping.recording import Searched
 
-_FEW_QUERIES = 10  # with more, the window leaves out far kinks that would squeeze the rest
+_FUNCTIONS = {"L": "The Lagrangian", "f": "The function", "h": "The least weight"}
 _REMARKS = {
     "infeasible": "The program is infeasible, so L has no minimum",
     "unbounded": "The program is unbounded: this search has put bounds on its open sides",
 }
 
 
-def plot_search(run: Solution | Stepper, *, window: Any = None) -> Picture:
+@style.within_floats()
+def plot_search(run: Searched | Stepper, *, window: Any = None) -> Picture:
     """Draw the search at a stepper's current step, or at its end for a solution.
 
     With one linking row it shows L and the shrinking interval. With two it shows the plane of
     multipliers, and beside it the search along the latest tested line.
 
     Parameters:
-        run: a `Stepper`, or a solution by "npt" or "megiddo".
+        run: a `Stepper`, a solution by "npt" or "megiddo", a minimum or a ratio.
         window: a pair (low, high) for each multiplier.
     Returns: a `Picture`, which is a matplotlib figure.
     Raises: InputError if the run made no parametric search, or has more than two linking rows.
@@ -45,22 +47,22 @@ def plot_search(run: Solution | Stepper, *, window: Any = None) -> Picture:
     r = len(frame.setting.unknowns)
     if r > 2:
         raise InputError(
-            f"the search has {r} linking rows, and a picture can show one or two: "
+            f"the search has {r} linking rows or unknowns, and a picture can show one or two: "
             "use a Stepper and its transcript"
         )
-    chosen = None if window is None else read_window(window, r)
+    chosen = search_window(last) if window is None else read_window(window, r)
     picture = _on_line(frame, last, chosen) if r == 1 else _on_plane(frame, last, chosen)
-    if steps.solution.status in _REMARKS:
+    if isinstance(steps.solution, Solution) and steps.solution.status in _REMARKS:
         picture.suptitle(_REMARKS[steps.solution.status], fontsize=11, weight="bold")
     style.add_legend(picture, r + 2)
     return picture
 
 
-def step_slider(run: Solution | Stepper, *, window: Any = None) -> Panel:
+def step_slider(run: Searched | Stepper, *, window: Any = None) -> Panel:
     """A slider and two buttons that move a stepper. Up to two linking rows come with a picture.
 
     Parameters:
-        run: a `Stepper`, or a solution by "npt" or "megiddo".
+        run: a `Stepper`, a solution by "npt" or "megiddo", a minimum or a ratio.
         window: a pair (low, high) for each multiplier.
     Returns: a `Panel` for Jupyter.
     Raises: InputError if the run made no parametric search.
@@ -89,7 +91,7 @@ def step_slider(run: Solution | Stepper, *, window: Any = None) -> Panel:
     return Panel(controls, view)
 
 
-def at_end(solution: Solution) -> Stepper:
+def at_end(solution: Searched) -> Stepper:
     """A stepper at the end of the search that found the optimum, or else of the first search."""
     steps = Stepper(solution)
     if solution.status == "optimal":
@@ -104,58 +106,33 @@ def _last_of_search(steps: Stepper) -> Frame:
     return next(frame for frame in steps.frames[steps.position :] if frame.kind == "end")
 
 
-def _on_line(frame: Frame, last: Frame, window: Window | None) -> Picture:
-    setting, whole = frame.setting, last.levels[0]
-    line = LineSearch(setting, frame.levels[0])
-    kinks = sorted(line.root(form) for form, _ in whole.posed)
-    outliers = len(kinks) // 5 if len(kinks) > _FEW_QUERIES else 0
-    points = [*kinks[outliers : len(kinks) - outliers], *(at for (at,) in visited(last))]
-    span = window[0] if window else around(points, divide(1, 5))
+def _on_line(frame: Frame, last: Frame, window: Window) -> Picture:
+    setting, line = frame.setting, SearchLine(frame.setting, frame.levels[0])
     picture = style.new_picture(8, 5.2)
     above, below = picture.subplots(2, 1, height_ratios=(5, 2))
-    line.draw(above, below, span, "The Lagrangian, and what each test leaves", len(whole.tests))
+    title = f"{_FUNCTIONS[setting.letter]}, and what each test leaves"
+    draw_search(line, above, below, window[0], title, len(last.levels[0].tests))
     if frame.optimum is not None:
-        line.mark_optimum(above, setting.value(frame.optimum.lam[0]), OPTIMUM)
+        mark_optimum(line, above, setting.value(frame.optimum.lam[0]), OPTIMUM)
     return picture
 
 
-def _on_plane(frame: Frame, last: Frame, window: Window | None) -> Picture:
-    setting, tests = frame.setting, frame.levels[0].tests
-    window = window or window_around([(0, 0), *visited(last)])
-    picture = style.new_picture(11, 5.4)
+def _on_plane(frame: Frame, last: Frame, window: Window) -> Picture:
+    picture, tests = style.new_picture(11, 5.4), frame.levels[0].tests
     panels = picture.subplot_mosaic("PA;PB", height_ratios=(5, 2), width_ratios=(6, 5))
     draw_region(panels["P"], frame, window)
-    latest = _latest_line(frame)
-    if latest is None:
+    if (inner := inner_search(frame, last, window)) is None:
         panels["A"].text(0.5, 0.3, "no search along a line to show", ha="center", c=style.GREY)
         panels["A"].axis("off")
         panels["B"].axis("off")
         return picture
-    level, shift = latest
-    line, number = LineSearch(setting, level), len(tests)
-    solves = last.levels[0].tests[number - 1].solves
-    searches = [level, *(solve.inner for solve in solves if solve.inner)]
-    axis = setting.unknowns.index(line.unknown)
-    ends = chord(corners(window), setting.affine(tests[-1].hyperplane, setting.unknowns))
-    points = [line.root(test.hyperplane) for search in searches for test in search.tests]
-    span = around([*points, *(end[axis] for end in ends)], divide(1, 10))
-    title = f"The search along line {number}" + ("", ", moved by +ε₁", ", moved by −ε₁")[shift]
-    line.draw(panels["A"], panels["B"], span, title, max(len(s.tests) for s in searches))
+    line, span, title = inner
+    searches = [line.level, *(solve.inner for solve in last.levels[0].tests[len(tests) - 1].solves)]
+    draw_search(
+        line, panels["A"], panels["B"], span, title, max(len(s.tests) for s in searches if s)
+    )
     for solve in tests[-1].solves:
-        if solve.inner is level:
+        if solve.inner is line.level:
             label = "minimum on the line" if frame.optimum is None else OPTIMUM
-            line.mark_optimum(panels["A"], setting.value(solve.lam[axis]), label)
+            mark_optimum(line, panels["A"], frame.setting.value(solve.lam[line.axis]), label)
     return picture
-
-
-def _latest_line(frame: Frame) -> tuple[Level, int] | None:
-    """The search within the latest test that the frame is about, and the shift of its line."""
-    tests = frame.levels[0].tests
-    solves = tests[-1].solves if tests else ()
-    if frame.level:
-        return frame.levels[1], len(solves) - 1
-    if not solves:
-        return None
-    solve = solves[-1 if tests[-1].side is None else 1]
-    assert solve.inner is not None
-    return solve.inner, solve.shift

@@ -144,3 +144,22 @@ def read_names(names: Any, length: int, what: str = "names") -> tuple[str, ...]:
             raise InputError(f'{what} has "{text}" twice' if text else f"{what} has an empty name")
         seen.add(text)
     return texts
+
+
+def returned_list(point: Any, size: int, author: object) -> list[Any] | None:
+    """The entries of the point that a user's function has returned, unless it is None."""
+    if point is not None and (isinstance(point, (dict, set)) or not hasattr(point, "__iter__")):
+        raise InputError(f"{author} must return a list of {size} numbers, or None")
+    return None if point is None else list(point)
+
+
+def returned_vector(entries: list[Any] | None, size: int, author: object) -> Vector | None:
+    """Those as exact numbers."""
+    if entries is None:
+        return None
+    if len(entries) != size:
+        raise InputError(f"{author} returned {len(entries)} coordinates, not {size}")
+    try:
+        return tuple(map(rational, entries))
+    except InputError as error:
+        raise InputError(f"{author} must return numbers: {error}") from None

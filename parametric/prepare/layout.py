@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import count
 from typing import NamedTuple
 
@@ -51,6 +51,13 @@ class Layout(NamedTuple):
         """The number of levels that have rows."""
         below = [part.depth if part.parts else bool(part.links) for part in self.parts]
         return bool(self.links) + max(below, default=0)
+
+
+def block_names(blocks: Sequence[Sequence[str]], links: Sequence[Row]) -> list[str]:
+    """Each block by the names of its variables, and then the slack of each linking row."""
+    named = [", ".join(own) if len(own) <= 2 else f"{own[0]} … {own[-1]}" for own in blocks]
+    slacks = [f"slack of {row.name}" for row in links]
+    return [name or f"block {i}" for i, name in enumerate(named)] + slacks
 
 
 def local_rows(program: Program, rows: Sequence[int], variables: Sequence[int]) -> list[Row]:
@@ -122,6 +129,24 @@ def block_lp(program: Program, layout: Layout, most_links: int | None = None) ->
         return Polyhedron.from_rows(rows, *local_bounds(program, variables))
 
     return assemble(program, layout, make_block)
+
+
+def nested_lp(program: Program, layout: Layout) -> BlockLP:
+    """The LP of a layout, in which each block is a block LP, down to single variables."""
+    return assemble(program, layout, partial(nested_lp, program))
+
+
+def fully_nested(lp: BlockLP) -> BlockLP:
+    """The same program with each polyhedron as a block LP of its variables."""
+
+    def nested(block: Block) -> Block:
+        if isinstance(block, BlockLP):
+            return fully_nested(block)
+        return BlockLP.of_intervals(block) if isinstance(block, Polyhedron) else block
+
+    result = BlockLP.from_rows(map(nested, lp.blocks), lp.links)
+    result.maximize = lp.maximize
+    return result
 
 
 def _shape(program: Program, layout: Layout) -> Hashable:

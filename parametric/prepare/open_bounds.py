@@ -1,20 +1,22 @@
 """Programs whose blocks may be unbounded or empty, reduced to bounded ones.
 
 Where a block is unbounded the Lagrangian is +∞, and comparing three of its values says nothing.
-So every open side of a variable is closed at ±M, with M taken from A and b alone. M is never
-trusted. Each status comes with a certificate that holds without it, and M is squared until there
-is one:
+So every open side of a variable is closed at ±M, with an M beyond all vertices. That makes at most
+three searches, however large the entries are. Each status comes with a certificate that holds
+without M:
 
 * optimal: the solution touches no artificial bound, so their multipliers are zero;
 * unbounded: a feasible point, and a direction of the recession cone that improves the objective;
 * infeasible: Farkas multipliers, which are the duals of minimising the rows' total violation.
 
-The sparse simplex method needs no box, and finds these certificates itself.
+`auto` first tries a smaller M, whose arithmetic is quicker. Its sparse simplex method needs no box,
+and finds these certificates itself.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from linquery.algebra.forms import (
@@ -27,13 +29,14 @@ from linquery.algebra.forms import (
 )
 from linquery.driver import compute
 from linquery.errors import InputError
-from linquery.program import Answer, Bound, Row, Vector
-from linquery.rationals import Rational, ceil, magnitude
+from linquery.program import Answer, Bound, Vector
+from linquery.rationals import ceil, magnitude
 from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
 from parametric.auto.method import auto, by_simplex, prefers_simplex
 from parametric.blocks.base import Block, Context, Infeasible
 from parametric.blocks.interval import Interval
 from parametric.prepare.recession import dependent_columns, inward_direction
+from parametric.prepare.vertex_bound import open_variables, vertex_bound
 from parametric.problem import BlockLP
 
 
@@ -41,7 +44,7 @@ def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algori
     """Maximise over any block LP. The answer's `objective` is left for the caller to fill in."""
     if context.method is auto and prefers_simplex(lp):
         return (yield from by_simplex(lp, objective, context))
-    box = _Box(lp)
+    box = next(_boxes(lp, context))
     try:
         optimum = yield from context.method(box.closed(), objective, context)
         if not box.touches(optimum.x):
@@ -50,9 +53,9 @@ def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algori
         found = find_point(lp, context)
         if found.status == "infeasible":
             return found
-        if not box.open:
+        if not box.open or context.method is not auto:
             raise _false_infeasibility(lp) from None
-    cone = _Box(lp.homogeneous(), 1).closed()
+    cone = _Box(lp.homogeneous(), lambda _: 1).closed()
     ray = (yield from context.method(cone, objective, context)).x
     if (yield from is_positive(combine(ray, objective), Step("ray"))):
         return Answer("unbounded", find_point(lp, context).x, ray=ray)
@@ -61,8 +64,7 @@ def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algori
 
 def find_point(lp: BlockLP, context: Context) -> Answer:
     """A feasible point or Farkas multipliers. Costs play no part, so nothing is asked."""
-    context = replace(context, method=auto)
-    if prefers_simplex(lp):
+    if context.method is auto and prefers_simplex(lp):
         return compute(by_simplex(lp, [ZERO] * lp.size, context), context.monitor.sibling())
     rows_before = len(lp.links)
     checked: set[int] = set()
@@ -77,6 +79,10 @@ def find_point(lp: BlockLP, context: Context) -> Answer:
     best = compute(_maximize_finite(*with_misses(lp), context))
     assert best.x is not None and best.duals is not None
     if any(best.x[lp.size :]):
+        if context.method is not auto and _has_users_block(lp):
+            quiet = Context(auto, context.monitor.sibling())
+            if find_point(lp, quiet).x is not None:
+                raise _false_infeasibility(lp)
         return Answer("infeasible", farkas=tuple(y.constant for y in best.duals))
     return Answer("optimal", best.x[: lp.size])
 
@@ -95,12 +101,12 @@ def _why_empty(block: Block, context: Context) -> Vector | None:
     """Farkas multipliers for the rows of an empty block, or None if it has a point."""
     whole = BlockLP.from_rows([block], ())
     try:
-        compute(_Box(whole).closed().blocks[0].best([ZERO] * block.size, context))
+        compute(next(_boxes(whole, context)).closed().blocks[0].best([ZERO] * block.size, context))
     except Infeasible:
         if isinstance(block, BlockLP):
-            return find_point(block, context).farkas
-        if block.rows:
-            return find_point(BlockLP.of_intervals(block), context).farkas
+            return find_point(block, context.nested()).farkas
+        if block.rows:  # a polyhedron, whose own algorithm is no parametric search
+            return find_point(BlockLP.of_intervals(block), replace(context, method=auto)).farkas
         return ()
     return None
 
@@ -111,25 +117,22 @@ def _maximize_finite(lp: BlockLP, objective: Sequence[Form], context: Context) -
     The optimal face may be unbounded, and δ may then push the solution out to any box. So tilt the
     objective inwards by ε_0 ≫ δ, and fix one variable for each line that the program contains.
     """
-    box = _Box(lp)
-    fixed = dependent_columns(lp.rows, [j for j in box.open if lp.lower[j] is lp.upper[j]])
+    fixed = dependent_columns(
+        lp.rows, [j for j in open_variables(lp) if lp.lower[j] is lp.upper[j]]
+    )
     lower, upper = (
         tuple(0 if j in fixed else bound for j, bound in enumerate(side))
         for side in (lp.lower, lp.upper)
     )
-    box = _Box(lp.with_bounds(lower, upper))
     tilt, inward = Form.epsilon(0), inward_direction(lp.rows, lower, upper)
     tilted = [add_multiple(form, a, tilt) for form, a in zip(objective, inward)]
-    while True:
-        try:
+    for box in _boxes(lp.with_bounds(lower, upper), context):
+        with suppress(Infeasible):
             optimum = yield from context.method(box.closed(), tilted, context)
             if not box.touches(optimum.x):
                 break
-        except Infeasible:
-            doubtful = context.method is not auto and _has_users_block(lp)
-            if doubtful and find_point(box.closed(), context).x is not None:
-                raise _false_infeasibility(lp) from None
-        box.size *= box.size
+    else:
+        raise _false_infeasibility(lp)
     duals = tuple(without_epsilons(y, 0) for y in optimum.duals())
     # The objective is level along the lines. The certificate needs that on record.
     slopes = [
@@ -156,13 +159,9 @@ def _false_infeasibility(lp: BlockLP) -> Exception:
 class _Box:
     """Artificial bounds ±size on the open sides of a program's variables."""
 
-    def __init__(self, lp: BlockLP, size: int | None = None) -> None:
-        self._lp = lp
-        pairs = enumerate(zip(lp.lower, lp.upper)) if None in lp.lower or None in lp.upper else ()
-        self.open = [j for j, (low, high) in pairs if low is None or high is None]
-        if self.open:
-            self.open = sorted(set(self.open).difference(*(hull.variables for hull in lp.hulls)))
-        self.size = size or (_first_size(lp.rows, lp.lower + lp.upper) if self.open else 0)
+    def __init__(self, lp: BlockLP, size: Callable[[BlockLP], int]) -> None:
+        self._lp, self.open = lp, open_variables(lp)
+        self.size = size(lp) if self.open else 0
 
     def closed(self) -> BlockLP:
         if not self.open:
@@ -177,7 +176,14 @@ class _Box:
         return any(magnitude(x[j]) == self.size for j in self.open)
 
 
-def _first_size(rows: Sequence[Row], bounds: Sequence[Rational | None]) -> int:
+def _boxes(lp: BlockLP, context: Context) -> Iterator[_Box]:
+    """Those to try in turn. The last holds every vertex."""
+    if context.method is auto:
+        yield _Box(lp, _likely_size)
+    yield _Box(lp, vertex_bound)
+
+
+def _likely_size(lp: BlockLP) -> int:
     """Well beyond every finite bound and side, so that it is seldom too small."""
-    numbers = {*bounds, *(side for row in rows for side in row[2:])}
+    numbers = {*lp.lower, *lp.upper, *(side for row in lp.rows for side in row[2:])}
     return 1024 * (1 + max((ceil(magnitude(a)) for a in numbers if a is not None), default=0)) ** 2

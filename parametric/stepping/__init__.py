@@ -11,6 +11,7 @@
 """
 
 from parametric.stepping.frames import Frame, HyperplaneTest, Level, RestrictedSolve
+from parametric.stepping.page import StepPage
 from parametric.stepping.stepper import Stepper
 
-__all__ = ["Frame", "HyperplaneTest", "Level", "RestrictedSolve", "Stepper"]
+__all__ = ["Frame", "HyperplaneTest", "Level", "RestrictedSolve", "StepPage", "Stepper"]

@@ -33,7 +33,7 @@ class RestrictedSolve:
     x: Vector
     """A maximiser at `lam`, with the variables in the order of the blocks."""
     rise: Form
-    """This minimum less the one for shift 0."""
+    """This minimum less the one for shift 0. In a ratio search it is the weight of x."""
     inner: Level | None
     """The search that found it; None if there was only one point to look at."""
 
@@ -54,7 +54,7 @@ class Level:
 
     lam: tuple[Form, ...]
     posed: tuple[tuple[Form, int], ...] = ()
-    """Each hyperplane that a block has asked about, with the block."""
+    """Each hyperplane that a block has asked about, with the block; up to some thousands."""
     tests: tuple[HyperplaneTest, ...] = ()
 
     @property

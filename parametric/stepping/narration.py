@@ -6,38 +6,47 @@ escapes them. So the same sentences serve as text, as Markdown and as LaTeX.
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 
 from linquery.algebra.forms import Form, scale, terms_of
-from linquery.display.notation import TERMS, Notation
+from linquery.display.notation import LINES, TERMS, Notation
 from linquery.program import Vector
 from linquery.rationals import divide
 from linquery.support.text import counted
+from parametric.events import SearchFinished
 from parametric.stepping.frames import Frame, RestrictedSolve, unknown_part
 
 _SPACES = {1: "line", 2: "plane"}
-_RELATIONS = {-1: "<", 0: "=", 1: ">"}
 
 
-class Narrator:
-    """Tells one frame in one notation."""
+class Narrator(ABC):
+    """Tells one frame in one notation. Subclasses have the words for each kind of search."""
 
     def __init__(self, frame: Frame, notation: Notation) -> None:
         self._frame, self._setting, self._n = frame, frame.setting, notation
-        self._names = frame.setting.program.names
-        self._L, self._lam = notation.math("L"), notation.math(notation.words("λ"))
+        self._names = frame.setting.names
+        self._L, self._lam = notation.math(frame.setting.letter), notation.math(notation.words("λ"))
 
     def card(self) -> str:
         """The step, with all that is needed to understand it alone."""
-        frame = self._frame
-        pending = ""
-        if frame.kind in ("solve", "verdict") and frame.pending is not None:
-            pending = f"The hyperplane under test is {self._relation(frame.pending, 0)}."
-        return self._n.page(self._event(), pending, self._solves(), self._known())
+        frame, test = self._frame, ""
+        if frame.kind in ("solve", "verdict"):
+            solves = self._n.bullets(map(self._solved, frame.solves))
+            test = self._n.page(f"The hyperplane under test is {self.claim(0)}.", solves)
+        return self._n.page(self._event(), test, self._known())
 
     def entry(self) -> str:
         """The step, for a reader who has seen the steps before it."""
-        return self._n.page(self._event(), self._known() if self._frame.kind == "verdict" else "")
+        frame = self._frame
+        if frame.kind == "solve":
+            return self._solved(frame.solves[-1])
+        return self._n.page(self._event(), self._known() if frame.kind == "verdict" else "")
+
+    def claim(self, side: int) -> str:
+        """That the form under test has this sign."""
+        assert self._frame.pending is not None
+        return self._relation(self._frame.pending, side)
 
     def _event(self) -> str:
         frame = self._frame
@@ -49,113 +58,95 @@ class Narrator:
             "solve": ("Restricted solve", self._solve),
             "verdict": ("Verdict", self._verdict),
             "recall": ("No test needed", self._recall),
-            "end": ("End", self._end),
+            "end": ("End", lambda: self._found(frame.optimum)),
         }[frame.kind]
         where = f" (level {frame.level})" if frame.level else ""
         return f"{self._n.strong(f'{title}{where}.')} {tell()}"
 
+    @abstractmethod
+    def _opening(self) -> str:
+        """What the search over all λ is to find."""
+
+    @abstractmethod
+    def _found(self, optimum: SearchFinished | None) -> str:
+        """How it ends."""
+
     def _start(self) -> str:
-        n, setting, frame = self._n, self._setting, self._frame
-        if frame.level:
-            space = _SPACES.get(len(setting.unknowns) - frame.level, "subspace")
-            return f"Minimise {self._L} on the {space} {self._point(frame.levels[-1].lam)}."
-        lp = setting.lp
-        rows = [
-            f"{self._form(lam)} for {n.math(n.name(row.name))}" + (f" times {k}" if k > 1 else "")
-            for lam, row, k in zip(frame.levels[0].lam, lp.links, lp.linking.scales)
-        ]
-        text = (
-            f"Run {counted(len(lp.blocks), 'block')} at the unknown {self._lam} that minimises "
-            f"{self._L}. The multipliers are {', '.join(rows)}."
-        )
-        if not setting.program.maximize:
-            text += f" The program minimises, so the search maximises with {n.math('-c')}."
-        if setting.earlier:
-            text += (
-                " This is a further search, with other bounds on the open sides of the variables:"
-                " it looks for a ray, or for an optimum that touches none of those bounds."
-            )
-        return text
+        frame = self._frame
+        if not frame.level:
+            return self._opening()
+        space = _SPACES.get(self._setting.dimension - frame.level, "subspace")
+        return f"Minimise {self._L} on the {space} {self._point(frame.levels[-1].lam)}."
 
     def _round(self) -> str:
         n, posed = self._n, self._frame.posed
-        rows = (
-            (n.math(n.name(self._setting.block_name(block))), self._form(form))
-            for form, block in posed
-        )
+        if len(posed) == 1:
+            ((form, block),) = posed
+            goes = "is a hyperplane to be located" if unknown_part(form) else "needs no test"
+            who = f"The block {name}" if (name := self._asker(block)) else "The run"
+            return f"{who} asks for the sign of {self._form(form)}. That {goes}."
+        named = ((self._asker(block), self._form(form)) for form, block in posed[:LINES])
+        rows = [f"{name}: {form}" if name else form for name, form in named]
         return n.page(
-            f"The blocks ask for {counted(len(posed), 'sign')}. A form with {self._lam} in it is "
-            "a hyperplane to be located, and the others go to the oracle.",
-            n.table(("block", "asks for the sign of"), rows, len(posed)),
+            f"{counted(len(posed), 'sign')} are asked for at once. A form with {self._lam} in it "
+            "is a hyperplane to be located, and the others need no test.",
+            self._list(rows, len(posed)),
+        )
+
+    def _list(self, rows: list[str], count: int) -> str:
+        """Not a table, in whose narrow columns some pages break a formula at every symbol."""
+        return self._n.bullets(rows + [f"and {count - len(rows):,} more"] * (count > len(rows)))
+
+    def _asker(self, block: int) -> str:
+        name = self._setting.block_name(block)
+        return name and self._n.math(self._n.name(name))
+
+    def _solve(self) -> str:
+        return f"The one at the shift {self._shift(self._frame.solves[-1].shift)} is done."
+
+    def _solved(self, solve: RestrictedSolve) -> str:
+        choice = f", where the blocks choose {self._x(solve.x)}" if solve.x else ""
+        value = f"Shift {self._shift(solve.shift)}: minimum {self._minimum(solve)}"
+        return f"{value} at {self._point(solve.lam)}{choice}."
+
+    def _verdict(self) -> str:
+        frame = self._frame
+        assert frame.verdict is not None
+        if frame.verdict:
+            return (
+                f"The minimum falls towards {self._shift(frame.verdict)}. Since {self._L} is "
+                f"convex, every optimum has {self.claim(frame.verdict)}."
+            )
+        return (
+            f"The minimum falls on neither side, so some optimum has {self.claim(0)}. This is case "
+            "(i), which ends the search at this level."
         )
 
     def _pairing(self) -> str:
         n, pairs = self._n, self._frame.pairs
-        rows = ([self._relation(form, 0) for form in pair] for pair in pairs)
+        lines = ([self._relation(form, 0) for form in pair] for pair in pairs[: LINES // 2])
+        P, Q = n.math("P"), n.math("Q")
+        rows = [f"{h} and {g}, with {P}: {p} and {Q}: {q}" for h, g, p, q in lines]
         return n.page(
             f"The search forms {counted(len(pairs), 'pair')} of hyperplanes. In each, the sides "
-            f"of {n.math('P')} and {n.math('Q')} settle at least one of the two.",
-            n.table(("first", "second", n.math("P"), n.math("Q")), rows, len(pairs)),
+            f"of {P} and {Q} settle at least one of the two.",
+            self._list(rows, len(pairs)),
         )
 
     def _test(self) -> str:
-        assert self._frame.pending is not None
         return (
-            f"On which side of {self._relation(self._frame.pending, 0)} are the optima? Minimise "
+            f"On which side of {self.claim(0)} are the optima? Minimise "
             f"{self._L} on it, and on its copies moved by {self._shift(-1)} and {self._shift(1)}. "
             f"Call the minimum on it {self._n.math('m')}."
         )
 
-    def _solve(self) -> str:
-        solve = self._frame.solves[-1]
-        return (
-            f"At the shift {self._shift(solve.shift)} the minimum is {self._minimum(solve)}, "
-            f"at {self._point(solve.lam)}, where the blocks choose {self._x(solve.x)}."
-        )
-
-    def _verdict(self) -> str:
-        frame = self._frame
-        assert frame.pending is not None and frame.verdict is not None
-        relation = self._relation(frame.pending, frame.verdict)
-        if frame.verdict:
-            return (
-                f"The minimum falls towards {self._shift(frame.verdict)}. Since {self._L} is "
-                f"convex, every optimum has {relation}."
-            )
-        return (
-            f"The minimum falls on neither side, so some optimum has {relation}. This is case "
-            "(i), which ends the search at this level. Mixing the blocks' choices on the two "
-            f"sides gives a choice for which {self._L} is level across the hyperplane."
-        )
-
     def _recall(self) -> str:
         frame = self._frame
-        assert frame.pending is not None and frame.verdict is not None
+        assert frame.verdict is not None
         return (
-            f"Every optimum has {self._relation(frame.pending, frame.verdict)}, because this "
+            f"Every optimum has {self.claim(frame.verdict)}, because this "
             "hyperplane is parallel to one that was tested, and lies no nearer."
         )
-
-    def _end(self) -> str:
-        n, optimum = self._n, self._frame.optimum
-        if optimum is None:
-            return (
-                f"There is no minimum: {self._L} falls for ever, or a block is empty. No point "
-                "within the bounds of this search is feasible."
-            )
-        numbers = _vector(n.number(self._setting.value(form)) for form in optimum.lam)
-        return (
-            f"{self._L} is least at {self._point(optimum.lam)}, which is {n.math(numbers)} for "
-            f"these costs. The linking rows are met by {self._x(optimum.x)}."
-        )
-
-    def _solves(self) -> str:
-        n, solves = self._n, self._frame.solves
-        rows = (
-            (self._shift(s.shift), self._minimum(s), self._point(s.lam), self._x(s.x))
-            for s in solves
-        )
-        return n.table(("shift", "minimum", "at", "the blocks choose"), rows, len(solves))
 
     def _known(self) -> str:
         if self._frame.kind == "end" or self._frame.verdict == 0:
@@ -163,13 +154,21 @@ class Narrator:
         bounds = [self._relation(known.form, -1) for known in self._frame.known]
         return f"Known about {self._lam}: {', '.join(bounds) or 'nothing yet'}."
 
+    def _optimal_point(self, optimum: SearchFinished) -> str:
+        n, point = self._n, self._point(optimum.lam)
+        if all(form.is_constant for form in optimum.lam):
+            return point
+        numbers = _vector(n.number(self._setting.value(form)) for form in optimum.lam)
+        return f"{point}, which is {n.math(numbers)} for these costs"
+
     def _relation(self, form: Form, side: int) -> str:
         """That the form has a sign, solved for its first λ."""
         leading = next(iter(terms_of(unknown_part(form)).values()), 1)
         monic = scale(form, divide(1, leading))
         left = unknown_part(monic)
         sides = (self._n.form(part, self._names) for part in (left, left - monic))
-        return self._n.math(f" {_RELATIONS[side if leading > 0 else -side]} ".join(sides))
+        relation = ("=", self._n.greater, self._n.less)[side if leading > 0 else -side]
+        return self._n.math(f" {relation} ".join(sides))
 
     def _form(self, form: Form) -> str:
         return self._n.math(self._n.form(form, self._names))
@@ -182,7 +181,7 @@ class Narrator:
         if not solve.rise:
             return self._n.math("m")
         (slope,) = terms_of(solve.rise).values()
-        sign, size = ("+", solve.rise) if slope > 0 else ("-", -solve.rise)
+        sign, size = ("+", solve.rise) if slope > 0 else (self._n.minus, -solve.rise)
         return self._n.math(f"m {sign} {self._n.form(size)}")
 
     def _point(self, lam: Sequence[Form]) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from linquery.driver import run
 from linquery.monitor import Monitor
@@ -20,16 +20,24 @@ from parametric.stepping.frames import (
     RestrictedSolve,
     unknown_part,
 )
+from parametric.stepping.function_setting import setting_of
+from parametric.stepping.program_setting import ProgramSetting
 from parametric.stepping.setting import Setting
+from parametric.technique.results import SearchResult
+
+Searched: TypeAlias = Solution | SearchResult
+"""The result of any run that may have made a parametric search."""
+
+_MOST_POSED = 2000  # a level that has so many takes no more, since each frame holds all of them
 
 
-def repeat(solution: Solution, listener: Callable[[object], None]) -> None:
+def repeat(solution: Searched, listener: Callable[[object], None]) -> None:
     """Run the solver again on the recorded answers, and tell the listener each event."""
     monitor = Monitor(listener)
     run(solution.solver(monitor), RecordedOracle(solution.path.answers()), monitor)
 
 
-def record(solution: Solution, levels: int | None) -> tuple[Frame, ...]:
+def record(solution: Searched, levels: int | None) -> tuple[Frame, ...]:
     """The frames of the outermost program's searches, in the first `levels` levels or in all."""
     recorder = _Recorder(solution, levels)
     repeat(solution, recorder.listen)
@@ -38,9 +46,11 @@ def record(solution: Solution, levels: int | None) -> tuple[Frame, ...]:
 
 
 class _Recorder:
-    def __init__(self, solution: Solution, levels: int | None) -> None:
+    def __init__(self, solution: Searched, levels: int | None) -> None:
         self._solution, self._deepest = solution, levels
-        self._settings: list[Setting] = []
+        self._settings: list[Setting] = (
+            [] if isinstance(solution, Solution) else [setting_of(solution)]
+        )
         self._stack: list[Level] = []
         self._rounds: list[Round] = []
         self.frames: list[Frame] = []
@@ -62,17 +72,17 @@ class _Recorder:
         match event:
             case events.SearchStarted(_, lp, objective):
                 self.finish(None)
-                earlier = len(self._settings)
-                self._settings += [
-                    Setting(lp, objective, solution.program, solution.costs, earlier)
-                ]
+                assert isinstance(solution, Solution)
+                details = lp, objective, solution.program, len(self._settings)
+                self._settings.append(ProgramSetting(solution.costs, *details))
             case events.SubspaceEntered(lam=lam):
                 stack.append(Level(lam))
                 self._add("start")
             case events.QueriesPosed(forms=forms, blocks=blocks):
                 posed = tuple(zip(forms, blocks))
                 hyperplanes = tuple(entry for entry in posed if unknown_part(entry[0]))
-                stack[-1] = replace(stack[-1], posed=stack[-1].posed + hyperplanes)
+                if len(stack[-1].posed) < _MOST_POSED:
+                    stack[-1] = replace(stack[-1], posed=stack[-1].posed + hyperplanes)
                 self._add("round", posed=posed)
             case events.Paired(pairs=pairs):
                 self._add("pairing", pairs=pairs)

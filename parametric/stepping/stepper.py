@@ -6,20 +6,20 @@ from collections.abc import Iterator
 from typing import get_args
 
 from linquery.errors import InputError
-from parametric.solution import Solution
 from parametric.stepping.frames import Frame, Kind
-from parametric.stepping.recording import record
+from parametric.stepping.page import StepPage
+from parametric.stepping.recording import Searched, record
 from parametric.stepping.transcript import transcript
 
 
 class Stepper:
-    """The steps of the run that gave a solution. It starts at the first.
+    """The steps of the run that gave a solution, a minimum or a ratio. It starts at the first.
 
     `levels=1` keeps only the search over all λ, so that each restricted solve is a single step;
     `levels=2` also keeps the searches within its hyperplanes, and so on.
     """
 
-    def __init__(self, solution: Solution, levels: int | None = None) -> None:
+    def __init__(self, solution: Searched, levels: int | None = None) -> None:
         if levels is not None and levels < 1:
             raise InputError(f"levels is {levels}, but must be at least 1")
         self.solution = solution
@@ -28,7 +28,8 @@ class Stepper:
         if not self.frames:
             raise InputError(
                 "this run made no parametric search: that takes the method "
-                '"npt" or "megiddo", and a program with linking rows'
+                '"npt" or "megiddo", and a program with linking rows. '
+                + " ".join(getattr(solution, "notes", ()))
             )
 
     @property
@@ -54,6 +55,10 @@ class Stepper:
     def transcript(self, markup: str = "markdown") -> str:
         """All steps in words and formulas: "markdown", "text", or a whole "latex" document."""
         return transcript(self.solution, self.frames, markup)
+
+    def page(self, quiz: bool = False) -> StepPage:
+        """All steps as one HTML page. In a `quiz` the reader gives each verdict."""
+        return StepPage.of(self.frames, quiz)
 
     def __len__(self) -> int:
         return len(self.frames)

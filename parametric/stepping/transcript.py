@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from linquery.display.latex import TYPESET, Typeset
 from linquery.display.notation import TEXT, Notation
@@ -10,7 +10,8 @@ from linquery.errors import InputError
 from linquery.support.text import counted
 from parametric.solution import Solution
 from parametric.stepping.frames import Frame
-from parametric.stepping.narration import Narrator
+from parametric.stepping.narrators import narrator
+from parametric.stepping.recording import Searched
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
@@ -27,28 +28,29 @@ class _Latex(Typeset):
     def strong(self, text: str) -> str:
         return rf"\textbf{{{text}}}"
 
-    def grid(self, columns: Sequence[Sequence[str]]) -> str:
-        header, *rows = (" & ".join(row) + r" \\[2pt]" for row in zip(*columns))
-        column = rf"p{{{88 // len(columns) / 100}\linewidth}}"
-        begin = rf"\begin{{tabular}}{{{column * len(columns)}}}"
-        return "\n".join([begin, header + r" \hline", *rows, r"\end{tabular}"])
+    def bullets(self, items: Iterable[str]) -> str:
+        return "\n".join(
+            [r"\begin{itemize}", *(rf"\item {item}" for item in items), r"\end{itemize}"]
+        )
 
 
 _NOTATIONS: dict[str, Notation] = {"markdown": TYPESET, "latex": _Latex(), "text": TEXT}
 
 
-def transcript(solution: Solution, frames: Sequence[Frame], markup: str) -> str:
+def transcript(solution: Searched, frames: Sequence[Frame], markup: str) -> str:
     """The frames one after the other, and then the outcome of the whole run."""
     if markup not in _NOTATIONS:
         raise InputError(f'there is no markup "{markup}": use {", ".join(_NOTATIONS)}')
     n = _NOTATIONS[markup]
-    parts = [*(Narrator(frame, n).entry() for frame in frames), _outcome(solution, n)]
+    parts = [*(narrator(frame, n).entry() for frame in frames), _outcome(solution, n)]
     if markup == "latex":
         parts = [_PREAMBLE, *parts, r"\end{document}"]
     return n.page(*parts) + "\n"
 
 
-def _outcome(solution: Solution, n: Notation) -> str:
+def _outcome(solution: Searched, n: Notation) -> str:
+    if not isinstance(solution, Solution):
+        return f"{n.strong('Result.')} The search made {counted(solution.stats.tests, 'test')}."
     form, value = solution.objective_form, solution.objective
     if form is None or value is None:
         text = f"The program is {solution.status}."

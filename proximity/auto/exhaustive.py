@@ -20,25 +20,38 @@ from proximity.structure.enumeration import few_points
 MOST_VARIABLES = 8  # full trees, which are the reason for this, are out of reach beyond it
 
 
-def candidates(program: Program) -> list[Vector] | None:
-    """The points of a pure integer program, or None if it is not tiny.
+class TinyProgram:
+    """All the points of a program. A midpoint of two is no candidate, as it never beats both."""
 
-    A midpoint of two others is left out, since it is never better than both.
-    """
+    def __init__(self, points: Sequence[Vector]) -> None:
+        sums = {tuple(map(add, p, q)) for p, q in combinations(points, 2)}
+        self.candidates = [point for point in points if tuple(map(add, point, point)) not in sums]
+        self._points = points
+
+    def listed(self, _: Program) -> Sequence[Vector]:
+        """For a `StepChecker` whose only step lists the whole program."""
+        return self._points
+
+
+def as_tiny(program: Program) -> TinyProgram | None:
+    """A pure integer program by its points, or None if it is not tiny."""
     whole = with_integer_data(program) if len(program.names) <= MOST_VARIABLES else None
     if whole is None or is_open(whole := with_implied_bounds(whole, Monitor())[0]):
         return None
     points = few_points(whole.rows, whole.lower, whole.upper)
-    if points is None:
-        return None
-    sums = {tuple(map(add, p, q)) for p, q in combinations(points, 2)}
-    return [point for point in points if tuple(map(add, point, point)) not in sums]
+    return None if points is None else TinyProgram(points)
 
 
 def best_of(points: Sequence[Vector], objective: Sequence[Form]) -> Algorithm[Vector]:
-    """The point that maximises the objective. Each is compared with the best before it."""
-    best = points[0]
-    for point in points[1:]:
-        if (yield from sign_of(combine(map(sub, point, best), objective), Step("points"))) > 0:
-            best = point
+    """The point that maximises the objective. The best so far always meets its nearest rival.
+
+    A long step is often a sum of short ones, whose answers then imply its own. So a full tree has
+    several times fewer leaves than if the points came in a fixed order.
+    """
+    best, *rivals = points
+    while rivals:
+        rival = min(rivals, key=lambda point: sum([(a - b) ** 2 for a, b in zip(point, best)]))
+        rivals.remove(rival)
+        if (yield from sign_of(combine(map(sub, rival, best), objective), Step("points"))) > 0:
+            best = rival
     return best

@@ -7,9 +7,9 @@ from itertools import accumulate
 from operator import add
 from typing import TYPE_CHECKING, Any
 
+from linquery.display.plane import Point, Polygon, clip, corners
 from linquery.errors import InputError
 from linquery.plots import style
-from linquery.plots.plane import Point, Polygon, clip, corners
 from linquery.plots.style import Picture, coordinates
 from linquery.program import Vector
 from linquery.rationals import Rational, magnitude
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@style.within_floats()
 def plot_steinitz(source: Any) -> Picture:
     """Draw the prefix sums of some vectors, as given and in Steinitz order.
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from linquery.display.plane import Point, corners
 from linquery.errors import InputError
 from linquery.plots import style
-from linquery.plots.plane import Point, corners
 from linquery.plots.style import Picture, coordinates
 from linquery.rationals import divide, magnitude
 from linquery.support.text import counted
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _WIDEST = 16  # nodes in a level that fit across the picture
 
 
+@style.within_floats()
 def plot_windows(
     solution: Solution, trial: int = -1, *, rows: Sequence[int] | None = None
 ) -> Picture:

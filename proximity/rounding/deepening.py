@@ -84,9 +84,11 @@ class _Budgets:
         """The next budget that exceeds the loss."""
         moves = self._moves
         if self._steps is None:
-            everyone, *later = yield from knockout(moves, range(len(moves)))
+            everyone = list(range(len(moves)))
             self._steps = [(everyone, factor) for factor in reversed(_LAST_FACTORS)]
-            self._steps += [(own, 1) for own in (everyone, *later) if len(own) >= _FIRST_GROUPS]
+            if len(moves) > 2 * _FIRST_GROUPS:
+                levels = yield from knockout(moves, everyone, _FIRST_GROUPS)
+                self._steps += [(winners, 1) for winners in levels]
         while moves and self._steps:
             winners, factor = self._steps.pop()
             gains = [-moves[k] for k in winners]

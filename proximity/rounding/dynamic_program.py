@@ -46,6 +46,8 @@ class LevelBuilt:
 class TreeTrial(Trial):
     """A trial by the paper's dynamic program. Blocks that cannot afford to move are left out."""
 
+    is_trimmed = False  # its budget drops only at the root
+
     def stages_of_variable(self, variable: MovableVariable) -> list[Stage]:
         return [variable.one_stage()]
 

@@ -5,11 +5,12 @@ Steps are numbered as the block LP is: its linking rows come first, and then eac
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress, islice
 
 from linquery.algebra.forms import ZERO, Form, constant_form, defined, without_epsilons
+from linquery.algebra.packed import pack
 from linquery.certificates.steps import (
     BlockBound,
     DualBound,
@@ -22,7 +23,7 @@ from linquery.certificates.steps import (
 from linquery.program import Row
 from linquery.rationals import Rational, magnitude
 from linquery.running.algorithms import Algorithm, Step, side_by_side
-from parametric.auto.method import auto
+from parametric.auto.method import handed_to_auto
 from parametric.blocks.base import Context, Infeasible
 from parametric.prepare.open_bounds import with_misses
 from parametric.problem import BlockLP
@@ -50,7 +51,7 @@ def from_relaxation(
 
 def from_emptiness(lp: BlockLP, context: Context, loss: object) -> Algorithm[DualBound]:
     """That the relaxation has no point: a block has none, or the rows are missed at best."""
-    context, blocks = replace(context, method=auto), _blocks(lp)
+    context, blocks = handed_to_auto(context, "to prove that the relaxation is empty"), _blocks(lp)
     for bound, hull in {id(hull): (bound, hull) for bound, hull in blocks.values()}.values():
         zero = [ZERO] * hull.size
         try:
@@ -149,7 +150,8 @@ class _TableStep:
             )
 
     def _within(self, forms: list[Form], margin: Form = ZERO) -> Algorithm[Iterator[bool]]:
-        limit = None if self._budget is None else self._budget - margin
+        budget = self._budget if self._trial.is_trimmed else None
+        limit = None if budget is None else budget - margin
         return iter((yield from below(forms, limit, _STEP)))
 
     def _states(self, table: Table) -> Mapping[Sum, Form]:
@@ -185,16 +187,23 @@ def _prove_best(
     lam: Sequence[Form],
     context: Context,
 ) -> Algorithm[None]:
-    """Solve the large ones of these blocks at the multipliers, for the sake of their proofs."""
-    large, runs = [], []
+    """Solve the large ones of these blocks at the multipliers, for the sake of their proofs.
+
+    Blocks with the same points and the same costs share one.
+    """
+    alike: dict[Hashable, list[BlockBound]] = {}
+    runs = []
     for bound, hull in blocks:
         if isinstance(hull, IntegerHull):
             start = bound.variables[0]
             costs = lp.linking.reduced(objective[start : start + hull.size], lam, start)
-            large.append(bound)
-            runs.append(hull.prove([without_epsilons(form, 0) for form in costs], context))
-    for bound, step in zip(large, (yield from side_by_side(runs, _STEP))):
-        bound.step = step
+            costs = [without_epsilons(form, 0) for form in costs]
+            if (key := (id(hull), *map(pack, costs))) not in alike:
+                runs.append(hull.prove(costs, context))
+            alike.setdefault(key, []).append(bound)
+    for bounds, step in zip(alike.values(), (yield from side_by_side(runs, _STEP))):
+        for bound in bounds:
+            bound.step = step
 
 
 def _multipliers(lam: Sequence[Form], activities: Sequence[Rational]) -> list[Multiplier]:

@@ -18,7 +18,7 @@ from functools import partial
 from linquery.algebra.forms import Form, add_multiple
 from linquery.certificates.steps import ProofStep
 from linquery.running.algorithms import Algorithm
-from parametric.auto.method import auto
+from parametric.auto.method import auto, handed_to_auto
 from parametric.blocks.base import Context, Infeasible
 from parametric.problem import BlockLP
 from proximity.auto.turns import Resumable
@@ -101,4 +101,5 @@ class PaperMethod:
             incumbent.conclude(f"{helper.proof}, by auto", evidence)
 
     def _advance(self, window: int) -> Algorithm[bool]:
+        handed_to_auto(self.context, "for a bound, since the tables alone prove none in time")
         return self._help.advance(_ROUNDS * window * len(self.task.objective).bit_length())

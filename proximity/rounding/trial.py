@@ -31,6 +31,10 @@ from proximity.rounding.tables import (
 class Trial(ABC):
     """A trial on one program or large block. Subclasses say how its stages are combined."""
 
+    is_trimmed = True
+    """Whether its certificate leaves out the entries that are beyond the final budget. Finding them
+    takes queries that do not bear on the answer, and so adds leaves to a full tree."""
+
     def __init__(
         self,
         losses: Losses,

@@ -7,6 +7,7 @@ from itertools import combinations, product
 import pytest
 from small_trees import explored, z3_verdict
 
+import blockopt
 from linquery import load, verify
 from linquery.program import Program, Row
 
@@ -58,3 +59,11 @@ def test_an_integer_program_is_proved_for_all_costs(method, tmp_path):
     points = set(filter(feasible, product([0, 1], repeat=5)))
     program = replace(LP, integer=frozenset(range(5)))
     check_whole_tree(program, method, points, tmp_path / "tree.json")
+
+
+def test_the_tree_of_a_tiny_integer_program_has_few_leaves_for_each_solution():
+    tree = blockopt.explore(
+        blockopt.build_model([1] * 6, [[2, 3, 1, 4, 2, 3]], [6], upper=1, integer=True)
+    )
+    assert verify(tree).verdict == "proved"
+    assert len(tree.leaves) < 10 * len(tree.solutions())  # in a fixed order they are thousands

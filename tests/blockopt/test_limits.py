@@ -144,7 +144,7 @@ def worst_order(n):
 
 
 def test_a_run_that_keeps_no_path_does_not_grow(monkeypatch):
-    monkeypatch.setattr("parametric.solution._SHORT_PATH", 100)
+    monkeypatch.setattr("linquery.trees.keeping._SHORT_PATH", 100)
     tracemalloc.start()
     try:
         solution = parametric.solve(*worst_order(150), "npt")
@@ -158,7 +158,7 @@ def test_a_run_that_keeps_no_path_does_not_grow(monkeypatch):
 def test_the_path_is_the_same_whether_it_is_kept_streamed_or_made_again(
     rows, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("parametric.solution._SHORT_PATH", 10)
+    monkeypatch.setattr("linquery.trees.keeping._SHORT_PATH", 10)
     monkeypatch.setattr("linquery.trees.streaming.CHUNK", 7)
     rng = Random(0)
     A = [[rng.randint(0, 9) for _ in range(30)] for _ in range(rows)]
@@ -185,7 +185,7 @@ def test_the_path_is_the_same_whether_it_is_kept_streamed_or_made_again(
 
 
 def test_the_path_of_a_users_block_outlasts_changes_to_it(monkeypatch):
-    monkeypatch.setattr("parametric.solution._SHORT_PATH", 5)
+    monkeypatch.setattr("linquery.trees.keeping._SHORT_PATH", 5)
     monkeypatch.setattr("linquery.running.archive._CHUNK", 7)
     wanted = [10]
 

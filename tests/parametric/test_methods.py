@@ -55,7 +55,7 @@ def test_less_degenerate_programs(method, shape, seed):
 @given(problems(2, 4, 1))
 def test_the_methods_find_the_same_vertex(problem):
     solutions = [solve(*problem, method) for method in METHODS]
-    assert len({(solution.status, solution.x, solution.ray) for solution in solutions}) == 1
+    assert len({(solution.status, solution.ray or solution.x) for solution in solutions}) == 1
 
 
 def boxes(n, c):

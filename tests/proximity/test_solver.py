@@ -57,6 +57,19 @@ def test_tiny_programs_are_enumerated(seed):
     assert_needs_only_the_answers(solution)
 
 
+def test_a_tiny_program_is_listed_once_whatever_the_order_of_its_blocks(monkeypatch, tmp_path):
+    monkeypatch.setattr(exhaustive, "MOST_VARIABLES", 4)
+    monkeypatch.delattr(solver, "integer_points")
+    path = tmp_path / "interleaved.lp"
+    path.write_text(
+        "Maximize\n 5 a + 2 b + 3 c + 7 d\nSubject To\n a + 2 c <= 3\n 3 b + d <= 4\n"
+        " a + b + c + d <= 5\nGeneral\n a b c d\nEnd\n"
+    )
+    solution = blockopt.solve(blockopt.read(path))
+    assert (solution.x, solution.proof) == ((1, 0, 0, 4), "enumeration")
+    assert_proved(solution)
+
+
 @pytest.fixture(params=["listed", "recursive"])
 def hulls(request, monkeypatch):
     if request.param == "recursive":

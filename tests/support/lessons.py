@@ -3,10 +3,11 @@
 from io import BytesIO
 from pathlib import Path
 
+from graphs import bellman_ford, kruskal
 from matplotlib.text import Text
 
 import blockopt
-from parametric import BlockLP, Custom, Interval, Polyhedron, Vertices, solve
+from parametric import BlockLP, Custom, Interval, Polyhedron, Vertices, min_ratio, minimize, solve
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 ODD_NAMES = ["a$b$", r"\input{x}", "50%_&#", "<b>*é*|", "$^{"]
@@ -64,6 +65,18 @@ RUNS = {
         "=",
         [1, 4, 5, 2, 3, 1, 2, 5],
     ),
+}
+
+_ARCS = [(0, 1), (1, 0), (1, 2), (2, 0), (2, 1)]
+SEARCHES = {
+    "median": lambda: minimize(
+        lambda lam, c: sum(abs(lam[0] - a) for a in c), 1, costs=JOY, names=ODD_NAMES
+    ),
+    "plane": lambda: minimize(lambda p: max(p[0] + p[1], 3 - p[0], p[0] - 3 * p[1], 1 - p[1]), 2),
+    "level": lambda: minimize(lambda lam: 3, 1),
+    "falling": lambda: minimize(lambda lam: max(lam[0], 2 * lam[0]), 1),
+    "spanning tree": lambda: min_ratio(kruskal(3, _ARCS), JOY, WEIGHT, names=ODD_NAMES),
+    "cycle": lambda: min_ratio(bellman_ford(3, _ARCS), JOY, WEIGHT),
 }
 
 

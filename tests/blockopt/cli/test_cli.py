@@ -400,3 +400,15 @@ def test_threads_can_solve_at_once(name):
     finally:
         sys.setswitchinterval(interval)
     assert together == list(map(solved, tasks))
+
+
+def test_the_output_says_when_a_papers_method_does_not_run(run):
+    knapsack(3, 4)
+    result = run("solve knapsack.lp --method npt --json")
+    assert result["structure"]["r"] == 4 and result["stats"]["tests"] == 0
+    assert f"note       {result['notes'][0]}" in run("solve knapsack.lp --method npt")
+    run("explore knapsack.lp --method npt --vary x0 --tree tree.json")
+    assert "simplex method ran in place of npt" in run.errors
+    knapsack(1, 4)
+    full = run("solve knapsack.lp --method npt --full-recursion --json")
+    assert "notes" not in full and full["stats"]["tests"] > 0

@@ -11,6 +11,8 @@ from random import Random
 
 import pytest
 from block_models import along_a_free_ray, assignment, packing
+from hypothesis import given
+from hypothesis import strategies as st
 from random_models import random_model
 from searches import kinds, only_branching
 
@@ -34,7 +36,7 @@ from linquery.certificates.steps import (
 )
 from linquery.checker.integer_points import IntegerPoints
 from linquery.checker.rejection import Rejected
-from linquery.checker.steps import StepChecker
+from linquery.checker.steps import StepChecker, without_sums
 from linquery.trees.writing import tree_text
 from proximity.auto import exhaustive
 from proximity.structure import enumeration
@@ -406,3 +408,11 @@ def test_explored_and_parametric_trees_keep_their_proofs(monkeypatch, method):
     for tree in trees:
         assert linquery.verify(pickle.loads(pickle.dumps(tree)), budget=0).verdict == "proved"
     assert trees[0].complete and trees[2].complete
+
+
+@given(st.lists(st.tuples(*[st.fractions(-2, 2, max_denominator=2)] * 3), max_size=40, unique=True))
+def test_a_step_is_left_out_only_if_it_is_the_sum_of_two_others(steps):
+    kept = without_sums(steps)
+    for step in set(steps) - set(kept):
+        assert any(tuple(a - b for a, b in zip(step, part)) in steps for part in kept)
+    assert without_sums([(1, 1), (0, 1), (1, 0), (2, -1)]) == [(0, 1), (1, 0), (2, -1)]

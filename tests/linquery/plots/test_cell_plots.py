@@ -6,8 +6,8 @@ from lessons import ODD_NAMES, basket, drawn, words_in
 
 import linquery
 from linquery import InputError
+from linquery.display.plane import area, middle
 from linquery.plots import cell_sliders, plot_cells
-from linquery.plots.plane import area, middle
 from linquery.plots.slices import Slice
 
 pytestmark = pytest.mark.filterwarnings("error")

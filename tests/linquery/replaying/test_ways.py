@@ -91,8 +91,9 @@ def test_a_solve_with_parameters_is_replayed_in_them(seed):
         at = [Fraction(rng.randint(-9, 9), rng.choice([1, 50])) + own for own in (0, 1)]
         costs = [c + dot(entries, at) for c, *entries in zip(model.costs, *columns.values())]
         replay, solution = tree.replay(at=at, grow=rng.random() < 0.2), solve(model, costs=costs)
-        assert (replay.x, replay.objective) == (solution.x, solution.objective)
+        assert (replay.status, replay.objective) == (solution.status, solution.objective)
         if replay.status == "optimal":
+            assert replay.x == solution.x
             assert_certified(replay, model.program)
             assert replay.symbolic.objective.evaluate(at) == solution.objective
     assert verify(tree).verdict == "proved"

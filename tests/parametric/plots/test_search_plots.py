@@ -1,5 +1,5 @@
 import pytest
-from lessons import JOY, RUNS, UNIT, WEIGHT, basket, drawn, feast, picnic, words_in
+from lessons import JOY, RUNS, SEARCHES, UNIT, WEIGHT, basket, drawn, feast, picnic, words_in
 
 from linquery import Form, InputError
 from parametric import BlockLP, Interval, solve
@@ -21,6 +21,33 @@ def test_every_kind_of_run_is_drawn(name):
 @pytest.mark.parametrize("name", ["odd names", "many blocks", "zero row", "infeasible"])
 def test_every_kind_of_grid_is_drawn(name):
     assert "the search" in words_in(plot_rounds(RUNS[name]()))
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_searches_on_users_functions_are_drawn(name):
+    found = SEARCHES[name]()
+    axes = plot_search(found).axes[0]
+    if name == "plane":
+        assert drawn(axes, "optimum") == [[list(map(float, found.point))]]
+    elif found.status == "optimal":
+        at = (found.ratio, 0) if hasattr(found, "ratio") else (*found.point, found.value)
+        assert drawn(axes, "optimum") == [[list(map(float, at))]]
+    assert "the function" in words_in(plot_rounds(found))
+
+
+def test_the_lines_of_the_plane_have_names():
+    names = {text.get_text() for text in plot_search(picnic()).axes[0].texts}
+    assert names >= {"bread", "cheese", "fruit", "cake", "tea"}
+
+
+def test_after_the_shear_one_line_of_each_pair_rises():
+    axes = plot_pairing(feast(12, 2)).axes[1]
+
+    def slopes(label):
+        return [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in drawn(axes, label)]
+
+    assert min(slopes("first of a pair, i")) >= 0 > max(slopes("second of a pair, j"))
+    assert slopes("P: median slope") == [0]
 
 
 def test_the_curve_is_the_lagrangian():
@@ -63,7 +90,7 @@ def test_the_window_keeps_still_through_every_kind_of_step():
 def test_the_line_that_is_called_settled_misses_the_wedge():
     solution = feast(12, 2)
     for pair in range(1, len(Stepper(solution, 1).forward("pairing").pairs) + 1):
-        axes = plot_pairing(solution, pair).axes[1]
+        axes = plot_pairing(solution, pair).axes[2]
         label = {"i": "first of a pair, i", "j": "second of a pair, j"}[axes.get_title("left")[-1]]
         (((x0, y0), (x1, y1)),) = drawn(axes, label)
         sides = [(x1 - x0) * (y - y0) - (y1 - y0) * (x - x0) for x, y in axes.patches[0].get_xy()]
@@ -117,3 +144,9 @@ def test_with_three_rows_the_slider_has_only_words():
 def test_mistakes(mistake, message):
     with pytest.raises(InputError, match=message):
         mistake()
+
+
+def test_a_number_beyond_floats_is_named():
+    solution = solve(BlockLP([Interval(0, 1)] * 2, [[2, 3]], [4]), [10**400, 10**401], "npt")
+    with pytest.raises(InputError, match="too large to draw"):
+        plot_search(solution)

@@ -2,7 +2,7 @@ import shutil
 import subprocess
 
 import pytest
-from lessons import ODD_NAMES, RUNS, UNIT, basket, feast, picnic
+from lessons import ODD_NAMES, RUNS, SEARCHES, UNIT, basket, feast, picnic
 
 from linquery import Form, InputError
 from parametric import BlockLP, solve
@@ -19,14 +19,26 @@ def test_frames_tell_the_truth(name):
     solution = RUNS[name]()
     steps = Stepper(solution)
     assert (steps.frame.kind, steps.go(-1).kind) == ("start", "end")
-    assert (steps.frame.optimum is None) == (solution.status == "infeasible")
     ends = {frame.setting: frame for frame in steps if frame.kind == "end"}
+    assert (next(iter(ends.values())).optimum is None) == (solution.status == "infeasible")
     for frame in steps:
         if frame.kind == "verdict":
             assert [solve.shift for solve in frame.solves] == [-1, 0, 1]
         if not frame.level and ends[frame.setting].optimum:
             assert all(at_optimum(known.form, ends[frame.setting]) <= 0 for known in frame.known)
     assert f"answered {solution.stats.queries:,} quer" in steps.transcript("text")
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_frames_of_a_search_on_a_users_function_tell_the_truth(name):
+    found = SEARCHES[name]()
+    steps = Stepper(found)
+    end = steps.go(-1)
+    assert (end.optimum is None) == (found.status != "optimal")
+    assert sum(frame.kind == "verdict" for frame in steps) == found.stats.tests
+    for frame in (frame for frame in steps if end.optimum and not frame.level):
+        assert all(at_optimum(known.form, end) < 0 for known in frame.known)
+    assert "block" not in steps.transcript("text")
 
 
 def test_the_interval_shrinks():

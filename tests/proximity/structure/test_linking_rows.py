@@ -44,9 +44,8 @@ def test_nested_structure_is_found_recursively():
     assert found(rows, 400) == (list(range(11)), 200, 2)
 
 
-def test_the_papers_methods_take_an_unstructured_model_as_one_polyhedron():
-    assert found([range(8)] * 6, 8, "npt") == ([], 1, 1)
-    assert found([range(8)] * 6, 8) == (list(range(6)), 8, 1)
+def test_all_rows_of_an_unstructured_model_are_linking():
+    assert found([range(8)] * 6, 8, "npt") == found([range(8)] * 6, 8) == (list(range(6)), 8, 1)
 
 
 def test_given_blocks_are_kept():

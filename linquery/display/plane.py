@@ -21,6 +21,8 @@ Span: TypeAlias = tuple[Rational, Rational]
 Window: TypeAlias = tuple[Span, ...]
 """The least and the greatest value shown, for each axis."""
 
+_GAP = divide(1, 16)  # of the window, between labels of a letter or two
+
 
 def read_window(window: Any, dimension: int) -> Window:
     """A window as users write it."""
@@ -92,13 +94,17 @@ def middle(points: Sequence[Point]) -> Point:
     return tuple([divide(sum(values), len(points)) for values in zip(*points)])
 
 
-def free_spot(ends: Sequence[Point], taken: list[Point], window: Window) -> Point:
+def free_spot(
+    ends: Sequence[Point], taken: list[Point], window: Window, gap: Rational = _GAP
+) -> Point:
     """A `clearest` place for a label on a segment, near an end if there is room."""
     shares = (divide(k, 16) for k in (15, 1, 14, 2, 13, 3, 12, 4, 10, 6, 8))
-    return clearest([between(ends[0], ends[1], share) for share in shares], taken, window)
+    return clearest([between(ends[0], ends[1], share) for share in shares], taken, window, gap)
 
 
-def clearest(spots: Iterable[Point], taken: list[Point], window: Window) -> Point:
+def clearest(
+    spots: Iterable[Point], taken: list[Point], window: Window, gap: Rational = _GAP
+) -> Point:
     """The first spot that is clear of those `taken`, or else the least crowded. It joins them."""
 
     def room(spot: Point) -> Rational:
@@ -106,7 +112,7 @@ def clearest(spots: Iterable[Point], taken: list[Point], window: Window) -> Poin
             max(divide(magnitude(a - b), high - low) for a, b, (low, high) in zip(spot, p, window))
             for p in taken
         )
-        return min([divide(1, 16), *gaps])
+        return min([gap, *gaps])
 
     taken.append(max(spots, key=room))
     return taken[-1]

@@ -1,0 +1,76 @@
+// The forks of the tree from the root downwards, with the path of c. The rest is in the outline.
+
+const MOST_TIPS = 16; // leaves and triangles, besides those that the path of c adds
+const DEEPEST = 40; // forks
+const LABELLED = 4; // tips up to which there is room for the questions
+
+class Drawing {
+  constructor(tree, formulas, solutions, onSelect) {
+    Object.assign(this, { tree, formulas, solutions, onSelect });
+    byId("drawing").hidden = tree.leavesBelow(tree.top) < 2;
+  }
+
+  /** What a branch comes to after the queries that are no forks. */
+  part(branch, depth) {
+    const { tree } = this;
+    let at = branch;
+    while (tree.target(at) >= 0 && !tree.isFork(tree.target(at)))
+      at = tree.onlyWay(tree.target(at));
+    return { branch: at, node: tree.target(at), depth, children: [] };
+  }
+
+  show(route) {
+    if (byId("drawing").hidden) return;
+    const onPath = new Set(route);
+    const parts = [this.part(this.tree.top, 0)];
+    let tips = 1;
+    for (const part of parts) {
+      if (part.node < 0 || part.depth >= DEEPEST) continue;
+      if (tips >= MOST_TIPS && !onPath.has(part.branch)) continue;
+      part.children = [0, 1].map((side) => this.part(2 * part.node + side, part.depth + 1));
+      parts.push(...part.children);
+      tips++;
+    }
+    const [across, down] = tips <= LABELLED ? [80, 48] : [19, 24];
+    let placed = 0;
+    const place = (part) => {
+      const [yes, no] = part.children.map(place);
+      part.y = 14 + part.depth * down;
+      return (part.x = yes ? (yes + no) / 2 : across * (placed++ + 0.5));
+    };
+    place(parts[0]);
+    const edges = parts.flatMap(({ x, y, children }) =>
+      children.map((child) =>
+        shape(onPath.has(child.branch) ? "line.edge.route" : "line.edge", {
+          x1: x,
+          y1: y,
+          x2: child.x,
+          y2: child.y,
+        }),
+      ),
+    );
+    const [width, height] = [tips * across, parts.at(-1).y + 14];
+    const size = { width, height, viewBox: `0 0 ${width} ${height}`, role: "img" };
+    const marks = parts.map((part) => this.mark(part, tips <= LABELLED));
+    fill(byId("forks"), shape("svg", { ...size, "aria-label": "Forks" }, edges, marks));
+  }
+
+  mark({ branch, node, x, y, children }, isLabelled) {
+    const { tree, solutions } = this;
+    const made = shape("g", { transform: `translate(${x} ${y})` });
+    made.onclick = () => this.onSelect(node < 0 ? ~branch : 2 * node);
+    if (tree.kind(branch) === "leaf") {
+      const leaf = tree.end(branch);
+      const disc = shape(`circle.area.${solutions.colour(leaf)}`, { r: 9 });
+      fill(made, disc, shape("text.letter", {}, solutions.letter(leaf)));
+    } else if (!children.length) {
+      const count = shape("title", {}, counted(tree.leavesBelow(branch), "leaf", "leaves"));
+      fill(made, shape("polygon.fork", { points: "0,-6 7,8 -7,8" }, count));
+    } else if (isLabelled) {
+      const question = this.formulas.inequality(termsOf(tree.plainQuestion(node)), false, FEW);
+      const box = { x: -70, y: -11, width: 140, height: 24 };
+      fill(made, shape("foreignObject", box, element("div.question", question, "?")));
+    } else fill(made, shape("circle.fork", { r: 5 }));
+    return made;
+  }
+}

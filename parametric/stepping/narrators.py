@@ -1,0 +1,110 @@
+"""The words that differ between the searches on a block LP, a function and a ratio."""
+
+from __future__ import annotations
+
+from linquery.display.notation import Notation
+from linquery.support.text import counted
+from parametric.events import SearchFinished
+from parametric.stepping.frames import Frame, RestrictedSolve
+from parametric.stepping.narration import Narrator
+from parametric.stepping.program_setting import ProgramSetting
+
+
+def narrator(frame: Frame, notation: Notation) -> Narrator:
+    """The one for the frame's kind of search."""
+    if isinstance(frame.setting, ProgramSetting):
+        return _ProgramNarrator(frame, notation)
+    return (_FunctionNarrator if frame.setting.is_convex else _RatioNarrator)(frame, notation)
+
+
+class _ProgramNarrator(Narrator):
+    _setting: ProgramSetting
+
+    def _opening(self) -> str:
+        n, setting, lp = self._n, self._setting, self._setting.lp
+        rows = [
+            f"{self._form(lam)} for {n.math(n.name(row.name))}" + (f" times {k}" if k > 1 else "")
+            for lam, row, k in zip(self._frame.levels[0].lam, lp.links, lp.linking.scales)
+        ]
+        text = (
+            f"Run {counted(len(lp.blocks), 'block')} at the unknown {self._lam} that minimises "
+            f"{self._L}. The multipliers are {', '.join(rows)}."
+        )
+        if all(j is None for j in setting.variables):
+            return (
+                f"{text} This search has no costs: it misses the linking rows as little as it can."
+            )
+        if not setting.program.maximize:
+            text += f" The program minimises, so the search maximises with {n.math(n.minus + 'c')}."
+        if setting.earlier:
+            text += (
+                " This is a further search, with other bounds on the open sides of the variables:"
+                " it looks for a ray, or for an optimum that touches none of those bounds."
+            )
+        return text
+
+    def _verdict(self) -> str:
+        mixing = (
+            f" Mixing the blocks' choices on the two sides gives a choice for which {self._L} is "
+            "level across the hyperplane."
+        )
+        return super()._verdict() + mixing * (self._frame.verdict == 0)
+
+    def _found(self, optimum: SearchFinished | None) -> str:
+        if optimum is None:
+            return (
+                f"There is no minimum: {self._L} falls for ever, or a block is empty. No point "
+                "within the bounds of this search is feasible."
+            )
+        return (
+            f"{self._L} is least at {self._optimal_point(optimum)}. The linking rows are met by "
+            f"{self._x(optimum.x)}."
+        )
+
+
+class _FunctionNarrator(Narrator):
+    def _opening(self) -> str:
+        return f"Run the function {self._L} at the unknown {self._lam} that minimises it."
+
+    def _found(self, optimum: SearchFinished | None) -> str:
+        if optimum is None:
+            return f"There is no minimum: {self._L} falls for ever."
+        return f"{self._L} is least at {self._optimal_point(optimum)}."
+
+
+class _RatioNarrator(Narrator):
+    def _opening(self) -> str:
+        weights = self._n.math(f"c {self._n.minus} {self._n.words('λ')} d")
+        return (
+            f"Run the solver on the weights {weights}, where {self._lam} is the least ratio, which "
+            f"is unknown. The least weight {self._L} is zero there."
+        )
+
+    def _test(self) -> str:
+        return f"On which side of {self.claim(0)} is the least ratio? Run the solver there."
+
+    def _solve(self) -> str:
+        return "The solver has run."
+
+    def _solved(self, solve: RestrictedSolve) -> str:
+        n, at = self._n, f"At {self._point(solve.lam)}"
+        if not solve.x:
+            return f"{at} nothing has a negative weight."
+        number = n.math(n.number(self._setting.value(solve.rise)))
+        weight = self._form(solve.rise) if solve.shift else number
+        return f"{at} it returns {self._x(solve.x)}, of weight {weight}."
+
+    def _verdict(self) -> str:
+        side = self._frame.verdict
+        assert side is not None
+        reason = (
+            "A weight is zero here, and none is negative",
+            "All weights are positive, so each point's ratio is greater",
+            "A weight is negative, so that point's ratio is less",
+        )[side]
+        return f"{reason}. The least ratio has {self.claim(side)}."
+
+    def _found(self, optimum: SearchFinished | None) -> str:
+        if optimum is None:
+            return "The solver has no point."
+        return f"The least ratio is {self._optimal_point(optimum)}, at {self._x(optimum.x)}."

@@ -1,0 +1,163 @@
+"""`minimize` and `min_ratio`, which run against the oracle of c or within another run."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from itertools import chain
+from typing import Any, TypeVar
+
+from linquery.algebra.forms import Form, constant_form, first_unused_index
+from linquery.errors import InputError
+from linquery.monitor import Monitor
+from linquery.rationals import rational
+from linquery.running import cross_check as numbers
+from linquery.running.functions import perform
+from linquery.running.path import Path
+from linquery.running.results import evaluate
+from linquery.running.tracers import as_form, current_runner
+from linquery.trees.keeping import recorded_run
+from parametric.prepare.inputs import as_vector, read_names, read_vector
+from parametric.technique.convex import ConvexFunction
+from parametric.technique.ratio import RatioProblem
+from parametric.technique.results import Minimum, MinimumRatio, SearchResult, SearchSolver
+
+R = TypeVar("R", bound=SearchResult)
+
+
+def minimize(
+    fn: Callable[..., Any],
+    dimension: int,
+    method: str = "megiddo",
+    *,
+    costs: Any = None,
+    names: Sequence[str] | None = None,
+    cross_check: bool = True,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    listener: Callable[[object], None] | None = None,
+) -> Minimum:
+    """The exact minimum of a convex piecewise-linear function, by parametric search.
+
+    Parameters:
+        fn: takes the list λ, whose entries it may add, scale and compare, and returns the value.
+            It must be finite everywhere. Python rounds `1 / 3` and `0.1 * 3`, so write fractions
+            as `Fraction`.
+        dimension: the length of λ. Up to three is practical.
+        method: "megiddo" locates independent comparisons together, and "npt" one by one.
+        costs, names: a vector c, which the search may only ask about, and the names of its entries.
+            The call is then `fn(lam, c)`.
+        cross_check: also run `fn` on plain numbers at the minimiser.
+        time_limit, memory_limit, listener: as for `solve`.
+    Returns: a `Minimum`, with `status`, `point` and `value`. Unbounded is a status, not an error.
+    Raises: InputError if `fn` shows itself not convex; beyond that its convexity is trusted.
+        NonLinearError if it needs more than linear questions. LimitError at a limit.
+    Cost: up to (3T)^dimension runs of `fn`, where T is the number of its comparisons. By
+        "megiddo", T is of the order of its rounds times the logarithm of their size.
+
+    >>> found = minimize(lambda lam: max(3 * lam[0] - 1, 4 - 2 * lam[0]), 1)
+    >>> print(found.status, *found.point, found.value)
+    optimal 1 2
+    >>> minimize(lambda lam, c: sum(abs(lam[0] - a) for a in c), 1, costs=[7, 1, 4]).symbolic
+    {'status': 'optimal', 'point': (c2,), 'value': c0 - c1}
+    """
+    if not hasattr(dimension, "__index__") or dimension < 0:
+        raise InputError(f"the dimension is the length of λ, not {dimension!r}")
+    problem = ConvexFunction(fn, operator.index(dimension), costs is not None)
+    c = _forms(() if costs is None else costs, "costs")
+    monitor = Monitor(listener, time_limit, memory_limit)
+    return _search(Minimum, problem, c, names, method, cross_check, monitor)
+
+
+def min_ratio(
+    solver: Callable[[list[Any]], Any],
+    numerator: Any,
+    denominator: Any,
+    method: str = "megiddo",
+    *,
+    names: Sequence[str] | None = None,
+    cross_check: bool = True,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    listener: Callable[[object], None] | None = None,
+) -> MinimumRatio:
+    """The least numerator·x / denominator·x over a solver's finite set, by Megiddo's ratio search.
+
+    Parameters:
+        solver: takes a list of weights of any sign, and returns a vector x with the least
+            weights·x. In place of that it may return any x of negative weight, or None if there is
+            none. So a search for negative cycles will do.
+        numerator, names: the cost vector c, which the search may only ask about, and its names.
+        denominator: plain numbers, with denominator·x > 0 for every x.
+        method, cross_check, time_limit, memory_limit, listener: as for `minimize`.
+    Returns: a `MinimumRatio`, with `status`, `ratio` and `x`.
+    Raises: InputError if an x has no positive denominator, or if the solver's own points show that
+        it does not minimise; beyond that it is trusted. NonLinearError and LimitError.
+    Cost: a run of the solver for each test, or two where it returns None. There is at most one test
+        for each comparison, and by "megiddo" logarithmically many for each round.
+
+    >>> def pick_two(weights):
+    ...     two = sorted(range(4), key=weights.__getitem__)[:2]
+    ...     return [j in two for j in range(4)]
+    >>> found = min_ratio(pick_two, [3, 8, 2, 9], [1, 5, 1, 2])
+    >>> print(found.ratio, "=", found.symbolic["ratio"], "at", *found.x)
+    5/3 = 1/6*c1 + 1/6*c2 at 0 1 1 0
+    """
+    c, d = _forms(numerator, "numerator"), _forms(denominator, "denominator")
+    if len(c) != len(d):
+        raise InputError(f"the numerator has {len(c)} entries, but the denominator {len(d)}")
+    if not all(form.is_constant for form in d):
+        raise InputError("the denominator must be plain numbers, or λ times it would not be linear")
+    problem = RatioProblem(solver, tuple(rational(form.constant) for form in d))
+    monitor = Monitor(listener, time_limit, memory_limit)
+    return _search(MinimumRatio, problem, c, names, method, cross_check, monitor)
+
+
+def _forms(vector: Any, what: str) -> list[Form]:
+    """A vector of numbers, among which there may be forms of a run that is under way."""
+    entries = as_vector(vector, what, "numbers")
+    plain = [0 if isinstance(entry, Form) else entry for entry in entries]
+    pairs = zip(entries, read_vector(plain, what))
+    return [as_form(entry) if isinstance(entry, Form) else constant_form(a) for entry, a in pairs]
+
+
+def _search(
+    kind: type[R],
+    problem: ConvexFunction | RatioProblem,
+    forms: list[Form],
+    names: Sequence[str] | None,
+    method: str,
+    cross_check: bool,
+    monitor: Monitor,
+) -> R:
+    solver, r = SearchSolver(problem, method, len(forms)), problem.dimension
+    labels = None if names is None else read_names(names, len(forms))
+    if (runner := current_runner()) is not None:
+        first = first_unused_index(chain(forms, *runner.given))
+        return kind(perform(solver(monitor, forms, first), runner), monitor.stats, solver, labels)
+    if not all(form.is_constant for form in forms):
+        raise InputError(
+            "forms have no values here: give numbers, which the search treats as symbols, or call "
+            "this within linquery.trace or linquery.explore"
+        )
+
+    def call(convert: Callable[[Form], Any]) -> Any:
+        """The function or h, with λ and c as one vector."""
+        entries = list(map(convert, Form.costs(r + len(forms))))
+        return problem(entries[:r], entries[r:])
+
+    c = tuple(rational(form.constant) for form in forms)
+    # Any other exception may come from the λ at which the search happened to be.
+    explained = numbers.explaining_failures(call, (0,) * r + c, (TypeError, AttributeError))
+    with explained if cross_check else nullcontext():
+        symbolic, path = recorded_run(solver, c, monitor, True)
+    if cross_check and symbolic["status"] == "optimal":
+        found = evaluate(symbolic, c)
+        if isinstance(problem, RatioProblem):
+            problem.cross_check(c, found["x"])
+            point, value = (found["ratio"],), 0
+        else:
+            point, value = found["point"], found["value"]
+        numbers.cross_check(call, value, Path(), (*point, *c), fixed=range(r + len(c)))
+    return kind(symbolic, monitor.stats, solver, labels, (c, path))
