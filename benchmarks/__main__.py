@@ -11,7 +11,7 @@ from benchmarks.proofs import branching, proofs
 from benchmarks.queries import queries
 from benchmarks.real import blocks, netlib
 from benchmarks.replays import replays
-from benchmarks.sizes import chains, limits, methods, million, plain
+from benchmarks.sizes import chains, limits, methods, million, plain, ratios
 from benchmarks.trees import exploring, workers
 
 SECTIONS = {
@@ -25,6 +25,7 @@ SECTIONS = {
         million,
         methods,
         plain,
+        ratios,
         limits,
         crossover,
         scaling,

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import compress
 from random import Random
 from typing import Any
 
@@ -20,7 +22,7 @@ def _graph(nodes: int, size: int, rng: Random) -> Edges:
     return list(edges)
 
 
-def _kruskal(edges: Edges, nodes: int, profit: Sequence[Any]) -> list[int]:
+def _kruskal(edges: Edges, nodes: int, profit: Sequence[Any], sort: Any = sorted) -> list[int]:
     parent, chosen = list(range(nodes)), [0] * len(edges)
 
     def root(u: int) -> int:
@@ -28,7 +30,7 @@ def _kruskal(edges: Edges, nodes: int, profit: Sequence[Any]) -> list[int]:
             parent[u] = u = parent[parent[u]]
         return u
 
-    for e in sorted(range(len(edges)), key=profit.__getitem__, reverse=True):
+    for e in sort(range(len(edges)), key=profit.__getitem__, reverse=True):
         u, v = map(root, edges[e])
         if u != v:
             parent[u], chosen[e] = v, 1
@@ -46,6 +48,33 @@ def spanning_tree(size: int, symbolic: bool) -> Any:
 
     block = Custom(lambda profit: _kruskal(edges, nodes, profit), size)
     return solve(BlockLP([block], [weights], [300 * nodes], "<="), c).objective
+
+
+def ratio_tree(size: int, symbolic: bool, sort: Any = sorted) -> Any:
+    """The spanning tree of least ratio; on numbers, by Dinkelbach's method in fractions."""
+    rng, nodes = Random(0), size // 4
+    edges = _graph(nodes, size, rng)
+    c, d = ([rng.randint(1, 1000) for _ in edges] for _ in range(2))
+
+    def lightest(weights: Sequence[Any]) -> list[int]:
+        return _kruskal(edges, nodes, [-w for w in weights], sort)
+
+    if symbolic:
+        from parametric import min_ratio
+
+        return min_ratio(lightest, c, d).ratio
+    ratio, before = Fraction(0), None
+    while ratio != before:
+        x = lightest([a - ratio * b for a, b in zip(c, d)])
+        ratio, before = Fraction(sum(compress(c, x)), sum(compress(d, x))), ratio
+    return ratio
+
+
+def parallel_ratio_tree(size: int, symbolic: bool) -> Any:
+    """The same with a sort that asks in rounds."""
+    from parametric import parallel_sorted
+
+    return ratio_tree(size, symbolic, parallel_sorted)
 
 
 def maximum_flow(size: int, symbolic: bool) -> Any:

@@ -77,6 +77,16 @@ def plain() -> Table:
         yield [name, size, *(cell for run in runs for cell in (run, run.megabytes))]
 
 
+def ratios() -> Table:
+    """`min_ratio` with Kruskal's algorithm, beside Dinkelbach's method. Target: 30 seconds."""
+    yield ["Sort", "Edges", "min_ratio", "MB", "Dinkelbach", "Ratio"]
+    for sort, name in (("`sorted`", "ratio_tree"), ("`parallel_sorted`", "parallel_ratio_tree")):
+        ours, peer = (
+            script("benchmarks.plain_python", name, "2000", on) for on in ("forms", "numbers")
+        )
+        yield [sort, 2000, ours, ours.megabytes, peer, ours.over(peer)]
+
+
 def _large_blocks(n: int, size: int) -> blockopt.Model:
     rng = Random(0)
     links = [[rng.randint(0, 99) for _ in range(n * size)] for _ in range(2)]
