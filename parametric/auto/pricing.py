@@ -8,7 +8,7 @@ method. Any other block is asked through `Block.best`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from itertools import accumulate, chain, repeat
 from operator import add, itemgetter, mul
 from typing import TypeAlias
@@ -150,12 +150,7 @@ class Pricing:
             walking = yield from self._walk(judge, walking)
             for i in walking:
                 move(i, self._corners[i].x)
-        runs = [
-            blocks[i].best(self._reduced(i, objective, lam), self._context) for i in self._others
-        ]
-        self._optima = dict(
-            zip(self._others, (yield from lockstep(runs, self._step, self._others)))
-        )
+        self._optima = yield from self._by_own_algorithms(objective, lam)
         for i in self._bases:
             self._optima[i] = yield from self._by_simplex(i, self._reduced(i, objective, lam))
         for i, optimum in self._optima.items():
@@ -179,6 +174,20 @@ class Pricing:
             )
             self._corner_edges[i] = self._edges(i, corner.directions)
         return advanced
+
+    def _by_own_algorithms(
+        self, objective: Sequence[Form], lam: Sequence[Form]
+    ) -> Algorithm[dict[int, Optimum]]:
+        """Copies of a block that have the same objective, as they do along a ray, share a run."""
+        firsts: dict[Hashable, int] = {}
+        leaders, runs = {}, {}
+        for i in self._others:
+            block, reduced = self._lp.blocks[i], self._reduced(i, objective, lam)
+            leaders[i] = firsts.setdefault((id(block), *map(pack, reduced)), i)
+            if leaders[i] == i:
+                runs[i] = block.best(reduced, self._context)
+        optima = dict(zip(runs, (yield from lockstep(runs.values(), self._step, list(runs)))))
+        return {i: optima[leader] for i, leader in leaders.items()}
 
     def _by_simplex(self, i: int, objective: Sequence[Form]) -> Algorithm[Optimum]:
         (simplex, start), block = self._bases[i], self._lp.blocks[i]

@@ -13,9 +13,15 @@ from random_models import random_model
 
 import blockopt
 import linquery
+from linquery import Form
+from linquery.driver import compute, run
+from linquery.monitor import Monitor
+from linquery.oracles import ExactOracle
 from parametric import BlockLP, Custom, Interval, Polyhedron, Vertices, solve
 from parametric.auto.master import Master
-from parametric.auto.method import prefers_simplex
+from parametric.auto.method import auto, prefers_simplex
+from parametric.auto.pricing import Pricing
+from parametric.blocks.base import Context
 
 
 def assert_proved(solution):
@@ -146,3 +152,19 @@ def test_a_large_block_among_many_small_ones():
     solution = solve(BlockLP(blocks, A, [n, 2 * n]), [rng.randint(0, 5) for _ in range(n + 40)])
     assert {"simplex", "pricing"} <= {query.step.name for query in solution.path}
     assert_proved(solution)
+
+
+def test_copies_of_a_block_are_solved_once_where_their_prices_are_the_same():
+    calls = []
+
+    def best(profit):
+        calls.append(profit)
+        return [int(profit[0] > 0)]
+
+    problem = BlockLP([Custom(best, 1, check=False)] * 4, [[1, 1, -1, 1]], [1])
+    pricing = Pricing(problem, range(4), Form.costs(4), Context(auto, Monitor()), 0)
+    calls.clear()
+    compute(pricing.towards([-1]))
+    assert (pricing.points, len(calls)) == ([(1,), (1,), (0,), (1,)], 2)
+    run(pricing.at([Form()]), ExactOracle([-1, 2, 3, -4]))
+    assert (pricing.points, len(calls)) == ([(0,), (1,), (1,), (0,)], 6)
