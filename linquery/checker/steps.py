@@ -111,18 +111,22 @@ class StepChecker:
 
 def without_sums(steps: _Steps) -> _Steps:
     """Going from short to long, leave out each that is a kept one plus any earlier one."""
-    # A step's entries are the digits of one number, in a base in which three steps cannot carry.
-    entries: set[Rational] = {0, *chain.from_iterable(steps)}
-    base = 1 + int(3 * common_denominator(entries) * max(map(magnitude, entries)))
-    powers = [base**j for j in range(len(steps[0]) if steps else 0)]
+    steps = sorted(steps, key=lambda step: sum(map(mul, step, step)))
     earlier: set[Rational] = set()
     kept: dict[Rational, Vector] = {}
-    for step in sorted(steps, key=lambda step: sum(map(mul, step, step))):
-        number = sum(map(mul, step, powers))
+    for step, number in zip(steps, as_numbers(steps)):
         if earlier.isdisjoint(map(sub, repeat(number), kept)):
             kept[number] = step
         earlier.add(number)
     return list(kept.values())
+
+
+def as_numbers(vectors: Sequence[Vector]) -> list[Rational]:
+    """Each vector as the digits of a number, in a base in which a sum of four cannot carry."""
+    entries: set[Rational] = {0, *chain.from_iterable(vectors)}
+    base = 1 + int(4 * common_denominator(entries) * max(map(magnitude, entries)))
+    powers = [base**j for j in range(len(vectors[0]) if vectors else 0)]
+    return [sum(map(mul, vector, powers)) for vector in vectors]
 
 
 def _split(step: Split, problem: Subproblem, goal: Goal, tasks: list[Task]) -> Iterator[Form]:

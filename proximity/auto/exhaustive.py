@@ -7,10 +7,11 @@ hyperplanes that have no bearing on the answer, and a full tree would have a lea
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations
-from operator import add, sub
+from itertools import combinations, starmap
+from operator import add, mul, sub
 
 from linquery.algebra.forms import Form, combine
+from linquery.checker.steps import as_numbers
 from linquery.monitor import Monitor
 from linquery.program import Program, Vector
 from linquery.running.algorithms import Algorithm, Step, sign_of
@@ -24,8 +25,9 @@ class TinyProgram:
     """All the points of a program. A midpoint of two is no candidate, as it never beats both."""
 
     def __init__(self, points: Sequence[Vector]) -> None:
-        sums = {tuple(map(add, p, q)) for p, q in combinations(points, 2)}
-        self.candidates = [point for point in points if tuple(map(add, point, point)) not in sums]
+        numbers = as_numbers(points)
+        sums = set(starmap(add, combinations(numbers, 2)))
+        self.candidates = [point for point, a in zip(points, numbers) if 2 * a not in sums]
         self._points = points
 
     def listed(self, _: Program) -> Sequence[Vector]:
@@ -48,10 +50,12 @@ def best_of(points: Sequence[Vector], objective: Sequence[Form]) -> Algorithm[Ve
     A long step is often a sum of short ones, whose answers then imply its own. So a full tree has
     several times fewer leaves than if the points came in a fixed order.
     """
-    best, *rivals = points
-    while rivals:
-        rival = min(rivals, key=lambda point: sum([(a - b) ** 2 for a, b in zip(point, best)]))
-        rivals.remove(rival)
-        if (yield from sign_of(combine(map(sub, rival, best), objective), Step("points"))) > 0:
-            best = rival
+    best, left = points[0], dict(enumerate(points[1:]))
+    while left:
+        steps = {k: tuple(map(sub, point, best)) for k, point in left.items()}
+        for k in sorted(steps, key=lambda k: sum(map(mul, steps[k], steps[k]))):
+            rival = left.pop(k)
+            if (yield from sign_of(combine(steps[k], objective), Step("points"))) > 0:
+                best = rival
+                break
     return best
