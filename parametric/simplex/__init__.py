@@ -10,7 +10,9 @@ dual        the dual simplex method, which asks about c
 violations  its choice of the leaving variable
 ratio_test  its long step
 ties        from an optimal basis to the lexicographic one, without asking
-method      the phases, the certificates and warm starts
+phases      from any basis to an optimal one, or to a ray
+method      the whole method, with certificates and warm starts
+solves      the many solves of a branching search
 
 Two more files are for those who know the costs, which are replay and regions:
 

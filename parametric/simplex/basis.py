@@ -27,6 +27,8 @@ _REACH = 50
 _LONG_UPDATES = 10
 """How much more the entries of updates cost when the numbers are long."""
 
+_MOST_GROWTH = 1.5  # times the size of fresh factors
+
 
 class Basis:
     """Any variables may be given as `basic`: dependent ones are dropped, and activities added."""
@@ -86,6 +88,10 @@ class Basis:
         """The variables that are not basic."""
         return [j for j in range(len(self.matrix.columns)) if j not in self.places]
 
+    def at_upper(self) -> frozenset[int]:
+        """The resting variables that are at their upper bounds."""
+        return frozenset(j for j in self.resting() if self.values[j] == self.upper[j])
+
     def is_fixed(self, variable: int) -> bool:
         """Whether the variable's bounds meet."""
         low = self.lower[variable]
@@ -111,9 +117,13 @@ class Basis:
         rates = {heading[place]: a for place, a in self.factors.finish(spike, factor).items()}
         return self._whole(rates, factor)
 
-    def duals(self, objective: Sequence[Form]) -> list[Form]:
-        """The y for which the objective less y·(A, −I) is zero on the basic variables."""
-        if not self.fresh:
+    def duals(self, objective: Sequence[Form], hurried: bool = False) -> list[Form]:
+        """The y for which the objective less y·(A, −I) is zero on the basic variables.
+
+        Their definitions are as long as the factors, so those are renewed first. If `hurried`,
+        that is done only when updates have made them much longer.
+        """
+        if self.factors.size > _MOST_GROWTH * self._fresh_size if hurried else not self.fresh:
             self._factorise(self.heading)
         return self.factors.solve_for_forms([objective[j] for j in self.heading])
 

@@ -149,11 +149,13 @@ class Factors:
         return self._lower.substitute(vector, self._lower.rows, -1, None)
 
     def solve_for_forms(self, row: Sequence[Form]) -> list[Form]:
-        """row·B⁻¹ for a row of forms, by fresh factors. Each entry is a definition, or shorter."""
-        assert not self._operations.all
+        """row·B⁻¹ for a row of forms. Each entry is a definition, or shorter."""
         lower, upper, y = self._lower, self._upper, list(row)
-        for i in upper.order:
+        for i in sorted(lower.order, key=upper.rank.__getitem__):
             y[i] = _reduced(y[i], upper.columns[i], y, self.reciprocals[i])
+        for i, multiples in reversed(self._operations.all):
+            for k, a in multiples.items() if written_terms(y[i]) else ():
+                y[k] = _reduced(y[k], {i: a}, y, 1)
         for i in reversed(lower.order):
             y[i] = _reduced(y[i], lower.columns[i], y, 1)
         return y

@@ -17,7 +17,7 @@ class ConstraintMatrix:
     """The matrix (A, −I) by columns. It never changes, so runs can share it."""
 
     def __init__(self, rows: Sequence[Row], n: int) -> None:
-        self.n, self.m = n, len(rows)
+        self.rows, self.n, self.m = rows, n, len(rows)
         self.scales = [common_denominator(row.terms.values()) for row in rows]
         """Row i here is the given row times this."""
         self.columns: list[Sparse] = [{} for _ in range(n)] + [{i: -1} for i in range(self.m)]

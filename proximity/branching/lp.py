@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 from linquery.algebra.forms import Form, constant_form, written_terms
 from linquery.certificates.steps import Multiplier
-from linquery.monitor import Monitor
 from linquery.program import Answer, Row
 from linquery.running.algorithms import Algorithm
-from parametric.simplex.method import Simplex, Start
+from parametric.simplex.matrix import ConstraintMatrix
+from parametric.simplex.method import Start
+from parametric.simplex.solves import Solves
 
 
 class NamedBasis(NamedTuple):
@@ -29,7 +30,7 @@ class NamedLP:
     def __init__(self, variables: Sequence[Hashable], rows: Mapping[Any, Row]) -> None:
         self.variables, self._rows = variables, rows
         self._names = [*variables, *(("row", name) for name in rows)]
-        self._simplex = Simplex(list(rows.values()), len(variables))
+        self._matrix = ConstraintMatrix(list(rows.values()), len(variables))
         self.size = len(self._names) + sum([len(row.terms) for row in rows.values()])
 
     def solve(
@@ -38,7 +39,7 @@ class NamedLP:
         lower: Sequence[Any],
         upper: Sequence[Any],
         last: NamedBasis | None,
-        monitor: Monitor,
+        solves: Solves,
     ) -> Algorithm[tuple[Answer, NamedBasis]]:
         """Maximise, from another LP's basis as far as it applies."""
         start = None if last is None else last.start
@@ -49,7 +50,7 @@ class NamedLP:
             )
             basic += [places["row", name] for name in self._rows if name not in last.lp._rows]
             start = Start(tuple(basic), frozenset(at_upper))
-        answer, end = yield from self._simplex.optimize(objective, lower, upper, monitor, start)
+        answer, end = yield from solves.optimize(self._matrix, objective, lower, upper, start)
         return answer, NamedBasis(self, end)
 
     def multipliers(self, answer: Answer, start: Start, rows: Sequence[Row]) -> list[Multiplier]:

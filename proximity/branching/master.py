@@ -20,6 +20,7 @@ from linquery.monitor import Monitor
 from linquery.program import Row, Vector
 from linquery.rationals import Rational
 from linquery.running.algorithms import Algorithm, Batch, Step, are_positive, is_positive
+from parametric.simplex.solves import Solves
 from proximity.branching.lp import NamedBasis, NamedLP
 from proximity.branching.nodes import Node
 from proximity.branching.pricing import Priced, Pricer, fits
@@ -105,7 +106,7 @@ class NodeSolver:
         monitor: Monitor,
     ) -> None:
         self._objective, self._blocks, self._m = objective, blocks, len(rows)
-        self._incumbent, self._monitor, self._masters = incumbent, monitor, 0
+        self._incumbent, self._solves, self._masters = incumbent, Solves(monitor), 0
         taken = {j for block in blocks for j in block.variables}
         self._loose = [j for j in range(len(objective)) if j not in taken]
         self._own_rows = {i for block in blocks for i in block.rows}
@@ -133,7 +134,7 @@ class NodeSolver:
             upper = [node.upper[j] for j in own]
             upper += [None if p.is_ray else len(g.blocks) for g, p in patterns]
             upper += [MOST_MISSED] * len(misses)
-            answer, basis = yield from lp.solve(objective, lower, upper, basis, self._monitor)
+            answer, basis = yield from lp.solve(objective, lower, upper, basis, self._solves)
             self._masters += 1
             self._incumbent.effort.steps += _WORK_A_MASTER + 2 * lp.size
             x: list[Rational] = [0] * len(node.lower)

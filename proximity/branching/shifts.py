@@ -15,7 +15,8 @@ from linquery.program import Vector
 from linquery.rationals import common_denominator, simplify
 from linquery.running.algorithms import Algorithm, Step, is_positive
 from parametric.blocks.base import homogeneous_bounds, homogeneous_rows
-from parametric.simplex.method import Simplex
+from parametric.simplex.matrix import ConstraintMatrix
+from parametric.simplex.solves import Solves
 from proximity.branching.nodes import Change, Node
 
 
@@ -26,12 +27,12 @@ def cheapest_ray(
 
     With `only_free` it must lose nothing: along the others, an incumbent ends the search.
     """
-    cone = Simplex(homogeneous_rows(node.rows), len(objective))
+    cone = ConstraintMatrix(homogeneous_rows(node.rows), len(objective))
     for way, bound in ((1, node.upper[j]), (-1, node.lower[j])):
         if bound is None:
             lower, upper = (list(homogeneous_bounds(side)) for side in (node.lower, node.upper))
             lower[j] = upper[j] = way
-            ray = (yield from cone.optimize(objective, lower, upper, monitor)).answer.x
+            ray = (yield from Solves(monitor).optimize(cone, objective, lower, upper)).answer.x
             if ray is not None:
                 loses = only_free and (
                     yield from is_positive(-combine(ray, objective), Step("ray"))

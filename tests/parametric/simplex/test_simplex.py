@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import combinations
+from operator import mul
 from random import Random
 
 import pytest
@@ -17,15 +18,17 @@ from small_trees import z3_verdict
 import blockopt
 import linquery
 from linquery import Form
-from linquery.driver import run
+from linquery.checker.answers import dual_bound
+from linquery.driver import drive, run
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
-from linquery.program import Row
+from linquery.program import Program, Row
 from parametric import solve
 from parametric.simplex import dual, factors, ties, vectors, violations
 from parametric.simplex.basis import Basis
 from parametric.simplex.matrix import ConstraintMatrix
 from parametric.simplex.method import Simplex, Start
+from parametric.simplex.solves import Solves
 
 POLYHEDRA = ("interval", "interval", "polyhedron")
 
@@ -271,3 +274,54 @@ def test_updated_factors_solve_as_the_matrix_multiplies(few, seed):
                     j == leaving
                 )
             basis.exchange(entering, spike, leaving)
+        patch.setattr("parametric.simplex.basis._MOST_GROWTH", 10**9)
+        costs = Form.costs(n + m)
+        duals = basis.duals(costs, hurried=True)
+        assert not basis.fresh
+        assert duals == basis.duals(costs)
+
+
+@settings(max_examples=150)
+@given(seed=st.integers(0, 10**6))
+def test_each_of_many_solves_agrees_with_a_fresh_one(seed):
+    """Mostly the bounds narrow. Now and then they widen, or the objective or the start changes."""
+    rng, n = Random(seed), 6
+    rows = [
+        Row("", {j: rng.choice([-2, -1, 1, 3]) for j in rng.sample(range(n), 3)}, -6, high)
+        for high in rng.choices([None, 0, 5], k=5)
+    ]
+    c, objective = [rng.randint(-2, 2) for _ in range(n)], Form.costs(n)
+    oracle, matrix, solves = ExactOracle(c), ConstraintMatrix(rows, n), Solves(Monitor())
+    bounds = [rng.choice([(0, 4), (-3, 3), (None, 2), (0, None), (None, None)]) for _ in c]
+    starts = [None]
+    for _ in range(10):
+        lower, upper = zip(*bounds)
+        start = starts[-1] if rng.random() < 0.8 else rng.choice(starts)
+        found = run(solves.optimize(matrix, objective, lower, upper, start), oracle)
+        fresh = run(Simplex(rows, n).maximize(objective, lower, upper, Monitor()), oracle).answer
+        answer = found.answer
+        if answer.status == "unbounded":  # it does not look for a point
+            assert fresh.status != "optimal"
+        else:
+            assert answer.status == fresh.status
+        if answer.status == "optimal":
+            prices = [form.evaluate(c) for form in objective]
+            value = sum(map(mul, prices, fresh.x))
+            assert sum(map(mul, prices, answer.x)) == value
+            program = Program(("",) * n, lower, upper, tuple(rows))
+            assert dual_bound(program, prices, [y.evaluate(c) for y in answer.duals], "") == value
+        starts.append(found.start)
+        j, way = rng.randrange(n), rng.random()
+        low, high = bounds[j]
+        cut = rng.randint(-4 if low is None else low, 4 if high is None else high)
+        bounds[j] = (low, cut) if way < 0.4 else (cut, high) if way < 0.85 else (None, high)
+        if rng.random() < 0.1:
+            objective = [*objective[:j], -objective[j], *objective[j + 1 :]]
+
+
+def test_a_narrower_solve_asks_nothing_if_the_optimum_stays():
+    matrix, c = ConstraintMatrix([Row("", {0: 2, 1: 3, 2: 4}, None, 4)], 3), Form.costs(3)
+    solves, oracle = Solves(Monitor()), ExactOracle([5, 6, 1])
+    first = run(solves.optimize(matrix, c, (0, 0, 0), (1, 2, 2)), oracle)
+    second, path = drive(solves.optimize(matrix, c, (0, 0, 0), (1, 1, 1), first.start), oracle)
+    assert (second.answer.x, len(path)) == ((1, Fraction(2, 3), 0), 0)
