@@ -39,6 +39,8 @@ from parametric.prepare.recession import dependent_columns, inward_direction
 from parametric.prepare.vertex_bound import open_variables, vertex_bound
 from parametric.problem import BlockLP
 
+_FEW_VARIABLES = 40  # up to so many, the simplex method finds a point sooner than the blocks do
+
 
 def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Answer]:
     """Maximise over any block LP. The answer's `objective` is left for the caller to fill in."""
@@ -64,7 +66,8 @@ def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algori
 
 def find_point(lp: BlockLP, context: Context) -> Answer:
     """A feasible point or Farkas multipliers. Costs play no part, so nothing is asked."""
-    if context.method is auto and prefers_simplex(lp):
+    is_small = lp.size <= _FEW_VARIABLES and not lp.hulls
+    if context.method is auto and (is_small or prefers_simplex(lp)):
         return compute(by_simplex(lp, [ZERO] * lp.size, context), context.monitor.sibling())
     rows_before = len(lp.links)
     checked: set[int] = set()

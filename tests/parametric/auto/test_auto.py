@@ -85,6 +85,7 @@ def test_a_large_infeasible_program():
 
 def test_stalling_is_ended_by_a_perturbation(monkeypatch):
     monkeypatch.setattr("parametric.auto.method._FEW_ROWS", 9)
+    monkeypatch.setattr("parametric.prepare.open_bounds._FEW_VARIABLES", -1)
     perturb, calls = Master._perturb, []
     monkeypatch.setattr(Master, "_perturb", lambda self: calls.append(perturb(self)))
     for seed in range(15):
