@@ -20,7 +20,7 @@ from linquery.running.algorithms import Algorithm
 from parametric.auto.master import NARROW
 from parametric.auto.method import auto
 from parametric.blocks.base import Context, Infeasible
-from parametric.prepare.layout import Layout, local_program
+from parametric.prepare.layout import Layout
 from parametric.problem import BlockLP
 from proximity.auto.tables import search_by_tables
 from proximity.auto.turns import Turn, take_turns
@@ -32,7 +32,7 @@ from proximity.rounding.evidence import from_emptiness, from_relaxation
 from proximity.rounding.incumbent import RELAXATION, Incumbent
 from proximity.rounding.losses import Losses, Relaxation, find_losses, relax
 from proximity.rounding.radius import Radius
-from proximity.structure.strength import is_priced_quickly, strong_blocks
+from proximity.structure.strength import promise_much, strong_blocks
 
 FEW_LINKS = 6
 """Up to so many linking rows, tables come first. They grow exponentially with that number."""
@@ -48,7 +48,7 @@ _PATIENCE = 8  # times that delay
 _BOX_DELAY = 6_000
 """Where bounds are open the tables wait instead. Their box is vast, and no part of a proof."""
 
-_ASIDE = 12  # the weight of branching without blocks, beside blocks that are priced quickly
+_ASIDE = 12  # the weight of branching without blocks, beside blocks that promise much
 
 
 @dataclass(frozen=True)
@@ -117,9 +117,9 @@ def branching(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algo
     run = partial(branch_and_price, program, task.objective, incumbent, context.monitor)
     if not blocks:
         return (yield from run(()))
-    if is_priced_quickly(local_program(program, blocks[0])):
+    if promise_much(program, blocks):
         turns = [Turn(run(blocks)), Turn(run(()), 0, _ASIDE)]
-    else:  # each pricing is a search, which only a much stronger bound repays
+    else:  # only a much stronger bound would repay the pricing
         turns = [Turn(run(blocks), _BRANCHING_DELAY, 2), Turn(run(()))]
     yield from take_turns(turns, incumbent)
 

@@ -21,6 +21,7 @@ from proximity.structure.finder import Finder
 _MOST_LINKS = 400  # the master has a row for each, and takes several rounds of pricing for each
 _MOST_STATES = 2_000_000  # of one knapsack's dynamic program, at the very worst
 _MOST_SEARCHED = 150  # variables of a block that only a search of its own can price
+_FEW_INTEGERS = 20  # with so few, a tree without blocks tends to end before a master is solved
 
 
 def strong_blocks(program: Program, layout: Layout, given: bool = False) -> list[Layout]:
@@ -55,13 +56,25 @@ def knapsack_side(block: Program) -> int:
     return side if pieces * min(room, most - least - room, 2**pieces) <= _MOST_STATES else 0
 
 
-def is_priced_quickly(block: Program) -> bool:
+def _is_priced_quickly(block: Program) -> bool:
     """Whether it is a knapsack, or has few enough points to list."""
     if len(block.integer) < len(block.lower):
         return False
     return (
         bool(knapsack_side(block)) or few_points(block.rows, block.lower, block.upper) is not None
     )
+
+
+def promise_much(program: Program, blocks: Sequence[Layout]) -> bool:
+    """Whether they should get most of the work, rather than branching without blocks.
+
+    They must be priced quickly, and outnumber the weighted rows that no hull strengthens.
+    """
+    if len(program.integer) <= _FEW_INTEGERS:
+        return False
+    own = {i for block in blocks for i in block.rows()}
+    left = sum(_is_weighted(row) for i, row in enumerate(program.rows) if i not in own)
+    return left < len(blocks) and _is_priced_quickly(local_program(program, blocks[0]))
 
 
 def _gains(block: Program) -> bool:

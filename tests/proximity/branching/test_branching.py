@@ -29,7 +29,7 @@ from proximity.branching.pricing import best_listed
 from proximity.branching.pseudocosts import PseudoCosts, Push
 from proximity.branching.symmetry import equal_costs
 from proximity.rounding.incumbent import Effort
-from proximity.structure.strength import strong_blocks
+from proximity.structure.strength import promise_much, strong_blocks
 
 seeds = st.integers(0, 10**6)
 
@@ -214,3 +214,17 @@ def test_at_a_limit_there_is_a_point_and_a_bound_from_the_hulls():
     sense = 1 if model.program.maximize else -1
     values = [stopped.value.objective, solution.objective, stopped.value.bound, plain.objective]
     assert values == sorted(values, key=lambda a: sense * a) and values[2] != values[3]
+
+
+@pytest.mark.parametrize(
+    ("items", "link", "links", "lead"),
+    [(8, 1, 6, True), (8, 2, 2, True), (8, 2, 3, False), (6, 1, 6, False)],
+    ids=["counts", "few weighted rows", "many weighted rows", "few variables"],
+)
+def test_blocks_lead_only_where_they_promise_much(items, link, links, lead):
+    own = [range(k * items, (k + 1) * items) for k in range(3)]
+    A = [{j: 2 + j % 3 for j in block} for block in own]
+    A += [{block[i]: link if block[0] else 1 for block in own} for i in range(links)]
+    model = blockopt.build_model([1] * 3 * items, A, [7] * len(A), upper=1, integer=True)
+    blocks = [Layout([k], (), block) for k, block in enumerate(own)]
+    assert promise_much(model.program, blocks) is lead
