@@ -123,7 +123,8 @@ class Basis:
         Their definitions are as long as the factors, so those are renewed first. If `hurried`,
         that is done only when updates have made them much longer.
         """
-        if self.factors.size > _MOST_GROWTH * self._fresh_size if hurried else not self.fresh:
+        has_grown = self.factors.size > _MOST_GROWTH * self._fresh_size
+        if not self.fresh and (has_grown or not hurried):
             self._factorise(self.heading)
         return self.factors.solve_for_forms([objective[j] for j in self.heading])
 
