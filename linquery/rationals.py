@@ -110,6 +110,8 @@ def simplify(value: Rational) -> Rational:
 
 def divide(numerator: Rational, denominator: Rational) -> Rational:
     """The exact quotient."""
+    if type(numerator) is type(denominator) is int and not numerator % denominator:
+        return numerator // denominator
     quotient = mpq(numerator, denominator)
     return int(quotient) if quotient.denominator == 1 else quotient
 
@@ -123,12 +125,12 @@ def as_mpq(vector: Sequence[Rational] | None) -> tuple[mpq, ...] | None:
 
 def floor(value: Rational) -> int:
     """The greatest int that is at most `value`."""
-    return int(value.numerator // value.denominator)
+    return value if type(value) is int else int(value.numerator // value.denominator)
 
 
 def ceil(value: Rational) -> int:
     """The least int that is at least `value`."""
-    return -floor(-value)
+    return value if type(value) is int else -floor(-value)
 
 
 def sign(value: Rational) -> int:

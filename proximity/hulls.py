@@ -35,8 +35,8 @@ class EnumeratedHull(Vertices):
     """All integer points that satisfy the `constraints` and some bounds."""
 
     def __init__(self, points: Sequence[Vector], size: int, constraints: Sequence[Row]) -> None:
-        super().__init__(points, size)
-        self.constraints = constraints
+        self.points, self.constraints = tuple(points), constraints  # they need no reading
+        self.lower = self.upper = (None,) * size
         self._rivals: dict[Vector, list[Vector]] = {}
 
     def rivals(self, x: Vector) -> list[Vector]:

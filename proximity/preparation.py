@@ -35,15 +35,18 @@ def with_integer_data(program: Program) -> Program | None:
         lower[j], upper[j] = _inwards(lower[j], upper[j])
     rows = []
     for name, terms, low, high in program.rows:
-        k = common_denominator(terms.values())
-        whole = {j: int(a * k) for j, a in terms.items()}
-        divisor = gcd(*whole.values()) or 1
-        low, high = (None if side is None else divide(side * k, divisor) for side in (low, high))
+        entries: Any = terms.values()
+        if set(map(type, entries)) != {int} or gcd(*entries) != 1:
+            k = common_denominator(entries)
+            whole = {j: int(a * k) for j, a in terms.items()}
+            divisor = gcd(*whole.values()) or 1
+            terms = {j: a // divisor for j, a in whole.items()}
+            low, high = (side and divide(side * k, divisor) for side in (low, high))
         if program.integer.issuperset(terms):
             low, high = _inwards(low, high)
         if not terms and crosses([low, 0], [0, high]):
             return None
-        rows.append(Row(name, {j: a // divisor for j, a in whole.items()}, low, high))
+        rows.append(Row(name, terms, low, high))
     if crosses([*lower, *(row.lower for row in rows)], [*upper, *(row.upper for row in rows)]):
         return None
     return replace(program, lower=tuple(lower), upper=tuple(upper), rows=tuple(rows))

@@ -20,7 +20,7 @@ from linquery.checker.rejection import require
 from linquery.checker.subproblems import Goal, Subproblem
 from linquery.errors import LimitError
 from linquery.program import Program, Vector
-from linquery.rationals import Rational, common_denominator, magnitude
+from linquery.rationals import Rational, common_denominator, magnitude, simplify
 
 _LISTING_STEPS = 20_000_000  # both far more than the solver needs; they stop a false listing
 _LISTING_POINTS = 1_000
@@ -104,6 +104,7 @@ class StepChecker:
         if shape not in self._points:
             self._points[shape] = self._list(problem.program())
         if (key := (shape, tuple(origin), few)) not in self._steps:
+            origin = list(map(simplify, origin))  # ints are several times quicker
             steps = [tuple(map(sub, point, origin)) for point in self._points[shape]]
             self._steps[key] = without_sums(steps) if few else steps
         return self._steps[key]

@@ -12,9 +12,9 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, repeat
 from math import inf
-from operator import add, le, mul, sub
+from operator import add, mul, sub
 from typing import Any, TypeAlias
 
 from linquery.algebra.forms import ZERO, Form, add_multiple, combine, scale, written_terms
@@ -24,6 +24,7 @@ from linquery.checker.subproblems import Goal, Keys, Subproblem
 from linquery.rationals import Rational
 
 _Moves: TypeAlias = Mapping[Key, Form]
+_Ranges: TypeAlias = Sequence[tuple[Any, Any]]
 _Sum: TypeAlias = tuple[Key, Form, Form]
 """A key, and two losses that add up to its loss."""
 
@@ -41,6 +42,7 @@ class TableCheck:
         in_blocks: set[int],
     ) -> None:
         self._step, self._table, self._goal = step, table, goal
+        self._row_prices = [multiplier.form for multiplier in step.multipliers]
         n, own = problem.n, [problem.n + multiplier.row for multiplier in step.multipliers]
         whole = all(a.denominator == 1 for k, a in point.items() if problem.whole[k])
         require(whole and all(problem.whole[k] for k in own), "a table's sums need not be whole")
@@ -116,53 +118,51 @@ class TableCheck:
             yield from self._settle(sums, layer.states, reach[t], left, budget)
             sums = self._sums(layer.states, moves)
         for key, a, b in sums:
-            yield from self._finish(key, a, b, budget)
+            if _is_within(self._ranges, key):
+                yield from self._finish(key, a, b, budget)
 
     def _settle(
-        self, sums: Iterable[_Sum], states: _Moves, reach: Any, left: Form, budget: Form
+        self, sums: Iterable[_Sum], states: _Moves, reach: _Ranges, left: Form, budget: Form
     ) -> Iterator[Form]:
         """Each sum has a state, can never meet the rows, or has not enough left for any move."""
         order = sorted(states) if self._table.ordered else ()
         for key, a, b in sums:
             state = states.get(key)
             if state is not None:
-                yield combine((-1, -1), (a, b), state)
-            elif all(map(le, reach[0], key)) and all(map(le, key, reach[1])):
+                if state is not a or written_terms(b):  # most states just stay as they are
+                    yield combine((-1, -1), (a, b), state)
+            elif _is_within(reach, key):
                 if lighter := bisect_right(order, key):
                     yield combine((-1, -1), (a, b), states[order[lighter - 1]])
                 else:
                     yield combine((-1, -1), (a, b), left)
-                    yield from self._finish(key, a, b, budget)
+                    if _is_within(self._ranges, key):
+                        yield from self._finish(key, a, b, budget)
 
     def _finish(self, key: Key, a: Form, b: Form, budget: Form) -> Iterator[Form]:
-        """The goal, for the points that have this key in the end."""
-        if all(low <= miss <= high for miss, (low, high) in zip(key, self._ranges)):
-            goal, prices = self._goal, [multiplier.form for multiplier in self._step.multipliers]
-            allowed = goal.moves.get(key[self._r :])
-            spare = combine((-1, -1, *key[: self._r]), (a, b, *prices), budget)
-            if allowed is None:
-                yield spare
-            elif written_terms(allowed) or not goal.capped:
-                yield combine((1, -1), (allowed, goal.budget), spare)
+        """The goal, for the points that end with this key, which meets the rows."""
+        goal, allowed = self._goal, self._goal.moves.get(key[self._r :])
+        spare = combine((-1, -1, *key[: self._r]), (a, b, *self._row_prices), budget)
+        if allowed is None:
+            yield spare
+        elif written_terms(allowed) or not goal.capped:
+            yield combine((1, -1), (allowed, goal.budget), spare)
 
-    def _reach(self, chain: Sequence[_Moves]) -> list[Any]:
-        """For each layer, the least and the greatest key from which the rows can still be met."""
+    def _reach(self, chain: Sequence[_Moves]) -> list[_Ranges]:
+        """For each layer, the keys from which the rows can still be met."""
         if self._table.periods is not None:
-            return [((), ())] * len(chain)
-        reach = [([low for low, _ in self._ranges], [high for _, high in self._ranges])]
+            return [()] * len(chain)
+        reach: list[_Ranges] = [self._ranges]
         for moves in reversed(chain):
-            entries = list(zip(*moves)) or [(0,)] * self._r
-            low = [a if a == -inf else a - max(*row, 0) for a, row in zip(reach[-1][0], entries)]
-            high = [a if a == inf else a - min(*row, 0) for a, row in zip(reach[-1][1], entries)]
-            reach.append((low, high))
+            entries = zip(*moves, (0,) * self._r)
+            reach.append([_before(*ends, row) for ends, row in zip(reach[-1], entries)])
         return reach[:0:-1]
 
     def _sums(self, first: _Moves, second: _Moves) -> Iterator[_Sum]:
         reduce = self.keys.reduce if self.keys.periods else None
         for move, b in second.items():
-            for key, a in first.items():
-                total = tuple(map(add, key, move))
-                yield reduce(total) if reduce else total, a, b
+            keys = [tuple(map(add, key, move)) for key in first] if any(move) else first
+            yield from zip(map(reduce, keys) if reduce else keys, first.values(), repeat(b))
 
     def _at_least(self, moves: _Moves, margin: Form) -> Iterator[Form]:
         return (add_multiple(margin, -1, a) for key, a in moves.items() if not self._is_idle(key))
@@ -180,6 +180,18 @@ class TableCheck:
         fit = all(len(period) == self._width for period in periods)
         require(echelon and fit, "the periods of a table are not in echelon form")
         return list(zip(places, periods))
+
+
+def _is_within(ranges: _Ranges, key: Key) -> bool:
+    for (low, high), a in zip(ranges, key):  # noqa: SIM110 (twice as quick as `all`)
+        if not low <= a <= high:
+            return False
+    return True
+
+
+def _before(low: Any, high: Any, changes: Sequence[int]) -> tuple[Any, Any]:
+    """The range from which one of the changes may lead into this one."""
+    return low if low == -inf else low - max(changes), high if high == inf else high - min(changes)
 
 
 def _range(problem: Subproblem, k: int, activity: Rational, sign: int) -> tuple[Any, Any]:

@@ -40,11 +40,12 @@ def integer_points(
     [(0, 2), (3, 0)]
     """
     size = len(lower)
-    # For each variable and row: its coefficient, and the range for the row's sum up to it.
+    # For each variable and row: its coefficient, and the ends of the range for the row's sum up
+    # to it, first the one that keeps the variable from falling.
     limits: list[list[tuple[int, Any, Any, Any]]] = [[] for _ in range(size)]
     for i, (_, terms, low, high) in enumerate(rows):
         for j, a in sorted(terms.items(), reverse=True):
-            limits[j].append((i, a, low, high))
+            limits[j].append((i, a, low, high) if a > 0 else (i, a, high, low))
             least, most = sorted((a * lower[j], a * upper[j]))
             low, high = (
                 (None if low is None else low - most),
@@ -52,25 +53,26 @@ def integer_points(
             )
         if (low is not None and low > 0) or (high is not None and high < 0):
             return []
-    points: list[tuple[int, ...]] = []
-    pending: list[tuple[tuple[int, ...], list[int]]] = [((), [0] * len(rows))]
-    steps = 0
+    points: list[tuple[int, ...]] = [] if size else [()]
+    pending: list[tuple[tuple[int, ...], list[int]]] = [((), [0] * len(rows))] if size else []
     while pending:
         prefix, sums = pending.pop()
         j = len(prefix)
-        if j == size:
-            points.append(prefix)
-            if len(points) > most_points:
-                return None
-            continue
         first, last = lower[j], upper[j]
-        for i, a, low, high in limits[j]:
-            near, far = (low, high) if a > 0 else (high, low)
-            first = first if near is None else max(first, -((sums[i] - near) // a))
-            last = last if far is None else min(last, (far - sums[i]) // a)
-        steps += max(last - first + 1, 0)
-        if steps > most_steps:
+        for i, a, near, far in limits[j]:
+            if near is not None and (end := -((sums[i] - near) // a)) > first:
+                first = end
+            if far is not None and (end := (far - sums[i]) // a) < last:
+                last = end
+        if first > last:
+            continue
+        if (most_steps := most_steps - (last - first + 1)) < 0:
             return None
+        if j + 1 == size:
+            if len(points) + last - first >= most_points:
+                return None
+            points += [(*prefix, value) for value in range(first, last + 1)]
+            continue
         for value in range(last, first - 1, -1):
             extended = sums.copy()
             for i, a, _, _ in limits[j]:
