@@ -8,7 +8,7 @@ from operator import add
 from linquery.program import Vector
 from linquery.rationals import Rational, floor
 from linquery.running.algorithms import Algorithm
-from proximity.branching.master import NodeSolver, Pattern, Relaxed, Twins
+from proximity.branching.master import Pattern, Relaxed, Twins, WarmStart
 from proximity.branching.nodes import Change, Narrowing, Node
 
 _TRIES = 3  # points that are tried in one place before the dive gives up
@@ -18,14 +18,14 @@ def dive(
     node: Node,
     solved: Relaxed,
     narrowing: Narrowing,
-    solver: NodeSolver,
+    solve: Callable[[Node, WarmStart], Algorithm[object]],
     is_open: Callable[[Relaxed], Algorithm[bool]],
 ) -> Algorithm[None]:
     """Go down from a node for as long as `is_open` says that a better point may be further on."""
     while True:
         for changes in _fixings(solved):
             child = narrowing.child(node, changes)[0]
-            outcome = child and (yield from solver.solve(child, solved.warm))
+            outcome = child and (yield from solve(child, solved.warm))
             if child and isinstance(outcome, Relaxed):
                 break
         else:

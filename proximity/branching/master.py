@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import compress, count
 from operator import mul, sub
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ from linquery.program import Row, Vector
 from linquery.rationals import Rational
 from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
 from parametric.prepare.ranges import fits
+from parametric.simplex.dense import DenseTableau
 from parametric.simplex.solves import Solves
 from parametric.simplex.vectors import combination
 from proximity.branching.lp import NamedBasis, NamedLP
@@ -79,6 +81,8 @@ class WarmStart(NamedTuple):
     patterns: Sequence[tuple[Pricer, Pattern]] = ()
     rows: Sequence[Row] = ()
     box: DualBox | None = None
+    tableau: DenseTableau | None = None
+    """That of a small program, which hands down nothing else."""
 
 
 class Relaxed(NamedTuple):
@@ -87,7 +91,8 @@ class Relaxed(NamedTuple):
     value: Form
     x: list[Rational]
     weights: list[tuple[Twins, list[tuple[Pattern, Rational]]]]
-    multipliers: Sequence[Multiplier]
+    reduced_costs: Callable[[Sequence[int]], list[Form]]
+    """Those of some variables."""
     proof: Callable[[], DualBound]
     warm: WarmStart
 
@@ -173,7 +178,8 @@ class NodeSolver:
             if not grown and not any(amounts):
                 kept = _recent(groups, pools, rows)
                 warm = WarmStart(basis, kept, node.rows, warm.box and warm.box.moved(y, 1))
-                return Relaxed(value, x, weights, y, proof, warm)
+                costs = partial(self.reduced_costs, node, y)
+                return Relaxed(value, x, weights, costs, proof, warm)
             if bound is None or box is None:
                 continue
             if not grown or best is None or (yield from is_positive(best - bound, _STEP)):

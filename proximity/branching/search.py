@@ -2,34 +2,29 @@
 
 Invariant: the steps that are written so far, with a step for each open node, would show that no
 point beats the incumbent.
-
-A node is split, in this order of preference, on the sum of all variables that have one cost, on the
-steps along a line, on a variable, or on a variable of identical blocks: either one of them exceeds
-a value, and then it may as well be the last, or none does.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import compress
 from typing import Any
 
-from linquery.algebra.forms import ZERO, Form, add_multiple, combine, defined, scale, written_terms
-from linquery.certificates.steps import DualBound, Listing, ProofStep, Propagation, Shift, Split
+from linquery.algebra.forms import ZERO, Form, add_multiple, combine, defined, written_terms
+from linquery.certificates.steps import DualBound, Listing, ProofStep, Propagation
 from linquery.monitor import Monitor
-from linquery.program import Program, Row, Vector
-from linquery.rationals import Rational, ceil, floor, simplify
+from linquery.program import Program, Vector
+from linquery.rationals import Rational, simplify
 from linquery.running.algorithms import Algorithm, Step, are_positive, is_positive
 from parametric.prepare.layout import Layout, local_program
-from proximity.branching import shifts
+from proximity.branching.dense_nodes import DenseNodes, suits_tableau
 from proximity.branching.diving import dive, mixtures
-from proximity.branching.lines import line_coordinate
 from proximity.branching.master import BlockRows, NodeSolver, Relaxed, Unbounded, WarmStart
 from proximity.branching.nodes import Change, Narrowing, Node
 from proximity.branching.pricing import Priced, Pricer, best_listed
-from proximity.branching.pseudocosts import PseudoCosts, Push
+from proximity.branching.splits import FEW_COSTS, Open, Splitter
 from proximity.branching.stabilising import DualBox, first_box
 from proximity.branching.symmetry import alike, equal_costs, in_one_cost
 from proximity.rounding.incumbent import BRANCHING, RELAXATION, Effort, Incumbent, ready
@@ -37,28 +32,11 @@ from proximity.structure.enumeration import MOST_POINTS, integer_points
 
 _STEP = Step("branching")
 
-_FEW_COSTS = 3  # with more different costs, a sum for each says little about the objective
 _TINY = 8  # variables; up to here, asking for equal costs would only multiply a full tree's leaves
 _DIVING_SHARE = 4  # dives get one in so many steps of work
-_OPEN_SPLITS = 12  # in a row on variables without a bound, before a shift is looked for
 _LISTING_NODES = 100  # after so many, bounds evidently close little, and small nodes are listed
 _LISTING_VARIABLES = 12
 _LISTING_STEPS = 1_000  # values tried; giving up must cost no more than a few nodes
-
-
-@dataclass(slots=True)
-class _Open:
-    """A node that is still to be made from its parent. `attach` takes its proof."""
-
-    parent: Node
-    changes: Sequence[Change] | None
-    attach: Callable[[ProofStep | None], None]
-    warm: WarmStart
-    bound: Form | None = None
-    proof: Callable[[], DualBound] | None = None
-    """Of the parent's bound, where that holds as it is."""
-    open_splits: int = 0
-    push: Push | None = None
 
 
 def branch_and_price(
@@ -73,7 +51,7 @@ def branch_and_price(
     With blocks, every integer variable needs both bounds.
     """
     shapes = alike(program, blocks)
-    most = len(objective) if len(set(shapes)) < len(shapes) else _FEW_COSTS
+    most = len(objective) if len(set(shapes)) < len(shapes) else FEW_COSTS
     shared = (yield from equal_costs(objective, most)) if len(objective) > _TINY else None
     objective = objective if shared is None else shared
     pricers: dict[Hashable, Pricer] = {}
@@ -124,31 +102,18 @@ class _Branching:
         self._program, self._objective, self._blocks = program, objective, blocks
         self._incumbent, self._monitor = incumbent, monitor
         self._integer = sorted(program.integer)
-        self._narrowing, self._pseudocosts = Narrowing(program), PseudoCosts()
-        self._solver = NodeSolver(program.rows, objective, blocks, incumbent, monitor)
+        self._narrowing = Narrowing(program)
+        self._splitter = Splitter(program, blocks, objective, shares_costs, incumbent, monitor)
+        self._solver = _node_solver(program, objective, blocks, incumbent, monitor)
         self.root: ProofStep | None = None
-        self._open: list[_Open] = []  # the best bound last
+        self._open: list[Open] = []  # the best bound last
         self._nodes = self._searching = self._diving = 0
-        classes: dict[int, list[int]] = {}
-        for j, form in enumerate(objective) if shares_costs else ():
-            if form is not ZERO:
-                classes.setdefault(id(form), []).append(j)
-        few = classes.values() if len(classes) <= _FEW_COSTS else ()
-        self._sums = [own for own in few if len(own) > 1 and program.integer.issuperset(own)]
-        self._counts = len(self._sums) == len(classes) == 1
-        """Whether the objective is one cost times a whole number."""
-        self._weights = dict.fromkeys(self._integer, 1.0)
-        for block in blocks:  # in a knapsack, the heavy items decide most
-            terms = program.rows[block.rows[0]].terms if block.pricer.side else {}
-            sizes = {j: abs(int(a)) for j, a in terms.items()}
-            heaviest = max(sizes.values(), default=1)
-            self._weights |= {j: 0.25 + size / heaviest for j, size in sizes.items()}
 
     def run(self) -> Algorithm[None]:
         program, incumbent = self._program, self._incumbent
         whole = Node(program.rows, program.lower, program.upper)
         warm = WarmStart(box=(yield from self._first_box(whole)) if self._blocks else None)
-        plunge, length = [_Open(whole, None, partial(setattr, self, "root"), warm)], 0
+        plunge, length = [Open(whole, None, partial(setattr, self, "root"), warm)], 0
         while incumbent.proof is None:
             if not plunge and not self._open:
                 proof = BRANCHING if self._nodes > 1 else RELAXATION
@@ -166,15 +131,15 @@ class _Branching:
                 yield from self._put_aside(plunge.pop(0))
 
     def _first_box(self, whole: Node) -> Algorithm[DualBox | None]:
-        plain = NodeSolver(whole.rows, self._objective, (), Incumbent(), self._monitor)
+        plain = _node_solver(self._program, self._objective, (), Incumbent(), self._monitor)
         solved = yield from plain.solve(whole, WarmStart())
         if not isinstance(solved, Relaxed):
             return None
         yield from self._incumbent.lower_bound_to(solved.value)
         links = set(range(len(whole.rows))).difference(*[block.rows for block in self._blocks])
-        return (yield from first_box(solved.multipliers, links, self._objective))
+        return (yield from first_box(solved.proof().multipliers, links, self._objective))
 
-    def _visit(self, entry: _Open) -> Algorithm[list[_Open]]:
+    def _visit(self, entry: Open) -> Algorithm[list[Open]]:
         """Close a node, or return its children with the most promising last."""
         incumbent, attach = self._incumbent, entry.attach
         if entry.proof and not (yield from incumbent.is_beaten_by(entry.bound or ZERO)):
@@ -189,7 +154,7 @@ class _Branching:
         solved = None if node is None else (yield from self._solver.solve(node, entry.warm))
         reached = solved.value if isinstance(solved, Relaxed) else incumbent.value
         if entry.push and entry.bound is not None and reached is not None:
-            self._pseudocosts.note(entry.push, entry.bound - reached)
+            self._splitter.pseudocosts.note(entry.push, entry.bound - reached)
         if node is None or solved is None:
             return []
         if not isinstance(solved, Relaxed):
@@ -201,8 +166,8 @@ class _Branching:
         x, twins = yield from self._offer(solved)
         if x is not None and self._blocks and self._diving * _DIVING_SHARE <= self._searching:
             before = incumbent.effort.steps
-            if not (yield from self._rounds_away(x)):
-                yield from dive(node, solved, self._narrowing, self._solver, self._is_open)
+            if not (yield from self._splitter.rounds_away(x)):
+                yield from dive(node, solved, self._narrowing, self._solver.solve, self._is_open)
             self._diving += incumbent.effort.steps - before
         if x is None or not (yield from incumbent.is_beaten_by(solved.value)):
             attach(solved.proof())
@@ -216,8 +181,8 @@ class _Branching:
             attach = partial(setattr, bound, "then")
             fixings = [(j, x[j], x[j]) for j in bound.fixed]
         proof = None if self._blocks else solved.proof
-        child = _Open(node, fixings, attach, solved.warm, solved.value, proof, entry.open_splits)
-        return (yield from self._split(child, x, twins))
+        child = Open(node, fixings, attach, solved.warm, solved.value, proof, entry.open_splits)
+        return (yield from self._splitter.split(child, x, twins, self._nodes))
 
     def _offer(self, solved: Relaxed) -> Algorithm[tuple[list[Rational] | None, dict[int, Any]]]:
         """The point, or None if it is a solution. Then the identical blocks of some variables."""
@@ -236,26 +201,18 @@ class _Branching:
 
     def _offer_all_points(self, node: Node) -> Algorithm[bool]:
         """Whether the node has so few points that its best one was found from their list."""
-        is_small = len(self._integer) == len(node.lower) <= _LISTING_VARIABLES
-        if not is_small or self._nodes < _LISTING_NODES or None in (*node.lower, *node.upper):
+        is_short = len(self._integer) == len(node.lower) <= _LISTING_VARIABLES
+        if not is_short or self._nodes < _LISTING_NODES or None in (*node.lower, *node.upper):
             return False
         points = integer_points(node.rows, node.lower, node.upper, _LISTING_STEPS, MOST_POINTS)
+        self._incumbent.effort.steps += _LISTING_STEPS // (2 if points is None else 8)
         if points and (best := (yield from best_listed(points, self._objective))):
             yield from self._incumbent.offer(defined(combine(best, self._objective)), lambda: best)
         return points is not None
 
     def _is_open(self, solved: Relaxed) -> Algorithm[bool]:
         x = (yield from self._offer(solved))[0]
-        return x is not None and not (yield from self._rounds_away(x))
-
-    def _rounds_away(self, x: Sequence[Rational]) -> Algorithm[bool]:
-        """Whether the objective counts, and no whole count is both possible and better."""
-        if not self._counts or self._incumbent.value is None:
-            return False
-        count: Rational = sum([x[j] for j in self._sums[0]])
-        cost = self._objective[self._sums[0][0]]
-        nearest = floor(count) if (yield from is_positive(cost, _STEP)) else ceil(count)
-        return not (yield from self._incumbent.is_beaten_by(scale(cost, nearest)))
+        return x is not None and not (yield from self._splitter.rounds_away(x))
 
     def _fixing(self, node: Node, solved: Relaxed) -> Algorithm[DualBound | None]:
         """A step that fixes the variables whose move by one would use up the node's lead."""
@@ -264,65 +221,14 @@ class _Branching:
             return None
         lower, upper, lead = node.lower, node.upper, defined(add_multiple(solved.value, -1, best))
         resting = [j for j in self._integer if (x[j] == lower[j]) != (x[j] == upper[j])]
-        costs = self._solver.reduced_costs(node, solved.multipliers, resting)
+        costs = solved.reduced_costs(resting)
         left = [
             add_multiple(lead, 1 if x[j] == lower[j] else -1, d) for j, d in zip(resting, costs)
         ]
         fixed = list(compress(resting, [not a for a in (yield from are_positive(left, _STEP))]))
         return replace(solved.proof(), budget=lead, fixed=fixed) if fixed else None
 
-    def _split(
-        self, child: _Open, x: Sequence[Rational], twins: dict[int, Any]
-    ) -> Algorithm[list[_Open]]:
-        node = child.parent
-        # A count is split only where that closes the node. Earlier, it would level the objective
-        # and so leave the search without a guide.
-        if not self._counts or (yield from self._rounds_away(x)):
-            for own in self._sums:
-                if (total := sum([x[j] for j in own])).denominator != 1:
-                    return _sum_halves(child, dict.fromkeys(own, 1), total)
-        line = None if self._blocks else line_coordinate(node, self._program.integer)
-        if line and (total := sum([a * x[j] for j, a in line.items()])).denominator != 1:
-            return _sum_halves(child, line, total)
-        fractional = [j for j in self._integer if x[j].denominator != 1]
-        fractional.sort(key=lambda j: (j in twins, -self._weights[j] * _distance(x[j])))
-        j = fractional[0]
-        if not self._blocks and self._incumbent.value is not None:
-            j = yield from self._pseudocosts.choose(fractional, x)
-        if j in twins:
-            place = next(own.index(j) for own in twins[j] if j in own)
-            counterparts = [own[place] for own in twins[j]]
-            split = Split({counterparts[0]: 1}, floor(x[j]), twins=twins[j])
-            return _halves(child, split, split.value + 1, counterparts, counterparts[0])
-        if node.lower[j] is None or node.upper[j] is None:
-            child.open_splits += 1
-            if child.open_splits > _OPEN_SPLITS and (cases := (yield from self._shift(child, j))):
-                return cases
-        pushes = [Push(j, way, x[j]) for way in (0, 1)]
-        return _halves(child, Split({j: 1}, floor(x[j])), x[j], [j], j, pushes)
-
-    def _shift(self, child: _Open, j: int) -> Algorithm[list[_Open]]:
-        lower, upper = list(child.parent.lower), list(child.parent.upper)
-        for k, value, _ in child.changes or ():
-            lower[k] = upper[k] = value
-        node, integer = Node(child.parent.rows, lower, upper), self._program.integer
-        has_point = self._incumbent.value is not None
-        ray = yield from shifts.cheapest_ray(node, j, self._objective, has_point, self._monitor)
-        if ray is None:
-            child.open_splits = 0
-            return []
-        ray = shifts.whole_ray(ray, integer)
-        cases = shifts.cases(node, ray, integer)
-        step = Shift(dict(compress(enumerate(ray), ray)), [None] * len(cases))
-        if cases:
-            child.attach(step)
-        attach = step.cases.__setitem__
-        return [
-            replace(child, parent=node, changes=[case], attach=partial(attach, k), open_splits=0)
-            for k, case in enumerate(cases)
-        ]
-
-    def _put_aside(self, entry: _Open) -> Algorithm[None]:
+    def _put_aside(self, entry: Open) -> Algorithm[None]:
         low, high = 0, len(self._open)
         while low < high:
             middle = (low + high) // 2
@@ -335,36 +241,13 @@ class _Branching:
         self._open.insert(low, entry)
 
 
-def _sum_halves(child: _Open, terms: dict[int, int], value: Rational) -> list[_Open]:
-    """The children of a split on a sum, which becomes a row."""
-    node = child.parent
-    child.parent = replace(node, rows=[*node.rows, Row("", terms, None, None)])
-    k = len(node.lower) + len(node.rows)
-    return _halves(child, Split(terms, floor(value)), value, [k], k)
-
-
-def _halves(
-    child: _Open,
-    split: Split,
-    value: Rational,
-    below: Sequence[int],
-    above: int,
-    pushes: Sequence[Push | None] = (None, None),
-) -> list[_Open]:
-    """The children of a split, with the one that is nearer to the value last."""
-    child.attach(split)
-    fixings = child.changes or ()
-    changes: dict[str, list[Change]] = {
-        "below": [(k, None, split.value) for k in below],
-        "above": [(above, split.value + 1, None)],
-    }
-    halves = [
-        replace(child, changes=[*fixings, *own], attach=partial(setattr, split, side), push=push)
-        for (side, own), push in zip(changes.items(), pushes)
-    ]
-    return halves if 2 * (value - split.value) >= 1 else halves[::-1]
-
-
-def _distance(value: Rational) -> float:
-    """From the nearest whole number. It depends on A, b and the bounds alone."""
-    return float(min(value - floor(value), ceil(value) - value))
+def _node_solver(
+    program: Program,
+    objective: Sequence[Form],
+    blocks: Sequence[BlockRows],
+    incumbent: Incumbent,
+    monitor: Monitor,
+) -> NodeSolver | DenseNodes:
+    if not blocks and suits_tableau(program):
+        return DenseNodes(objective, incumbent)
+    return NodeSolver(program.rows, objective, blocks, incumbent, monitor)

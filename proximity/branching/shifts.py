@@ -7,11 +7,11 @@ variable or row has two bounds. After finitely many of these all that is left is
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from linquery.algebra.forms import Form, combine
 from linquery.monitor import Monitor
-from linquery.program import Vector
+from linquery.program import Row, Vector
 from linquery.rationals import common_denominator, simplify
 from linquery.running.algorithms import Algorithm, Step, is_positive
 from parametric.blocks.base import homogeneous_bounds, homogeneous_rows
@@ -21,17 +21,21 @@ from proximity.branching.nodes import Change, Node
 
 
 def cheapest_ray(
-    node: Node, j: int, objective: Sequence[Form], only_free: bool, monitor: Monitor
+    node: Node,
+    terms: Mapping[int, int],
+    objective: Sequence[Form],
+    only_free: bool,
+    monitor: Monitor,
 ) -> Algorithm[Vector | None]:
-    """The ray of the node that loses least for a unit of variable j, if there is one.
+    """The ray of the node that loses least for a unit of a sum, if there is one.
 
     With `only_free` it must lose nothing: along the others, an incumbent ends the search.
     """
-    cone = ConstraintMatrix(homogeneous_rows(node.rows), len(objective))
-    for way, bound in ((1, node.upper[j]), (-1, node.lower[j])):
-        if bound is None:
-            lower, upper = (list(homogeneous_bounds(side)) for side in (node.lower, node.upper))
-            lower[j] = upper[j] = way
+    lower, upper = (homogeneous_bounds(side) for side in (node.lower, node.upper))
+    for way in (1, -1):
+        if any((upper if way * a > 0 else lower)[j] is None for j, a in terms.items()):
+            rows = [*homogeneous_rows(node.rows), Row("", terms, way, way)]
+            cone = ConstraintMatrix(rows, len(objective))
             ray = (yield from Solves(monitor).optimize(cone, objective, lower, upper)).answer.x
             if ray is not None:
                 loses = only_free and (

@@ -16,13 +16,18 @@ from proximity.rounding.incumbent import Effort
 T = TypeVar("T")
 
 _STEP = Step("equal costs")
+_SAMPLE = 2  # costs for each value that may be there
 
 
 def equal_costs(objective: Sequence[Form], most: int) -> Algorithm[list[Form] | None]:
     """The objective with one form for each value, and `ZERO` for 0; None if there are over `most`.
 
-    It is a quicksort that gives up as soon as it has seen too many different values.
+    It is a quicksort that gives up as soon as it has seen too many different values. As a rule a
+    sample shows that already.
     """
+    stride = len(objective) // (_SAMPLE * (most + 1))
+    if stride > 1 and (yield from equal_costs(objective[::stride], most)) is None:
+        return None
     forms = [*objective, ZERO]
     runs, found = [list(range(len(forms)))], 0
     while runs:

@@ -39,6 +39,7 @@ from linquery.checker.rejection import Rejected
 from linquery.checker.steps import StepChecker, without_sums
 from linquery.trees.writing import tree_text
 from proximity.auto import exhaustive
+from proximity.branching import coordinates
 from proximity.structure import enumeration
 
 
@@ -209,6 +210,8 @@ def solved(kind, seed):
             "plain": lambda: random_model(rng, [(3, 6)], integer=True, wild=0, entries=6),
             "ray": lambda: along_a_free_ray(rng),
         }
+        if kind == "ray":  # a reduced basis would make the shifts needless
+            patch.setattr(coordinates, "_MOST_VARIABLES", 0)
         with only_branching(dives=False):
             return blockopt.solve(models[kind]())
 

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lp_reference import assert_right
 from one_rule import assert_needs_only_the_answers
+from random_models import random_model
 from searches import assert_proved, kinds, only_branching
 
 import blockopt
@@ -18,12 +19,13 @@ from blockopt.api import solver_for
 from linquery import Form, LimitError
 from linquery.checker.steps import StepChecker
 from linquery.driver import run
+from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
 from linquery.program import Row
 from linquery.running.path import Round
 from parametric import Stopped
 from parametric.prepare.layout import Layout
-from proximity.branching import search
+from proximity.branching import coordinates, dense_nodes, search
 from proximity.branching.knapsack import best_packing
 from proximity.branching.pricing import best_listed
 from proximity.branching.pseudocosts import PseudoCosts, Push
@@ -85,6 +87,15 @@ def test_equal_costs_are_found(c, most):
         assert len(set(map(id, shared))) == len(set(c))
 
 
+def test_a_sample_shows_that_there_are_many_different_costs():
+    n, monitor = 1000, Monitor()
+    assert run(equal_costs(Form.costs(n), 3), ExactOracle(range(n)), monitor) is None
+    assert monitor.queries < 100
+    c = [1, 2, 3, 4, *[1] * (n - 4)]  # the sample misses three values
+    assert run(equal_costs(Form.costs(n), 3), ExactOracle(c)) is None
+    assert [form.evaluate(c) for form in run(equal_costs(Form.costs(n), 4), ExactOracle(c))] == c
+
+
 def test_a_count_of_bins_is_rounded_up_by_a_split_on_its_sum():
     # Any two of the 25 items fit in a bin, and no three: the bound is 12.5.
     size, bins = 26, 20
@@ -112,9 +123,84 @@ def test_the_knapsacks_of_an_assignment_are_its_blocks_unless_the_user_says_othe
     assert len(solver_for(given, "auto", False).structure.links) == 5
 
 
-@settings(max_examples=40)
+@pytest.fixture(params=["coordinates", "variables"])
+def splits(request, monkeypatch):
+    if request.param == "variables":
+        monkeypatch.setattr(coordinates, "_MOST_VARIABLES", 0)
+
+
+@pytest.mark.parametrize("simplex", ["dense", "sparse"])
+@settings(max_examples=25)
 @given(seed=seeds)
-def test_a_ray_that_costs_nothing_does_not_keep_the_search_going(seed):
+def test_branching_without_blocks_agrees_with_z3(splits, simplex, seed):
+    rng = Random(seed)
+    integer, open_sides = rng.choice([True, "some"]), rng.choice([0, 0.3])
+    model = random_model(rng, [(2, 6)], integer=integer, reach=4, open_sides=open_sides, entries=5)
+    with only_branching(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "suits_tableau", lambda program: simplex == "dense")
+        solution = blockopt.solve(model, keep_path=True, time_limit=60)
+        assert_needs_only_the_answers(solution)
+    assert_right(solution)
+    assert_proved(solution)
+
+
+def test_a_mixed_knapsack_of_many_items_goes_on_without_its_fixed_ones(monkeypatch):
+    rng, n, sizes = Random(3), 200, []
+    weights, costs = ([rng.randint(20, 60) for _ in range(n)] for _ in range(2))
+    costs[0], capacity = 1, sum(weights) // 10
+    model = blockopt.build_model(costs, [weights], [capacity], upper=1, integer=range(1, n))
+    optimize = dense_nodes.optimize
+
+    def noted(tableau, *arguments):
+        sizes.append(len(tableau.resting))
+        return optimize(tableau, *arguments)
+
+    monkeypatch.setattr(dense_nodes, "optimize", noted)
+    solution, best = blockopt.solve(model), [0] * (capacity + 1)
+    for weight, cost in zip(weights[1:], costs[1:]):
+        best[weight:] = [max(a, b + cost) for a, b in zip(best[weight:], best)]
+    filled = (a + min(1, Fraction(capacity - w, weights[0])) for w, a in enumerate(best))
+    assert solution.objective == max(filled)
+    assert sizes[0] == n > 4 * min(sizes)
+    assert_proved(solution)
+
+
+@pytest.mark.parametrize("more", [0, 1])
+def test_an_equation_with_large_entries_is_split_on_its_coordinates(more):
+    # The weights are near multiples of 100,003, so there are long gaps between their sums.
+    weights = [100_003 * k + d for k, d in [(1, 1), (2, 3), (3, 1), (5, 8), (7, 3)]]
+    total = 100_003 * 40_000 + 64_000 + more  # 8 / 5 for each multiple is the most
+    model = blockopt.build_model([1, 4, 2, 3, 5], [weights], [total], "=", integer=True)
+    with only_branching():
+        solution = blockopt.solve(model, time_limit=60)
+    assert solution.x == (None if more else (0, 0, 0, 8_000, 0))
+    assert solution.stats.rounds < 200
+    assert_proved(solution)
+
+
+def test_sums_of_equal_costs_do_not_creep_along_a_ray_that_costs_nothing(splits):
+    A = [
+        [-1, -1, -2, 4, -4, -3, 2, -1, 0, -1, 0],
+        [1, -2, 4, -4, 4, -4, -4, 3, 2, 3, 0],
+        [0, 2, 2, 1, 2, 0, 2, -1, 0, 2, 1],
+    ]
+    model = blockopt.build_model(
+        [1, 1, 1, -1, 1, 1, 0, -1, -1, 1, 0],
+        A,
+        [(-27, -23), (9, 10), (None, -1)],
+        lower=[-6, 2, 2, -5, -1, None, None, 1, -3, -7, 0],
+        upper=[1, None, 4, None, 2, 2, -1, 3, 1, -3, 1],
+        integer=range(10),
+    )
+    solution = blockopt.solve(model, time_limit=60)
+    assert solution.status == "optimal"
+    assert_right(solution)
+    assert_proved(solution)
+
+
+@settings(max_examples=25)
+@given(seed=seeds)
+def test_a_ray_that_costs_nothing_does_not_keep_the_search_going(splits, seed):
     model = along_a_free_ray(Random(seed))
     solution = blockopt.solve(model, time_limit=20)
     (row,), most = model.program.rows, model.program.upper[2]
