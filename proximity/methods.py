@@ -11,9 +11,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 from linquery.algebra.forms import Form, combine, without_epsilons
+from linquery.certificates.steps import ProofStep
 from linquery.monitor import Monitor
 from linquery.program import Program
 from linquery.running.algorithms import Algorithm
@@ -23,7 +24,8 @@ from parametric.blocks.base import Context, Infeasible
 from parametric.prepare.layout import Layout
 from parametric.problem import BlockLP
 from proximity.auto.tables import search_by_tables
-from proximity.auto.turns import Turn, take_turns
+from proximity.auto.turns import Resumable, Turn, take_turns
+from proximity.branching.dense_nodes import is_small
 from proximity.branching.search import branch_and_price
 from proximity.hulls import IntegerHull, over_hulls
 from proximity.rounding.deepening import deepen
@@ -43,12 +45,19 @@ _BRANCHING_DELAY = 30_000
 _DELAY_PER_VARIABLE = 60
 """Work in which the tables settle most programs with few linking rows before branching starts."""
 
-_PATIENCE = 8  # times that delay
+_PATIENCE = 8  # times that delay; under many rows, tables end early or never
 
 _HEAD_START = 3_000
-"""Where a bound is open or any point will do, the tables go alone only for this work, which settles
-most small programs. Tables in a vast box are slow, and may be no proof."""
+"""A small or open program gets some branching from this work on, which is about 20 ms. Most such
+programs have been settled by then, and tables in a vast box are slow and may be no proof."""
 
+_FIRST_NODES = 400
+"""Work in which branching settles most small programs. That is less than the tables take for the
+relaxation alone, where a block has too many points to list."""
+
+_FIRST_ROUNDS = 300  # likewise, before blocks are looked for
+
+_MINOR = 6  # the weight of a search that is only there in case; it then costs the other a sixth
 _ASIDE = 12  # the weight of branching without blocks, beside blocks that promise much
 
 
@@ -102,32 +111,50 @@ def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorit
     """The default method. It ends when the incumbent has a proof."""
     program, layout, tree = task.program, task.layout, branching(task, incumbent, context)
     if not has_few_links(program, layout, NARROW):
-        return tree
-    tables = by_hulls(task, incumbent, context)
-    if task.boxed is not program or not any(task.objective):
-        return take_turns([Turn(tables), Turn(tree, _HEAD_START, 3)], incumbent)
-    delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)
-    # Under many rows, tables end early or never.
-    first = Turn(tables, patience=None if task.tables_lead else _PATIENCE * delay)
-    return take_turns([first, Turn(tree, delay, 2 if layout.depth > 1 else 1)], incumbent)
+        return (yield from tree)
+    hulls = cache(partial(task.hulls, context.monitor))
+    tables, small = by_hulls(task, hulls, incumbent, context), is_small(program)
+    if small and not any(task.objective):  # any point will do
+        return (yield from take_turns([Turn(tables, _FIRST_NODES), Turn(tree)], incumbent))
+    start = delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)
+    is_knapsack = len(layout.links) == 1 and None in program.rows[0][2:]
+    if small and any(isinstance(block, IntegerHull) for block in hulls().blocks):
+        start = -_FIRST_NODES
+    elif (small and not is_knapsack) or task.boxed is not program or not any(task.objective):
+        start = _HEAD_START
+    # Under one row the tables stay small, and in a large program with blocks a node is slow.
+    late = 3 if len(layout.links) == 1 else 2 if layout.depth > 1 and not small else 1
+
+    def of_tables(work: int) -> int:
+        return 1 if work <= _PATIENCE * delay or task.tables_lead else _MINOR
+
+    def of_tree(work: int) -> int:
+        return 1 if work < 0 else _MINOR if work < delay else late
+
+    yield from take_turns([Turn(tables, 0, of_tables), Turn(tree, start, of_tree)], incumbent)
 
 
 def branching(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
     """Branch and price. Beside it runs branching without blocks, which finds points early."""
-    program, blocks = task.program, task.blocks
+    program, small = task.program, is_small(task.program)
     run = partial(branch_and_price, program, task.objective, incumbent, context.monitor)
-    if not blocks:
-        return (yield from run(()))
+    plain = Resumable(run(()))
+    if small and (yield from plain.advance(_FIRST_ROUNDS)):
+        return
+    if not (blocks := task.blocks):
+        return (yield from plain.rest())
     if promise_much(program, blocks):
-        turns = [Turn(run(blocks)), Turn(run(()), 0, _ASIDE)]
+        turns = [Turn(run(blocks)), Turn(plain.rest(), 0, 2 if small else _ASIDE)]
     else:  # only a much stronger bound would repay the pricing
-        turns = [Turn(run(blocks), _BRANCHING_DELAY, 2), Turn(run(()))]
+        turns = [Turn(run(blocks), _BRANCHING_DELAY, 2), Turn(plain.rest())]
     yield from take_turns(turns, incumbent)
 
 
-def by_hulls(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
+def by_hulls(
+    task: IntegerTask, hulls: Callable[[], BlockLP], incumbent: Incumbent, context: Context
+) -> Algorithm[None]:
     """The search by tables."""
-    lp = task.hulls(context.monitor)
+    lp = hulls()
     try:
         relaxation, is_vertex = yield from task.relax(lp, context)
     except Infeasible:
@@ -145,7 +172,13 @@ def round_relaxation(
     rounding: Callable[[Losses, Radius], Algorithm[None]] | None = None,
 ) -> Algorithm[None]:
     """Search until the incumbent has a proof. `is_vertex` promises that the relaxation is one."""
-    evidence = partial(from_relaxation, lp, objective, relaxation, context)
+
+    def evidence(loss: Form | None) -> Algorithm[ProofStep]:
+        """A point that loses nothing is optimal too, and a whole one needs fewer conditions."""
+        assert incumbent.point is not None
+        whole = relaxation._replace(x=tuple(incumbent.point()))
+        return from_relaxation(lp, objective, whole, context)
+
     yield from incumbent.measure_from(combine(relaxation.x, objective), evidence)
     if all(a.denominator == 1 for a in relaxation.x):
         yield from incumbent.offer(incumbent.level, lambda: relaxation.x)

@@ -43,6 +43,7 @@ from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.simplex.method import CONTRADICTION
 from parametric.solver import method_named
 from proximity.auto.exhaustive import TinyProgram, as_tiny, best_of
+from proximity.branching.dense_nodes import is_small, small_relaxation
 from proximity.methods import IntegerTask, branching, has_few_links, search
 from proximity.preparation import (
     boxed,
@@ -160,7 +161,10 @@ class _IntegerRun:
         """The LP says whether there is a ray. If so any point will do, and otherwise a near one."""
         program = task.program
         context = handed_to_auto(self._context, "to bound the open variables")
-        naive = yield from maximize(block_lp(program, task.layout), self._costs, context)
+        if is_small(program):
+            naive = yield from small_relaxation(program, self._costs)
+        else:
+            naive = yield from maximize(block_lp(program, task.layout), self._costs, context)
         objective = self._costs if naive.status == "optimal" else [ZERO] * len(self._costs)
         task = replace(task, objective=objective, tilted=objective)
         if naive.x is None:
@@ -183,18 +187,13 @@ class _IntegerRun:
 
     def _near_point(self, task: IntegerTask, x: Vector) -> Algorithm[Answer | None]:
         """A point needs no proof, and small boxes are quick to search."""
+        context = handed_to_auto(self._context, "to find a point of an unbounded program")
         for size in (2, 4, 16):
             small, near = boxed(task.program, x, size), Incumbent()
-            yield from self._run(replace(task, program=small, boxed=small), near)
+            yield from search(replace(task, program=small, boxed=small), near, context)
             if near.point is not None:
                 return self._restated(Answer("unbounded", tuple(near.point())))
         return None
-
-    def _run(self, task: IntegerTask, incumbent: Incumbent) -> Algorithm[PaperMethod | None]:
-        context = self._context
-        paper = None if context.method is auto else self._solver.rounder(task, incumbent, context)
-        yield from search(task, incumbent, context) if paper is None else paper.run()
-        return paper
 
     def _search(self, task: IntegerTask) -> Algorithm[Answer]:
         incumbent, has_costs = Incumbent(), task.objective is self._costs
@@ -202,10 +201,14 @@ class _IntegerRun:
             self._context.monitor.interim = lambda: self._interim(incumbent)
         if has_costs and (start := self._start):
             yield from incumbent.offer(defined(combine(start, self._costs)), lambda: start)
-        paper = yield from self._run(task, incumbent)
+        context = self._context
+        paper = None if context.method is auto else self._solver.rounder(task, incumbent, context)
+        yield from search(task, incumbent, context) if paper is None else paper.run()
         x, proof = incumbent.point and tuple(incumbent.point()), incumbent.proof or RELAXATION
         if x is not None and not has_costs:
             return self._restated(Answer("unbounded", x))
+        if x is None and self._farkas is not None:
+            return (yield from self._certain(None, proof, None))
         # Tables are no proof if they lean on the box or on the radius.
         if answer := (yield from self._answer(x, proof, (yield from incumbent.steps()))):
             return answer

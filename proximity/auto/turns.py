@@ -4,44 +4,41 @@ the oracle's answers.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from linquery.running.algorithms import Algorithm, Batch
 from proximity.rounding.incumbent import Incumbent
 
 _WORK_PER_BATCH = 3  # even an empty batch must count, or one search could keep the turn
-_LATE_WEIGHT = 6
 
 
 class Turn(NamedTuple):
     """A search, the work that others do before it starts, and how many times its own counts.
 
-    After `patience` work it gets only a small share.
+    That may be a function of the work that has been counted for it so far.
     """
 
     search: Algorithm[None]
     delay: int = 0
-    weight: int = 1
-    patience: int | None = None
+    weight: int | Callable[[int], int] = 1
 
 
 def take_turns(turns: Sequence[Turn], incumbent: Incumbent) -> Algorithm[None]:
     """Always advance the search that has done least, until there is a proof or all have ended."""
-    spent = {turn: turn.delay for turn in turns}
-    replies: dict[Turn, Sequence[int]] = {}
+    spent = {k: turn.delay for k, turn in enumerate(turns)}
+    replies: dict[int, Sequence[int]] = {}
     while spent and incumbent.proof is None:
-        turn = min(spent, key=spent.__getitem__)
+        search, _, weight = turns[k := min(spent, key=spent.__getitem__)]
         before = incumbent.effort.steps
         try:
-            batch: Batch = turn.search.send(replies.get(turn))  # type: ignore[arg-type]
+            batch: Batch = search.send(replies.get(k))  # type: ignore[arg-type]
         except StopIteration:
-            del spent[turn]
+            del spent[k]
             continue
         work = incumbent.effort.steps - before + len(batch.forms) + _WORK_PER_BATCH
-        is_late = turn.patience is not None and spent[turn] > turn.patience
-        spent[turn] += turn.weight * work * (_LATE_WEIGHT if is_late else 1)
-        replies[turn] = yield batch
+        spent[k] += work * (weight if isinstance(weight, int) else weight(spent[k]))
+        replies[k] = yield batch
 
 
 class Resumable:
@@ -61,3 +58,7 @@ class Resumable:
             else:
                 self._reply, rounds = (yield batch), rounds - 1
         return self._search is None
+
+    def rest(self) -> Algorithm[None]:
+        """Go on to the end."""
+        yield from self.advance(-1)

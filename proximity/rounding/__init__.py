@@ -11,7 +11,8 @@ trial            one run of a dynamic program, within a budget and a window
 deepening        growing both until a trial is a proof
 radius           when the window covers the radius of Theorem 4
 modulo           a relaxation that bounds the loss long before that
-ranking          the tournament from which budgets come
+budgets          how the budget grows
+ranking          tournaments among losses
 evidence         a trial's tables as a certificate
 incumbent        the best point so far, and the bound
 """

@@ -10,21 +10,22 @@ There are O(log n) budgets, and the number of windows does not depend on n or c.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from linquery.algebra.forms import ZERO, Form, scale
 from linquery.running.algorithms import Algorithm, Step
+from proximity.auto.turns import Resumable
+from proximity.rounding.budgets import Budgets
 from proximity.rounding.evidence import from_trial
 from proximity.rounding.incumbent import LOSS_BOUND, RADIUS, Incumbent, ready
 from proximity.rounding.losses import Losses
-from proximity.rounding.ranking import knockout
 from proximity.rounding.tables import below
 from proximity.rounding.trial import Trial
 
 _STEP = Step("budget")
-_FIRST_GROUPS = 4  # a smaller budget saves little, and mostly has to be raised
-_LAST_FACTORS = (2, 4, 8)  # an optimum may take a few of the dearest moves
+_ROUNDS = 20  # of a trial, between two looks at the floor
+_FIRST_LOOK = 32  # losses; if a window was too narrow, one of so few shows it as a rule
 
 
 def deepen(
@@ -35,22 +36,26 @@ def deepen(
     before_widening: Callable[[int], Algorithm[None]] | None = None,
 ) -> Algorithm[None]:
     """Run trials until `incumbent` has a proof."""
-    budgets = _Budgets(losses)
+    movables = (movable for part in losses.walk() for movable in (*part.movables, *part.slacks))
+    budgets = Budgets([movable.cheapest for movable in movables if movable.cheapest is not ZERO])
     budget = yield from budgets.above(incumbent.floor)
     window = 1
     while incumbent.proof is None:
         trial = kind(losses, budget, window, incumbent)
         yield from trial.adopt_best()
-        yield from trial.run()
+        is_complete = yield from _run(trial)
         if incumbent.proof is not None:
             return
+        if not is_complete:
+            budget = yield from budgets.above(incumbent.floor)
+            continue
         yield from trial.adopt_best()
         limit, best = trial.budget, incumbent.loss
         enough_budget = limit is None or not trial.over_budget
         if limit is not None and not enough_budget and best is not None:
             enough_budget = not (yield from below([limit], best, _STEP))[0]
         threshold = best if enough_budget else limit
-        nothing_cut_off = not any((yield from below(trial.cut_off, threshold, _STEP)))
+        nothing_cut_off = not (yield from _any_below(trial.cut_off, threshold))
         proof = LOSS_BOUND if nothing_cut_off else RADIUS
         evidence = partial(from_trial, trial) if nothing_cut_off else ready(None)
         if not (nothing_cut_off or covers_radius(window)):
@@ -68,32 +73,19 @@ def deepen(
             budget = scale(floor, 2) if budget is None and is_higher else budget
 
 
-class _Budgets:
-    """The dearest of the cheapest moves in 4, 8, 16, … groups, multiples of the last, then none.
+def _run(trial: Trial) -> Algorithm[bool]:
+    """Run a trial, but give up if another search shows that no point is within its budget."""
+    search, floor = Resumable(trial.run()), trial.incumbent.floor
+    while not (yield from search.advance(_ROUNDS)):
+        if trial.incumbent.floor is not floor:
+            floor = trial.incumbent.floor
+            if not (yield from below([floor], trial.budget, _STEP))[0]:
+                return False
+    return True
 
-    With k groups it is at least the kth cheapest move, and as a rule about the (k·ln k)th. The
-    number of steps does not depend on how far apart the costs are.
-    """
 
-    def __init__(self, losses: Losses) -> None:
-        movables = (movable for part in losses.walk() for movable in (*part.movables, *part.slacks))
-        self._moves = [movable.cheapest for movable in movables if movable.cheapest is not ZERO]
-        self._steps: list[tuple[list[int], int]] | None = None  # the next one last
-
-    def above(self, loss: Form) -> Algorithm[Form | None]:
-        """The next budget that exceeds the loss."""
-        moves = self._moves
-        if self._steps is None:
-            everyone = list(range(len(moves)))
-            self._steps = [(everyone, factor) for factor in reversed(_LAST_FACTORS)]
-            if len(moves) > 2 * _FIRST_GROUPS:
-                levels = yield from knockout(moves, everyone, _FIRST_GROUPS)
-                self._steps += [(winners, 1) for winners in levels]
-        while moves and self._steps:
-            winners, factor = self._steps.pop()
-            gains = [-moves[k] for k in winners]
-            dearest = (yield from knockout(gains, range(len(gains))))[-1][0]
-            budget = scale(gains[dearest], -factor)
-            if (yield from below([loss], budget, _STEP))[0]:
-                return budget
-        return None
+def _any_below(losses: Sequence[Form], limit: Form | None) -> Algorithm[bool]:
+    for part in (losses[:_FIRST_LOOK], losses[_FIRST_LOOK:]):
+        if part and any((yield from below(part, limit, _STEP))):
+            return True
+    return False

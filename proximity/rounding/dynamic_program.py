@@ -10,7 +10,6 @@ for that point's linking sum loses no more than the point does there.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import compress
 from operator import add
@@ -21,7 +20,7 @@ from proximity.rounding.incumbent import Incumbent
 from proximity.rounding.losses import Losses
 from proximity.rounding.modulo import ModuloLattice, lattice_bound
 from proximity.rounding.moves import MovableVariable
-from proximity.rounding.tables import Entry, Stage, Sum, Table, cheapest, plus
+from proximity.rounding.tables import Box, Entry, Stage, Sum, Table, cheapest, inside, plus
 from proximity.rounding.trial import Trial
 
 _PATIENCE = 1_000  # pairs of entries for each variable; trials that end within so many get no help
@@ -66,11 +65,11 @@ class TreeTrial(Trial):
         self.incumbent.effort.steps += sum([len(stage.moves) for stage in stages])
         nodes = list(range(len(stages)))  # each is a source
         tables = yield from self._settle([self._leaf(s, origin) for s in stages or [Stage(())]], 0)
-        inside, level = self.window_test(origin), 0
+        window, level = self.window_box(origin), 0
         while len(tables) > 2:
             level += 1
             pairs = zip(tables[::2], [*tables[1::2], {origin: (ZERO, None)}])
-            sums = [self._combine(left, right, inside) for left, right in pairs]
+            sums = [self._combine(left, right, window) for left, right in pairs]
             tables = yield from self._settle(sums, level)
             merges, first = list(zip(nodes[::2], nodes[1::2], tables)), len(self.sources)
             nodes = [*range(first, first + len(merges)), *nodes[2 * len(merges) :]]
@@ -82,9 +81,7 @@ class TreeTrial(Trial):
             tables = yield from self._settle([self._complete(*tables)], level + 1)
         yield from self.collect([(self._from_start(s), entry) for s, entry in tables[0].items()])
 
-    def _combine(
-        self, left: Table, right: Table, inside: Callable[[Sum], bool]
-    ) -> dict[Sum, list[Entry]]:
+    def _combine(self, left: Table, right: Table, window: Box) -> dict[Sum, list[Entry]]:
         """For each sum d in the window, the entries for all d′ + d″ = d."""
         rivals: dict[Sum, list[Entry]] = {}
         self.incumbent.effort.steps += len(left) * len(right)
@@ -93,7 +90,7 @@ class TreeTrial(Trial):
             self.monitor.check()
             for b, (right_loss, right_trail) in right.items():
                 total, loss = key(tuple(map(add, a, b))), plus(left_loss, right_loss)
-                if inside(total):
+                if inside(window, total):
                     rivals.setdefault(total, []).append((loss, (left_trail, right_trail)))
                 else:
                     self.cut_off.append(loss)
@@ -111,7 +108,7 @@ class TreeTrial(Trial):
             self.monitor.check()
             missing = self._from_start(a)
             for b in (own := partners.get(tuple([missing[k] for k in equations]), [])):
-                if self.meets_rows(self.key(tuple(map(add, missing, b)))):
+                if inside(self.target, self.key(tuple(map(add, missing, b)))):
                     entry = plus(left_loss, right[b][0]), (left_trail, right[b][1])
                     rivals.setdefault(self.key(tuple(map(add, a, b))), []).append(entry)
             self.incumbent.effort.steps += 1 + len(own)

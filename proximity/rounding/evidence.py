@@ -39,7 +39,7 @@ _Blocks = dict[int, tuple[BlockBound, IntegerHull | EnumeratedHull]]
 
 
 def from_relaxation(
-    lp: BlockLP, objective: Sequence[Form], relaxation: Relaxation, context: Context, loss: object
+    lp: BlockLP, objective: Sequence[Form], relaxation: Relaxation, context: Context
 ) -> Algorithm[DualBound]:
     """That no point is better than the relaxation."""
     x, lam = relaxation
@@ -62,7 +62,7 @@ def from_emptiness(lp: BlockLP, context: Context, loss: object) -> Algorithm[Dua
             return DualBound(blocks=[replace(bound, gain=constant_form(-1))], farkas=1)
     loosened, penalty = with_misses(lp, 1 + max(_widest_miss(lp, row) for row in lp.links))
     relaxation = yield from relax(loosened, penalty, context)
-    step = yield from from_relaxation(loosened, penalty, relaxation, context, None)
+    step = yield from from_relaxation(loosened, penalty, relaxation, context)
     point = {j: a for j, a in step.point.items() if j < lp.size}
     return replace(step, point=point, farkas=sum(relaxation.x[lp.size :]))
 

@@ -7,7 +7,7 @@ relaxation, with the blocks' hulls kept.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 from linquery.algebra.forms import ZERO
@@ -16,7 +16,7 @@ from proximity.rounding.deepening import deepen
 from proximity.rounding.incumbent import LATTICE, LOSS_BOUND, Incumbent, ready
 from proximity.rounding.losses import Losses
 from proximity.rounding.moves import MovableBlock, MovableVariable
-from proximity.rounding.tables import Move, Stage, Sum
+from proximity.rounding.tables import Box, Move, Stage, Sum
 from proximity.rounding.trial import Trial
 from proximity.structure.lattice import Lattice
 
@@ -66,8 +66,9 @@ class ModuloLattice(Trial):
         index = self.lattice.index  # that many equal moves lead back to the same coset
         return variable if index is None else variable.within(index - 1)
 
-    def window_test(self, center: Sum) -> Callable[[Sum], bool]:
-        return lambda total: True
+    def window_box(self, center: Sum) -> Box:
+        return ()
 
-    def meets_rows(self, total: Sum) -> bool:
-        return not any(total[: len(self.losses.slacks)])
+    @cached_property
+    def target(self) -> Box:
+        return [(0, 0)] * len(self.losses.slacks)

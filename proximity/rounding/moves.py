@@ -38,6 +38,11 @@ class MovableVariable:
         """The variable with its range cut to ±limit."""
         return replace(self, down=min(self.down, limit), up=min(self.up, limit))
 
+    @property
+    def extremes(self) -> list[Sum]:
+        """Two sums between which the image of each move lies, entry by entry."""
+        return [tuple([change * a for a in self.column]) for change in (-self.down, self.up)]
+
     def one_stage(self) -> Stage:
         """Every move as a choice of its own."""
         return Stage([self.move(change) for change in range(-self.down, self.up + 1) if change])
@@ -69,6 +74,13 @@ class MovableBlock:
     def moves(self) -> list[Move]:
         """The move to each other point."""
         return [self._move(point) for point in self.points if point != self.base]
+
+    @cached_property
+    def extremes(self) -> list[Sum]:
+        """Two sums between which the image of each move lies, entry by entry."""
+        rows = list(zip(*self.columns))
+        sums = [[sum(map(mul, row, point)) for point in (self.base, *self.points)] for row in rows]
+        return [tuple([int(end(own) - own[0]) for own in sums]) for end in (min, max)]
 
     def free_moves(self) -> list[Move]:
         """The lossless moves."""

@@ -13,16 +13,13 @@ from linquery.running.algorithms import Algorithm, Step, are_positive, is_positi
 _STEP = Step("rank")
 
 
-def knockout(
-    forms: Sequence[Form], entrants: Sequence[int], fewest: int = 1
-) -> Algorithm[list[list[int]]]:
+def knockout(forms: Sequence[Form], entrants: Sequence[int]) -> Algorithm[list[list[int]]]:
     """The positions that are left after each round, where the lesser form goes on.
 
-    Place k meets the place half a list further on, so neighbours meet last. No round is played
-    that would leave fewer than `fewest`.
+    Place k meets the place half a list further on, so neighbours meet last.
     """
     levels = [list(entrants)]
-    while len(left := levels[-1]) > (half := (len(left) + 1) // 2) >= fewest:
+    while len(left := levels[-1]) > (half := (len(left) + 1) // 2):
         pairs = list(zip(left, left[half:]))
         more = yield from are_positive(
             [add_multiple(forms[a], -1, forms[b]) for a, b in pairs], _STEP

@@ -15,6 +15,9 @@ _SHORT = 3  # terms; an entry is compared several times, so a longer one is wort
 Sum: TypeAlias = tuple[int, ...]
 """A linking sum: the rows of a block's own program, then those of the programs around it."""
 
+Box: TypeAlias = Sequence[tuple[int, int]]
+"""The least and the greatest value for each of the first entries of a sum."""
+
 Trail: TypeAlias = Any
 """Changes to variables: None, a dict from variable to change, or a pair of trails."""
 
@@ -47,6 +50,21 @@ def plus(a: Form, b: Form) -> Form:
         return a if b is ZERO else b
     total = add_multiple(a, 1, b)
     return total if len(written_terms(total)) <= _SHORT else defined(total)
+
+
+def inside(box: Box, total: Sum) -> bool:
+    """Whether the sum is in the box."""
+    for (low, high), a in zip(box, total):  # noqa: SIM110 (twice as quick as `all`)
+        if not low <= a <= high:
+            return False
+    return True
+
+
+def within(box: Box, items: list[tuple[Sum, Entry]]) -> list[tuple[Sum, Entry]]:
+    """Those of a table's items whose sums are in the box."""
+    for k, (low, high) in enumerate(box):
+        items = [item for item in items if low <= item[0][k] <= high]
+    return items
 
 
 def changes(trail: Trail) -> dict[int, int]:

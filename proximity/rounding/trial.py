@@ -7,15 +7,16 @@ what its budget and its window cut off, because it proves something only if that
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from operator import le
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
-from linquery.algebra.forms import ZERO, Form, add_multiple, defined, scale
+from linquery.algebra.forms import ZERO, Form, add_multiple, combine, defined, scale, written_terms
 from linquery.running.algorithms import Algorithm, Step
 from proximity.rounding.incumbent import Incumbent
 from proximity.rounding.losses import Changed, Losses
 from proximity.rounding.moves import MovableBlock, MovableVariable
 from proximity.rounding.tables import (
+    Box,
     Entry,
     Move,
     Stage,
@@ -25,6 +26,7 @@ from proximity.rounding.tables import (
     cheapest,
     plus,
     snapped,
+    within,
 )
 
 
@@ -150,42 +152,36 @@ class Trial(ABC):
         self.over_budget |= not all(allowed)
         return allowed
 
-    def window_test(self, center: Sum) -> Callable[[Sum], bool]:
-        """Whether a sum lies in the window around `center`."""
-        low, high = (
-            [a + side * self.window * delta for a, delta in zip(center, self.losses.deltas)]
-            for side in (-1, 1)
-        )
-        return lambda total: all(map(le, low, total)) and all(map(le, total, high))
+    def window_box(self, center: Sum) -> Box:
+        """The sums in the window around `center`."""
+        radii = [self.window * delta for delta in self.losses.deltas]
+        return [(a - radius, a + radius) for a, radius in zip(center, radii)]
 
-    def meets_rows(self, total: Sum) -> bool:
-        """Whether the slacks can take up what is left in this program's own rows."""
-        return all(-s.down <= a <= s.up for s, a in zip(self.losses.slacks, total))
+    @cached_property
+    def target(self) -> Box:
+        """The sums that meet this program's own rows, once the slacks take up what is left."""
+        return [(-slack.down, slack.up) for slack in self.losses.slacks]
 
-    def slack_loss(self, total: Sum) -> Form:
-        """What it loses when they do."""
-        loss = ZERO
-        for slack, a in zip(self.losses.slacks, total):
-            if a and slack.cheapest is not ZERO:
-                loss = plus(loss, scale(slack.cheapest, abs(a)))
-        return loss
-
-    def collect(self, entries: Sequence[tuple[Sum, Entry]]) -> Algorithm[None]:
+    def collect(self, entries: list[tuple[Sum, Entry]]) -> Algorithm[None]:
         """Add to `results` those of the entries that meet the rows."""
         r, known = len(self.losses.slacks), self.results
+        rates = [slack.cheapest for slack in self.losses.slacks]
+        if not (entries := within(self.target, entries)):
+            return
+        self.incumbent.effort.steps += r * len(entries)
         rivals: dict[Sum, list[Entry]] = {}
         for total, (loss, trail) in entries:
-            if self.meets_rows(total):
-                outer = total[r:]
-                if outer not in rivals:
-                    rivals[outer] = [known[outer]] if outer in known else []
-                rivals[outer].append((plus(loss, self.slack_loss(total)), trail))
-        self.incumbent.effort.steps += 2 * r * sum(map(len, rivals.values()))
+            outer, full = total[r:], combine(map(abs, total), rates, loss)
+            if outer not in rivals:
+                rivals[outer] = [known[outer]] if outer in known else []
+            rivals[outer].append((full if written_terms(full) else ZERO, trail))
         before = known.get(())
-        known.update((yield from cheapest(rivals, self.step)))
+        for outer, entry in (yield from cheapest(rivals, self.step)).items():
+            if entry is not known.get(outer):
+                known[outer] = entry if entry[0] is ZERO else (defined(entry[0]), entry[1])
         if self.depth == 0 and known.get(()) is not before:
             loss, trail = known[()]
-            value = add_multiple(self.incumbent.level, -1, defined(loss))
+            value = add_multiple(self.incumbent.level, -1, loss)
             yield from self.incumbent.offer(value, Changed(self.losses.base, trail))
             yield from self.adopt_best()
 

@@ -20,6 +20,7 @@ from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
 from proximity import round_vertex, solve_relaxation
 from proximity.rounding import method
+from proximity.rounding.budgets import Budgets
 from proximity.rounding.ranking import Ranking
 
 seeds = st.integers(0, 10**6)
@@ -173,6 +174,31 @@ def test_no_costs_make_the_ranking_slow():
     first = Monitor()
     run(Ranking(Form.costs(n)).at(0), ExactOracle(range(n)), first)
     assert (first.queries, first.rounds) == (n - 1, 9)
+
+
+def all_budgets(n, oracle, monitor=None):
+    budgets, found = Budgets(Form.costs(n)), []
+    while (budget := run(budgets.above(Form()), oracle, monitor)) is not None:
+        found.append(budget)
+    return found
+
+
+@given(st.lists(st.integers(1, 40), max_size=70))
+def test_budgets_go_by_rank(c):
+    order = sorted(c)
+    expected = [order[k] for k in (8, 16, 32, 64) if k < len(c)]
+    expected += [factor * a for a in order[-1:] for factor in (2, 4, 8)]
+    assert [budget.evaluate(c) for budget in all_budgets(len(c), ExactOracle(c))] == expected
+
+
+def test_no_costs_make_the_budgets_slow():
+    class Positive(Adversary):
+        def ask(self, queries):
+            return super().ask(queries) if len(queries[0].coefficients) == 2 else [False]
+
+    n, monitor = 1024, Monitor()
+    assert len(all_budgets(n, Positive(n), monitor)) == 7 + 3
+    assert monitor.rounds < 250  # quickselect alone takes over 500
 
 
 @pytest.mark.parametrize("name", ["megiddo", "npt"])

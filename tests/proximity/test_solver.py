@@ -1,6 +1,7 @@
 """The integer solver against enumeration and z3, with each of its searches on its own too."""
 
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
@@ -13,12 +14,17 @@ from searches import assert_proved
 import blockopt
 import linquery
 import proximity
-from linquery import InputError, LimitError
+from linquery import Form, InputError, LimitError
+from linquery.driver import run
+from linquery.oracles import ExactOracle
+from linquery.running.algorithms import Batch
 from linquery.running.path import Round
 from parametric import Stopped
 from proximity import methods, solver
-from proximity.auto import exhaustive, tables, turns
+from proximity.auto import exhaustive, sweep, tables, turns
+from proximity.rounding import deepening
 from proximity.rounding.dynamic_program import LevelBuilt
+from proximity.rounding.incumbent import Incumbent
 from proximity.structure import enumeration
 
 METHODS = ["auto", "megiddo", "npt"]
@@ -28,6 +34,10 @@ seeds = st.integers(0, 10**6)
 @pytest.fixture(autouse=True)
 def search_even_tiny_programs(monkeypatch):
     monkeypatch.setattr(exhaustive, "MOST_VARIABLES", 0)
+
+
+def no_search(*arguments):
+    yield from ()
 
 
 @pytest.fixture
@@ -124,7 +134,9 @@ def test_each_search_of_auto_is_right(hulls, first_proof_must_hold, first, shape
     model = random_model(Random(seed), shape, integer=True, reach=4, wild=0.05, entries=5)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tables, "take_turns", favour_one)
-        patch.setattr(methods, "_BRANCHING_DELAY", -(10**9) if first == "branching" else 10**6)
+        patch.setattr(deepening, "_ROUNDS", 1)
+        for name, sign in (("_BRANCHING_DELAY", 1), ("_HEAD_START", 1), ("_FIRST_NODES", -1)):
+            patch.setattr(methods, name, sign * (-(10**9) if first == "branching" else 10**6))
         solution = blockopt.solve(model)
         assert_right(solution)
         assert_proved(solution)
@@ -183,7 +195,7 @@ def test_an_empty_relaxation_over_hulls_is_its_own_proof(monkeypatch, method, up
         rows, sides = [*rows, {0: 1, 1: -1, 2: 9}], [*sides, (1, 8)]
     model = blockopt.build_model([-1] * (3 * n), rows, sides, upper=upper, integer=True)
     monkeypatch.setattr(solver, "branching", None)
-    monkeypatch.setattr(methods, "_HEAD_START", 10**9)
+    monkeypatch.setattr(methods, "branching", no_search)
     solution = blockopt.solve(model, method)
     assert (solution.status, solution.farkas) == ("infeasible", None)
     assert_proved(solution)
@@ -277,7 +289,7 @@ def test_a_block_without_bounds_is_proved_without_the_box(first_proof_must_hold,
     sides = [(a + b - c,) * 2, (b + c - a,) * 2, (1, None)]
     costs = [-1, 0, 0, 0, -1, 0]  # each block has a ray that costs nothing
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(methods, "_HEAD_START", 10**9)
+        patch.setattr(methods, "branching", no_search)
         patch.setattr(solver, "branching", None)
         solution = blockopt.solve(blockopt.build_model(costs, rows, sides, integer=True))
     assert_right(solution)
@@ -360,6 +372,47 @@ def test_the_dynamic_program_asks_level_by_level():
     # One trial's 63 nodes share their rounds, level by level.
     assert len(rounds) < 25 * sum(level.level == 0 for level in levels)
     assert sum(len(asked.answers) for asked in rounds) > 10 * len(rounds)
+
+
+def test_the_sweep_drops_sums_from_which_the_rows_are_out_of_reach(
+    first_proof_must_hold, monkeypatch
+):
+    rng = Random(1)
+    A = [[rng.randint(1, 40) for _ in range(12)] for _ in range(2)]
+    b, c = [sum(row[::2]) for row in A], [rng.randint(1, 99) for _ in range(12)]
+    model = blockopt.build_model(c, A, b, "=", upper=1, integer=True)
+    monkeypatch.setattr(methods, "branching", no_search)
+    monkeypatch.setattr(tables, "_by_lattice", no_search)
+    solution = blockopt.solve(model)
+    assert_matches_enumeration(solution)
+    assert_proved(solution)
+    monkeypatch.setattr(sweep, "_FEW_BLOCKS", 0)
+    assert blockopt.solve(model).stats.queries > 2 * solution.stats.queries
+
+
+def test_a_trial_is_given_up_once_the_floor_has_reached_its_budget():
+    def rounds_of_trial(floor):
+        incumbent, done = Incumbent(), []
+
+        def work():
+            for k in range(1000):
+                incumbent.floor = Form.cost(1) if k == 100 else incumbent.floor
+                done.append((yield Batch(())))
+
+        trial = SimpleNamespace(run=work, incumbent=incumbent, budget=Form.cost(0))
+        return run(deepening._run(trial), ExactOracle([5, floor])), len(done) // 100
+
+    assert [rounds_of_trial(floor) for floor in (4, 5, 6)] == [(True, 10), (False, 1), (False, 1)]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_point_that_reaches_the_relaxation_is_the_origin_of_its_proof(method):
+    problem = proximity.few_rows([[2, 2, 3]], [7], upper=3)
+    assert any(a.denominator != 1 for a in proximity.solve_relaxation(problem, [2, 2, 3]).x)
+    solution = proximity.solve(problem, [2, 2, 3], method)
+    assert (solution.objective, solution.proof) == (7, "relaxation bound")
+    assert solution.answer.certificate.root.point == {j: a for j, a in enumerate(solution.x) if a}
+    assert_proved(solution)
 
 
 def test_a_stopped_search_reports_its_best_point_and_a_bound():
