@@ -16,7 +16,7 @@ from itertools import chain, compress, count
 from operator import mul
 from typing import Any, NamedTuple
 
-from linquery.algebra.forms import ZERO, Form, combine, written_terms
+from linquery.algebra.forms import ZERO, Form, combine, defined, written_terms
 from linquery.program import Bound
 from linquery.rationals import Rational, divide
 from linquery.running.algorithms import Algorithm, Step, are_positive
@@ -24,6 +24,7 @@ from parametric.simplex.ratio_test import Candidate, long_step
 
 _STEP = Step("simplex")
 
+_MANY = 40  # candidates; each is then compared often enough to be worth a definition
 _PATIENCE = 3  # pivots for each variable, after which Bland's rule takes over so that a solve ends
 
 
@@ -160,11 +161,14 @@ def optimize(
             values[j] = (lower if way > 0 else upper)[j]
             factors = [*zip(resting, rates), (j, -way * tableau.denominator)]
             return Vertex(tableau, values, pivots, {k: a for k, a in factors if k >= n}, deficit)
+        costs = tableau.reduced_costs(objective, places)
+        if len(places) > _MANY and len(totals) > 1:
+            costs = list(map(defined, costs))
         candidates = [  # they go by their places, and so Bland's order has to be a priority
             Candidate(resting[k], k, cost, rates[k], None)
             if circling
             else Candidate(-abs(rates[k]), k, cost, rates[k], relief)
-            for k, cost, relief in zip(places, tableau.reduced_costs(objective, places), reliefs)
+            for k, cost, relief in zip(places, costs, reliefs)
         ]
         entering, flipped = yield from long_step(candidates, -way * excess, _STEP)
         assert entering is not None

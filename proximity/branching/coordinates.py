@@ -22,7 +22,7 @@ _EQUATION = 1_000  # it counts as so many times narrower than anything else
 def nodes_before(program: Program) -> int | None:
     """The size of a tree that has taken as long as the reduction will. None if that is too long."""
     n = len(program.lower)
-    return n * n // 64 if n <= _MOST_VARIABLES else None
+    return n**3 // 1000 if n <= _MOST_VARIABLES else None
 
 
 def coordinates(program: Program, effort: Effort, monitor: Monitor) -> list[dict[int, int]]:
