@@ -14,7 +14,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property, partial
 
 from linquery.algebra.forms import Form, combine, without_epsilons
-from linquery.certificates.steps import ProofStep
 from linquery.monitor import Monitor
 from linquery.program import Program
 from linquery.running.algorithms import Algorithm
@@ -172,13 +171,7 @@ def round_relaxation(
     rounding: Callable[[Losses, Radius], Algorithm[None]] | None = None,
 ) -> Algorithm[None]:
     """Search until the incumbent has a proof. `is_vertex` promises that the relaxation is one."""
-
-    def evidence(loss: Form | None) -> Algorithm[ProofStep]:
-        """A point that loses nothing is optimal too, and a whole one needs fewer conditions."""
-        assert incumbent.point is not None
-        whole = relaxation._replace(x=tuple(incumbent.point()))
-        return from_relaxation(lp, objective, whole, context)
-
+    evidence = partial(from_relaxation, lp, objective, relaxation.lam, context)
     yield from incumbent.measure_from(combine(relaxation.x, objective), evidence)
     if all(a.denominator == 1 for a in relaxation.x):
         yield from incumbent.offer(incumbent.level, lambda: relaxation.x)

@@ -47,7 +47,7 @@ def deepen(
         if incumbent.proof is not None:
             return
         if not is_complete:
-            budget = yield from budgets.above(incumbent.floor)
+            budget = yield from _above_floor(budgets, incumbent.floor)
             continue
         yield from trial.adopt_best()
         limit, best = trial.budget, incumbent.loss
@@ -69,8 +69,12 @@ def deepen(
         if not enough_budget and budget is not None:
             floor = incumbent.floor
             is_higher = (yield from below([budget], floor, _STEP))[0]
-            budget = yield from budgets.above(floor if is_higher else budget)
-            budget = scale(floor, 2) if budget is None and is_higher else budget
+            budget = yield from _above_floor(budgets, floor) if is_higher else budgets.above(budget)
+
+
+def _above_floor(budgets: Budgets, floor: Form) -> Algorithm[Form]:
+    budget = yield from budgets.above(floor)
+    return scale(floor, 2) if budget is None else budget
 
 
 def _run(trial: Trial) -> Algorithm[bool]:

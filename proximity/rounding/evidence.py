@@ -28,6 +28,7 @@ from parametric.blocks.base import Context, Infeasible
 from parametric.prepare.open_bounds import with_misses
 from parametric.problem import BlockLP
 from proximity.hulls import EnumeratedHull, IntegerHull
+from proximity.rounding.incumbent import Incumbent
 from proximity.rounding.losses import Losses, Relaxation, relax
 from proximity.rounding.tables import Sum, Table, below, changes, plus
 from proximity.rounding.trial import Trial
@@ -39,9 +40,19 @@ _Blocks = dict[int, tuple[BlockBound, IntegerHull | EnumeratedHull]]
 
 
 def from_relaxation(
+    lp: BlockLP, objective: Sequence[Form], lam: Sequence[Form], context: Context, best: Incumbent
+) -> Algorithm[DualBound]:
+    """That no point beats one that reaches the value of the relaxation.
+
+    The bound starts from that point. The relaxation's own would need many more conditions.
+    """
+    assert best.point is not None
+    return _bound_at(lp, objective, Relaxation(tuple(best.point()), lam), context)
+
+
+def _bound_at(
     lp: BlockLP, objective: Sequence[Form], relaxation: Relaxation, context: Context
 ) -> Algorithm[DualBound]:
-    """That no point is better than the relaxation."""
     x, lam = relaxation
     blocks = _blocks(lp)
     yield from _prove_best(list(blocks.values()), lp, objective, lam, context)
@@ -49,7 +60,7 @@ def from_relaxation(
     return DualBound(dict(compress(enumerate(x), x)), multipliers, [b for b, _ in blocks.values()])
 
 
-def from_emptiness(lp: BlockLP, context: Context, loss: object) -> Algorithm[DualBound]:
+def from_emptiness(lp: BlockLP, context: Context, best: Incumbent) -> Algorithm[DualBound]:
     """That the relaxation has no point: a block has none, or the rows are missed at best."""
     context, blocks = handed_to_auto(context, "to prove that the relaxation is empty"), _blocks(lp)
     for bound, hull in {id(hull): (bound, hull) for bound, hull in blocks.values()}.values():
@@ -62,7 +73,7 @@ def from_emptiness(lp: BlockLP, context: Context, loss: object) -> Algorithm[Dua
             return DualBound(blocks=[replace(bound, gain=constant_form(-1))], farkas=1)
     loosened, penalty = with_misses(lp, 1 + max(_widest_miss(lp, row) for row in lp.links))
     relaxation = yield from relax(loosened, penalty, context)
-    step = yield from from_relaxation(loosened, penalty, relaxation, context)
+    step = yield from _bound_at(loosened, penalty, relaxation, context)
     point = {j: a for j, a in step.point.items() if j < lp.size}
     return replace(step, point=point, farkas=sum(relaxation.x[lp.size :]))
 
@@ -72,10 +83,10 @@ def _widest_miss(lp: BlockLP, row: Row) -> Rational:
     return sum(map(magnitude, [*ends, row.lower or 0, row.upper or 0]))
 
 
-def from_trial(trial: Trial, loss: Form | None) -> Algorithm[DualBound]:
-    """That no point loses less than this, or without a loss that there is no point at all."""
-    step = yield from _TableStep(trial, loss).write()
-    step.farkas = 1 if loss is None else None
+def from_trial(trial: Trial, best: Incumbent) -> Algorithm[DualBound]:
+    """That no point loses less than the best, or without one that there is no point at all."""
+    step = yield from _TableStep(trial, best.loss).write()
+    step.farkas = 1 if best.value is None else None
     return step
 
 

@@ -18,8 +18,8 @@ LATTICE = "lattice"
 BRANCHING = "branch and bound"
 ENUMERATION = "enumeration"
 
-Evidence: TypeAlias = Callable[[Form | None], Algorithm[ProofStep | None]]
-"""Writes the steps which show that no point loses less than this, or that there is no point."""
+Evidence: TypeAlias = Callable[["Incumbent"], Algorithm[ProofStep | None]]
+"""Writes the steps which show that no point beats the incumbent's, or that there is no point."""
 
 _STEP = Step("bound")
 
@@ -100,7 +100,7 @@ class Incumbent:
     def steps(self) -> Algorithm[ProofStep | None]:
         """Those of its proof."""
         assert self.proof is not None and self.evidence is not None
-        return self.evidence(self.loss)
+        return self.evidence(self)
 
     def _close(self) -> Algorithm[None]:
         proof, evidence = self._floor_proof, self.evidence
@@ -111,7 +111,7 @@ class Incumbent:
 def ready(step: ProofStep | None) -> Evidence:
     """Evidence that is written already."""
 
-    def evidence(loss: Form | None) -> Algorithm[ProofStep | None]:
+    def evidence(best: Incumbent) -> Algorithm[ProofStep | None]:
         yield from ()
         return step
 

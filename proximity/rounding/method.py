@@ -90,7 +90,7 @@ class PaperMethod:
         ):
             return
 
-        def evidence(loss: Form | None) -> Algorithm[ProofStep | None]:
+        def evidence(best: Incumbent) -> Algorithm[ProofStep | None]:
             return helper.steps()
 
         if helper.value is not None:
