@@ -21,6 +21,7 @@ from proximity.structure.finder import Finder
 _MOST_LINKS = 400  # the master has a row for each, and takes several rounds of pricing for each
 _MOST_STATES = 2_000_000  # of one knapsack's dynamic program, at the very worst
 _MOST_SEARCHED = 150  # variables of a block that only a search of its own can price
+_SAMPLE = 20  # blocks that stand for all, since each is listed to see whether it is quick to price
 _FEW_INTEGERS = 20  # with so few, a tree without blocks tends to end before a master is solved
 
 
@@ -74,7 +75,8 @@ def promise_much(program: Program, blocks: Sequence[Layout]) -> bool:
         return False
     own = {i for block in blocks for i in block.rows()}
     left = sum(_is_weighted(row) for i, row in enumerate(program.rows) if i not in own)
-    return left < len(blocks) and _is_priced_quickly(local_program(program, blocks[0]))
+    sample = (local_program(program, block) for block in blocks[:: 1 + len(blocks) // _SAMPLE])
+    return left < len(blocks) and all(map(_is_priced_quickly, sample))
 
 
 def _gains(block: Program) -> bool:

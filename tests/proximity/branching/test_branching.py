@@ -314,3 +314,13 @@ def test_blocks_lead_only_where_they_promise_much(items, link, links, lead):
     model = blockopt.build_model([1] * 3 * items, A, [7] * len(A), upper=1, integer=True)
     blocks = [Layout([k], (), block) for k, block in enumerate(own)]
     assert promise_much(model.program, blocks) is lead
+
+
+@pytest.mark.parametrize("continuous", [None, 0, 23])
+def test_a_block_that_needs_a_search_spoils_the_promise_wherever_it_stands(continuous):
+    own = [range(k, k + 8) for k in (0, 8, 16)]
+    A = [{j: 2 + j % 3 for j in block} for block in own]
+    integer = [j for j in range(24) if j != continuous]
+    program = blockopt.build_model([1] * 24, A, [7] * 3, upper=1, integer=integer).program
+    blocks = [Layout([k], (), block) for k, block in enumerate(own)]
+    assert promise_much(program, blocks) is (continuous is None)
