@@ -5,6 +5,7 @@ from __future__ import annotations
 import compileall
 import sys
 
+from benchmarks.earlier import earlier
 from benchmarks.files import crossover, instances, integers, peers, rows, saving, scaling
 from benchmarks.parameters import ppopt, regions, tradeoffs
 from benchmarks.proofs import branching, proofs
@@ -35,6 +36,7 @@ SECTIONS = {
         proofs,
         branching,
         instances,
+        earlier,
         exploring,
         workers,
         replays,
