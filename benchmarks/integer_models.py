@@ -9,7 +9,7 @@ from random import Random
 from benchmarks.families import family
 from blockopt import Model, build_model
 from tests.support.block_models import assignment, mixed_blocks, packing
-from tests.support.random_models import random_model
+from tests.support.random_models import on_a_plateau, random_model
 
 _SMALL = [[(1, 6)], [(2, 8)], [(2, 3), (1, 3)], [(1, 2), (1, 2), (1, 3)], [(1, 4)], [(3, 10)]]
 _LARGER = [[(2, 15)], [(5, 40)], [(1, 8), (1, 4)], [(2, 40), (1, 3)], [(1, 3), (1, 3), (1, 3)]]
@@ -22,8 +22,13 @@ def small(rng: Random) -> Model:
     return random_model(rng, shape, integer=integer, reach=4, open_sides=open_sides, entries=5)
 
 
+def plateaus(rng: Random) -> Model:
+    """The like with mostly open bounds, and costs under which many rays lose nothing."""
+    return on_a_plateau(rng, rng.choice(_SMALL))
+
+
 def larger(rng: Random) -> Model:
-    """The like with 15 to 121 variables."""
+    """Like `small`, with 15 to 121 variables."""
     shape, integer = rng.choice(_LARGER), rng.choice([True, True, "some"])
     return random_model(rng, shape, integer=integer, open_sides=rng.choice([0, 0, 0.1]), wild=0.02)
 
@@ -82,6 +87,7 @@ def for_the_paper(rng: Random) -> Model:
 
 SAMPLES: list[tuple[Callable[[Random], Model], str, int]] = [
     (small, "auto", 1500),
+    (plateaus, "auto", 300),
     (larger, "auto", 300),
     (knapsack, "auto", 150),
     (wide, "auto", 60),

@@ -3,30 +3,65 @@
 Splitting on variables then creeps from one near miss to the next. So take a basis of the integer
 lattice whose vectors change the rows and the variables little, each measured by its width, and
 split on the *coordinates* in that basis, as Lenstra's algorithm does. Those of the longest vectors
-have the fewest whole values in the relaxation. Nothing here depends on c.
+have the fewest whole values in the relaxation.
+
+A search can also creep along a ray of the relaxation, above all one that costs nothing. Such a ray
+then counts as having almost no length, so the first coordinates are those that it does not change.
 """
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from operator import mul
+
 from linquery.monitor import Monitor
-from linquery.program import Program
-from linquery.rationals import ceil
+from linquery.program import Program, Vector
+from linquery.rationals import ceil, common_denominator
 from proximity.rounding.incumbent import Effort
 from proximity.structure.reduction import reduced_coordinates
 
 _MOST_VARIABLES = 60  # the reduction takes about the fourth power of their number
 _OPEN_WIDTH = 4  # an open range counts as so many times the widest other one
 _EQUATION = 1_000  # it counts as so many times narrower than anything else
+_RAY = 10**6  # so many steps along a ray count as one width
 
 
-def nodes_before(program: Program) -> int | None:
-    """The size of a tree that has taken as long as the reduction will. None if that is too long."""
-    n = len(program.lower)
-    return n**3 // 1000 if n <= _MOST_VARIABLES else None
+class Coordinates:
+    """For one tree. There are none with blocks or many variables."""
+
+    def __init__(
+        self, program: Program, has_blocks: bool, effort: Effort, monitor: Monitor
+    ) -> None:
+        self._program, self._effort, self._monitor = program, effort, monitor
+        self._exist = not has_blocks and len(program.lower) <= _MOST_VARIABLES
+        self._rays: list[Vector] = []
+        self._sums: list[dict[int, int]] | None = None
+
+    def after(self, nodes: int) -> list[dict[int, int]]:
+        """The terms of each, once a tree of so many nodes has taken as long as finding them."""
+        if not self._exist or nodes <= len(self._program.lower) ** 3 // 1000:
+            return []
+        if self._sums is None:
+            self._sums = _reduced(self._program, self._rays, self._effort, self._monitor)
+        return self._sums
+
+    def take_ray(self, ray: Vector, terms: Mapping[int, int]) -> bool:
+        """Whether a ray that changes this sum is taken into account.
+
+        It is if no earlier ray changes the sum. So they are independent, and there are few.
+        """
+        changes = (sum(a * known[j] for j, a in terms.items()) for known in self._rays)
+        if not self._exist or any(changes):
+            return False
+        self._rays.append(ray)
+        self._sums = None
+        return True
 
 
-def coordinates(program: Program, effort: Effort, monitor: Monitor) -> list[dict[int, int]]:
-    """The terms of each, the thinnest first. There are none if only counts have two sides."""
+def _reduced(
+    program: Program, rays: Sequence[Vector], effort: Effort, monitor: Monitor
+) -> list[dict[int, int]]:
+    """The thinnest first. Without rays there are none if only counts have two sides."""
     ranges = zip(program.lower, program.upper)
     widths = [None if low is None or high is None else ceil(high - low) for low, high in ranges]
     free = [j for j, width in enumerate(widths) if width != 0]
@@ -37,7 +72,8 @@ def coordinates(program: Program, effort: Effort, monitor: Monitor) -> list[dict
         for _, terms, low, high in program.rows
         if low is not None and high is not None
     ]
-    if (largest := max([abs(a) for row, _ in rows for a in row], default=0)) <= 1:
+    largest = max([1, *(abs(a) for row, _ in rows for a in row)])
+    if largest == 1 and not rays:
         return []
     far = _OPEN_WIDTH * max([_OPEN_WIDTH, *filter(None, widths)])
     unit = 4 * (1 + max([far, *[width for _, width in rows]]))  # so that rounding changes little
@@ -46,11 +82,17 @@ def coordinates(program: Program, effort: Effort, monitor: Monitor) -> list[dict
     for k, j in enumerate(free):
         own = unit // (1 + (widths[j] or far))
         changes = [weight * row[k] for weight, (row, _) in zip(weights, rows)]
-        vectors.append(changes + [own * (i == k) for i in range(len(free))])
+        vectors.append(changes + [own * (i == k) for i in range(len(free))] + [0] * len(rays))
+    moves = []  # each like a continuous variable, with a place of its own to keep it independent
+    for k, ray in enumerate(rays):
+        steps = _RAY * common_denominator(ray)
+        times = [int(steps * ray[j]) for j in free]
+        moves.append([sum(map(mul, times, place)) for place in zip(*vectors)])
+        moves[k][k - len(rays)] = unit
 
     def on_step() -> None:
         monitor.check()
         effort.steps += 1 + len(free) // 8
 
-    reduced = reduced_coordinates(vectors, len(real), on_step)
+    reduced = reduced_coordinates(moves + vectors, len(moves) + len(real), on_step)
     return [{j: a for j, a in zip(whole, row) if a} for row in reversed(reduced)]

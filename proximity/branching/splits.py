@@ -9,18 +9,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import compress
 from typing import Any
 
 from linquery.algebra.forms import ZERO, Form, scale
 from linquery.certificates.steps import DualBound, ProofStep, Shift, Split
 from linquery.monitor import Monitor
-from linquery.program import Program, Row
+from linquery.program import Program, Row, Vector
 from linquery.rationals import Rational, ceil, floor
 from linquery.running.algorithms import Algorithm, Step, is_positive
 from proximity.branching import shifts
-from proximity.branching.coordinates import coordinates, nodes_before
+from proximity.branching.coordinates import Coordinates
 from proximity.branching.master import BlockRows, WarmStart
 from proximity.branching.nodes import Change, Node
 from proximity.branching.pseudocosts import PseudoCosts, Push
@@ -29,7 +29,7 @@ from proximity.rounding.incumbent import Incumbent
 FEW_COSTS = 3
 """With more different costs, a sum for each says little about the objective."""
 
-_OPEN_SPLITS = 12  # in a row on variables without a bound, before a shift is looked for
+_OPEN_SPLITS = 12  # in a row on variables without a bound, before a ray is looked for
 
 
 @dataclass(slots=True)
@@ -62,7 +62,7 @@ class Splitter:
         self._program, self._objective, self._has_blocks = program, objective, bool(blocks)
         self._incumbent, self._monitor = incumbent, monitor
         self.pseudocosts = PseudoCosts()
-        self._wait = None if blocks else nodes_before(program)
+        self._coordinates = Coordinates(program, bool(blocks), incumbent.effort, monitor)
         classes: dict[int, list[int]] = {}
         for j, form in enumerate(objective) if shares_costs else ():
             if form is not ZERO:
@@ -97,8 +97,12 @@ class Splitter:
             child.open_splits += 1
             if child.open_splits > _OPEN_SPLITS:
                 child.open_splits = 0
-                if cases := (yield from self._shift(child, terms)):
-                    return cases
+                fixed = _with_fixings(child)
+                if (ray := (yield from self._ray(fixed, terms))) is not None:
+                    if self._coordinates.take_ray(ray, terms):
+                        return (yield from self.split(child, x, twins, nodes))
+                    if cases := self._shift(replace(child, parent=fixed), ray):
+                        return cases
         j, *others = terms
         if others:  # the sum becomes a row
             child.parent = replace(node, rows=[*node.rows, Row("", terms, None, None)])
@@ -123,7 +127,7 @@ class Splitter:
                 if sum([x[j] for j in own]).denominator != 1:
                     return dict.fromkeys(own, 1)
         fractional: list[int] = []  # the variables that come before the first longer coordinate
-        for terms in self._coordinates if self._wait is not None and nodes > self._wait else ():
+        for terms in self._coordinates.after(nodes):
             if _at(terms, x).denominator != 1:
                 if len(terms) == 1:
                     fractional += terms
@@ -138,19 +142,12 @@ class Splitter:
                 return {(yield from self.pseudocosts.choose(fractional, x)): 1}
         return {fractional[0]: 1}
 
-    @cached_property
-    def _coordinates(self) -> list[dict[int, int]]:
-        return coordinates(self._program, self._incumbent.effort, self._monitor)
-
-    def _shift(self, child: Open, terms: dict[int, int]) -> Algorithm[list[Open]]:
-        lower, upper = list(child.parent.lower), list(child.parent.upper)
-        for k, value, _ in child.changes or ():
-            lower[k] = upper[k] = value
-        node, integer = Node(child.parent.rows, lower, upper), self._program.integer
+    def _ray(self, node: Node, terms: dict[int, int]) -> Algorithm[Vector | None]:
         has_point = self._incumbent.value is not None
-        ray = yield from shifts.cheapest_ray(node, terms, self._objective, has_point, self._monitor)
-        if ray is None:
-            return []
+        return shifts.cheapest_ray(node, terms, self._objective, has_point, self._monitor)
+
+    def _shift(self, child: Open, ray: Vector) -> list[Open]:
+        node, integer = child.parent, self._program.integer
         ray = shifts.whole_ray(ray, integer)
         cases = shifts.cases(node, ray, integer)
         step = Shift(dict(compress(enumerate(ray), ray)), [None] * len(cases))
@@ -158,9 +155,16 @@ class Splitter:
             child.attach(step)
         attach = step.cases.__setitem__
         return [
-            replace(child, parent=node, changes=[case], attach=partial(attach, k))
+            replace(child, changes=[case], attach=partial(attach, k))
             for k, case in enumerate(cases)
         ]
+
+
+def _with_fixings(child: Open) -> Node:
+    lower, upper = list(child.parent.lower), list(child.parent.upper)
+    for k, value, _ in child.changes or ():
+        lower[k] = upper[k] = value
+    return Node(child.parent.rows, lower, upper)
 
 
 def _halves(

@@ -54,6 +54,30 @@ def random_model(rng, shape, *, integer, reach=2, open_sides=0.0, wild=0.15, ent
     )
 
 
+def on_a_plateau(rng, shape):
+    """Mostly open bounds, and costs that are a sum of rows and bounds: many rays cost nothing."""
+    integer, open_sides = rng.choice([True, "some", "some"]), rng.choice([0.5, 0.7])
+    drawn = random_model(
+        rng, shape, integer=integer, reach=4, open_sides=open_sides, wild=0.05, entries=5
+    ).program
+    costs = [0] * len(drawn.lower)
+    for row in drawn.rows:
+        times = rng.choice([0, 1, 2, -1])
+        if (row.upper if times > 0 else row.lower) is not None:
+            costs = [cost + times * row.terms.get(j, 0) for j, cost in enumerate(costs)]
+    for j, (low, high) in enumerate(zip(drawn.lower, drawn.upper)):
+        if rng.random() < 0.3 and (low, high) != (None, None):
+            costs[j] += rng.randint(1, 3) * (-1 if high is None else 1)
+    return build_model(
+        costs,
+        [dict(row.terms) for row in drawn.rows],
+        [(row.lower, row.upper) for row in drawn.rows],
+        lower=list(drawn.lower),
+        upper=list(drawn.upper),
+        integer=sorted(drawn.integer),
+    )
+
+
 def integer_points(program):
     """Every feasible point of a program with finite bounds."""
     ranges = [range(low, high + 1) for low, high in zip(program.lower, program.upper)]

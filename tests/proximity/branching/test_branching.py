@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import product
 from operator import mul
 from random import Random
+from unittest.mock import patch
 
 import pytest
 from block_models import along_a_free_ray, assignment, mixed_blocks, packing
@@ -11,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lp_reference import assert_right
 from one_rule import assert_needs_only_the_answers
-from random_models import random_model
+from random_models import on_a_plateau, random_model
 from searches import assert_proved, kinds, only_branching
 
 import blockopt
@@ -194,6 +195,39 @@ def test_sums_of_equal_costs_do_not_creep_along_a_ray_that_costs_nothing(splits)
     )
     solution = blockopt.solve(model, time_limit=60)
     assert solution.status == "optimal"
+    assert_right(solution)
+    assert_proved(solution)
+
+
+def test_a_plateau_of_two_open_directions_is_split_across_them():
+    A = [
+        [2, 3, 1, 0, 0, 0, 0, 0, 0],
+        [0, 0, 0, -2, 3, -2, 0, 0, 0],
+        [0, 0, 0, 0, 0, 0, -1, 3, 3],
+        [5, 0, 3, 2, -2, 2, 0, 3, 5],
+        [-1, 1, 2, -4, -4, -2, -4, 4, -1],
+    ]
+    model = blockopt.build_model(
+        [-3, 2, 3, -8, -8, -4, -8, 8, -2],
+        A,
+        [(Fraction(19, 2), None), (-3, -2), (15, 15), (17, 20), (11, 11)],
+        lower=[None, 4, -1, None, None, None, -7, -1, None],
+        upper=[None, 6, None, None, None, 0, None, None, 6],
+        integer=[0, 3, 4, 7, 8],
+    )
+    solution = blockopt.solve(model, time_limit=60)
+    assert solution.objective == Fraction(53, 2)
+    assert solution.stats.rounds < 1000  # splits along them take over 100,000
+    assert_proved(solution)
+
+
+@settings(max_examples=25)
+@given(seed=seeds)
+def test_plateaus_have_the_optimum_of_z3_when_rays_are_soon_looked_for(seed):
+    rng = Random(seed)
+    model = on_a_plateau(rng, rng.choice([[(1, 4)], [(2, 5)], [(1, 2), (1, 3)]]))
+    with only_branching(), patch("proximity.branching.splits._OPEN_SPLITS", 1):
+        solution = blockopt.solve(model, time_limit=60)
     assert_right(solution)
     assert_proved(solution)
 
