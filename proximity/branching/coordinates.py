@@ -12,11 +12,12 @@ then counts as having almost no length, so the first coordinates are those that 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from operator import mul
 
+from linquery.algebra.cones import dot
 from linquery.monitor import Monitor
 from linquery.program import Program, Vector
-from linquery.rationals import ceil, common_denominator
+from linquery.rationals import Rational, ceil
+from proximity.branching.shifts import whole_ray
 from proximity.rounding.incumbent import Effort
 from proximity.structure.reduction import reduced_coordinates
 
@@ -50,12 +51,16 @@ class Coordinates:
 
         It is if no earlier ray changes the sum. So they are independent, and there are few.
         """
-        changes = (sum(a * known[j] for j, a in terms.items()) for known in self._rays)
-        if not self._exist or any(changes):
+        if not self._exist or any(sum_at(terms, known) for known in self._rays):
             return False
         self._rays.append(ray)
         self._sums = None
         return True
+
+
+def sum_at(terms: Mapping[int, int], x: Sequence[Rational]) -> Rational:
+    """The value of a sum at a point, or its change along a ray."""
+    return sum([a * x[j] for j, a in terms.items()])
 
 
 def _reduced(
@@ -85,9 +90,9 @@ def _reduced(
         vectors.append(changes + [own * (i == k) for i in range(len(free))] + [0] * len(rays))
     moves = []  # each like a continuous variable, with a place of its own to keep it independent
     for k, ray in enumerate(rays):
-        steps = _RAY * common_denominator(ray)
-        times = [int(steps * ray[j]) for j in free]
-        moves.append([sum(map(mul, times, place)) for place in zip(*vectors)])
+        step = whole_ray(ray, free)
+        times = tuple(_RAY * int(step[j]) for j in free)
+        moves.append([dot(times, place) for place in zip(*vectors)])
         moves[k][k - len(rays)] = unit
 
     def on_step() -> None:

@@ -20,7 +20,7 @@ from linquery.program import Program, Row, Vector
 from linquery.rationals import Rational, ceil, floor
 from linquery.running.algorithms import Algorithm, Step, is_positive
 from proximity.branching import shifts
-from proximity.branching.coordinates import Coordinates
+from proximity.branching.coordinates import Coordinates, sum_at
 from proximity.branching.master import BlockRows, WarmStart
 from proximity.branching.nodes import Change, Node
 from proximity.branching.pseudocosts import PseudoCosts, Push
@@ -95,18 +95,20 @@ class Splitter:
         node, terms = child.parent, (yield from self._choose(x, twins, nodes))
         if any(node.lower[j] is None or node.upper[j] is None for j in terms):
             child.open_splits += 1
-            if child.open_splits > _OPEN_SPLITS:
-                child.open_splits = 0
-                fixed = _with_fixings(child)
-                if (ray := (yield from self._ray(fixed, terms))) is not None:
-                    if self._coordinates.take_ray(ray, terms):
-                        return (yield from self.split(child, x, twins, nodes))
-                    if cases := self._shift(replace(child, parent=fixed), ray):
-                        return cases
+        if child.open_splits > _OPEN_SPLITS:
+            child.open_splits = 0
+            fixed, has_point = _with_fixings(child), self._incumbent.value is not None
+            ray = yield from shifts.cheapest_ray(
+                fixed, terms, self._objective, has_point, self._monitor
+            )
+            if ray is not None and self._coordinates.take_ray(ray, terms):
+                return (yield from self.split(child, x, twins, nodes))
+            if ray is not None and (cases := self._shift(replace(child, parent=fixed), ray)):
+                return cases
         j, *others = terms
         if others:  # the sum becomes a row
             child.parent = replace(node, rows=[*node.rows, Row("", terms, None, None)])
-            k, value = len(node.lower) + len(node.rows), _at(terms, x)
+            k, value = len(node.lower) + len(node.rows), sum_at(terms, x)
             return _halves(child, Split(terms, floor(value)), value, [k], k)
         if j in twins:
             place = next(own.index(j) for own in twins[j] if j in own)
@@ -128,7 +130,7 @@ class Splitter:
                     return dict.fromkeys(own, 1)
         fractional: list[int] = []  # the variables that come before the first longer coordinate
         for terms in self._coordinates.after(nodes):
-            if _at(terms, x).denominator != 1:
+            if sum_at(terms, x).denominator != 1:
                 if len(terms) == 1:
                     fractional += terms
                 elif not fractional:
@@ -141,10 +143,6 @@ class Splitter:
             if not self._has_blocks and self._incumbent.value is not None:
                 return {(yield from self.pseudocosts.choose(fractional, x)): 1}
         return {fractional[0]: 1}
-
-    def _ray(self, node: Node, terms: dict[int, int]) -> Algorithm[Vector | None]:
-        has_point = self._incumbent.value is not None
-        return shifts.cheapest_ray(node, terms, self._objective, has_point, self._monitor)
 
     def _shift(self, child: Open, ray: Vector) -> list[Open]:
         node, integer = child.parent, self._program.integer
@@ -188,10 +186,6 @@ def _halves(
         for (side, own), push in zip(changes.items(), pushes)
     ]
     return halves if 2 * (value - split.value) >= 1 else halves[::-1]
-
-
-def _at(terms: dict[int, int], x: Sequence[Rational]) -> Rational:
-    return sum([a * x[j] for j, a in terms.items()])
 
 
 def _distance(value: Rational) -> float:
