@@ -5,6 +5,10 @@ lattice whose vectors change the rows and the variables little, each measured by
 split on the *coordinates* in that basis, as Lenstra's algorithm does. Those of the longest vectors
 have the fewest whole values in the relaxation.
 
+The objective narrows the search too, but a reduction cannot read it. Instead, a variable or row
+that rests on a bound at a node's optimum counts as narrow, since leaving the bound tends to lose.
+The basis is reduced again whenever the tree has doubled, in case that node was not typical.
+
 A search can also creep along a ray of the relaxation, above all one that costs nothing. Such a ray
 then counts as having almost no length, so the first coordinates are those that it does not change.
 """
@@ -15,7 +19,7 @@ from collections.abc import Mapping, Sequence
 
 from linquery.algebra.cones import dot
 from linquery.monitor import Monitor
-from linquery.program import Program, Vector
+from linquery.program import Bound, Program, Vector
 from linquery.rationals import Rational, ceil
 from proximity.branching.shifts import whole_ray
 from proximity.rounding.incumbent import Effort
@@ -24,26 +28,31 @@ from proximity.structure.reduction import reduced_coordinates
 _MOST_VARIABLES = 60  # the reduction takes about the fourth power of their number
 _OPEN_WIDTH = 4  # an open range counts as so many times the widest other one
 _EQUATION = 1_000  # it counts as so many times narrower than anything else
+_RESTING = 6  # times narrower at a bound; with much more, dense equations take more nodes
 _RAY = 10**6  # so many steps along a ray count as one width
+_FIRST_RENEWAL = 32  # nodes
 
 
 class Coordinates:
     """For one tree. There are none with blocks or many variables."""
 
     def __init__(
-        self, program: Program, has_blocks: bool, effort: Effort, monitor: Monitor
+        self, program: Program, has_blocks: bool, has_costs: bool, effort: Effort, monitor: Monitor
     ) -> None:
         self._program, self._effort, self._monitor = program, effort, monitor
         self._exist = not has_blocks and len(program.lower) <= _MOST_VARIABLES
+        self._has_costs = has_costs
         self._rays: list[Vector] = []
-        self._sums: list[dict[int, int]] | None = None
+        self._sums: list[dict[int, int]] = []
+        self._due = self._wait = len(program.lower) ** 3 // 1000
+        """Nodes that take as long as a reduction."""
 
-    def after(self, nodes: int) -> list[dict[int, int]]:
-        """The terms of each, once a tree of so many nodes has taken as long as finding them."""
-        if not self._exist or nodes <= len(self._program.lower) ** 3 // 1000:
-            return []
-        if self._sums is None:
-            self._sums = _reduced(self._program, self._rays, self._effort, self._monitor)
+    def at(self, x: Sequence[Rational], nodes: int) -> list[dict[int, int]]:
+        """The terms of each, for a node with this optimum in a tree of so many."""
+        if self._exist and nodes > self._due:
+            self._due = max(_FIRST_RENEWAL, 2 * nodes + self._wait)
+            optimum = x if self._has_costs else None
+            self._sums = _reduced(self._program, optimum, self._rays, self._effort, self._monitor)
         return self._sums
 
     def take_ray(self, ray: Vector, terms: Mapping[int, int]) -> bool:
@@ -54,7 +63,7 @@ class Coordinates:
         if not self._exist or any(sum_at(terms, known) for known in self._rays):
             return False
         self._rays.append(ray)
-        self._sums = None
+        self._due = 0
         return True
 
 
@@ -64,23 +73,31 @@ def sum_at(terms: Mapping[int, int], x: Sequence[Rational]) -> Rational:
 
 
 def _reduced(
-    program: Program, rays: Sequence[Vector], effort: Effort, monitor: Monitor
+    program: Program,
+    optimum: Sequence[Rational] | None,
+    rays: Sequence[Vector],
+    effort: Effort,
+    monitor: Monitor,
 ) -> list[dict[int, int]]:
     """The thinnest first. Without rays there are none if only counts have two sides."""
-    ranges = zip(program.lower, program.upper)
-    widths = [None if low is None or high is None else ceil(high - low) for low, high in ranges]
+    ranges = list(zip(program.lower, program.upper))
+    widths = [_width(*ends) for ends in ranges]
     free = [j for j, width in enumerate(widths) if width != 0]
     real, whole = ([j for j in free if (j in program.integer) == side] for side in (False, True))
-    free = real + whole
-    rows = [
-        ([int(terms.get(j, 0)) for j in free], ceil(high - low))
-        for _, terms, low, high in program.rows
-        if low is not None and high is not None
-    ]
-    largest = max([1, *(abs(a) for row, _ in rows for a in row)])
+    free, rows, largest = real + whole, [], 1
+    for row in program.rows:
+        entries, width = [int(row.terms.get(j, 0)) for j in free], _width(*row[2:])
+        step = max([1, *map(abs, entries)])
+        largest = largest if width is None else max(largest, step)
+        if optimum and row.activity(optimum) in row[2:]:
+            width = step if width is None else min(width, step)
+        rows += [] if width is None else [(entries, width)]
     if largest == 1 and not rays:
         return []
     far = _OPEN_WIDTH * max([_OPEN_WIDTH, *filter(None, widths)])
+    for j in free:
+        if optimum and optimum[j] in ranges[j]:
+            widths[j] = max(1, (widths[j] or far) // _RESTING)
     unit = 4 * (1 + max([far, *[width for _, width in rows]]))  # so that rounding changes little
     weights = [unit // (1 + width) if width else _EQUATION * unit * largest for _, width in rows]
     vectors = []
@@ -101,3 +118,7 @@ def _reduced(
 
     reduced = reduced_coordinates(moves + vectors, len(moves) + len(real), on_step)
     return [{j: a for j, a in zip(whole, row) if a} for row in reversed(reduced)]
+
+
+def _width(low: Bound, high: Bound) -> int | None:
+    return None if low is None or high is None else ceil(high - low)

@@ -62,7 +62,9 @@ class Splitter:
         self._program, self._objective, self._has_blocks = program, objective, bool(blocks)
         self._incumbent, self._monitor = incumbent, monitor
         self.pseudocosts = PseudoCosts()
-        self._coordinates = Coordinates(program, bool(blocks), incumbent.effort, monitor)
+        self._coordinates = Coordinates(
+            program, bool(blocks), any(objective), incumbent.effort, monitor
+        )
         classes: dict[int, list[int]] = {}
         for j, form in enumerate(objective) if shares_costs else ():
             if form is not ZERO:
@@ -129,7 +131,7 @@ class Splitter:
                 if sum([x[j] for j in own]).denominator != 1:
                     return dict.fromkeys(own, 1)
         fractional: list[int] = []  # the variables that come before the first longer coordinate
-        for terms in self._coordinates.after(nodes):
+        for terms in self._coordinates.at(x, nodes):
             if sum_at(terms, x).denominator != 1:
                 if len(terms) == 1:
                     fractional += terms
