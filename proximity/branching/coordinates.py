@@ -37,11 +37,10 @@ class Coordinates:
     """For one tree. There are none with blocks or many variables."""
 
     def __init__(
-        self, program: Program, has_blocks: bool, has_costs: bool, effort: Effort, monitor: Monitor
+        self, program: Program, has_blocks: bool, effort: Effort, monitor: Monitor
     ) -> None:
         self._program, self._effort, self._monitor = program, effort, monitor
         self._exist = not has_blocks and len(program.lower) <= _MOST_VARIABLES
-        self._has_costs = has_costs
         self._rays: list[Vector] = []
         self._sums: list[dict[int, int]] = []
         self._due = self._wait = len(program.lower) ** 3 // 1000
@@ -51,8 +50,7 @@ class Coordinates:
         """The terms of each, for a node with this optimum in a tree of so many."""
         if self._exist and nodes > self._due:
             self._due = max(_FIRST_RENEWAL, 2 * nodes + self._wait)
-            optimum = x if self._has_costs else None
-            self._sums = _reduced(self._program, optimum, self._rays, self._effort, self._monitor)
+            self._sums = _reduced(self._program, x, self._rays, self._effort, self._monitor)
         return self._sums
 
     def take_ray(self, ray: Vector, terms: Mapping[int, int]) -> bool:
@@ -74,7 +72,7 @@ def sum_at(terms: Mapping[int, int], x: Sequence[Rational]) -> Rational:
 
 def _reduced(
     program: Program,
-    optimum: Sequence[Rational] | None,
+    x: Sequence[Rational],
     rays: Sequence[Vector],
     effort: Effort,
     monitor: Monitor,
@@ -89,14 +87,14 @@ def _reduced(
         entries, width = [int(row.terms.get(j, 0)) for j in free], _width(*row[2:])
         step = max([1, *map(abs, entries)])
         largest = largest if width is None else max(largest, step)
-        if optimum and row.activity(optimum) in row[2:]:
+        if row.activity(x) in row[2:]:
             width = step if width is None else min(width, step)
         rows += [] if width is None else [(entries, width)]
     if largest == 1 and not rays:
         return []
     far = _OPEN_WIDTH * max([_OPEN_WIDTH, *filter(None, widths)])
     for j in free:
-        if optimum and optimum[j] in ranges[j]:
+        if x[j] in ranges[j]:
             widths[j] = max(1, (widths[j] or far) // _RESTING)
     unit = 4 * (1 + max([far, *[width for _, width in rows]]))  # so that rounding changes little
     weights = [unit // (1 + width) if width else _EQUATION * unit * largest for _, width in rows]

@@ -26,17 +26,17 @@ _WORK_A_NODE = 40  # in queries, for the propagation and the split; and one for 
 _WORK_A_PIVOT = 10  # and one for 20 entries
 
 
-def is_small(program: Program) -> bool:
+def is_small(program: Program | Node) -> bool:
     """Whether its whole tableau is so small that a node takes a fraction of a millisecond."""
     return len(program.lower) * (1 + len(program.rows)) <= _MOST_ENTRIES
 
 
-def suits_tableau(program: Program) -> bool:
+def suits_tableau(program: Program | Node) -> bool:
     """Whether a pivot on its whole tableau is quicker than one of the sparse method."""
     return len(program.rows) <= _FEW_ROWS or is_small(program)
 
 
-def small_relaxation(program: Program, objective: Sequence[Form]) -> Algorithm[Answer]:
+def small_relaxation(program: Program | Node, objective: Sequence[Form]) -> Algorithm[Answer]:
     """The LP's status, with an optimal point, or with a ray and a point that c has no part in."""
     n, bounds = len(objective), _bounds(program)
     empty = _with_rows(DenseTableau.of(n), program.rows)

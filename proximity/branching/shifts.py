@@ -17,6 +17,7 @@ from linquery.running.algorithms import Algorithm, Step, is_positive
 from parametric.blocks.base import homogeneous_bounds, homogeneous_rows
 from parametric.simplex.matrix import ConstraintMatrix
 from parametric.simplex.solves import Solves
+from proximity.branching.dense_nodes import small_relaxation, suits_tableau
 from proximity.branching.nodes import Change, Node
 
 
@@ -35,8 +36,13 @@ def cheapest_ray(
     for way in (1, -1):
         if any((upper if way * a > 0 else lower)[j] is None for j, a in terms.items()):
             rows = [*homogeneous_rows(node.rows), Row("", terms, way, way)]
-            cone = ConstraintMatrix(rows, len(objective))
-            ray = (yield from Solves(monitor).optimize(cone, objective, lower, upper)).answer.x
+            if suits_tableau(cone := Node(rows, lower, upper)):
+                ray = (yield from small_relaxation(cone, objective)).x
+            else:
+                matrix = ConstraintMatrix(rows, len(objective))
+                ray = (
+                    yield from Solves(monitor).optimize(matrix, objective, lower, upper)
+                ).answer.x
             if ray is not None:
                 loses = only_free and (
                     yield from is_positive(-combine(ray, objective), Step("ray"))

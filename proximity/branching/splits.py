@@ -62,9 +62,7 @@ class Splitter:
         self._program, self._objective, self._has_blocks = program, objective, bool(blocks)
         self._incumbent, self._monitor = incumbent, monitor
         self.pseudocosts = PseudoCosts()
-        self._coordinates = Coordinates(
-            program, bool(blocks), any(objective), incumbent.effort, monitor
-        )
+        self._coordinates = Coordinates(program, bool(blocks), incumbent.effort, monitor)
         classes: dict[int, list[int]] = {}
         for j, form in enumerate(objective) if shares_costs else ():
             if form is not ZERO:
