@@ -5,9 +5,9 @@ lattice whose vectors change the rows and the variables little, each measured by
 split on the *coordinates* in that basis, as Lenstra's algorithm does. Those of the longest vectors
 have the fewest whole values in the relaxation.
 
-The objective narrows the search too, but a reduction cannot read it. Instead, a variable or row
-that rests on a bound at a node's optimum counts as narrow, since leaving the bound tends to lose.
-The basis is reduced again whenever the tree has doubled, in case that node was not typical.
+The objective narrows the search too, but a reduction cannot read it. The nodes' optima stand in for
+it: what rests on a bound counts as narrow, and the ways between optima as short. So the basis is
+reduced again whenever the tree has doubled.
 
 A search can also creep along a ray of the relaxation, above all one that costs nothing. Such a ray
 then counts as having almost no length, so the first coordinates are those that it does not change.
@@ -20,7 +20,7 @@ from collections.abc import Mapping, Sequence
 from linquery.algebra.cones import dot
 from linquery.monitor import Monitor
 from linquery.program import Bound, Program, Vector
-from linquery.rationals import Rational, ceil
+from linquery.rationals import Rational, ceil, common_denominator
 from proximity.branching.shifts import whole_ray
 from proximity.rounding.incumbent import Effort
 from proximity.structure.reduction import reduced_coordinates
@@ -30,7 +30,9 @@ _OPEN_WIDTH = 4  # an open range counts as so many times the widest other one
 _EQUATION = 1_000  # it counts as so many times narrower than anything else
 _RESTING = 6  # times narrower at a bound; with much more, dense equations take more nodes
 _RAY = 10**6  # so many steps along a ray count as one width
-_FIRST_RENEWAL = 32  # nodes
+_WAY = 8  # and so many times the way between two optima
+_OPTIMA = 8  # that are kept, from all over the tree
+_FIRST_RENEWAL = 16  # nodes
 
 
 class Coordinates:
@@ -42,6 +44,7 @@ class Coordinates:
         self._program, self._effort, self._monitor = program, effort, monitor
         self._exist = not has_blocks and len(program.lower) <= _MOST_VARIABLES
         self._rays: list[Vector] = []
+        self._optima: dict[int, Sequence[Rational]] = {}
         self._sums: list[dict[int, int]] = []
         self._due = self._wait = len(program.lower) ** 3 // 1000
         """Nodes that take as long as a reduction."""
@@ -50,7 +53,8 @@ class Coordinates:
         """The terms of each, for a node with this optimum in a tree of so many."""
         if self._exist and nodes > self._due:
             self._due = max(_FIRST_RENEWAL, 2 * nodes + self._wait)
-            self._sums = _reduced(self._program, x, self._rays, self._effort, self._monitor)
+            self._sums = self._reduce(x)
+        self._optima[_OPTIMA * nodes // (1 + max(nodes, self._due))] = x
         return self._sums
 
     def take_ray(self, ray: Vector, terms: Mapping[int, int]) -> bool:
@@ -64,58 +68,65 @@ class Coordinates:
         self._due = 0
         return True
 
+    def _reduce(self, x: Sequence[Rational]) -> list[dict[int, int]]:
+        """The thinnest first. Without rays there are none if only counts have two sides."""
+        program = self._program
+        movable = [j for j, low in enumerate(program.lower) if _width(low, program.upper[j]) != 0]
+        real, whole = ([j for j in movable if (j in program.integer) == side] for side in (0, 1))
+        free, ranged = real + whole, [row.terms for row in program.rows if None not in row[2:]]
+        largest = max([1, *(abs(int(terms.get(j, 0))) for terms in ranged for j in free)])
+        if largest == 1 and not self._rays:
+            return []
+        short = [[_RAY * a for a in whole_ray(ray, free)] for ray in self._rays]
+        short += [[_WAY * (a - b) for a, b in zip(x, other)] for other in self._optima.values()]
+        vectors, unit = _by_widths(program, free, x, largest)
+        # Each short way is like a continuous variable, with a place of its own to stay independent.
+        moves = []
+        for k, way in enumerate(short):
+            factor = common_denominator(way)
+            times = tuple(int(factor * way[j]) for j in free)
+            own = [factor * unit * (i == k) for i in range(len(short))]
+            moves.append([dot(times, place) for place in zip(*vectors)] + own)
+        vectors = [vector + [0] * len(short) for vector in vectors]
+
+        def on_step() -> None:
+            self._monitor.check()
+            self._effort.steps += 1 + len(free) // 8
+
+        reduced = reduced_coordinates(moves + vectors, len(moves) + len(real), on_step)
+        return [{j: a for j, a in zip(whole, row) if a} for row in reversed(reduced)]
+
 
 def sum_at(terms: Mapping[int, int], x: Sequence[Rational]) -> Rational:
     """The value of a sum at a point, or its change along a ray."""
     return sum([a * x[j] for j, a in terms.items()])
 
 
-def _reduced(
-    program: Program,
-    x: Sequence[Rational],
-    rays: Sequence[Vector],
-    effort: Effort,
-    monitor: Monitor,
-) -> list[dict[int, int]]:
-    """The thinnest first. Without rays there are none if only counts have two sides."""
-    ranges = list(zip(program.lower, program.upper))
-    widths = [_width(*ends) for ends in ranges]
-    free = [j for j, width in enumerate(widths) if width != 0]
-    real, whole = ([j for j in free if (j in program.integer) == side] for side in (False, True))
-    free, rows, largest = real + whole, [], 1
+def _by_widths(
+    program: Program, free: Sequence[int], x: Sequence[Rational], largest: int
+) -> tuple[list[list[int]], int]:
+    """What a step of each variable does to the rows and to itself, and the length of one width.
+
+    No entry of an equation exceeds `largest`.
+    """
+    rows = []
     for row in program.rows:
         entries, width = [int(row.terms.get(j, 0)) for j in free], _width(*row[2:])
-        step = max([1, *map(abs, entries)])
-        largest = largest if width is None else max(largest, step)
         if row.activity(x) in row[2:]:
+            step = max([1, *map(abs, entries)])
             width = step if width is None else min(width, step)
         rows += [] if width is None else [(entries, width)]
-    if largest == 1 and not rays:
-        return []
+    widths = [_width(program.lower[j], program.upper[j]) for j in free]
     far = _OPEN_WIDTH * max([_OPEN_WIDTH, *filter(None, widths)])
-    for j in free:
-        if x[j] in ranges[j]:
-            widths[j] = max(1, (widths[j] or far) // _RESTING)
     unit = 4 * (1 + max([far, *[width for _, width in rows]]))  # so that rounding changes little
     weights = [unit // (1 + width) if width else _EQUATION * unit * largest for _, width in rows]
     vectors = []
     for k, j in enumerate(free):
-        own = unit // (1 + (widths[j] or far))
+        narrowing = _RESTING if x[j] in (program.lower[j], program.upper[j]) else 1
+        own = unit // (1 + max(1, (widths[k] or far) // narrowing))
         changes = [weight * row[k] for weight, (row, _) in zip(weights, rows)]
-        vectors.append(changes + [own * (i == k) for i in range(len(free))] + [0] * len(rays))
-    moves = []  # each like a continuous variable, with a place of its own to keep it independent
-    for k, ray in enumerate(rays):
-        step = whole_ray(ray, free)
-        times = tuple(_RAY * int(step[j]) for j in free)
-        moves.append([dot(times, place) for place in zip(*vectors)])
-        moves[k][k - len(rays)] = unit
-
-    def on_step() -> None:
-        monitor.check()
-        effort.steps += 1 + len(free) // 8
-
-    reduced = reduced_coordinates(moves + vectors, len(moves) + len(real), on_step)
-    return [{j: a for j, a in zip(whole, row) if a} for row in reversed(reduced)]
+        vectors.append(changes + [own * (i == k) for i in range(len(free))])
+    return vectors, unit
 
 
 def _width(low: Bound, high: Bound) -> int | None:
