@@ -9,8 +9,8 @@ The objective narrows the search too, but a reduction cannot read it. The nodes'
 it: what rests on a bound counts as narrow, and the ways between optima as short. So the basis is
 reduced again whenever the tree has doubled.
 
-A search can also creep along a ray of the relaxation, above all one that costs nothing. Such a ray
-then counts as having almost no length, so the first coordinates are those that it does not change.
+A search can also creep along a ray of the relaxation that costs nothing. Such a ray then counts as
+having almost no length, so the first coordinates are those that it does not change.
 """
 
 from __future__ import annotations

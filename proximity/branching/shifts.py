@@ -22,34 +22,26 @@ from proximity.branching.nodes import Change, Node
 
 
 def cheapest_ray(
-    node: Node,
-    terms: Mapping[int, int],
-    objective: Sequence[Form],
-    only_free: bool,
-    monitor: Monitor,
-) -> Algorithm[Vector | None]:
-    """The ray of the node that loses least for a unit of a sum, if there is one.
-
-    With `only_free` it must lose nothing: along the others, an incumbent ends the search.
-    """
+    node: Node, terms: Mapping[int, int], objective: Sequence[Form], monitor: Monitor
+) -> Algorithm[tuple[Vector | None, bool]]:
+    """A ray of the node that loses least for a unit of a sum, and whether that is nothing."""
     lower, upper = (homogeneous_bounds(side) for side in (node.lower, node.upper))
+    found = None
     for way in (1, -1):
         if any((upper if way * a > 0 else lower)[j] is None for j, a in terms.items()):
-            rows = [*homogeneous_rows(node.rows), Row("", terms, way, way)]
-            if suits_tableau(cone := Node(rows, lower, upper)):
-                ray = (yield from small_relaxation(cone, objective)).x
-            else:
-                matrix = ConstraintMatrix(rows, len(objective))
-                ray = (
-                    yield from Solves(monitor).optimize(matrix, objective, lower, upper)
-                ).answer.x
-            if ray is not None:
-                loses = only_free and (
-                    yield from is_positive(-combine(ray, objective), Step("ray"))
-                )
-                if not loses:
-                    return ray
-    return None
+            cone = Node([*homogeneous_rows(node.rows), Row("", terms, way, way)], lower, upper)
+            if (ray := (yield from _best(cone, objective, monitor))) is not None:
+                if not (yield from is_positive(-combine(ray, objective), Step("ray"))):
+                    return ray, True
+                found = found or ray
+    return found, False
+
+
+def _best(node: Node, objective: Sequence[Form], monitor: Monitor) -> Algorithm[Vector | None]:
+    if suits_tableau(node):
+        return (yield from small_relaxation(node, objective)).x
+    matrix = ConstraintMatrix(node.rows, len(objective))
+    return (yield from Solves(monitor).optimize(matrix, objective, node.lower, node.upper)).answer.x
 
 
 def whole_ray(ray: Vector, integer: Collection[int]) -> Vector:

@@ -97,13 +97,12 @@ class Splitter:
             child.open_splits += 1
         if child.open_splits > _OPEN_SPLITS:
             child.open_splits = 0
-            fixed, has_point = _with_fixings(child), self._incumbent.value is not None
-            ray = yield from shifts.cheapest_ray(
-                fixed, terms, self._objective, has_point, self._monitor
-            )
-            if ray is not None and self._coordinates.take_ray(ray, terms):
+            fixed = _with_fixings(child)
+            ray, free = yield from shifts.cheapest_ray(fixed, terms, self._objective, self._monitor)
+            if ray is not None and free and self._coordinates.take_ray(ray, terms):
                 return (yield from self.split(child, x, twins, nodes))
-            if ray is not None and (cases := self._shift(replace(child, parent=fixed), ray)):
+            is_endless = free or self._incumbent.value is None  # otherwise the loss ends the creep
+            if ray and is_endless and (cases := self._shift(replace(child, parent=fixed), ray)):
                 return cases
         j, *others = terms
         if others:  # the sum becomes a row
