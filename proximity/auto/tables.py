@@ -40,7 +40,7 @@ def _by_lattice(losses: Losses, incumbent: Incumbent) -> Algorithm[None]:
     if (losses.lattice.index or 0) > _MOST_COSETS:
         return
     relaxed = yield from lattice_bound(LatticeTrial, losses, incumbent)
-    if (loss := relaxed.loss) is None:
+    if (loss := relaxed.loss) is None or losses.is_level:  # the sweep then does the same
         return
     assert isinstance(relaxed.point, Changed), "a trial offers its points with their trails"
     completion = Incumbent(incumbent.effort, relaxed.evidence)

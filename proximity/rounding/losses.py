@@ -117,6 +117,11 @@ class Losses:
                     lattice.add(vector[r:])
         return lattice
 
+    @property
+    def is_level(self) -> bool:
+        """Whether no move of a variable or a block loses anything, here or below."""
+        return all(movable.is_level for part in self.walk() for movable in part.movables)
+
     def walk(self) -> Iterator[Losses]:
         """This and all blocks below it."""
         yield self

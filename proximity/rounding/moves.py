@@ -52,6 +52,11 @@ class MovableVariable:
         ways = ((1, self.up), (-1, self.down))
         return [Stage([self.move(way * size)]) for way, room in ways for size in doubling(room)]
 
+    @property
+    def is_level(self) -> bool:
+        """Whether no move loses anything."""
+        return self.cheapest is ZERO
+
     def free_moves(self) -> list[Move]:
         """Lossless moves whose multiples include all the others."""
         return [self.move(1)] if self.cheapest is ZERO else []
@@ -81,6 +86,11 @@ class MovableBlock:
         rows = list(zip(*self.columns))
         sums = [[sum(map(mul, row, point)) for point in (self.base, *self.points)] for row in rows]
         return [tuple([int(end(own) - own[0]) for own in sums]) for end in (min, max)]
+
+    @property
+    def is_level(self) -> bool:
+        """Whether no move loses anything."""
+        return len(self.free) + 1 == len(self.points)
 
     def free_moves(self) -> list[Move]:
         """The lossless moves."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from linquery.algebra.forms import ZERO, Form, add_multiple
-from linquery.running.algorithms import Algorithm, Step, are_positive, is_positive
+from linquery.running.algorithms import Algorithm, Batch, Step, sign_of
 
 _STEP = Step("rank")
 
@@ -21,10 +21,8 @@ def knockout(forms: Sequence[Form], entrants: Sequence[int]) -> Algorithm[list[l
     levels = [list(entrants)]
     while len(left := levels[-1]) > (half := (len(left) + 1) // 2):
         pairs = list(zip(left, left[half:]))
-        more = yield from are_positive(
-            [add_multiple(forms[a], -1, forms[b]) for a, b in pairs], _STEP
-        )
-        levels.append([pair[k] for pair, k in zip(pairs, more)] + left[len(pairs) : half])
+        signs = yield Batch([add_multiple(forms[a], -1, forms[b]) for a, b in pairs], _STEP)
+        levels.append([pair[s > 0] for pair, s in zip(pairs, signs)] + left[len(pairs) : half])
     return levels
 
 
@@ -68,7 +66,7 @@ class Ranking:
             rival = level[other] if other < len(level) else -1
             if winner < 0 or (
                 rival >= 0
-                and (yield from is_positive(add_multiple(forms[winner], -1, forms[rival]), _STEP))
+                and (yield from sign_of(add_multiple(forms[winner], -1, forms[rival]), _STEP)) > 0
             ):
                 winner = rival
             path.append((place := min(place, other), winner))
