@@ -22,6 +22,7 @@ from parametric.auto.method import auto
 from parametric.blocks.base import Context, Infeasible
 from parametric.prepare.layout import Layout
 from parametric.problem import BlockLP
+from parametric.simplex.dense import DenseTableau
 from proximity.auto.tables import search_by_tables
 from proximity.auto.turns import Resumable, Turn, take_turns
 from proximity.branching.dense_nodes import is_small
@@ -48,7 +49,8 @@ _PATIENCE = 8  # times that delay; under many rows, tables end early or never
 
 _HEAD_START = 3_000
 """A small or open program gets some branching from this work on, which is about 20 ms. Most such
-programs have been settled by then, and tables in a vast box are slow and may be no proof."""
+programs have been settled by then, and tables in a vast box are slow and may be no proof.
+Where a small program only needs a point, it is the tables that wait so long."""
 
 _FIRST_NODES = 400
 """Work in which branching settles most small programs. That is less than the tables take for the
@@ -75,6 +77,8 @@ class IntegerTask:
     tilted: Sequence[Form]
     given: bool = False
     """Whether the layout's blocks are the user's choice."""
+    root: DenseTableau | None = None
+    """Where the plain relaxation has ended, if that of a small program has been solved."""
 
     @cached_property
     def blocks(self) -> list[Layout]:
@@ -114,7 +118,7 @@ def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorit
     hulls = cache(partial(task.hulls, context.monitor))
     tables, small = by_hulls(task, hulls, incumbent, context), is_small(program)
     if small and not any(task.objective):  # any point will do
-        return (yield from take_turns([Turn(tables, _FIRST_NODES), Turn(tree)], incumbent))
+        return (yield from take_turns([Turn(tables, _HEAD_START), Turn(tree)], incumbent))
     start = delay = _BRANCHING_DELAY + _DELAY_PER_VARIABLE * len(program.lower)
     is_knapsack = len(layout.links) == 1 and None in program.rows[0][2:]
     if small and any(isinstance(block, IntegerHull) for block in hulls().blocks):
@@ -137,7 +141,7 @@ def branching(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algo
     """Branch and price. Beside it runs branching without blocks, which finds points early."""
     program, small = task.program, is_small(task.program)
     run = partial(branch_and_price, program, task.objective, incumbent, context.monitor)
-    plain = Resumable(run(()))
+    plain = Resumable(run((), task.root))
     if small and (yield from plain.advance(_FIRST_ROUNDS)):
         return
     if not (blocks := task.blocks):

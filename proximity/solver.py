@@ -161,8 +161,10 @@ class _IntegerRun:
         """The LP says whether there is a ray. If so any point will do, and otherwise a near one."""
         program = task.program
         context = handed_to_auto(self._context, "to bound the open variables")
-        if is_small(program):
-            naive = yield from small_relaxation(program, self._costs)
+        if is_small(program):  # the search goes on from the optimum that lies furthest inwards
+            tilted = tilted_inwards(self._costs, program.rows, program.lower, program.upper)
+            naive, root = yield from small_relaxation(program, tilted)
+            task = replace(task, root=root)
         else:
             naive = yield from maximize(block_lp(program, task.layout), self._costs, context)
         objective = self._costs if naive.status == "optimal" else [ZERO] * len(self._costs)

@@ -17,10 +17,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from linquery.algebra.cones import dot
 from linquery.monitor import Monitor
 from linquery.program import Bound, Program, Vector
-from linquery.rationals import Rational, ceil, common_denominator
+from linquery.rationals import Rational, ceil, floor
 from proximity.branching.shifts import whole_ray
 from proximity.rounding.incumbent import Effort
 from proximity.structure.reduction import reduced_coordinates
@@ -78,15 +77,14 @@ class Coordinates:
         if largest == 1 and not self._rays:
             return []
         short = [[_RAY * a for a in whole_ray(ray, free)] for ray in self._rays]
-        short += [[_WAY * (a - b) for a, b in zip(x, other)] for other in self._optima.values()]
+        short += [[_WAY * (a - b) for a, b in zip(x, y)] for y in self._optima.values()]
         vectors, unit = _by_widths(program, free, x, largest)
         # Each short way is like a continuous variable, with a place of its own to stay independent.
-        moves = []
-        for k, way in enumerate(short):
-            factor = common_denominator(way)
-            times = tuple(int(factor * way[j]) for j in free)
-            own = [factor * unit * (i == k) for i in range(len(short))]
-            moves.append([dot(times, place) for place in zip(*vectors)] + own)
+        places, count = [dict(zip(free, place)) for place in zip(*vectors)], range(len(short))
+        moves = [
+            [floor(sum_at(place, way)) for place in places] + [unit * (i == k) for i in count]
+            for k, way in enumerate(short)
+        ]
         vectors = [vector + [0] * len(short) for vector in vectors]
 
         def on_step() -> None:

@@ -36,8 +36,13 @@ def suits_tableau(program: Program | Node) -> bool:
     return len(program.rows) <= _FEW_ROWS or is_small(program)
 
 
-def small_relaxation(program: Program | Node, objective: Sequence[Form]) -> Algorithm[Answer]:
-    """The LP's status, with an optimal point, or with a ray and a point that c has no part in."""
+def small_relaxation(
+    program: Program | Node, objective: Sequence[Form]
+) -> Algorithm[tuple[Answer, DenseTableau]]:
+    """The LP's status, with an optimal point, or with a ray and a point that c has no part in.
+
+    A search can go on from the tableau, without costs if there is a ray.
+    """
     n, bounds = len(objective), _bounds(program)
     empty = _with_rows(DenseTableau.of(n), program.rows)
     tableau, ray = yield from first_tableau(empty, objective, *bounds)
@@ -46,9 +51,10 @@ def small_relaxation(program: Program | Node, objective: Sequence[Form]) -> Algo
         tableau, objective = empty, [ZERO] * n
     vertex = yield from optimize(tableau, objective, *bounds)
     if vertex.farkas is not None:
-        return Answer("infeasible")
+        return Answer("infeasible"), vertex.tableau
     x = tuple(vertex.values[:n])
-    return Answer("optimal", x) if ray is None else Answer("unbounded", x, ray=tuple(ray))
+    answer = Answer("optimal", x) if ray is None else Answer("unbounded", x, ray=tuple(ray))
+    return answer, vertex.tableau
 
 
 class DenseNodes:

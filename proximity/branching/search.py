@@ -19,6 +19,7 @@ from linquery.program import Program, Vector
 from linquery.rationals import Rational, simplify
 from linquery.running.algorithms import Algorithm, Step, are_positive, is_positive
 from parametric.prepare.layout import Layout, local_program
+from parametric.simplex.dense import DenseTableau
 from proximity.branching.dense_nodes import DenseNodes, suits_tableau
 from proximity.branching.diving import dive, mixtures
 from proximity.branching.master import BlockRows, NodeSolver, Relaxed, Unbounded, WarmStart
@@ -45,10 +46,12 @@ def branch_and_price(
     incumbent: Incumbent,
     monitor: Monitor,
     blocks: Sequence[Layout],
+    root: DenseTableau | None = None,
 ) -> Algorithm[None]:
     """Search until the incumbent has a proof. The data must be whole, and the relaxation bounded.
 
-    With blocks, every integer variable needs both bounds.
+    With blocks, every integer variable needs both bounds. A small program without them can start
+    from a `root` that is optimal.
     """
     shapes = alike(program, blocks)
     most = len(objective) if len(set(shapes)) < len(shapes) else FEW_COSTS
@@ -62,7 +65,7 @@ def branch_and_price(
             search = partial(best_point, effort=incumbent.effort, monitor=monitor)
             pricers[key] = Pricer(local_program(program, block), search, incumbent.effort)
         priced.append(BlockRows(variables, rows, pricers[key]))
-    run = _Branching(program, priced, objective, shared is not None, incumbent, monitor).run()
+    run = _Branching(program, priced, objective, shared is not None, incumbent, monitor).run(root)
     costs = {id(form): form for form in shared or () if form is not ZERO}
     if [len(written_terms(form)) for form in costs.values()] == [1]:
         run = in_one_cost(run, costs.popitem()[1], incumbent.effort)
@@ -109,10 +112,11 @@ class _Branching:
         self._open: list[Open] = []  # the best bound last
         self._nodes = self._searching = self._diving = 0
 
-    def run(self) -> Algorithm[None]:
+    def run(self, root: DenseTableau | None = None) -> Algorithm[None]:
         program, incumbent = self._program, self._incumbent
         whole = Node(program.rows, program.lower, program.upper)
-        warm = WarmStart(box=(yield from self._first_box(whole)) if self._blocks else None)
+        box = (yield from self._first_box(whole)) if self._blocks else None
+        warm = WarmStart(box=box, tableau=root)
         plunge, length = [Open(whole, None, partial(setattr, self, "root"), warm)], 0
         while incumbent.proof is None:
             if not plunge and not self._open:

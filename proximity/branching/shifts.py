@@ -39,7 +39,7 @@ def cheapest_ray(
 
 def _best(node: Node, objective: Sequence[Form], monitor: Monitor) -> Algorithm[Vector | None]:
     if suits_tableau(node):
-        return (yield from small_relaxation(node, objective)).x
+        return (yield from small_relaxation(node, objective))[0].x
     matrix = ConstraintMatrix(node.rows, len(objective))
     return (yield from Solves(monitor).optimize(matrix, objective, node.lower, node.upper)).answer.x
 

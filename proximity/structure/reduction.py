@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from operator import mul
 
+from gmpy2 import mpz
+
 
 def reduced_coordinates(
     vectors: Sequence[Sequence[int]], real: int = 0, on_step: Callable[[], None] = lambda: None
@@ -30,7 +32,7 @@ def reduced_coordinates(
 
     def shorten(k: int, j: int) -> None:
         """Take the nearest multiple of b_j off b_k."""
-        if q := (2 * mu[k][j] + d[j + 1]) // (2 * d[j + 1]):
+        if q := int((2 * mu[k][j] + d[j + 1]) // (2 * d[j + 1])):
             rows[j] = [a + q * b for a, b in zip(rows[j], rows[k])]
             mu[k][: j + 1] = [a - q * b for a, b in zip(mu[k], [*mu[j], d[j + 1]])]
 
@@ -60,7 +62,7 @@ def _gram_schmidt(vectors: Sequence[Sequence[int]]) -> tuple[list[int], list[lis
     for k, vector in enumerate(vectors):
         mu.append(own := list[int]())
         for j in range(k + 1):
-            entry = sum(map(mul, vector, vectors[j]))
+            entry: int = mpz(sum(map(mul, vector, vectors[j])))  # it grows to thousands of bits
             for i in range(j):
                 entry = (d[i + 1] * entry - own[i] * mu[j][i]) // d[i]
             own.append(entry)
