@@ -9,22 +9,21 @@ from random import Random
 from benchmarks.families import family
 from blockopt import Model, build_model
 from tests.support.block_models import assignment, mixed_blocks, packing
-from tests.support.random_models import on_a_plateau, random_model
+from tests.support.random_models import SMALL, on_a_plateau, random_model
 
-_SMALL = [[(1, 6)], [(2, 8)], [(2, 3), (1, 3)], [(1, 2), (1, 2), (1, 3)], [(1, 4)], [(3, 10)]]
 _LARGER = [[(2, 15)], [(5, 40)], [(1, 8), (1, 4)], [(2, 40), (1, 3)], [(1, 3), (1, 3), (1, 3)]]
 
 
 def small(rng: Random) -> Model:
     """4 to 15 variables on up to three levels. A third are mixed, and half have open bounds."""
-    shape, integer = rng.choice(_SMALL), rng.choice([True, True, "some"])
+    shape, integer = rng.choice(SMALL), rng.choice([True, True, "some"])
     open_sides = rng.choice([0, 0.4])
     return random_model(rng, shape, integer=integer, reach=4, open_sides=open_sides, entries=5)
 
 
 def plateaus(rng: Random) -> Model:
     """The like with mostly open bounds, and costs under which many rays lose nothing."""
-    return on_a_plateau(rng, rng.choice(_SMALL))
+    return on_a_plateau(rng, rng.choice(SMALL))
 
 
 def larger(rng: Random) -> Model:

@@ -176,6 +176,11 @@ def test_no_costs_make_the_ranking_slow():
     assert (first.queries, first.rounds) == (n - 1, 9)
 
 
+def test_the_ranking_breaks_ties_by_the_perturbation():
+    oracle, ranking = ExactOracle([2, 1, 2, 1, 1, 2, 1]), Ranking(Form.costs(7))
+    assert [run(ranking.at(k), oracle) for k in range(7)] == [6, 4, 3, 1, 5, 2, 0]
+
+
 def all_budgets(n, oracle, monitor=None):
     budgets, found = Budgets(Form.costs(n)), []
     while (budget := run(budgets.above(Form()), oracle, monitor)) is not None:

@@ -390,6 +390,20 @@ def test_the_sweep_drops_sums_from_which_the_rows_are_out_of_reach(
     assert blockopt.solve(model).stats.queries > 2 * solution.stats.queries
 
 
+@pytest.mark.parametrize(("last_cost", "completions"), [(31, 0), (30, 1)])
+def test_a_lattice_point_is_completed_only_if_some_move_loses(monkeypatch, last_cost, completions):
+    started = []
+    monkeypatch.setattr(methods, "branching", no_search)
+    monkeypatch.setattr(tables, "changes", lambda trail: started.append(trail) or {})
+    weights = [6, 10, 15, 31]
+    model = blockopt.build_model(
+        [6, 10, 15, last_cost], [weights], [67], "=", upper=9, integer=True
+    )
+    solution = blockopt.solve(model)
+    assert (solution.objective, len(started)) == (67, completions)
+    assert_proved(solution)
+
+
 def test_a_trial_is_given_up_once_the_floor_has_reached_its_budget():
     def rounds_of_trial(floor):
         incumbent, done = Incumbent(), []

@@ -5,6 +5,9 @@ from itertools import product
 
 from blockopt import build_model
 
+SMALL = [[(1, 6)], [(2, 8)], [(2, 3), (1, 3)], [(1, 2), (1, 2), (1, 3)], [(1, 4)], [(3, 10)]]
+"""Shapes of models with 4 to 15 variables."""
+
 
 def random_model(rng, shape, *, integer, reach=2, open_sides=0.0, wild=0.15, entries=3):
     """`shape` has, for each level from the top, the rows of a node and its number of children.

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lp_reference import assert_right
 from one_rule import assert_needs_only_the_answers
-from random_models import on_a_plateau, random_model
+from random_models import SMALL, on_a_plateau, random_model
 from searches import assert_proved, kinds, only_branching
 
 import blockopt
@@ -218,6 +218,23 @@ def test_a_plateau_of_two_open_directions_is_split_across_them():
     solution = blockopt.solve(model, time_limit=60)
     assert solution.objective == Fraction(53, 2)
     assert solution.stats.rounds < 1000  # splits along them take over 100,000
+    assert_proved(solution)
+
+
+@pytest.mark.parametrize(
+    ("seed", "rounds"),
+    [
+        pytest.param(71860, 200, id="a row that the optimum rests on is narrow"),
+        pytest.param(301206, 2000, id="so is such a variable"),
+        pytest.param(303014, 2500, id="the ways between optima are short"),
+        pytest.param(303081, 1500, id="a ray that loses is not"),
+        pytest.param(70425, 50, id="the root is the innermost optimum"),
+    ],
+)
+def test_the_shape_of_a_plateau_guides_the_search(seed, rounds):
+    rng = Random(seed)
+    solution = blockopt.solve(on_a_plateau(rng, rng.choice(SMALL)), time_limit=60)
+    assert solution.status == "optimal" and solution.stats.rounds < rounds
     assert_proved(solution)
 
 
