@@ -6,8 +6,8 @@ split on the *coordinates* in that basis, as Lenstra's algorithm does. Those of 
 have the fewest whole values in the relaxation.
 
 The objective narrows the search too, but a reduction cannot read it. The nodes' optima stand in for
-it: what rests on a bound counts as narrow, and the ways between optima as short. So the basis is
-reduced again whenever the tree has doubled.
+it: what rests on a bound counts as narrow, and the ways between optima as short. If a variable is
+open, the basis is reduced again each time the tree doubles. In a box that costs more than it saves.
 
 A search can also creep along a ray of the relaxation that costs nothing. Such a ray then counts as
 having almost no length, so the first coordinates are those that it does not change.
@@ -16,11 +16,13 @@ having almost no length, so the first coordinates are those that it does not cha
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from sys import maxsize
 
 from linquery.monitor import Monitor
 from linquery.program import Bound, Program, Vector
 from linquery.rationals import Rational, ceil, floor
 from proximity.branching.shifts import whole_ray
+from proximity.preparation import is_open
 from proximity.rounding.incumbent import Effort
 from proximity.structure.reduction import reduced_coordinates
 
@@ -30,8 +32,8 @@ _EQUATION = 1_000  # it counts as so many times narrower than anything else
 _RESTING = 6  # times narrower at a bound; with much more, dense equations take more nodes
 _RAY = 10**6  # so many steps along a ray count as one width
 _WAY = 8  # and so many times the way between two optima
-_OPTIMA = 8  # that are kept, from all over the tree
-_FIRST_RENEWAL = 16  # nodes
+_OPTIMA = 8  # so many are kept, from all over the tree
+_RENEWALS = range(16, 10_000)  # nodes; with finitely many bases the tree is finite
 
 
 class Coordinates:
@@ -45,15 +47,17 @@ class Coordinates:
         self._rays: list[Vector] = []
         self._optima: dict[int, Sequence[Rational]] = {}
         self._sums: list[dict[int, int]] = []
-        self._due = self._wait = len(program.lower) ** 3 // 1000
+        self._wait = len(program.lower) ** 3 // 1000
         """Nodes that take as long as a reduction."""
+        self._due = self._wait if self._exist else maxsize
 
     def at(self, x: Sequence[Rational], nodes: int) -> list[dict[int, int]]:
         """The terms of each, for a node with this optimum in a tree of so many."""
-        if self._exist and nodes > self._due:
-            self._due = max(_FIRST_RENEWAL, 2 * nodes + self._wait)
+        if nodes > self._due:
+            due = max(_RENEWALS.start, 2 * nodes + self._wait)
+            self._due = due if due in _RENEWALS and is_open(self._program) else maxsize
             self._sums = self._reduce(x)
-        self._optima[_OPTIMA * nodes // (1 + max(nodes, self._due))] = x
+        self._optima[_OPTIMA * nodes // (1 + self._due)] = x
         return self._sums
 
     def take_ray(self, ray: Vector, terms: Mapping[int, int]) -> bool:

@@ -99,7 +99,7 @@ class Splitter:
             child.open_splits = 0
             fixed = _with_fixings(child)
             ray, free = yield from shifts.cheapest_ray(fixed, terms, self._objective, self._monitor)
-            if ray is not None and free and self._coordinates.take_ray(ray, terms):
+            if ray and free and self._coordinates.take_ray(ray, terms):
                 return (yield from self.split(child, x, twins, nodes))
             is_endless = free or self._incumbent.value is None  # otherwise the loss ends the creep
             if ray and is_endless and (cases := self._shift(replace(child, parent=fixed), ray)):
