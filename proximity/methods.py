@@ -160,8 +160,8 @@ def by_hulls(
     lp = hulls()
     try:
         relaxation, is_vertex = yield from task.relax(lp, context)
-    except Infeasible:
-        return incumbent.conclude(RELAXATION, partial(from_emptiness, lp, context))
+    except Infeasible as why:
+        return incumbent.conclude(RELAXATION, partial(from_emptiness, lp, why, context))
     yield from round_relaxation(lp, task.objective, relaxation, incumbent, context, is_vertex)
 
 
@@ -202,8 +202,8 @@ def integer_optimum(
     def tables() -> Algorithm[None]:
         try:
             relaxation = yield from relax(lp, objective, context)
-        except Infeasible:
-            return incumbent.conclude(RELAXATION, partial(from_emptiness, lp, context))
+        except Infeasible as why:
+            return incumbent.conclude(RELAXATION, partial(from_emptiness, lp, why, context))
         yield from round_relaxation(lp, objective, relaxation, incumbent, context, False)
 
     turns = [Turn(tables())]

@@ -41,6 +41,14 @@ def sample_size(blocks: int, r: int) -> int:
     return size if r and size >= _SAMPLE_PER_ROW * (r + 1) else 0
 
 
+class OutOfReach(Infeasible):
+    """The blocks cannot meet the linking rows: along `ray`, the Lagrangian falls for ever."""
+
+    def __init__(self, ray: Sequence[int] = ()) -> None:
+        super().__init__()
+        self.ray = ray
+
+
 def generate_columns(
     lp: BlockLP, objective: Sequence[Form], context: Context
 ) -> Algorithm[Optimum]:
@@ -56,7 +64,7 @@ def generate_columns(
     )
     outcome = yield from whole.solve(linking.low, linking.high, None)
     if outcome.ray is not None:
-        raise Infeasible
+        raise OutOfReach(outcome.ray)
     lam = whole.pricing.lam
     inequalities = [form for form, low, high in zip(lam, linking.low, linking.high) if low < high]
     yield Batch(inequalities, Step("certificate"))

@@ -28,7 +28,7 @@ from linquery.algebra.forms import (
 )
 from linquery.driver import compute
 from linquery.errors import InputError
-from linquery.program import Answer, Bound, Vector
+from linquery.program import Answer, Vector
 from linquery.rationals import ceil, magnitude
 from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
 from parametric.auto.method import auto, by_simplex, prefers_simplex
@@ -79,7 +79,7 @@ def find_point(lp: BlockLP, context: Context) -> Answer:
         rows_before += len(block.rows)
     if crosses([row.lower for row in lp.links], [row.upper for row in lp.links]):
         return Answer("infeasible", farkas=(0,) * len(lp.rows))
-    best = compute(_maximize_finite(*with_misses(lp), context))
+    best = compute(_maximize_finite(*_with_misses(lp), context))
     assert best.x is not None and best.duals is not None
     if any(best.x[lp.size :]):
         if context.method is not auto and _has_users_block(lp):
@@ -90,13 +90,13 @@ def find_point(lp: BlockLP, context: Context) -> Answer:
     return Answer("optimal", best.x[: lp.size])
 
 
-def with_misses(lp: BlockLP, most: Bound = None) -> tuple[BlockLP, list[Form]]:
+def _with_misses(lp: BlockLP) -> tuple[BlockLP, list[Form]]:
     """The program whose linking rows may be missed either way, and the objective to miss least."""
     links = [
         row._replace(terms={**row.terms, lp.size + 2 * k: 1, lp.size + 2 * k + 1: -1})
         for k, row in enumerate(lp.links)
     ]
-    elastic = BlockLP.from_rows([*lp.blocks, *[Interval(0, most)] * (2 * len(links))], links)
+    elastic = BlockLP.from_rows([*lp.blocks, *[Interval(0, None)] * (2 * len(links))], links)
     return elastic, [ZERO] * lp.size + [constant_form(-1)] * (2 * len(links))
 
 

@@ -20,16 +20,17 @@ from linquery.certificates.steps import (
     Merge,
     Multiplier,
 )
-from linquery.program import Row
-from linquery.rationals import Rational, magnitude
+from linquery.errors import InputError
+from linquery.rationals import Rational
 from linquery.running.algorithms import Algorithm, Step, side_by_side
+from parametric.auto.generation import OutOfReach, generate_columns
 from parametric.auto.method import handed_to_auto
 from parametric.blocks.base import Context, Infeasible
-from parametric.prepare.open_bounds import with_misses
 from parametric.problem import BlockLP
+from parametric.simplex.method import CONTRADICTION
 from proximity.hulls import EnumeratedHull, IntegerHull
 from proximity.rounding.incumbent import Incumbent
-from proximity.rounding.losses import Losses, Relaxation, relax
+from proximity.rounding.losses import Losses, Relaxation
 from proximity.rounding.tables import Sum, Table, below, changes, plus
 from proximity.rounding.trial import Trial
 
@@ -60,10 +61,14 @@ def _bound_at(
     return DualBound(dict(compress(enumerate(x), x)), multipliers, [b for b, _ in blocks.values()])
 
 
-def from_emptiness(lp: BlockLP, context: Context, best: Incumbent) -> Algorithm[DualBound]:
-    """That the relaxation has no point: a block has none, or the rows are missed at best."""
-    context, blocks = handed_to_auto(context, "to prove that the relaxation is empty"), _blocks(lp)
-    for bound, hull in {id(hull): (bound, hull) for bound, hull in blocks.values()}.values():
+def from_emptiness(
+    lp: BlockLP, why: Infeasible, context: Context, best: Incumbent
+) -> Algorithm[DualBound]:
+    """That the relaxation has no point: a block has none, or the blocks cannot meet the rows."""
+    context = handed_to_auto(context, "to prove that the relaxation is empty")
+    if isinstance(why, OutOfReach):
+        return (yield from _along(why.ray, lp, context))
+    for bound, hull in {id(hull): (bound, hull) for bound, hull in _blocks(lp).values()}.values():
         zero = [ZERO] * hull.size
         try:
             yield from hull.best(zero, context)
@@ -71,16 +76,26 @@ def from_emptiness(lp: BlockLP, context: Context, best: Incumbent) -> Algorithm[
             if isinstance(hull, IntegerHull):
                 bound.step = yield from hull.prove(zero, context)
             return DualBound(blocks=[replace(bound, gain=constant_form(-1))], farkas=1)
-    loosened, penalty = with_misses(lp, 1 + max(_widest_miss(lp, row) for row in lp.links))
-    relaxation = yield from relax(loosened, penalty, context)
-    step = yield from _bound_at(loosened, penalty, relaxation, context)
-    point = {j: a for j, a in step.point.items() if j < lp.size}
-    return replace(step, point=point, farkas=sum(relaxation.x[lp.size :]))
+    try:
+        yield from generate_columns(lp, [ZERO] * lp.size, context)
+    except OutOfReach as missed:
+        return (yield from _along(missed.ray, lp, context))
+    raise InputError(CONTRADICTION)
 
 
-def _widest_miss(lp: BlockLP, row: Row) -> Rational:
-    ends = [a * (side[j] or 0) for j, a in row.terms.items() for side in (lp.lower, lp.upper)]
-    return sum(map(magnitude, [*ends, row.lower or 0, row.upper or 0]))
+def _along(ray: Sequence[int], lp: BlockLP, context: Context) -> Algorithm[DualBound]:
+    """The bound without costs at these multipliers. A row has none on a side that is open."""
+    sides = [row.upper if a > 0 else row.lower for a, row in zip(ray, lp.links)]
+    factors = [0 if side is None else a for a, side in zip(ray, sides)]
+    zero, lam = [ZERO] * lp.size, list(map(constant_form, factors))
+    prices, x = lp.linking.reduced(zero, lam), list[Rational]()
+    for block, start, end in lp.spans():
+        x += (yield from block.best(prices[start:end], context)).x
+    step = yield from _bound_at(lp, zero, Relaxation(tuple(x), lam), context)
+    met = [(i, side) for i, side in enumerate(sides) if side is not None]
+    image = lp.linking.image(x)
+    miss = sum([factors[i] * (image[i] - side) for i, side in met])
+    return replace(step, multipliers=[Multiplier(i, lam[i], side) for i, side in met], farkas=miss)
 
 
 def from_trial(trial: Trial, best: Incumbent) -> Algorithm[DualBound]:

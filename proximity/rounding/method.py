@@ -51,8 +51,8 @@ class PaperMethod:
         lp = self.task.hulls(context.monitor)
         try:
             vertex, is_vertex = yield from self.relax(lp)
-        except Infeasible:
-            return incumbent.conclude(RELAXATION, partial(from_emptiness, lp, context))
+        except Infeasible as why:
+            return incumbent.conclude(RELAXATION, partial(from_emptiness, lp, why, context))
         yield from round_relaxation(
             lp, objective, vertex, incumbent, context, is_vertex, self.round
         )
