@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from math import inf
@@ -49,6 +51,20 @@ def check_limits(time_limit: object, memory_limit: object) -> None:
     for name, limit in (("time_limit", time_limit), ("memory_limit", memory_limit)):
         if limit is not None and not (isinstance(limit, Real) and limit == limit):
             raise InputError(f"{name} must be a number or None, not {limit!r}")
+
+
+def default_memory_limit() -> int | None:
+    """Three quarters of the memory of the machine, or of the container if that has less."""
+    try:
+        total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        import psutil
+
+        total = psutil.virtual_memory().total
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):  # the two versions of cgroups
+        with suppress(OSError, ValueError), open(f"/sys/fs/cgroup/{name}", "rb") as container:
+            total = min(total, int(container.read()))
+    return total * 3 // 4 if total > 0 else None
 
 
 class Monitor:

@@ -8,7 +8,6 @@ the interpreter, so no single step should be long: large texts are split piece b
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Callable
 from contextvars import ContextVar
 from typing import TypeAlias, TypeVar
@@ -83,16 +82,13 @@ def _within(reached: _Reached, work: Callable[[], T]) -> T:
 
 
 def resident_bytes() -> int:
-    """The memory in use, or the peak where only that is known, or 0 where neither is."""
-    try:
+    """The memory that this process uses."""
+    try:  # on Linux this saves every command the import of psutil, a twentieth of its start-up
         statm = os.open("/proc/self/statm", os.O_RDONLY)
     except OSError:
-        if sys.platform == "win32":
-            return 0
-        import resource
+        import psutil
 
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        return peak if sys.platform == "darwin" else peak << 10
+        return int(psutil.Process().memory_info().rss)
     try:
         return int(os.read(statm, 100).split()[1]) * os.sysconf("SC_PAGE_SIZE")
     finally:
