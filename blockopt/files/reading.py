@@ -11,7 +11,6 @@ from linquery.support.storage import FilePath
 
 _FIRST_WORD = re.compile(r"^[^\S\n]*([^\s*\\][A-Za-z]*)", re.MULTILINE)
 _EXTENSION = re.compile(r"\.(lp|mps)(?:\.gz)?$", re.IGNORECASE)
-_LP_COMMENT, _MPS_COMMENT = r"\\", r"^\*"
 _LP_SOLVE = re.compile(r"\A\s*(?:/[*/]|(?:max|min)\w*\s*:)|;[^\S\n]*(?://.*)?$", re.I | re.M)
 _NOT_LP_SOLVE = re.compile(  # words of CPLEX LP, MPS and AMPL
     r"^[^\S\n]*(?:(?:end|endata|st)[^\S\n]*$|subject to|s\.t\.|(?:var|param|set) \w)", re.I | re.M
@@ -25,7 +24,7 @@ def read(path: FilePath, dec: FilePath | None = None, encoding: str | None = Non
         path: of a CPLEX LP or MPS file, gzipped or not.
         dec: of a .dec or .blk file with its blocks, which are repaired where they do not fit.
             Without one they are detected when the model is solved.
-        encoding: needed only for text that is neither UTF-8 nor UTF-16.
+        encoding: needed only for text that is not UTF-8, UTF-16 or Windows-1252.
     Returns: a `Model`, with every number exact.
     Raises: InputError for whatever is not understood, with the file and the line.
     Cost: linear in the file.
@@ -37,7 +36,7 @@ def read(path: FilePath, dec: FilePath | None = None, encoding: str | None = Non
     ...     read(f"{folder}/m.lp").costs
     (mpq(1,10),)
     """
-    source = load(path, encoding, _comment)
+    source = load(path, encoding)
     try:
         model = _model(source)
     except LineError as error:
@@ -46,9 +45,7 @@ def read(path: FilePath, dec: FilePath | None = None, encoding: str | None = Non
         return model
     from blockopt.files.dec_reader import read_dec
 
-    return replace(
-        model, blocks=read_dec(load(dec, encoding, lambda _: _LP_COMMENT), model.program)
-    )
+    return replace(model, blocks=read_dec(load(dec, encoding), model.program))
 
 
 def _model(source: Source) -> Model:
@@ -74,12 +71,6 @@ def _format(word: str) -> str:
     if word.upper().startswith(("MAX", "MIN")):
         return "lp"
     return "mps" if word.upper() in ("NAME", "ROWS", "OBJSENSE", "OBJNAME") else ""
-
-
-def _comment(head: str) -> str:
-    first = _FIRST_WORD.search(head)
-    marks = {"lp": _LP_COMMENT, "mps": _MPS_COMMENT}
-    return marks.get(_format(first[1]) if first else "", "|".join(marks.values()))
 
 
 def _in_lp_solve_format(source: Source) -> LineError | None:

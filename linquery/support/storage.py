@@ -1,13 +1,11 @@
-"""Files as streams: gzip, a limit on size, padding left out, and writes that are all or nothing."""
+"""Files: gzip, limits on size, and writes that are all or nothing."""
 
 from __future__ import annotations
 
 import io
 import os
-import re
 import stat
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import BinaryIO, TypeAlias
 
@@ -15,103 +13,44 @@ from linquery.errors import InputError
 from linquery.support.watchdog import make_room
 
 FilePath: TypeAlias = str | os.PathLike[str]
-Gaps: TypeAlias = Sequence[tuple[int, int]]
-"""Ascending pairs of a line of a text, and how many lines of its file were left out before it."""
 
 MAX_BYTES = 1 << 30
-"""The most that is read from one file, after decompression, so that a small gzip file cannot take
-any amount of time or memory."""
+"""The most that is read from one file, after decompression."""
+MAX_EXPANSION = 100
+"""How many times its size a compressed file may hold. Published models reach 15."""
 
+_FREE_BYTES = 1 << 24  # what a compressed file may hold, however small it is
 _GZIP_MAGIC = b"\x1f\x8b"
 _CHUNK = 1 << 20  # bytes that are read between two looks at the limits
-_PADDING = 256  # characters of blank and comment lines in a row, from which they are left out
-_SAMPLING = 1 << 14  # characters between two looks for padding
 _COPIES = 2  # of a file, which a reader makes in steps that cannot be stopped
 _STREAMS = {"/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}
 
 
-def read_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:
+def read_bytes(path: FilePath, limit: int = MAX_BYTES, expansion: int = MAX_EXPANSION) -> bytes:
     """The content of a file, decompressed if it is gzipped, whatever its name."""
-    data = io.BytesIO()
-    for chunk in read_chunks(path, limit):
-        data.write(chunk)
-        make_room(_COPIES * data.tell())
-    return data.getvalue()
-
-
-def read_chunks(path: FilePath, limit: int = MAX_BYTES) -> Iterator[bytes]:
-    """The same content as a stream."""
-    size = 0
     try:
         with open(path, "rb") as file:
-            head = file.peek(len(_GZIP_MAGIC))
-            for chunk in _gunzip(file, path) if head.startswith(_GZIP_MAGIC) else _chunks(file):
-                if (size := size + len(chunk)) > limit:
-                    cause = f"holds more than the limit of {limit:,} bytes"
-                    raise InputError(f"{os.fspath(path)}: {cause}")
-                yield chunk
+            data = _read(file, path, limit, f"holds more than the limit of {limit:,} bytes")
     except OSError as error:
         raise _refusal(path, "read", error) from None
+    if not data.startswith(_GZIP_MAGIC):
+        return data
+    import gzip
+    import zlib
+
+    most = min(limit, unpacked_limit(len(data), expansion))
+    cause = f"holds more than the limit of {most:,} bytes"
+    if most < limit:
+        cause += " for a gzip file of its size; if that is meant, decompress it first"
+    try:
+        return _read(gzip.GzipFile(fileobj=io.BytesIO(data)), path, most, cause)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{os.fspath(path)}: the gzip data is damaged or cut short") from None
 
 
-def without_padding(texts: Iterable[str], comment: str = "(?!)") -> tuple[str, Gaps]:
-    """Join the decoded chunks of a file, so that padding takes no memory and no reader's time.
-
-    After the first chunk, a long run of blank lines and lines that start with the pattern
-    `comment` becomes one blank line, and a whole chunk of blanks within a line becomes one space.
-    """
-    rest = rf"(?:\s*(?:(?:{comment}).*)?)*"
-    padding = re.compile(rf"\n(?=[^\S\n]*(?:$|{comment})){rest}", re.MULTILINE)
-    kept: list[str] = []
-    gaps: list[tuple[int, int]] = []
-    line, missing, size, counted, last = 1, 0, 0, 0, ""
-    for k, text in enumerate(texts):
-        if k and len(text) >= _CHUNK // 4 and "\n" not in text and text.isspace():
-            text = " "
-        text, start = last + text, 0
-        for begin, end in _long_runs(text, padding) if k else ():
-            if (stop := text.rfind("\n", begin, end)) > begin:
-                kept.append(text[start : begin + 1])
-                size, start = size + len(kept[-1]), stop
-                line += sum(part.count("\n") for part in kept[counted:])
-                missing, counted = missing + text.count("\n", begin, end) - 2, len(kept)
-                gaps.append((line + 1, missing))
-        stop = text.rfind("\n", start)
-        last = text[stop:] if stop >= 0 else ""  # an unfinished line waits for the next chunk
-        kept.append(text[start : len(text) - len(last)])
-        if len(last) > _CHUNK and _is_all(padding, last):
-            last = "\n" + (last.lstrip()[:_PADDING] or " ")
-        elif len(last) > _CHUNK:
-            kept[-1], last = kept[-1] + last, ""
-        make_room(_COPIES * (size := size + len(kept[-1])))
-    return "".join([*kept, last]), gaps
-
-
-def _long_runs(text: str, padding: re.Pattern[str]) -> list[tuple[int, int]]:
-    """Where the padding is. Samples show quickly if it is too rare to matter, or everywhere."""
-    starts = (text.find("\n", k, k + _SAMPLING) for k in range(0, len(text), _SAMPLING))
-    padded = [_is_all(padding, text[k : k + _PADDING]) for k in starts if k >= 0]
-    if not any(padded):
-        return []
-    if (
-        text[0] == "\n"
-        and all(padded)
-        and (text.isspace() or _is_all(padding, "\n".join(["", *set(text.split("\n"))])))
-    ):
-        return [(0, len(text))]
-    return [run.span() for run in padding.finditer(text) if run.end() - run.start() > _PADDING]
-
-
-def _is_all(padding: re.Pattern[str], text: str) -> bool:
-    """Where `fullmatch` fails, it first tries every way to divide the blanks."""
-    run = padding.match(text)
-    return run is not None and run.end() == len(text)
-
-
-def line_in_file(line: int, gaps: Gaps) -> int:
-    """The number in the file of a line of the text that `without_padding` gave."""
-    before = bisect_right(gaps, line, key=lambda gap: gap[0])
-    return line + gaps[before - 1][1] if before else line
+def unpacked_limit(size: int, expansion: int = MAX_EXPANSION) -> int:
+    """The most bytes that a compressed file of this size may hold."""
+    return min(MAX_BYTES, max(_FREE_BYTES, expansion * size))
 
 
 def write_atomically(path: FilePath, data: bytes | str | Iterable[str]) -> None:
@@ -196,19 +135,13 @@ def _write(file: BinaryIO, data: bytes | str | Iterable[str], compress: bool) ->
     file.write(packer.flush())
 
 
-def _chunks(file: io.BufferedIOBase) -> Iterator[bytes]:
-    return iter(lambda: file.read(_CHUNK), b"")
-
-
-def _gunzip(file: io.BufferedIOBase, path: FilePath) -> Iterator[bytes]:
-    import gzip
-    import zlib
-
-    try:
-        with gzip.GzipFile(fileobj=file) as unpacked:
-            yield from _chunks(unpacked)
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(f"{os.fspath(path)}: the gzip data is damaged or cut short") from None
+def _read(file: io.BufferedIOBase, path: FilePath, limit: int, cause: str) -> bytes:
+    data = io.BytesIO()
+    while data.write(file.read(_CHUNK)):
+        if data.tell() > limit:
+            raise InputError(f"{os.fspath(path)}: {cause}")
+        make_room(_COPIES * data.tell())
+    return data.getvalue()
 
 
 def _refusal(path: FilePath, verb: str, error: OSError) -> InputError:

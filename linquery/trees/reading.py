@@ -8,10 +8,8 @@ from __future__ import annotations
 import json
 import os
 import re
-from codecs import iterdecode
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import chain
 from math import inf
 from operator import lt
 from typing import Any, TypeVar
@@ -29,7 +27,7 @@ from linquery.program import Answer, Bound, Hull, Program, RegionCorner, Row, Ve
 from linquery.rationals import Rational, parse_rational
 from linquery.running.algorithms import Step
 from linquery.running.results import MAX_NESTING, Raised
-from linquery.support.storage import FilePath, Gaps, line_in_file, read_chunks, without_padding
+from linquery.support.storage import FilePath, read_bytes
 from linquery.trees.domain import Domain
 from linquery.trees.parameters import Parameters
 from linquery.trees.structure import Closed, Leaf, Structure
@@ -39,6 +37,7 @@ T = TypeVar("T")
 S = TypeVar("S", bound=Structure)
 
 MAX_DIGITS = 10_000_000  # more than in a model's numbers, since a solve multiplies those
+MAX_EXPANSION = 250  # of a gzip file; the quick compression that we write with stays below 230
 MAX_ENTRIES = 500_000_000  # of the points that differences stand for: 4 GB, from a short file
 
 _NUMBER = re.compile(r"-?[0-9]+(/[0-9]+)?")
@@ -49,22 +48,21 @@ _KEYS = (
 _KINDS = {int: "an integer", str: "a string", bool: "true or false", list: "an array"}
 
 
-def load_text(path: FilePath) -> tuple[str, Gaps]:
-    """The text of a file without its padding."""
-    chunks = read_chunks(path)
-    first = next(chunks, b"")
+def load_text(path: FilePath) -> str:
+    """The text of a tree file."""
+    data = read_bytes(path, expansion=MAX_EXPANSION)
     try:
-        return without_padding(iterdecode(chain([first], chunks), json.detect_encoding(first)))
+        return data.decode(json.detect_encoding(data))
     except UnicodeError:
         raise InputError(f"{os.fspath(path)}: not a tree file: it is not UTF-8 text") from None
 
 
-def read_tree(text: str | bytes, kind: type[S], gaps: Gaps = ()) -> S:
+def read_tree(text: str | bytes, kind: type[S]) -> S:
     """The tree in the text. Whatever is wrong with it raises InputError."""
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=_no_constant)
     except json.JSONDecodeError as error:
-        place = f"line {line_in_file(error.lineno, gaps)} column {error.colno}"
+        place = f"line {error.lineno} column {error.colno}"
         raise InputError(f"not a tree file: {error.msg}: {place}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"not a tree file: {error}") from None

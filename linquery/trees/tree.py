@@ -424,10 +424,10 @@ def load(
     ...     load(f"{folder}/max.json", max).replay([5, 2]).symbolic
     c0
     """
-    text, gaps = load_text(path)
+    text = load_text(path)
     try:
         with paused_gc():
-            tree = read_tree(text, Tree, gaps)
+            tree = read_tree(text, Tree)
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
     if fn is not None:

@@ -46,7 +46,7 @@ def text_grid(source: Source, names: Container[str]) -> Grid:
         records,
         lambda line, cause, _: source.error(line, cause),
         source.warn,
-        lambda line: f"line {source.shown(line)}",
+        lambda line: f"line {line}",
         delimiter,
     )
 

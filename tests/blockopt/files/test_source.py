@@ -1,9 +1,11 @@
 import gzip
+import string
 import unicodedata
 
 import pytest
 
 from blockopt.files import ReadWarning
+from blockopt.files.source import load
 from linquery.errors import InputError
 
 LP = "Maximize\n 2 café\nSubject To\n r: café <= 3\nEnd\n"
@@ -52,9 +54,23 @@ def test_a_code_page_is_guessed_aloud_or_given(parse):
         (b"PK\x03\x04", None, "archive or a workbook"),
         (LP.encode() + b"\0", None, ":6: this is binary data"),
         (LP.encode("cp1252"), "utf-8", ":2: this is not utf-8"),
+        (LP.encode("cp1252") + b"\x81", None, "not UTF-8, UTF-16 or Windows-1252"),
         (LP.encode(), "klingon", 'cannot decode as "klingon"'),
     ],
 )
 def test_refusals(parse, content, encoding, cause):
     with pytest.raises(InputError, match=cause):
         parse(content, encoding=encoding)
+
+
+@pytest.mark.filterwarnings("ignore::blockopt.files.ReadWarning")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
+def test_short_files_are_not_taken_for_another_encoding(save, encoding):
+    for first in string.punctuation + "x5 \t\n\f€éµ":
+        for rest in ("", "\t£3\n", "½;1,5 €\n", "ÄÖÜ,3", "°", "é # coding: cp1252"):
+            assert load(save((first + rest).encode(encoding))).text == first + rest
+
+
+def test_a_byte_order_mark_outranks_the_given_encoding(save):
+    for encoding in ("utf-8-sig", "utf-16"):
+        assert load(save("сталь".encode(encoding)), "cp1251").text == "сталь"

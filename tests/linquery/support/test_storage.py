@@ -6,6 +6,7 @@ import pytest
 
 from linquery.errors import InputError
 from linquery.support.storage import check_writable, read_bytes, write_atomically
+from linquery.trees.reading import load_text
 
 
 @pytest.mark.parametrize("name", ["a.txt", "a.gz", "A.GZ"])
@@ -36,6 +37,20 @@ def test_the_limit_counts_decompressed_bytes(tmp_path, pack):
     assert len(read_bytes(tmp_path / "a", limit=1000)) == 1000
     with pytest.raises(InputError, match="a: holds more than the limit of 999 bytes"):
         read_bytes(tmp_path / "a", limit=999)
+
+
+def test_a_small_gzip_file_may_not_hold_much(tmp_path):
+    member = gzip.compress(b"\n" * (1 << 20))
+    (tmp_path / "a").write_bytes(member * 16)
+    assert len(read_bytes(tmp_path / "a")) == 16 << 20
+    (tmp_path / "a").write_bytes(member * 100)
+    with pytest.raises(InputError, match=r"16,777,216 bytes for a gzip file .* decompress it"):
+        read_bytes(tmp_path / "a")
+
+
+def test_the_most_repetitive_tree_that_we_write_is_read(tmp_path):
+    write_atomically(tmp_path / "a.gz", ["0" * (1 << 20)] * 20)
+    assert len(load_text(tmp_path / "a.gz")) == 20 << 20
 
 
 @pytest.mark.parametrize("damage", [lambda d: d[:-3], lambda d: d[:12] + b"\xff" * 9 + d[21:]])
