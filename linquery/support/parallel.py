@@ -27,13 +27,14 @@ T = TypeVar("T")
 _MOST_JOBS = 1024  # more processes than this are a typing mistake
 _WINDOW = 512  # tasks that the executor has at one time: enough to keep a cluster busy
 _RESTARTS = 3  # with no result in between; by then it is the task that kills its worker
+_PYTHONS_POOL = "concurrent.futures.process"
 
 
 @contextmanager
 def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Executor | None]:
     """An executor for `Tree.explore` and `Tree.replay_many`, for a `with` block.
 
-    Local tasks that are still running when the block ends are interrupted.
+    Local tasks that are still running when the block ends are abandoned.
 
     Parameters:
         jobs: the number of local processes; by default one for each core.
@@ -65,22 +66,24 @@ def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[E
         pool = Pool(jobs)
         try:
             yield pool
-        except BaseException:
-            pool.abandon(wait=False)
-            raise
-        pool.abandon(wait=True)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
 
 
 class Pipeline(Generic[T]):
     """A queue of tasks. Results come out in the order in which the tasks went in."""
 
-    def __init__(self, executor: Executor | None, resources: ExitStack) -> None:
+    def __init__(self, executor: Any, resources: ExitStack) -> None:
+        if hasattr(executor, "get_executor"):  # a Dask client
+            executor = executor.get_executor(pure=False)
         if type(executor).__module__ == "distributed.cfexecutor":
             executor = resources.enter_context(Cluster(executor))
+        elif not (executor is None or hasattr(executor, "submit")):
+            raise InputError("executor must be a concurrent.futures executor or a Dask Client")
         self._executor, self._resources = executor, resources
         self._waiting: deque[Callable[[], T]] = deque()
         self._running: deque[tuple[Callable[[], T], Future[T]]] = deque()
-        self._checked = False
+        self._checked, self._kind = False, type(executor).__module__
 
     def __len__(self) -> int:
         return len(self._waiting) + len(self._running)
@@ -92,7 +95,7 @@ class Pipeline(Generic[T]):
 
     def put(self, task: Callable[[], T]) -> None:
         """Add a task."""
-        if not self._checked and self._is_process_pool():
+        if not self._checked and self._kind == _PYTHONS_POOL:
             _check_picklable(task)
         self._checked = True
         if isinstance(self._executor, futures.ThreadPoolExecutor):
@@ -111,7 +114,7 @@ class Pipeline(Generic[T]):
                 self._submit(self._executor)
                 result = self._awaited(self._running[0][1], end)
             except BrokenExecutor as error:
-                if not self._is_process_pool():
+                if self._kind not in (_PYTHONS_POOL, "linquery.support.pool"):
                     raise WorkersLostError(f"the executor is broken: {error}") from None
                 self._restart()
             except Exception as error:
@@ -145,18 +148,9 @@ class Pipeline(Generic[T]):
                 raise LimitError("the time limit was reached")
             if isinstance(executor, Cluster):
                 executor.check(POLL)
-            elif self._is_process_pool():
-                from linquery.support.pool import check_processes
-
-                check_processes(executor)
         if isinstance(executor, Cluster):
             executor.silence = 0
         return future.result()
-
-    def _is_process_pool(self) -> bool:
-        return self._executor is not None and isinstance(
-            self._executor, futures.ProcessPoolExecutor
-        )
 
     def _submit(self, executor: Executor) -> None:
         """Start as many waiting tasks as the window allows."""
@@ -170,7 +164,7 @@ class Pipeline(Generic[T]):
         executor = self._executor = self._resources.enter_context(workers(max(jobs, 2)))
         assert executor is not None
         self._running = deque(
-            (task, future if delivered(future) else _resubmitted(executor, task))
+            (task, future if delivered(future) else executor.submit(task))
             for task, future in self._running
         )
 
@@ -203,21 +197,11 @@ def _with_decimals(context: decimal.Context, task: Callable[[], T]) -> T:
         return task()
 
 
-def _resubmitted(executor: Executor, task: Callable[[], T]) -> Future[T]:
-    """The task's future, which holds the error if the new pool has broken already."""
-    try:
-        return executor.submit(task)
-    except BrokenExecutor as error:
-        failed: Future[T] = Future()
-        failed.set_exception(error)
-        return failed
-
-
 def _check_picklable(task: object) -> None:
     try:
         pickle.dumps(task)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(
             f"the algorithm cannot be sent to other processes ({error}): "
-            "define it with def at the top level of a module"
+            "define it with def at the top level of a module, or use jobs or linquery.workers"
         ) from None

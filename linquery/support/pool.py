@@ -1,97 +1,155 @@
 """Local worker processes that stop when they are no longer wanted.
 
-Ctrl-C is for the coordinator, which saves its work and then abandons the pool. A worker is
-interrupted only inside a task: one that died while sending a result could block the pool for good.
+Each worker has a pipe of its own, and can therefore be killed at any moment. The process pools of
+Python and of loky share one pipe and its locks: they wait for ever for a worker that dies while it
+sends a result, and loky's prints warnings when its owner is killed.
+
+Workers are forked where that is Python's default. Elsewhere loky starts them, which unlike Python's
+own "spawn" does not run the caller's script again.
 """
 
 from __future__ import annotations
 
-import _thread
+import functools
+import io
 import multiprocessing
 import os
+import pickle
 import signal
-import threading
+import sys
+import traceback
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future, InvalidStateError, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
 from multiprocessing.connection import Connection, wait
+from queue import SimpleQueue
+from threading import Thread
 from typing import Any, TypeVar
+
+import cloudpickle
+import loky
+import psutil
+
+from linquery.errors import InputError
+from linquery.support.watchdog import partners, resident_bytes_of
 
 T = TypeVar("T")
 
-_abandoned = _busy = False  # the state of a worker process
 
-
-class Pool(ProcessPoolExecutor):
-    """A process pool whose running tasks can be abandoned, and that ends with its coordinator."""
+class Pool(Executor):
+    """A process pool whose running tasks can be abandoned, and that ends with its owner."""
 
     def __init__(self, jobs: int | None) -> None:
-        self._alarm, self._trigger = multiprocessing.Pipe(duplex=False)
-        super().__init__(jobs, initializer=_start_worker, initargs=(self._alarm,))
+        self._max_workers = jobs or loky.cpu_count()
+        self._threads = ThreadPoolExecutor(self._max_workers)  # each waits for one worker
+        self._idle: SimpleQueue[Any] = SimpleQueue()
+        self._lifeline = multiprocessing.Pipe(duplex=False)
+        self._workers = [self._start() for _ in range(self._max_workers)]
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        """Schedule a call that `abandon` can interrupt."""
-        future = super().submit(_run, partial(fn, *args, **kwargs))
-        future.__class__ = _QuietFuture
-        return future
+        """Schedule a call. Once a worker has died, every call ends in BrokenExecutor."""
+        return self._threads.submit(self._call, functools.partial(fn, *args, **kwargs))
 
-    def abandon(self, wait: bool) -> None:
-        """Interrupt the running tasks, drop the others, and shut down."""
-        self._trigger.send_bytes(b"!")  # nobody reads it, so every worker sees it
-        self.shutdown(wait, cancel_futures=True)
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Wait for the tasks or abandon them, and end the workers."""
+        self._threads.shutdown(wait, cancel_futures=cancel_futures)
+        self._kill()
+        for process, _ in self._workers:
+            process.join()
+
+    def _start(self) -> tuple[Any, psutil.Process]:
+        own, other = multiprocessing.Pipe()
+        arguments = other, *self._lifeline, sys.getrecursionlimit()
+        process: Any
+        if _forks():
+            process = multiprocessing.get_context("fork").Process(target=_serve, args=arguments)
+        else:  # with one seed, a set of strings has the same order in all workers
+            env = {"PYTHONHASHSEED": os.environ.get("PYTHONHASHSEED", "0")}
+            process = loky.backend.get_context().Process(target=_serve, args=arguments, env=env)
+        process.daemon = True
+        with other:
+            process.start()
+        partners[process.pid] = resident_bytes_of(process.pid)
+        self._idle.put(own)
+        return process, psutil.Process(process.pid)
+
+    def _kill(self) -> None:
+        for _, process in self._workers:
+            partners.pop(process.pid, None)
+            with suppress(psutil.Error):
+                process.kill()
+
+    def _call(self, task: Callable[[], T], missing: tuple[object, ...] = ()) -> T:
+        message, pipe = _pickled(task), self._idle.get()
+        try:
+            pipe.send((message, {os.getpid(): 0} | partners))
+            reply, trouble = pipe.recv()
+        except (OSError, EOFError):
+            self._kill()
+            raise BrokenExecutor("a worker process has died") from None
+        finally:
+            self._idle.put(pipe)
+        outcome = pickle.loads(reply)
+        if isinstance(outcome, ModuleNotFoundError) and outcome.name not in missing:
+            for name, module in list(sys.modules.items()):  # one that was loaded from a path
+                if f"{name}.".startswith(f"{outcome.name}."):
+                    cloudpickle.register_pickle_by_value(module)
+            return self._call(task, (*missing, outcome.name))
+        if trouble:
+            raise outcome from RuntimeError(f"in a worker process:\n{trouble}")
+        return outcome  # type: ignore[no-any-return]
 
 
-class _QuietFuture(Future[T]):
-    """Before Python 3.12, a broken pool's own thread crashes on a future that was cancelled."""
-
-    def set_exception(self, exception: BaseException | None) -> None:
-        with suppress(InvalidStateError):
-            super().set_exception(exception)
-
-
-def check_processes(pool: Any) -> None:
-    """If a worker of a process pool has died, end the others and raise BrokenExecutor.
-
-    The pool does not notice one that dies while it sends a result, and waits for the rest of that.
-    """
-    processes, results = list((pool._processes or {}).values()), pool._result_queue
-    if any(process.exitcode for process in processes):
-        for process in processes:
-            process.kill()
-        with suppress(OSError):
-            results._writer.close()
-        raise BrokenExecutor
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        """A script's cached function would go by its name, which means nothing to a worker."""
+        if isinstance(value, functools._lru_cache_wrapper) and value.__module__ == "__main__":
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
 
 
-def _start_worker(alarm: Connection) -> None:
-    signal.signal(signal.SIGINT, _stop_if_abandoned)
-    threading.Thread(target=_watch, args=(alarm,), daemon=True).start()
+def _forks() -> bool:
+    method = multiprocessing.get_start_method(allow_none=True)
+    return (method or multiprocessing.get_all_start_methods()[0]) == "fork"
 
 
-def _watch(alarm: Connection) -> None:
-    global _abandoned
-    coordinator = multiprocessing.parent_process()
-    assert coordinator is not None
-    wait([alarm, coordinator.sentinel])
-    _abandoned = True
-    _thread.interrupt_main()
-    coordinator.join()
-    os._exit(1)
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    return functools.lru_cache(**options)(function)
 
 
-def _run(task: Callable[[], T]) -> T:
-    global _busy
+def _pickled(value: object) -> bytes:
     try:
-        _busy = True
-        _stop_if_abandoned()
-        return task()
-    finally:
-        _busy = False
+        _Pickler(data := io.BytesIO()).dump(value)
+    except (pickle.PicklingError, TypeError) as error:
+        if _forks():  # such a worker has the script's functions, and what they refer to
+            with suppress(pickle.PicklingError, AttributeError, TypeError):
+                return pickle.dumps(value)
+        raise InputError(
+            f"the algorithm or its result cannot be sent between processes ({error}): "
+            "make that object inside the function, or leave out the workers"
+        ) from None
+    return data.getvalue()
 
 
-def _stop_if_abandoned(*_: object) -> None:
-    global _busy
-    if _abandoned and _busy:
-        _busy = False
-        raise KeyboardInterrupt
+def _reply(work: Callable[[], object]) -> tuple[bytes, str]:
+    """The pickled result, or the pickled error and its traceback."""
+    try:
+        return _pickled(work()), ""
+    except BaseException as error:
+        return _reply(lambda: error)[0], traceback.format_exc()  # noqa: F821
+
+
+def _serve(pipe: Connection, lifeline: Connection, owners_end: Connection, depth: int) -> None:
+    """The life of a worker. Ctrl-C is for its owner, which saves its work and then kills it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    sys.setrecursionlimit(depth)
+    owners_end.close()
+    Thread(target=lambda: wait([lifeline]) and os._exit(1), daemon=True).start()
+    with suppress(OSError, EOFError):
+        while True:
+            message, others = pipe.recv()
+            partners.update(others)
+            reply = _reply(lambda: pickle.loads(message)())  # noqa: B023
+            print(end="", flush=True)  # what the task has printed
+            pipe.send(reply)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
 from typing import TypeAlias, TypeVar
 
@@ -21,6 +22,10 @@ _UNWINDING = 1.0  # seconds, after which an exception that is still about is tak
 _Reached: TypeAlias = Callable[[int], LimitError | None]
 
 _reached: ContextVar[_Reached | None] = ContextVar("reached", default=None)
+
+partners: dict[int, int] = {}
+"""Local workers and their owner share a memory limit. This has their process ids, each with the
+bytes that it inherited at its start, which are not counted again."""
 
 
 def watched(work: Callable[[], T], reached: _Reached, poll: float) -> T:
@@ -82,14 +87,18 @@ def _within(reached: _Reached, work: Callable[[], T]) -> T:
 
 
 def resident_bytes() -> int:
-    """The memory that this process uses."""
-    try:  # on Linux this saves every command the import of psutil, a twentieth of its start-up
-        statm = os.open("/proc/self/statm", os.O_RDONLY)
-    except OSError:
-        import psutil
+    """The memory that this process and its `partners` use."""
+    shares = ({os.getpid(): 0} | partners).items()
+    return sum(max(0, resident_bytes_of(pid) - inherited) for pid, inherited in shares)
 
-        return int(psutil.Process().memory_info().rss)
-    try:
-        return int(os.read(statm, 100).split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    finally:
-        os.close(statm)
+
+def resident_bytes_of(pid: int) -> int:
+    """The memory that one process uses, or 0 if it has ended."""
+    # On Linux this saves every command the import of psutil, a twentieth of its start-up.
+    with suppress(OSError), open(f"/proc/{pid}/statm", "rb", buffering=0) as statm:
+        return int(statm.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    import psutil
+
+    with suppress(psutil.Error):
+        return int(psutil.Process(pid).memory_info().rss)
+    return 0

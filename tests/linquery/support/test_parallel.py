@@ -1,8 +1,14 @@
+import multiprocessing
+import os
 import random
+import subprocess
+import sys
+import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
+import psutil
 import pytest
 from plain_algorithms import SortThatKills, always_dies, slow_sort
 from small_trees import PLAN, text_of
@@ -10,6 +16,7 @@ from small_trees import PLAN, text_of
 from blockopt.solver import ModelSolver
 from linquery import InputError, LimitError, Tree, explore, trace, verify, workers
 from linquery.support.parallel import pipeline
+from linquery.support.watchdog import resident_bytes
 
 
 @pytest.fixture(scope="module", params=["processes", "threads", "dask"])
@@ -29,9 +36,9 @@ def executor(request):
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
             ) as cluster,
-            workers(scheduler=cluster.scheduler_address) as pool,
+            cluster.get_client() as client,
         ):
-            yield pool
+            yield client
 
 
 @pytest.mark.parametrize("max_leaves", [None, 100])
@@ -83,11 +90,11 @@ def test_workers_that_always_die_end_the_exploration():
 DIES_WHILE_SENDING = """
 import os, sys
 frame = sys._getframe()
-while "result_queue" not in frame.f_locals:
+while "pipe" not in frame.f_locals:
     frame = frame.f_back
 if not os.path.exists(flag):
     os.mkdir(flag)
-    os.write(frame.f_locals["result_queue"]._writer.fileno(), (1 << 20).to_bytes(4, "big"))
+    os.write(frame.f_locals["pipe"].fileno(), (1 << 20).to_bytes(4, "big"))
     os._exit(1)
 """
 
@@ -99,21 +106,75 @@ def test_a_worker_that_dies_while_it_sends_a_result_is_replaced(tmp_path):
     assert (tmp_path / "died").exists()
 
 
-@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
-def test_a_pool_may_break_with_cancelled_tasks():
+def test_busy_workers_are_gone_after_the_block():
     with workers(2) as pool:
-        busy = [pool.submit(time.sleep, 60) for _ in range(9)]
+        worker = pool.submit(os.getpid).result()
+        busy = [pool.submit(time.sleep, 600) for _ in range(9)]
         assert busy[-2].cancel()
-        next(iter(pool._processes.values())).kill()
-        assert "terminated abruptly" in str(busy[-1].exception(60))
+    assert not psutil.pid_exists(worker) and busy[-1].cancelled()
+
+
+UNGUARDED = """
+import collections, functools, importlib.util, multiprocessing, sys, linquery
+multiprocessing.set_start_method(sys.argv[1])
+print("once")
+Pair = collections.namedtuple("Pair", "low high")
+spec = importlib.util.spec_from_file_location("from_a_path", sys.argv[2])
+spec.loader.exec_module(sys.modules.setdefault(spec.name, importlib.util.module_from_spec(spec)))
+top = sys.modules[spec.name].top
+
+@functools.cache
+def factorial(n):
+    return n * factorial(n - 1) if n else 1
+
+def scaled(k):
+    return lambda c: Pair(min(c), factorial(k) * top(c))
+
+with linquery.workers(2) as pool:
+    for k in (3, 4):
+        tree = linquery.explore(scaled(k), 3, executor=pool)
+        assert tree.export("dot") == linquery.explore(scaled(k), 3).export("dot")
+        print(*tree.replay([2, 1, 5]).result)
+    assert type(pool.submit(Pair, 1, 2).result()) is Pair
+    pool.submit(print, "from a worker").result()
+"""
+
+
+@pytest.mark.parametrize("method", sorted({"spawn", multiprocessing.get_start_method()}))
+def test_a_script_needs_no_main_guard(tmp_path, method):
+    (script := tmp_path / "script.py").write_text(UNGUARDED)
+    (module := tmp_path / "module.py").write_text("def top(c): return max(c)")
+    done = subprocess.run([sys.executable, script, method, module], capture_output=True, text=True)
+    assert done.stderr == ""
+    assert sorted(done.stdout.splitlines()) == ["1 120", "1 30", "from a worker", "once"]
+
+
+def test_the_workers_share_the_memory_limit():
+    def hold(megabytes):
+        sys.held = b"x" * (megabytes << 20)
+        time.sleep(0.2)  # so that the other worker gets the next task
+
+    with workers(2) as pool:
+        assert explore(sorted, 3, executor=pool).complete
+        before = resident_bytes()
+        list(pool.map(hold, [100, 100]))
+        assert not explore(sorted, 3, executor=pool, memory_limit=before + (170 << 20)).leaves
+        assert explore(sorted, 3, executor=pool, memory_limit=before + (400 << 20)).complete
 
 
 def test_bad_set_ups_are_explained():
-    with pytest.raises(InputError, match="top level of a module"):
-        explore(lambda c: max(c), 2, jobs=2)
+    lock = threading.Lock()
+    with pytest.raises(InputError, match="cannot be sent between processes"):
+        explore(lambda c: lock and max(c), 2, jobs=2)
+    with pytest.raises(InputError, match="top level of a module"), ProcessPoolExecutor(1) as pool:
+        explore(lambda c: max(c), 2, executor=pool)
     with pytest.raises(InputError, match="not both"), ThreadPoolExecutor() as pool:
         explore(max, 2, jobs=2, executor=pool)
+    with pytest.raises(InputError, match="or a Dask Client"):
+        explore(max, 2, executor=2)
 
 
 def test_what_a_worker_found_by_the_time_limit_is_kept():
-    assert explore(slow_sort, 6, time_limit=1, jobs=2).leaves
+    with workers(2) as pool:
+        list(pool.map(explore, [slow_sort] * 2, [1, 1]))  # they may take a while to start
+        assert explore(slow_sort, 6, time_limit=1, executor=pool).leaves
