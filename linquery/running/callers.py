@@ -15,6 +15,7 @@ from __future__ import annotations
 
 import dis
 import math
+import re
 from functools import lru_cache
 from inspect import getattr_static
 from types import CodeType, FrameType
@@ -26,7 +27,8 @@ _CONTAINERS = (list, tuple, type(vars().values()))  # nor does going through the
 
 _CALLS = ("CALL", "PRECALL", "CALL_FUNCTION", "CALL_METHOD")
 _ENDS = ("RETURN", "RAISE", "RERAISE", "JUMP_FORWARD", "JUMP_BACKWARD", "JUMP_ABSOLUTE")
-_LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FAST", "LOAD_DEREF", "STORE_FAST_LOAD_FAST")
+_LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FAST", "LOAD_DEREF")
+_BRANCHING = ("POP_TOP", "POP_ITER", "NOT_TAKEN")  # like jumps, they make no value
 
 
 class _Name(NamedTuple):
@@ -81,12 +83,19 @@ def _called(code: CodeType, offset: int) -> tuple[_Name | None, ...]:
     return function, lazy, reader.name(middle), reader.name(end)
 
 
+def _unfused(step: dis.Instruction) -> list[dis.Instruction]:
+    """From Python 3.13 on, one instruction may load or store two variables."""
+    names = re.findall("LOAD_FAST|STORE_FAST", step.opname)
+    parts = zip(names, step.argval) if len(names) == 2 else ()
+    return [step._replace(opname=a, opcode=dis.opmap[a], argval=b) for a, b in parts] or [step]
+
+
 class _Bytecode:
     """Reads expressions backwards from where they end. A position is an index of `steps`."""
 
     def __init__(self, code: CodeType) -> None:
-        self.steps = list(dis.get_instructions(code))
-        index = {step.offset: k for k, step in enumerate(self.steps)}
+        self.steps = [part for step in dis.get_instructions(code) for part in _unfused(step)]
+        index = {step.offset: k for k, step in reversed(list(enumerate(self.steps)))}
         self._jumps_to: dict[int, list[int]] = {}
         for k, step in enumerate(self.steps):
             if step.opcode in (*dis.hasjrel, *dis.hasjabs):
@@ -117,8 +126,7 @@ class _Bytecode:
             if step.opname in ("LOAD_ATTR", "LOAD_METHOD"):
                 parts.insert(0, step.argval)
             elif step.opname.startswith(_LOADS):
-                first = step.argval if isinstance(step.argval, str) else step.argval[-1]
-                return _Name(step.opname == "LOAD_GLOBAL", (first, *parts))
+                return _Name(step.opname == "LOAD_GLOBAL", (step.argval, *parts))
             elif step.opname not in ("PUSH_NULL", "EXTENDED_ARG"):
                 return None
         return None
@@ -136,7 +144,7 @@ class _Bytecode:
                 return None
             for k, jumped in ways:
                 step = self.steps[k]
-                if not depth and "JUMP" not in step.opname and step.opname != "POP_TOP":
+                if not depth and "JUMP" not in step.opname and step.opname not in _BRANCHING:
                     starts.add(at)
                 elif k not in seen:
                     seen.add(k)

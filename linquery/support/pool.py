@@ -135,8 +135,8 @@ def _reply(work: Callable[[], object]) -> tuple[bytes, str]:
     """The pickled result, or the pickled error and its traceback."""
     try:
         return _pickled(work()), ""
-    except BaseException as error:
-        return _reply(lambda: error)[0], traceback.format_exc()  # noqa: F821
+    except BaseException:
+        return _reply(lambda: sys.exc_info()[1])[0], traceback.format_exc()
 
 
 def _serve(pipe: Connection, lifeline: Connection, owners_end: Connection, depth: int) -> None:

@@ -76,8 +76,11 @@ def test_what_is_refused():
         from_pulp("plan.lp")
     problem = pulp.LpProblem("special")
     problem += (x := problem.add_variable("x", cat="integer"))
-    with pytest.raises(InputError, match="category 'integer'"):
-        from_pulp(problem)
-    problem.sos2["set"] = {x: 1}
+    if hasattr(problem, "add_sos_group"):  # PuLP 4, which also makes x continuous
+        problem.add_sos_group(pulp._rustcore.SosKind.Sos2, "set", {x: 1})
+    else:
+        with pytest.raises(InputError, match="category 'integer'"):
+            from_pulp(problem)
+        problem.sos2["set"] = {x: 1}
     with pytest.raises(InputError, match="SOS"):
         from_pulp(problem)
