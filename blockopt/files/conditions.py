@@ -42,7 +42,7 @@ def read_condition(text: str, names: Sequence[str]) -> list[Inequality]:
         )
         raise InputError(f'"{text}": {cause}{several}') from None
     meant = [word for word in re.findall(r"[0-9][-./0-9]*", row) if word in index]
-    if meant and all(one.form.is_constant for one in found):
+    if meant and (isinstance(names, ParameterNames) or all(one.form.is_constant for one in found)):
         raise InputError(
             f'"{text}": {quote(meant[0])} is a number here; give it a name with a letter'
         )

@@ -7,18 +7,17 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from blockopt.files.numerals import number
-from blockopt.files.tables.grid import SHEET_ERROR, UNCOMPUTED, Stored
+from blockopt.files.tables.grid import SHEET_ERROR, Float, Stored
 from linquery.errors import InputError
-from linquery.rationals import Rational, parse_rational
+from linquery.rationals import Rational, parse_rational, rational
 from linquery.support.names import quote
 
-_CODES = (
+CODES = (
     "USD|EUR|GBP|JPY|CHF|CNY|RMB|CAD|AUD|NZD|HKD|SGD|TWD|KRW|INR|IDR|MYR|THB|PHP|VND|PKR|SEK|NOK|"
     "DKK|ISK|PLN|CZK|HUF|RON|BGN|RUB|UAH|TRY|ILS|AED|SAR|EGP|ZAR|NGN|KES|BRL|MXN|ARS|CLP|COP"
 )
-_SIGNS = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR"}
 CURRENCY = re.compile(
-    rf"(?<![^\W\d])(?:{_CODES}|usd|eur|gbp|chf|zł|Kč|(?:kr|Fr|Rs)\.?|[A-Z]{{1,2}}\$)(?![^\W\d])"
+    rf"(?<![^\W\d])(?:{CODES}|usd|eur|gbp|chf|zł|Kč|(?:kr|Fr|Rs)\.?|[A-Z]{{1,2}}\$)(?![^\W\d])"
     r"|[$£¥₡-₿]"
 )
 DATE = re.compile(r"(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){1,2})(?!\d)")
@@ -43,12 +42,6 @@ def looks_numeric(cell: str) -> bool:
     )
 
 
-def currencies(cells: Iterable[str]) -> list[str]:
-    """The different currencies that some cells name."""
-    found = CURRENCY.findall(" ".join(cells))
-    return sorted({_SIGNS.get(sign, sign.upper().rstrip(".")) for sign in found})
-
-
 class CellNumbers:
     """Reads the numbers of one file. Only the others can tell what "1,234" or "1.234" means.
 
@@ -58,12 +51,11 @@ class CellNumbers:
     def __init__(self, cells: Iterable[str], presume_point: bool) -> None:
         self._cells = cells
         self._presume_point = presume_point
-        self.met_currency = False
 
     @cached_property
     def _meanings(self) -> dict[str, str]:
         """What to put for a mark before three digits: "." or "", if the other numbers tell."""
-        written = set(map(_bare, {cell for cell in self._cells if type(cell) is not Stored}))
+        written = set(map(_bare, {cell for cell in self._cells if not isinstance(cell, Stored)}))
         marks = set(map(_decimal_mark, written)) - {""}
         if len(marks) != 1:
             return {"presumed": "."} if self._presume_point and not marks else {}
@@ -73,13 +65,13 @@ class CellNumbers:
         return {".": "", ",": "", mark: "."}
 
     def read(self, cell: str) -> Rational:
-        if cell.isdigit() and cell.isascii():
-            return parse_rational(cell)
-        if type(cell) is Stored or _PLAIN.fullmatch(cell):
+        if isinstance(cell, Stored):
+            digits = cell.partition(" ")[0]
+            return rational(float(digits)) if type(cell) is Float else number(digits)
+        if (cell.isdigit() and cell.isascii()) or _PLAIN.fullmatch(cell):
             return number(cell)
         text = _bare(cell)
         has_currency = text != cell and CURRENCY.search(cell) is not None
-        self.met_currency |= has_currency
         if either := _EITHER.fullmatch(text):
             mark = either[1]
             meaning = self._meanings.get(mark)
@@ -100,8 +92,6 @@ class CellNumbers:
 
 
 def _refusal(cell: str, text: str, error: InputError) -> InputError:
-    if cell == UNCOMPUTED:
-        return InputError("this formula has no stored result; open the workbook and save it again")
     if DATE.match(cell):
         return InputError(f"{quote(cell)} is a date, not a number")
     if text.endswith("%"):

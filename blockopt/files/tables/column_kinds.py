@@ -25,11 +25,13 @@ def value_columns(
     if parameters and group is None:  # one that moves no cost is still a parameter
         empty = [i for i in cells if not cells[i] and _may_name_parameter(header.at(i))]
         rest = sorted(rest + empty)
-    used = rest or noted or [i for i in numbering if header.at(i) or not header.cells]
+    promised = [i for i in cells if header.at(i) in words.VALUES]
+    if not parameters and promised and not any(cells[i] for i in promised):
+        rest = promised  # and no other column takes the place of empty prices
+    texts = [i for i in cells if cells[i] and i not in (*numbering, *noted)]
+    used = rest or texts[:1] or (numbering if not header.cells else [])  # a word will be refused
     if not used:
-        if not (texts := [i for i in cells if cells[i] and i not in numbering]):
-            raise grid.error(rows[0].line, f"{quote(rows[0].at(key))} has no value", None)
-        used = texts[:1]  # so that reading it says what is wrong
+        raise grid.error(rows[0].line, f"{quote(rows[0].at(key))} has no value", None)
     _check_headings(grid, header, rows, used, parameters)
     for i in cells:
         if not cells[i] or i in used or i == group:

@@ -9,8 +9,8 @@ from collections.abc import Collection
 
 from blockopt.files.names import unknown
 from blockopt.files.tables import words
-from blockopt.files.tables.cell_numbers import currencies, looks_numeric
-from blockopt.files.tables.grid import Grid, Record
+from blockopt.files.tables.cell_numbers import looks_numeric
+from blockopt.files.tables.grid import NUMBERED, Grid, Record
 from blockopt.files.tables.text import as_pair
 from linquery.errors import InputError
 from linquery.support.names import quote
@@ -42,6 +42,14 @@ def pass_remark(grid: Grid, row: Record, name: str) -> None:
         grid.warn(row.line, "this line has no numbers, so it was left out")
 
 
+def check_numbering(grid: Grid, rows: list[Record], names: Collection[str]) -> None:
+    """Refuse a line such as `#2,steel,5` among others without #, since it may be a comment."""
+    numbered = [row for row in rows if NUMBERED.match(row.at(0)) and row.at(0) not in names]
+    if 0 < len(numbered) < len(rows):
+        cause = 'this line may be a comment; remove the "#", or put a space after it'
+        raise grid.error(numbered[0].line, cause, 0)
+
+
 def pass_column(
     grid: Grid, header: Record, rows: list[Record], i: int, used: Collection[int]
 ) -> None:
@@ -52,9 +60,7 @@ def pass_column(
         for row in rows if is_beside and not words.heads_other_numbers(heading) else ():
             if row.at(i) in numbers and row.at(i)[0].isdigit() and looks_numeric(row.at(i - 1)):
                 raise split_number(grid, row, i - 1)
-    if len(named := currencies(cells)) > 1:
-        doubt = f"names {' and '.join(named)}, but the numbers are taken as they stand"
-    elif numbers or any(cell[:1].isdigit() and words.is_amount(cell) for cell in cells):
+    if numbers or any(cell[:1].isdigit() and words.is_amount(cell) for cell in cells):
         doubt = "was left out"
     elif heading not in words.NOTES:
         doubt = "has no numbers, so it was left out"

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from linquery.errors import InputError
 from linquery.rationals import Rational
 
+NUMBERED = re.compile(r"#[0-9]+$")
 SHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
 UNCOMPUTED = "#FORMULA!"
 """Stands for a formula whose result the workbook does not hold."""
@@ -17,6 +18,12 @@ UNCOMPUTED = "#FORMULA!"
 
 class Stored(str):
     """A number that its file stores as a number, so that its point is a decimal point."""
+
+    __slots__ = ()
+
+
+class Float(Stored):
+    """A number that a workbook stores as a float, and then the currency of its format, if any."""
 
     __slots__ = ()
 
@@ -64,15 +71,22 @@ def trimmed(cells: Iterable[str]) -> list[str]:
 
 
 def has_content(cells: list[str], names: Container[str]) -> bool:
-    """Whether a line is neither blank nor a # comment."""
-    return bool(cells) and (
-        cells[0][:1] != "#" or cells[0] in names or SHEET_ERROR.fullmatch(cells[0]) is not None
-    )
+    """Whether a line is neither blank nor a # comment. A line such as `#2,steel,5` is none."""
+    if not cells or cells[0][:1] != "#":
+        return bool(cells)
+    is_numbered = len(cells) > 1 and NUMBERED.match(cells[0])
+    return cells[0] in names or bool(is_numbered or SHEET_ERROR.fullmatch(cells[0]))
 
 
-def without_margin(records: list[Record]) -> tuple[list[Record], int]:
-    """The records without the empty columns on their left, and the number of those."""
-    margin = 0
-    while records and not any(cells[margin] for _, cells in records):
-        margin += 1
-    return [Record(k, cells[margin:]) for k, cells in records] if margin else records, margin
+def most_cells(written: int) -> int:
+    """The limit on a table's lines times its columns, if its file writes out so many cells."""
+    return max(2_000_000, 100 * written)
+
+
+def check_size(name: str, lines: int, columns: int, written: int) -> None:
+    """Refuse a table whose empty cells would take far more work than its file's size explains."""
+    if lines * columns > most_cells(written):
+        raise InputError(
+            f"{name}: {lines:,} lines of {columns:,} columns, nearly all empty, pass the limit of "
+            f"{most_cells(written):,} cells; write one number a line, under scenario,name,value"
+        )

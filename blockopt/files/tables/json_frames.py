@@ -11,7 +11,7 @@ from typing import Any
 
 from blockopt.files.source import Source
 from blockopt.files.tables import words
-from blockopt.files.tables.grid import Grid, Record, Stored, trimmed
+from blockopt.files.tables.grid import Grid, Record, Stored, check_size, trimmed
 from blockopt.files.tables.json_objects import parse_json
 from linquery.errors import InputError
 from linquery.support.names import quote
@@ -33,8 +33,8 @@ def frame_grid(source: Source, data: Any, names: Container[str], parameters: boo
     try:
         # Marking the numbers as stored doubles the time, so only a table is parsed that way.
         rows = _rows(data, names) and _rows(parse_json(source, Stored), names)
-    except KeyError as twice:
-        raise source.error(1, f"{quote(twice.args[0])} is named twice; keep one") from None
+    except InputError as cause:
+        raise source.error(1, cause) from None
     if rows is None:
         return None
     records = [Record(k, trimmed(map(text, row))) for k, row in enumerate(rows, 1)]
@@ -58,8 +58,7 @@ def _rows(data: Any, names: Container[str]) -> list[list[Any]] | None:
     ):
         return _split(members)
     if _list_of(list, list(members.values())):
-        columns = [value for _, value in data]
-        return [[key for key, _ in data], *map(list, zip_longest(*columns))]
+        return list(map(list, zip(*_padded([[key, *column] for key, column in data]))))
     if _list_of(tuple, [value for _, value in data]):
         has_words = any(pairs and all(_is_word(v) for _, v in pairs) for _, pairs in data)
         is_direct = any(key in names for _, pairs in data for key, _ in pairs)
@@ -82,19 +81,21 @@ def _split(members: dict[str, Any]) -> list[list[Any]]:
 def _padded(rows: list[list[Any]]) -> list[list[Any]]:
     """With null for what a short row lacks. Only a key that is left out means "no change"."""
     width = max(map(len, rows))
+    check_size("the table", len(rows), width, sum(map(len, rows)))
     return [row + [None] * (width - len(row)) for row in rows]
 
 
 def _aligned(objects: Iterable[Any]) -> list[list[Any]]:
-    """A header of all the keys, and a row for each object. A key given twice is a KeyError."""
+    """A header of all the keys, and a row for each object."""
     rows: list[dict[str, Any]] = []
     for pairs in objects:
         rows.append(row := {})
         for key, value in pairs:
             if key in row:
-                raise KeyError(key)
+                raise InputError(f"{quote(key)} is named twice; keep one")
             row[key] = None if value == "" and key else value
     keys = list(dict.fromkeys(key for row in rows for key in row))
+    check_size("the table", len(rows), len(keys), sum(map(len, rows)))
     return [keys, *([row.get(key, "") for key in keys] for row in rows)]
 
 

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from blockopt.files.names import unknown
 from blockopt.files.tables import extras, words
 from blockopt.files.tables.cell_numbers import looks_numeric
+from blockopt.files.tables.currencies import check_rows
 from blockopt.files.tables.grid import Grid, Record, Vectors
 from blockopt.files.tables.values import read_values, without_total
 from linquery.support.names import quote
@@ -22,6 +23,8 @@ def read_across(grid: Grid, top: int, index: Mapping[str, int], parameters: bool
             raise grid.error(header.line, f"{quote(name)} is named twice; keep one", i)
     used = list(named.values())
     rows = _rows(grid, top, used)
+    extras.check_numbering(grid, rows, index)
+    check_rows(grid, header, used)
     absent = [name for name, j in index.items() if j not in named]
     labels = _labels(grid, header, rows, set(used), absent)
     cells = [row.cells + [""] * (used[-1] + 1 - len(row.cells)) for row in rows]
@@ -101,7 +104,7 @@ def _check_no_costs(
         if has_numbers and i != first:
             raise grid.error(header.line, f"column {i + 1} has numbers, but no heading", i)
         is_doubtful = any(looks_numeric(cell) and not cell.isdigit() for cell in cells)
-    elif heading in words.LABELS:
+    elif heading in words.LABELS and heading.casefold() not in map(str.casefold, absent):
         is_doubtful = has_numbers and words.is_near(heading, absent)
     else:
         is_known = heading in words.NOTES or words.heads_other_numbers(heading)

@@ -9,6 +9,7 @@ from blockopt.files.names import unknown
 from blockopt.files.tables import extras, words
 from blockopt.files.tables.cell_numbers import looks_numeric
 from blockopt.files.tables.column_kinds import value_columns
+from blockopt.files.tables.currencies import check_columns
 from blockopt.files.tables.grid import Grid, Record, Vectors
 from blockopt.files.tables.text import as_pair
 from blockopt.files.tables.values import read_values, without_total
@@ -32,11 +33,13 @@ def read_down(grid: Grid, key: int, index: Mapping[str, int], parameters: bool) 
     rows = _rows(grid, below, key, index)
     if not rows:
         raise grid.error(header.line, "there are no lines of numbers under this header", None)
+    extras.check_numbering(grid, rows, index)
     used, group = value_columns(grid, header, rows, key, parameters)
     for i in range(used[0], used[-1]):
         if key < used[0] and i not in used and any(row.at(i) in index for row in rows):
             cause = f"column {i + 1} names variables too; put all the names in one column"
             raise grid.error(header.line, cause, i)
+    check_columns(grid, rows, used, (key, group), parameters)
     names = [row.cells[key] for row in rows]
     groups = [""] * len(rows) if group is None else [row.at(group) for row in rows]
     variables = [index[name] for name in names]

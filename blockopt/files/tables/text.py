@@ -9,7 +9,7 @@ from itertools import dropwhile
 
 from blockopt.files.source import Source
 from blockopt.files.tables.cell_numbers import looks_numeric
-from blockopt.files.tables.grid import Grid, Record, has_content, trimmed, without_margin
+from blockopt.files.tables.grid import Grid, Record, check_size, has_content, trimmed
 from blockopt.files.tables.words import NAMES, YEAR, mentions_number
 
 DELIMITERS = ";\t,|=: "
@@ -19,7 +19,6 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t ]*', re.IGNORECASE)
 _DECORATION = re.compile(r"```\w*|[|+ :]*[-=]{3}[-=|+ :]*|")  # or a blank line
 _OPENS = re.compile(r'(?:^|[;\t,|]) *"(?:[^"]|"")*$')
 _CLOSES = re.compile(r'(?:[^"]|"")*" *(?:[;\t,|]|$)')
-_NUMBERED = re.compile(r"#[0-9]+")
 
 
 def text_grid(source: Source, names: Container[str]) -> Grid:
@@ -39,14 +38,16 @@ def text_grid(source: Source, names: Container[str]) -> Grid:
             cells = [line.strip()]
         if has_content(cells, names) or (not records and _heads_row_numbers(cells, delimiter)):
             records.append(Record(k, cells))
-        elif len(cells) > 1 and _NUMBERED.fullmatch(cells[0]):
-            source.warn(k, "this line starts with #, so it was read as a comment")
-    records, _ = without_margin(records)
+    widths = [len(cells) for _, cells in records]
+    check_size(source.name, len(records), max(widths, default=0), sum(widths))
+    margin = 0  # of empty columns on the left
+    while records and not any(cells[margin] for _, cells in records):
+        margin += 1
     return Grid(
-        records,
+        [Record(k, cells[margin:]) for k, cells in records] if margin else records,
         lambda line, cause, _: source.error(line, cause),
         source.warn,
-        lambda line: f"line {line}",
+        "line {}".format,
         delimiter,
     )
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from itertools import chain
 
-from blockopt.files.tables.cell_numbers import CellNumbers, currencies
+from blockopt.files.tables.cell_numbers import CellNumbers
 from blockopt.files.tables.grid import Grid, Vectors
 from blockopt.files.tables.words import TOTALS
 from linquery.errors import InputError
@@ -32,9 +32,6 @@ def read_values(
                     values[keys[k]] = numbers.read(cell)
                 elif not grid.is_sparse:
                     raise InputError(f"{quote(names[k])} has no value")
-            if numbers.met_currency and len(named := currencies(cells)) > 1:
-                k = next(k for k, cell in enumerate(cells) if named[1] in currencies([cell]))
-                raise InputError(f"the amounts are in {' and '.join(named)}; use one currency")
         except InputError as error:
             line, column = place(v, k)
             raise grid.error(line, error, column) from None

@@ -97,3 +97,8 @@ def test_conditions(text, meaning):
 def test_what_is_no_condition_is_refused(text):
     with pytest.raises(InputError):
         read_condition(text, ["s", "t"])
+
+
+def test_a_number_that_names_a_parameter_is_ambiguous():
+    with pytest.raises(InputError, match='"2025" is a number here'):
+        read_condition("2025 <= t", ParameterNames(["2025", "t"]))

@@ -1,5 +1,6 @@
 """The tables that people have are read, and nothing that may be a cost is dropped in silence."""
 
+import json
 import warnings
 from dataclasses import replace
 from fractions import Fraction
@@ -71,6 +72,9 @@ def test_the_workshops(save, request, content, optimum):
         "```csv\ntables,12.5\ndesks,10\n```",
         "| name | value |\n|:---|---:|\n| tables | 12.5 |\n| desks | 10 |",
         "desks,note,tables\n10,checked,12.5",
+        "name,price (CAD),currency\ntables,$12.50,CAD\ndesks,$10,CAD",
+        "name,a,unit,note\ntables,12.5,€/t,was in USD\ndesks,10,EUR/kg,",
+        "case,tables,desks\n#1,12.5,10",
         "tables,desks\nEUR,EUR\n12.5,10",
         '{"name": ["tables", "desks"], "value": ["$12.50", 10]}',
     ],
@@ -190,6 +194,20 @@ def test_numbers(costs, parameters, cell, other, value):
         ("name;a\ntables;1.234\ndesks;0,5\nchairs;2000", 2, "ambiguous"),
         ("name,a\ntables,€1.234", 2, "ambiguous"),
         ("name,a\ntables,€12\ndesks,$10", 3, "EUR and USD"),
+        ("name,a,unit\ntables,12,EUR\ndesks,10,USD", 3, "EUR and USD"),
+        ("name,a,unit\ntables,12,€/t\ndesks,10,kEUR/t", 3, "EUR and KEUR"),
+        ("name,a,remark\ntables,12,in euros\ndesks,10,quoted in $", 3, "EUR and USD"),
+        ("Currency,name,a\nXAF,tables,12\nXOF,desks,10", 3, "XAF and XOF"),
+        ("name,a,unit\ntables,€12,\ndesks,10,USD", 3, "EUR and USD"),
+        ("name,a\nIn EUR\ntables,12\nIn USD\ndesks,10", 5, "EUR and USD"),
+        ("case,tables,desks\nunit,EUR,USD\na,12,10", 2, "EUR and USD"),
+        (",EUR,USD\ncase,tables,desks\na,12,10", 1, "EUR and USD"),
+        ("case,tables,desks\n,EUR,EUR\na,12,$10", 3, "EUR and USD"),
+        ("case,tables,desks\na,€12,$10", 2, "EUR and USD"),
+        ("case,tables,desks\na,12.5,10\n#2,1,1", 3, "may be a comment"),
+        ("no,name,a\n1,tables,12.5\n#2,desks,10", 3, "may be a comment"),
+        ("id,name,Preis\n71,tables,zwölf", 2, '"zwölf" is not'),
+        ("id,name\n71,tables", 2, "has no value"),
         ("name,a\ntables,5%", 2, "percentage"),
         ("name,a\ntables,(-5)", 2, "not a finite number"),
         ("name,value\ntables,2025-01-31", 2, "is a date"),
@@ -214,8 +232,6 @@ def test_what_may_be_a_cost_is_not_dropped(costs, parameters, refused, content, 
         ("Produkt,week 12\ntables,12.5\ndesks,10", ":1: this line was read as the header"),
         ("name,a,wood\ntables,12.5,oak\ndesks,10,ash", ':1: the column "wood" has no numbers'),
         ("id,name,a\n71,tables,12.5\n35,desks,10", ':1: the column "id" was left out'),
-        ("name,a,unit\ntables,12.5,EUR\ndesks,10,USD", "names EUR and USD"),
-        ("case,tables,desks\na,12.5,10\n#2,1,1", ":3: this line starts with #"),
         ("sofa,tables,desks\n3 each,12.5,10", ':1: the column "sofa" is no variable'),
         ("case,tables,desks,total\na,12.5,10,22.5", ':1: the column "total" was left out'),
     ],
@@ -250,6 +266,36 @@ def test_a_total_is_a_vector_unless_it_is_the_sum(costs):
 def test_a_refusal_names_its_cause(costs, content, cause):
     with pytest.raises(InputError, match=cause):
         costs(content)
+
+
+def test_what_else_would_give_wrong_costs(costs, refused):
+    warnings.simplefilter("ignore", ReadWarning)
+    refused(lambda: costs("name,Preis,year\ntables,zwölf,2025"), 2, '"zwölf" is not')
+    refused(lambda: costs("name,price (EUR)\ntables,12\ndesks,$10"), 3, "EUR and USD")
+    refused(lambda: costs("name,price,stock\ntables,,4\ndesks,,5"), 2, '"tables" has no value')
+    refused(lambda: costs("Run,desks\n12,10", ("run", "desks")), 1, 'did you mean "run"')
+
+
+def test_each_vector_may_have_its_own_currency(costs, parameters):
+    assert costs("name,today,slump\n,EUR,USD\ntables,12,4\ndesks,11,3.5") == CASES
+    assert costs("case,tables,desks,currency\ntoday,12,11,EUR\nslump,4,3.5,USD") == CASES
+    assert costs("EUR,1\nUSD,2", ("EUR", "USD")) == {"1": {"EUR": 1, "USD": 2}}
+    assert parameters("name,USD\ntables,€12.5\ndesks,10") == {"USD": PRICES}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name" + ",a" * 2000 + "\ntables,1" * 2000,
+        json.dumps([["name", *range(2000)], *[["tables"]] * 2000]),
+        json.dumps([{"name": "tables", f"a{k}": 1} for k in range(2000)]),
+        json.dumps({"name": ["tables"] * 2000} | {f"a{k}": [] for k in range(2000)}),
+    ],
+    ids=["text", "lists", "objects", "columns"],
+)
+def test_a_short_file_is_no_huge_table(parameters, content):
+    with pytest.raises(InputError, match="pass the limit of 2,000,000 cells"):
+        parameters(content)
 
 
 def test_two_columns_where_one_vector_is_needed(save):

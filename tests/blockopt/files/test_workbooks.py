@@ -19,19 +19,21 @@ WANTED = (Fraction(1, 10), Fraction(1234, 1000))
 FORMULA = [["name", "value"], ["tables", "=1/8"]]
 
 
-def book(**sheets):
+def book(change=lambda sheet: None, **sheets):
+    """A workbook whose first sheet has gone through `change`."""
     workbook = openpyxl.Workbook()
     workbook.remove(workbook.active)
     for title, rows in sheets.items():
         sheet = workbook.create_sheet(title)
         for row in rows:
             sheet.append(row)
+    change(workbook.worksheets[0])
     workbook.save(data := io.BytesIO())
     return data.getvalue()
 
 
 def archive(parts):
-    with zipfile.ZipFile(data := io.BytesIO(), "w") as file:
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as file:
         for name, content in parts.items():
             file.writestr(name, content)
     return data.getvalue()
@@ -46,6 +48,28 @@ def edited(data, old, new):
 
 def with_result(result):
     return edited(book(S=FORMULA), b"<v />", b"<v>%s</v>" % result)
+
+
+def merged(rows, *areas):
+    cells = "".join(f'<mergeCell ref="{area}"/>' for area in areas)
+    end = f"</sheetData><mergeCells>{cells}</mergeCells>"
+    return edited(book(S=rows), b"</sheetData>", end.encode())
+
+
+def hide(sheet):
+    sheet.sheet_state = "hidden"
+
+
+def formatted(*formats):
+    def change(sheet):
+        sheet["B2"].number_format, sheet["B3"].number_format = formats
+
+    return book(change, S=PRICES)
+
+
+def diagonal(sheet):
+    for k in range(4, 2000):
+        sheet.cell(k, k, 1)
 
 
 @pytest.fixture
@@ -63,8 +87,52 @@ def costs(save):
         {"Parameters": [["name", "oil"], ["desks", 2]], "S": PRICES},
     ],
 )
-def test_a_float_is_the_decimal_that_it_prints_as(costs, sheets):
+def test_sheets_as_people_lay_them_out(costs, sheets):
     assert costs(book(**sheets)) == WANTED
+
+
+def test_a_float_is_the_number_that_was_meant_and_text_is_exact(costs):
+    computed = edited(book(S=[["tables", 1 / 3], ["desks", 0.25]]), b"0.25", b"%r" % (0.1 * 3))
+    assert costs(computed) == (Fraction(1, 3), Fraction(3, 10))
+    assert costs(book(S=[["tables", repr(1 / 3)]]))[0] == Fraction(repr(1 / 3))
+
+
+def test_strict_open_xml(costs):
+    data = edited(book(S=PRICES), b"<workbook ", b'<workbook conformance="strict" ')
+    for part in (b"spreadsheetml", b"officeDocument"):
+        usual = b"http://schemas.openxmlformats.org/%s/2006/" % part
+        data = edited(data, usual, b"http://purl.oclc.org/ooxml/%s/" % part)
+    assert costs(data) == WANTED
+
+
+def test_a_merged_cell_counts_wherever_it_shows(save):
+    def parameters(rows, *areas):
+        return read_parameters(save(merged(rows, *areas)), NAMES)
+
+    head, both = ["name", "oil", "gas"], {"tables": 1.5, "desks": 1.5}
+    for covered in (None, 9):
+        rows = [["Prices"], [], head, ["tables", 1.5, 1], ["desks", covered, 2]]
+        wanted = {"oil": both, "gas": {"tables": 1, "desks": 2}}
+        assert parameters(rows, "A1:C2", "B4:B5") == wanted
+    rows = [head, ["tables", 1.5], ["desks"]]
+    assert parameters(rows, "B2:XFD1048576") == {"oil": both, "gas": both}
+    rows = [["parameter", "name", "value"], ["oil", "tables", 1.5], [None, "desks", 1.5]]
+    assert parameters(rows, "A2:A3") == {"oil": both}
+
+
+def test_a_hidden_sheet_is_not_read(costs):
+    assert costs(book(hide, Old=[["tables", 99]], S=PRICES)) == WANTED
+
+
+def test_formats_in_one_currency(costs):
+    assert costs(formatted("#,##0.00 [$€-407]", '[$-409]"€"0.00_$')) == WANTED
+
+
+def test_far_cells_take_no_room(costs):
+    far = b"".join(b'<row r="%d"><c r="XFD%d" s="0"/></row>' % (k, k) for k in range(4, 5000))
+    far += b'<row r="1048576"><c r="XFD1048576" t="str"><v># the end</v></c></row>'
+    with pytest.warns(ReadWarning, match="row 1048576"):
+        assert costs(edited(book(S=PRICES), b"</sheetData>", far + b"</sheetData>")) == WANTED
 
 
 def test_a_sheet_that_states_too_few_rows(costs):
@@ -97,6 +165,15 @@ def test_the_stored_result_of_a_formula(costs):
     [
         (lambda: book(S=FORMULA), 'sheet "S", cell B2: this formula has no stored result'),
         (lambda: with_result(b"0"), "cell B2: this formula has no stored result"),
+        (lambda: edited(with_result(b"0"), b'Load="1"', b"Load='true'"), "B2: this formula"),
+        (lambda: edited(book(S=FORMULA), b'<c r="B2"', b'<c r="B2" t="str"'), "B2: this formula"),
+        (lambda: book(S=[*PRICES[:2], ["=A9", 1]]), "cell A3: this formula"),
+        (lambda: book(hide, costs=PRICES, S=PRICES), 'the sheet "costs" is hidden.*; unhide it'),
+        (lambda: book(hide, A=PRICES, B=[["Notes", 1]]), 'the sheet "A" is hidden'),
+        (lambda: formatted("0.00 [$€-407]", '"$"#,##0.00'), "cell B3: .* EUR and USD"),
+        (lambda: merged(PRICES, "A1:B3", "A1:B2"), "merged cells overlap"),
+        (lambda: book(diagonal, S=PRICES), "pass the limit of 2,000,000 cells"),
+        (lambda: archive({"xl/workbook.xml": " " * 20_000_000}), "more than the limit of"),
         (lambda: book(S=[[], [None, "Tables", 1], [None, "desks", 1]]), 'cell B2: .*"tables"'),
         (lambda: book(S=[["tables", datetime.date(2025, 5, 12)]]), "cell B1: .* is a date"),
         (lambda: book(S=[["tables", True], ["desks", 1]]), 'cell B1: "True" is not'),
