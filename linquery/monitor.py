@@ -88,7 +88,7 @@ class Monitor:
         self.notes: dict[str, None] = {}
         """What ran in place of the method that was asked for, and why."""
         self.interim: Callable[[], tuple[Vector | None, Form | None]] | None = None
-        """Set by a search that can tell its best point so far and a bound on the optimum."""
+        """Set by a search that can tell its best point so far, and a bound on any better one."""
         self.referee = Referee()
         """Judges the answers of users' blocks. The driver brings a new one to each run."""
         self._time_limit, self._memory_limit = time_limit, memory_limit

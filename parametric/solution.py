@@ -15,7 +15,7 @@ from linquery.algebra.valuation import Valuation
 from linquery.driver import Solver
 from linquery.errors import LimitError
 from linquery.monitor import Monitor, Stats
-from linquery.outputs.named import NamedAnswer
+from linquery.outputs.named import NamedAnswer, assumed
 from linquery.outputs.plain import Exportable, Number
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import as_mpq
@@ -63,6 +63,11 @@ class Solution(NamedAnswer, Displayed):
         if self.parameters is None:
             return self.program.names, self.costs
         return self.parameters.names, self._at
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """A sentence for each thing that the answer takes for granted, as of a `Custom` block."""
+        return assumed(self.program, self.settings)
 
     @property
     def _answer(self) -> Answer:
@@ -162,8 +167,9 @@ def run_solver(
             program, costs, answer, path, stats, solver, settings, parameters, point, notes
         )
     # Out here the traceback, and the run's memory with it, has been let go.
-    x, bound = monitor.interim() if monitor.interim else (None, None)
+    x, rest = monitor.interim() if monitor.interim else (None, None)
     objective = None if x is None else mpq(sum(map(mul, costs, x), program.offset))
-    raise Stopped(
-        reason, as_mpq(x), objective, None if bound is None else Valuation.at(costs).value(bound)
-    )
+    bound = None if rest is None else Valuation.at(costs).value(rest)
+    if bound is not None and objective is not None:  # all that is left may be worse than x
+        bound = (max if program.maximize else min)(bound, objective)
+    raise Stopped(reason, as_mpq(x), objective, bound)

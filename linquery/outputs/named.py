@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,18 @@ from linquery.outputs.plain import Exportable, Number, exact, named, plain
 from linquery.program import Answer, Program, Status, Vector, reduced_costs
 from linquery.rationals import Rational, as_mpq
 from linquery.support.lookup import by_name
+
+ASSUMPTIONS = "assumptions"
+"""A key of a tree's settings. It lists what the results take for granted of a user's code."""
+
+BEST_POINTS = "This assumes that each block that is given by an algorithm returns a best point."
+
+
+def assumed(program: Program | None, settings: Mapping[str, Any]) -> tuple[str, ...]:
+    """A sentence for each thing on which the results of a solve or a tree rest unchecked."""
+    stated = settings.get(ASSUMPTIONS)
+    of_blocks = [BEST_POINTS] if program is not None and program.unlisted_hulls else []
+    return (*of_blocks, *map(str, stated if isinstance(stated, list) else ()))
 
 
 class NamedAnswer(Exportable):
@@ -36,6 +48,8 @@ class NamedAnswer(Exportable):
         def objective(self) -> mpq | None: ...
         @property
         def duals(self) -> tuple[mpq, ...] | None: ...
+        @property
+        def assumptions(self) -> tuple[str, ...]: ...
         @property
         def _answer(self) -> Answer: ...
 
@@ -78,6 +92,10 @@ class NamedAnswer(Exportable):
         return self._answer.proof
 
     @property
+    def _caveat(self) -> str:
+        return ", under assumptions" if self.assumptions else ""
+
+    @property
     def _row_names(self) -> list[str]:
         return [row.name for row in self.program.rows]
 
@@ -89,6 +107,8 @@ class NamedAnswer(Exportable):
             "x": named(names, answer.x or (), number, zeros),
             "stats": plain(self.stats),
         }
+        if self.assumptions:
+            data[ASSUMPTIONS] = list(self.assumptions)
         if self.at is not None:
             data["at"] = plain(self.at, number)
         if answer.proof is not None:

@@ -17,6 +17,7 @@ from linquery.checker.answers import check_numbers
 from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
 from linquery.monitor import Monitor
+from linquery.outputs.named import ASSUMPTIONS, BEST_POINTS
 from linquery.program import Answer, Row, Vector
 from linquery.rationals import Rational, divide, magnitude
 from linquery.running.algorithms import Algorithm, Step, are_positive
@@ -35,6 +36,7 @@ from proximity.rounding.given_leaves import BlockAlgorithm, BlockAnswers, GivenL
 from proximity.rounding.incumbent import Incumbent, ready
 from proximity.rounding.losses import Losses, Relaxation, relax
 from proximity.rounding.method import PaperMethod
+from proximity.rounding.radius import Radius
 from proximity.rounding.trial import Trial
 from proximity.solver import IntegerSolver, with_links
 
@@ -94,7 +96,10 @@ def round_vertex(
     rounder = partial(_FromVertex, problem, with_links(layout), point, block_algorithm)
     solver = IntegerSolver(problem.program, layout, "megiddo", rounder=rounder)
     monitor = Monitor(listen, time_limit, memory_limit)
-    return run_solver(solver, problem.program, c, monitor, {"method": "megiddo"}, keep_path)
+    found = run_solver(solver, problem.program, c, monitor, {"method": "megiddo"}, keep_path)
+    if block_algorithm is None or not found.answer.lacks_certificate:
+        return found
+    return replace(found, settings={**found.settings, ASSUMPTIONS: [BEST_POINTS]})
 
 
 def _as_written(problem: NFold) -> Layout:
@@ -158,6 +163,14 @@ class _FromVertex(PaperMethod):
         if any(a.denominator != 1 for a in self._x):
             self.context.monitor.emit(_OtherVertex())
         return found[0], True
+
+    def round(self, losses: Losses, radius: Radius) -> Algorithm[None]:
+        """Until it is checked, a user's algorithm adds nothing to the bound at a limit."""
+        monitor = self.context.monitor
+        if self._answers is not None and (so_far := monitor.interim) is not None:
+            bound = so_far()[1]
+            monitor.interim = lambda: (so_far()[0], bound)
+        return super().round(losses, radius)
 
     def trial(self, losses: Losses, budget: Form | None, window: int, best: Incumbent) -> Trial:
         if self._answers is None:

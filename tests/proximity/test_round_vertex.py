@@ -1,6 +1,6 @@
 """Theorem 11 on its own, its depth, and the paper's methods on long ranges."""
 
-from itertools import product
+from itertools import count, product
 from operator import mul
 from random import Random
 
@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from one_rule import assert_needs_only_the_answers
 from random_models import assert_matches_enumeration
-from searches import assert_proved
+from searches import assert_proved, stopping_at
 
 import blockopt
 import linquery
@@ -18,6 +18,7 @@ from linquery import Form, InputError
 from linquery.driver import run
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
+from parametric import Stopped
 from proximity import round_vertex, solve_relaxation
 from proximity.rounding import method
 from proximity.rounding.budgets import Budgets
@@ -82,6 +83,17 @@ def test_a_block_algorithm_is_used_and_held_to_account():
         round_vertex(GAP, x, COSTS, lambda *arguments: None)
     with pytest.raises(InputError, match="no integer point of that block"):
         round_vertex(GAP, x, COSTS, lambda *arguments: [2, 2, 2])
+
+
+def test_a_wrong_block_algorithm_does_not_move_the_bound_at_a_limit():
+    x, bounds = solve_relaxation(GAP, COSTS).x, set()
+    with pytest.raises(InputError, match="missed a better point"):
+        for last in count():
+            try:
+                round_vertex(GAP, x, COSTS, one_of_two(min), listener=stopping_at(last))
+            except Stopped as stopped:
+                bounds.add(stopped.bound)
+    assert min(bounds - {None}) >= 11
 
 
 @settings(max_examples=30)

@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 from functools import partial
+from itertools import count
 
 import pytest
 
@@ -41,3 +42,14 @@ def kinds(certificate):
         found |= {f"table.{key}" for key in step.get("table", ())}
         found |= {f"block.{key}" for block in step.get("blocks", ()) for key in block}
     return found
+
+
+def stopping_at(last):
+    """A listener that acts as a limit at the event with this number."""
+    seen = count()
+
+    def stop(event):
+        if next(seen) >= last:
+            raise linquery.LimitError("stopped")
+
+    return stop
