@@ -35,13 +35,16 @@ def solution_display(solution: Solution, notation: Notation) -> str:
     """The answer, and the work that it took."""
     names, values = solution.symbols
     answer = answer_display(solution.answer, values, solution.program, names, notation)
-    return notation.page(answer, work_display(solution.stats), *solution.notes)
+    return notation.page(
+        answer, *solution.assumptions, work_display(solution.stats), *solution.notes
+    )
 
 
 def solution_summary(solution: Solution) -> str:
     """The status, the objective and the number of queries."""
     value = "" if solution.objective is None else f", objective {TEXT.number(solution.objective)}"
-    return f"Solution({solution.status}{value}, {solution.stats.queries} queries)"
+    status = solution.status + solution._caveat
+    return f"Solution({status}{value}, {solution.stats.queries} queries)"
 
 
 def search_display(result: SearchResult, n: Notation) -> str:
@@ -49,7 +52,7 @@ def search_display(result: SearchResult, n: Notation) -> str:
     found, is_ratio = result.symbolic, "ratio" in result.symbolic
     work = work_display(result.stats, "the solver" if is_ratio else "the function")
     if result.status != "optimal":
-        return n.page(n.strong(result.status.capitalize()), work)
+        return n.page(n.strong(result.status.capitalize()), *result.assumptions, work)
 
     def told(form: Form) -> str:
         spelled = n.form(form, result.names)
@@ -64,12 +67,15 @@ def search_display(result: SearchResult, n: Notation) -> str:
     else:
         parts = [f"{n.form(Form.unknown(k))} = {told(a)}" for k, a in enumerate(found["point"], 1)]
         title, value, place = "Minimum", found["value"], n.comma.join(parts)
-    return n.page(f"{n.strong(title)} {n.math(told(value))}", place and f"at {n.math(place)}", work)
+    heading = f"{n.strong(title)} {n.math(told(value))}"
+    return n.page(heading, place and f"at {n.math(place)}", *result.assumptions, work)
 
 
 def search_summary(result: SearchResult) -> str:
-    """The status and the number of tests."""
-    return f"<{type(result).__name__}: {result.status}, {counted(result.stats.tests, 'test')}>"
+    """The status, what it assumes, and the number of tests."""
+    premise = "the solver is right" if "ratio" in result.symbolic else "the function is convex"
+    status = result.status + (f" assuming that {premise}" if result.assumptions else "")
+    return f"<{type(result).__name__}: {status}, {counted(result.stats.tests, 'test')}>"
 
 
 register_display(SearchResult, search_display, summary=search_summary)

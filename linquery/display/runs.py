@@ -29,7 +29,8 @@ def replay_display(replay: Replay, notation: Notation) -> str:
     }.get(replay.how) or work_display(stats)
     names = tree.result_names if scenario.parameters is None else tree.names
     result = result_display(replay.symbolic, scenario.vector, tree.program, names, notation)
-    return notation.page(result, f"{WAYS[replay.how].capitalize()}: {work}")
+    assumed = map(notation.prose, replay.assumptions)
+    return notation.page(result, *assumed, f"{WAYS[replay.how].capitalize()}: {work}")
 
 
 def report_markdown(report: Report) -> str:

@@ -14,7 +14,7 @@ from linquery.algebra.forms import Form
 from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
 from linquery.monitor import Stats
-from linquery.outputs.named import NamedAnswer
+from linquery.outputs.named import ASSUMPTIONS, NamedAnswer, assumed
 from linquery.outputs.plain import Number, plain
 from linquery.program import Answer, Program, RegionCorner, Vector
 from linquery.rationals import as_mpq
@@ -87,6 +87,11 @@ class Replay(NamedAnswer, Displayed):
         """The value of each parameter. None if there are none, or none that give these costs."""
         parameters, values = self._scenario.parameters, self._scenario.vector
         return None if parameters is None else dict(zip(parameters.names, map(mpq, values)))
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """A sentence for each thing that the result takes for granted, as of a `Custom` block."""
+        return assumed(self._tree.program, self._tree.settings)
 
     @property
     def followed(self) -> bool:
@@ -218,13 +223,14 @@ class Replay(NamedAnswer, Displayed):
         changed = None if self.changed is None else self.changed.condition
         data = {"how": self.how, "followed": self.followed, "changed": changed}
         if self._tree.program is None:
-            return {"result": plain(self.result, number), "stats": plain(self.stats)} | data
+            rest = {ASSUMPTIONS: list(self.assumptions)} if self.assumptions else {}
+            return rest | {"result": plain(self.result, number), "stats": plain(self.stats)} | data
         data |= {"on_trust": self._on_trust, "still_optimal": self.still_optimal}
         return super()._data(number, duals, zeros) | data
 
     def __repr__(self) -> str:
         status = f"{self.status}, " if isinstance(self._known, Answer) else ""
-        return f"<Replay: {status}{WAYS[self.how]}>"
+        return f"<Replay: {status}{WAYS[self.how]}{self._caveat}>"
 
 
 def _mixed_duals(corners: tuple[RegionCorner, ...], values: Vector) -> tuple[mpq, ...]:

@@ -30,8 +30,8 @@ class Custom(Block):
     It is given a list of `size` forms, which it may add, scale and compare, and returns a point
     that maximises their weighted sum, or None if there is no point. It maximises even in a program
     that minimises. An answer that one of its own other points beats raises InputError; beyond that
-    its optimality is trusted. Each run first tries it on a few constant objectives. `check=False`
-    turns both off.
+    its optimality is trusted, as the solution's `assumptions` say. Each run first tries it on a few
+    constant objectives. `check=False` turns both checks off.
 
     >>> def pick_one(profit):
     ...     best = max(range(3), key=lambda j: profit[j])

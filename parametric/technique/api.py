@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
 from linquery.algebra.forms import Form, constant_form, first_unused_index
-from linquery.errors import InputError
+from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
 from linquery.rationals import rational
 from linquery.running import cross_check as numbers
@@ -43,17 +44,18 @@ def minimize(
 
     Parameters:
         fn: takes the list λ, whose entries it may add, scale and compare, and returns the value.
-            It must be finite everywhere. Python rounds `1 / 3` and `0.1 * 3`, so write fractions
-            as `Fraction`.
+            It must be finite everywhere.
         dimension: the length of λ. Up to three is practical.
         method: "megiddo" locates independent comparisons together, and "npt" one by one.
         costs, names: a vector c, which the search may only ask about, and the names of its entries.
             The call is then `fn(lam, c)`.
-        cross_check: also run `fn` on plain numbers at the minimiser.
+        cross_check: also run `fn` on plain numbers at the minimiser, and on each of its pieces if
+            they are few.
         time_limit, memory_limit, listener: as for `solve`.
     Returns: a `Minimum`, with `status`, `point` and `value`. Unbounded is a status, not an error.
-    Raises: InputError if `fn` shows itself not convex; beyond that its convexity is trusted.
-        NonLinearError if it needs more than linear questions. LimitError at a limit.
+        Unless the result was held against every piece, its `assumptions` say that `fn` is convex.
+    Raises: InputError if `fn` shows itself not convex. NonLinearError if it needs more than linear
+        questions. LimitError at a limit.
     Cost: up to (3T)^dimension runs of `fn`, where T is the number of its comparisons. By
         "megiddo", T is of the order of its rounds times the logarithm of their size.
 
@@ -93,9 +95,10 @@ def min_ratio(
         numerator, names: the cost vector c, which the search may only ask about, and its names.
         denominator: plain numbers, with denominator·x > 0 for every x.
         method, cross_check, time_limit, memory_limit, listener: as for `minimize`.
-    Returns: a `MinimumRatio`, with `status`, `ratio` and `x`.
+    Returns: a `MinimumRatio`, with `status`, `ratio` and `x`. Unless it was held against every
+        point that the solver can return, its `assumptions` say that the solver is right.
     Raises: InputError if an x has no positive denominator, or if the solver's own points show that
-        it does not minimise; beyond that it is trusted. NonLinearError and LimitError.
+        it does not minimise. NonLinearError and LimitError.
     Cost: a run of the solver for each test, or two where it returns None. There is at most one test
         for each comparison, and by "megiddo" logarithmically many for each round.
 
@@ -157,12 +160,14 @@ def _search(
     explained = numbers.explaining_failures(call, (0,) * r + c, (TypeError, AttributeError))
     with explained if cross_check else nullcontext():
         symbolic, path = recorded_run(solver, c, monitor, True)
+    found, is_checked = evaluate(symbolic, c), False
     if cross_check and symbolic["status"] == "optimal":
-        found = evaluate(symbolic, c)
         if isinstance(problem, RatioProblem):
-            problem.cross_check(c, found["x"])
+            monitor.enforce(partial(problem.cross_check, c, found["x"]))
             point, value = (found["ratio"],), 0
         else:
             point, value = found["point"], found["value"]
         numbers.cross_check(call, value, Path(), (*point, *c), fixed=range(r + len(c)))
-    return kind(symbolic, monitor.stats, solver, labels, (c, path))
+    with suppress(LimitError):  # the result is there, and says what it assumes
+        is_checked = cross_check and monitor.enforce(lambda: problem.check_all(forms, found))
+    return kind(symbolic, monitor.stats, solver, labels, (c, path), is_checked)

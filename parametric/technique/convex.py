@@ -1,9 +1,10 @@
 """The minimum of a user's convex piecewise-linear function f, which takes the place of L.
 
 The search finds a point at which f falls in no direction. That is a minimum only if f is convex,
-which no finite run can prove. But each evaluation shows a linear piece of f, and no piece of a
+which its run cannot prove. But each evaluation shows a linear piece of f, and no piece of a
 convex function lies above it anywhere. So the pieces are held against each other's points, and in
-the end against f infinitely far along each axis.
+the end against f infinitely far along each axis. If f has few pieces, the result is afterwards held
+against them all, and then needs no convexity.
 
 To see a whole piece, f is evaluated at λ + η, where η has a further infinitesimal for each
 coordinate. Their coefficients in the value are its gradient.
@@ -17,6 +18,7 @@ from itertools import islice, product
 from typing import Any
 from warnings import warn
 
+from linquery.algebra.feasibility import FeasibleSet
 from linquery.algebra.forms import (
     ZERO,
     Form,
@@ -26,6 +28,7 @@ from linquery.algebra.forms import (
     without,
     written_terms,
 )
+from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import epsilon_symbol, unknown_symbol
 from linquery.display.notation import TEXT
 from linquery.errors import InputError
@@ -39,9 +42,10 @@ from parametric.blocks.base import Context, Infeasible
 from parametric.events import SearchFinished
 from parametric.paper.lagrangian import Evaluation
 from parametric.paper.npt import Locator, ParametricSearch, Subspace
+from parametric.technique.cells import in_every_cell
 
 _LONG = 10**14  # a float that has been rounded prints with more digits than this
-_FLOATS = "Python rounds 1 / 3 and 0.1 * 3, so write fractions as Fraction(1, 3) or Fraction(1, 10)"
+_FLOATS = "Python rounds floats where λ is not involved, so write each such factor as a Fraction"
 _CHECK = Step("convexity")
 _RECENT = 8  # pieces against which a new one is held at once; a test compares neighbours only
 
@@ -53,6 +57,7 @@ class ConvexFunction:
     fn: Callable[..., Any]
     dimension: int
     takes_costs: bool
+    assumption = "This assumes that the function is convex; otherwise the minimum may be local."
 
     def __call__(self, lam: list[Any], c: list[Any]) -> Any:
         """Its value, for forms or for numbers."""
@@ -90,6 +95,40 @@ class ConvexFunction:
         value = yield from watched.confirm(point)
         context.monitor.emit(SearchFinished(context.depth, point, ()))
         return {"status": "optimal", "point": point, "value": value}
+
+    def check_all(self, c: Sequence[Form], found: dict[str, Any]) -> bool:
+        """Whether a result, in numbers, was held against every piece. Raises if one refutes it."""
+        lam, least, falls = Form.costs(self.dimension), found["value"], list[bool]()
+
+        def check(cell: FeasibleSet, piece: Form) -> None:
+            if least is None:
+                falls.append(_falls_for_ever(cell, piece))
+            elif isinstance(lower := cell.meet({0: Inequality(piece - least, True)}), FeasibleSet):
+                point = list(lower.witness().values())
+                values = [least, piece.evaluate(point)]
+                told = [", ".join(map(TEXT.number, one)) for one in (found["point"], point)]
+                raise _not_convex(
+                    f"it has the local minimum {TEXT.number(least)} at ({told[0]}), but is only "
+                    f"{TEXT.number(values[1])} at ({told[1]})",
+                    [Form(values)],
+                )
+
+        is_all = in_every_cell(lambda: self.value(lam, c, _CHECK), self.dimension, check)
+        if is_all and least is None and not any(falls):
+            raise _not_convex("the search took it for unbounded, but no piece falls for ever", [])
+        return any(falls) if least is None else is_all
+
+
+def _falls_for_ever(cell: FeasibleSet, piece: Form) -> bool:
+    """Whether the piece falls along some direction that never leaves the cell."""
+    sides = [Inequality(Form(row[:-2])) for row in cell.rows]
+    system = dict(enumerate([*sides, Inequality(piece - piece.constant, True)]))
+    return isinstance(FeasibleSet.whole(range(len(cell.slots) - 1)).meet(system), FeasibleSet)
+
+
+def _not_convex(symptom: str, values: Iterable[Form]) -> InputError:
+    cause = f". The cause may be a float: {_FLOATS}" if any(map(_looks_rounded, values)) else ""
+    return InputError(f"the function is not convex: {symptom}{cause}")
 
 
 def _looks_rounded(form: Form) -> bool:
@@ -166,12 +205,10 @@ class _Watched:
         ]
         for (piece, other), is_above in zip(pairs, (yield from are_positive(excesses, _CHECK))):
             if is_above:
-                rounded = _looks_rounded(piece.value) or _looks_rounded(other.value)
-                raise InputError(
-                    f"the function is not convex: it is {self._told(piece)}, with the slopes "
-                    f"({', '.join(map(TEXT.number, piece.gradient))}), but only {self._told(other)}"
-                    + (f". The cause may be a float: {_FLOATS}" if rounded else "")
-                )
+                slopes = ", ".join(map(TEXT.number, piece.gradient))
+                told = f"{self._told(piece)}, with the slopes ({slopes})"
+                symptom = f"it is {told}, but only {self._told(other)}"
+                raise _not_convex(symptom, [piece.value, other.value])
 
     def _told(self, sample: _Sample) -> str:
         def spelled(forms: Iterable[Form]) -> str:

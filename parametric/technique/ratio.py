@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import mul
+from random import Random
 from typing import Any
 
 from linquery.algebra.forms import (
@@ -37,8 +38,10 @@ from parametric.events import RestrictedSolved, SearchFinished, Verdict
 from parametric.paper.lagrangian import Evaluation
 from parametric.paper.npt import Locator, OptimumFound, ParametricSearch, Subspace
 from parametric.prepare.inputs import returned_list, returned_vector
+from parametric.technique.cells import in_every_cell
 
 _AUTHOR = "the solver"
+_TRIALS = 20  # runs on numbers, which together take about as long as one or two on forms
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,9 @@ class RatioProblem:
     solver: Callable[[list[Any]], Any]
     denominator: Vector
     dimension = 1
+    assumption = (
+        "This assumes that the solver is right for weights of any sign, even negative ones."
+    )
 
     def __call__(self, lam: list[Any], c: list[Any]) -> Any:
         """h(λ) for forms or for numbers, or 0 where the solver returns None."""
@@ -94,9 +100,7 @@ class RatioProblem:
             x = (yield from _RatioLine.whole(search, 1).minimize()).x
         except Infeasible:
             if sums:
-                raise _not_least(
-                    f"it gave up, though it has {_spelled(next(iter(sums)))}"
-                ) from None
+                raise _gave_up(next(iter(sums))) from None
             return {"status": "infeasible", "ratio": None, "x": None}
         ratio = scale(sums[x], divide(1, self.size(x)))
         gains = [add_multiple(-total, self.size(y), ratio) for y, total in sums.items()]
@@ -107,20 +111,36 @@ class RatioProblem:
         return {"status": "optimal", "ratio": ratio, "x": x}
 
     def cross_check(self, c: Vector, x: Vector) -> None:
-        """Raise InputError if the solver, on numbers, finds a better x for the opposite weights.
+        """Raise InputError if the solver, on numbers, finds a better x for some other weights.
 
-        One that maximises does. The search need not notice it, since it may see a single point.
+        One that maximises does for the opposite ones. The search need not notice that, since it may
+        see a single point. And one that needs positive weights shows more points when it has them.
         """
-        ratio = divide(sum(map(mul, c, x)), self.size(x))
+        ratio, draw = divide(sum(map(mul, c, x)), self.size(x)), Random(0).randrange
         opposite = [ratio * d - a for a, d in zip(c, self.denominator)]
-        try:
-            y = returned_vector(self._entries(list(map(plain_number, opposite))), len(c), _AUTHOR)
-        except LimitError:
-            raise
-        except Exception:  # it may be written for forms alone, and these weights are our idea
-            return
-        if y is not None and self.size(y) > 0 and sum(map(mul, opposite, y)) > 0:
-            raise _beaten(x, y)
+        positive: list[Any] = [[1 << draw(10) for _ in c] for _ in range(_TRIALS)]
+        for weights in [opposite, *positive]:
+            try:
+                entries = self._entries(list(map(plain_number, weights)))
+                y = returned_vector(entries, len(c), _AUTHOR)
+            except LimitError:
+                raise
+            except Exception:  # it may be written for forms alone, and these weights are our idea
+                continue
+            if y is not None and self.size(y) > 0 and sum(map(mul, opposite, y)) > 0:
+                raise _beaten(x, y)
+
+    def check_all(self, c: Sequence[Form], found: dict[str, Any]) -> bool:
+        """Whether a result, in numbers, was held against the solver's points for all weights."""
+        weights = Form.costs(len(c))
+
+        def check(cell: object, y: Vector | None) -> None:
+            if y is not None and found["x"] is None:
+                raise _gave_up(y)
+            if y is not None and combine(y, c).constant < found["ratio"] * self.size(y):
+                raise _beaten(found["x"], y)
+
+        return in_every_cell(lambda: self.point(ZERO, weights, Step("check")), len(c), check)
 
     def _entries(self, weights: list[Any]) -> list[Any] | None:
         return returned_list(self.solver(weights), len(self.denominator), _AUTHOR)
@@ -167,6 +187,10 @@ class _RatioLine(Subspace):
 
 def _beaten(x: Vector, y: Vector) -> InputError:
     return _not_least(f"it led to {_spelled(x)}, but its own {_spelled(y)} is better")
+
+
+def _gave_up(y: Vector) -> InputError:
+    return _not_least(f"it gave up, though it has {_spelled(y)}")
 
 
 def _not_least(symptom: str) -> InputError:

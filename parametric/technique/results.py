@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from linquery.algebra.forms import Form
 from linquery.errors import InputError
 from linquery.monitor import Monitor, Stats
+from linquery.outputs.named import ASSUMPTIONS
 from linquery.outputs.plain import Exportable
 from linquery.program import Vector
 from linquery.rationals import as_mpq
@@ -65,6 +66,12 @@ class SearchResult(Displayed, Exportable):
     solver: SearchSolver
     names: tuple[str, ...] | None = None
     _record: tuple[Vector, Path] | None = None
+    _is_checked: bool = False
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """A sentence for what the result rests on, or none if it was checked in full at c."""
+        return () if self._is_checked else (self.solver.problem.assumption,)
 
     @property
     def status(self) -> str:
@@ -91,8 +98,14 @@ class SearchResult(Displayed, Exportable):
         """The comparison tree of this one run, ready to replay, explore or save."""
         from linquery import Tree
 
+        assumed = (self.solver.problem.assumption,) if self.costs else self.assumptions
         return Tree.from_path(
-            self.path, self.symbolic, costs=self.costs, names=self.names, solver=self.solver
+            self.path,
+            self.symbolic,
+            costs=self.costs,
+            names=self.names,
+            settings={ASSUMPTIONS: list(assumed)},
+            solver=self.solver,
         )
 
     def __repr__(self) -> str:
@@ -112,7 +125,7 @@ class SearchResult(Displayed, Exportable):
 class Minimum(SearchResult):
     """The result of `minimize`."""
 
-    _exported = ("status", "point", "value", "stats")
+    _exported = ("status", "point", "value", "assumptions", "stats")
 
     @property
     def point(self) -> tuple[Any, ...] | None:
@@ -128,7 +141,7 @@ class Minimum(SearchResult):
 class MinimumRatio(SearchResult):
     """The result of `min_ratio`."""
 
-    _exported = ("status", "ratio", "x", "stats")
+    _exported = ("status", "ratio", "x", "assumptions", "stats")
 
     @property
     def ratio(self) -> Any:

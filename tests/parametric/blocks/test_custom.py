@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from linquery import InputError, NonLinearError
+from linquery import InputError, NonLinearError, load
 from linquery.driver import drive
 from linquery.monitor import Monitor
 from linquery.oracles import RecordedOracle
@@ -127,3 +127,16 @@ def test_an_answer_is_optimal_among_all_the_points_that_the_block_has_shown(meth
     else:
         right = solve(BlockLP([Vertices(sorted(shown))] * 2 + [last], *rows), c)
         assert (found.status, found.objective) == (right.status, right.objective)
+
+
+def test_a_solution_and_its_replays_say_that_the_block_is_trusted(tmp_path):
+    block = Custom(lambda profit: [profit[0] >= profit[1], profit[0] < profit[1]], 2)
+    solution = solve(BlockLP([block], [[1, 3]], [2], "<="), [1, 2])
+    solution.tree.save(tmp_path / "tree.json")
+    stored = load(tmp_path / "tree.json").replay([1, 2])
+    for found in (solution, solution.tree.replay([5, 1]), stored):
+        (sentence,) = found.assumptions
+        assert found.to_dict()["assumptions"] == [sentence] and "assum" in repr(found)
+        assert sentence in str(found) and sentence in found._repr_markdown_()
+    listed = solve(BlockLP([Vertices([[1, 0], [0, 1]])], [[1, 3]], [2], "<="), [1, 2])
+    assert listed.assumptions == listed.tree.replay([5, 1]).assumptions == ()

@@ -1,6 +1,7 @@
 """`min_ratio` against brute force, with solvers that know nothing of it."""
 
 from fractions import Fraction
+from heapq import heappop, heappush
 from itertools import permutations
 from random import Random
 
@@ -111,6 +112,41 @@ def test_a_solver_that_maximises_is_never_believed():
         else:
             assert found.ratio == min(map(Fraction, c, d))
     assert refused > 100
+
+
+ARCS = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3), (2, 4), (3, 4)]
+
+
+def dijkstra(weights):
+    done, heap = set(), [(0, 0, ())]
+    while (top := heappop(heap))[1] != 4:
+        length, u, path = top
+        for k, (a, b) in enumerate(ARCS) if u not in done else ():
+            if a == u and b not in done:
+                heappush(heap, (length + weights[k], b, (*path, k)))
+        done.add(u)
+    return [k in top[2] for k in range(len(ARCS))]
+
+
+def test_a_solver_that_needs_positive_weights_is_refused_or_said_to_be_trusted():
+    with pytest.raises(InputError, match=r"does not minimise.*any sign"):
+        min_ratio(dijkstra, [4, 9, 7, 2, 9, 4, 7], [2, 7, 3, 5, 3, 8, 6])
+    found = min_ratio(dijkstra, [1] * 7, [1] * 7)
+    (sentence,) = found.assumptions
+    assert "any sign" in sentence and found.to_dict()["assumptions"] == [sentence]
+    assert sentence in str(found) and sentence in found._repr_markdown_() and "assum" in repr(found)
+
+
+def test_a_small_solver_is_run_for_all_weights():
+    assert min_ratio(TRIANGLE, [4, 1, 3], D).assumptions == ()
+
+    def shy(w):  # it gives the best point away for one weight only
+        return [0, 1] if w[1] == -5000 else [1, 0]
+
+    with pytest.raises(InputError, match=r"its own \(0, 1\) is better"):
+        min_ratio(shy, [2, 1], [1, 1])
+    with pytest.raises(InputError, match="gave up"):
+        min_ratio(lambda w: [1] if w[0] == 5000 else None, [1], [1])
 
 
 def heaviest(weights):

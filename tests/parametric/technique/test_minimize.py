@@ -148,11 +148,61 @@ def test_independent_comparisons_take_few_tests():
         (lambda lam: abs(lam[0]) + (lam[0] == 0), 1),
         (lambda lam: abs(lam[0]) - abs(lam[1]), 2),
         (lambda lam: min(abs(lam[0]), abs(lam[1])), 2),
+        (lambda lam: abs(lam[0] - 3) + 5 * (lam[0] != 0), 1),
+        (lambda lam: abs(lam[0]) + abs(lam[1]) - 99 * (lam[0] == 5 and lam[1] > 7), 2),
     ],
 )
 def test_a_function_that_is_not_convex(fn, d):
     with pytest.raises(InputError, match="not convex"):
         minimize(fn, d)
+
+
+def test_a_function_with_few_pieces_is_refused_or_minimised_globally():
+    rng, refused = Random(3), 0
+    for _ in range(60):
+        a, place, width, depth = (rng.randint(0, most) for most in (9, 30, 2, 25))
+
+        def fn(lam, c, place=place, width=width, depth=depth):
+            return abs(lam[0] - c[0]) - (depth if place <= lam[0] <= place + width else 0)
+
+        least = min(fn([x], [a]) for x in range(40))
+        try:
+            found = minimize(fn, 1, costs=[a])
+        except InputError as error:
+            refused += "local minimum" in str(error)
+        else:
+            assert (found.value, found.assumptions) == (least, ())
+    assert refused
+
+
+def test_only_a_function_that_falls_for_ever_is_unbounded():
+    found = minimize(lambda lam: abs(lam[0]) + max(lam[1], 2 * lam[1]), 2)
+    assert (found.status, found.assumptions) == ("unbounded", ())
+    assert not minimize(lambda lam: abs(lam[0]), 1).tree.replay([]).assumptions
+
+
+def never_ending_at_one_place(lam):
+    value, is_stuck = abs(lam[0] - 3), lam[0] == -7
+    while is_stuck:
+        pass
+    return value
+
+
+@pytest.mark.parametrize(
+    "search",
+    [
+        lambda: minimize(lambda lam: sum(parallel_map(lambda a: abs(lam[0] - a), range(99))), 1),
+        lambda: minimize(lambda lam: abs(lam[0] - 3) + 0 // int(lam[0] != -7), 1),
+        lambda: minimize(never_ending_at_one_place, 1),
+        lambda: minimize(lambda lam: abs(lam[0]), 1, cross_check=False),
+        lambda: minimize(distances, 1, costs=[7, 1, 4]).tree.replay([1, 2, 3]),
+    ],
+)
+def test_a_result_that_was_not_checked_in_full_says_so(search):
+    found = search()
+    (sentence,) = found.assumptions
+    assert "convex" in sentence and found.to_dict()["assumptions"] == [sentence]
+    assert sentence in str(found) and sentence in found._repr_markdown_() and "assum" in repr(found)
 
 
 def test_of_equally_steep_valleys_only_the_deepest_is_called_optimal():
@@ -167,20 +217,17 @@ def test_of_equally_steep_valleys_only_the_deepest_is_called_optimal():
 
 
 @pytest.mark.filterwarnings("ignore:the function returned the float")
-@pytest.mark.parametrize(
-    "fn", [lambda lam: max(1, lam[0]) / 3, lambda lam: 0.1 * max(3, lam[0]) + abs(lam[0]) / 2]
-)
-def test_a_jump_from_rounding_is_put_down_to_floats(fn):
+def test_a_jump_from_rounding_is_put_down_to_floats():
     with pytest.raises(InputError, match=r"not convex.*a float.*Fraction"):
-        minimize(fn, 1)
+        minimize(lambda lam: max(1, lam[0]) / math.pi, 1)
 
 
-def test_a_rounded_value_gives_a_warning_and_fractions_do_not(recwarn):
-    exact = minimize(lambda lam: max(1, abs(lam[0])) * Fraction(1, 3), 1)
-    assert exact.value == Fraction(1, 3)
-    assert minimize(lambda lam: max(0.5, abs(lam[0])), 1).value == Fraction(1, 2) and not recwarn
-    with pytest.warns(UserWarning, match=r"the float 0\.333.*Fraction"):
-        minimize(lambda lam: max(1, abs(lam[0])) / 3, 1)
+def test_only_a_float_with_no_simple_value_gives_a_warning(recwarn):
+    assert minimize(lambda lam: max(1, lam[0]) / 3, 1).value == Fraction(1, 3)
+    found = minimize(lambda lam: 0.1 * max(3, lam[0]) + abs(lam[0]) / 2, 1)
+    assert found.value == Fraction(3, 10) and not recwarn
+    with pytest.warns(UserWarning, match=r"the float 3\.14.*Fraction"):
+        minimize(lambda lam: max(math.pi, abs(lam[0])), 1)
 
 
 def test_an_exception_of_the_function_stays_its_own():
