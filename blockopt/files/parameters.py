@@ -2,16 +2,10 @@
 
 from __future__ import annotations
 
-import re
-import warnings
 from collections.abc import Sequence
 
-from blockopt.files.source import ReadWarning
 from linquery.rationals import Rational
-from linquery.support.names import quote
 from linquery.support.storage import FilePath
-
-_NUMBER = re.compile(r"[-+./0-9]+")  # or a date, which a condition reads as arithmetic
 
 
 def read_parameters(
@@ -37,7 +31,4 @@ def read_parameters(
     from blockopt.files.tables.reading import read_vectors
 
     columns, labels, _ = read_vectors(path, names, encoding, parameters=True)
-    for label in filter(_NUMBER.fullmatch, labels):
-        doubt = f"{quote(label)} names a parameter, but in a condition it is a number"
-        warnings.warn(f"{path}: {doubt}; add a letter to use it there", ReadWarning, stacklevel=2)
     return {t: {names[j]: a for j, a in column.items()} for t, column in zip(labels, columns)}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import unicodedata
 import warnings
 from collections.abc import Iterator
@@ -11,9 +12,14 @@ from dataclasses import dataclass
 from math import inf
 
 from linquery.errors import InputError
+from linquery.rationals import MAX_EXPONENT
 from linquery.support.names import quote
 from linquery.support.storage import FilePath, read_bytes
 
+MAX_EXPONENTS = 30_000_000  # digits that the exponents of one file may stand for, beyond floats'
+
+_MAY_BE_EXPONENT = re.compile(r"[eEdD](?<=[0-9.].)[+-]?0*[1-9][0-9]{2}")  # a far quicker search
+_EXPONENT = re.compile(r"(?<![\w.])[0-9.]+[eEdD][+-]?0*([0-9]{3,6})(?![0-9])")
 _LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
 _WAY_OUT = "give its encoding, or save it as UTF-8"
 _PIECE = 1 << 17  # characters that are split at once, so that a limit can stop the reader
@@ -69,14 +75,21 @@ def pieces(text: str, start: int = 0, end: int | None = None, after: str = "\n")
 
 
 def load(path: FilePath, encoding: str | None = None) -> Source:
-    """The text of a file, with line feeds, plain spaces, and each accent in one character."""
-    name = os.fspath(path)
-    text = unicodedata.normalize("NFC", _decode(name, read_bytes(path), encoding))
+    """The text of a file, which may be gzipped."""
+    return decoded(os.fspath(path), read_bytes(path), encoding)
+
+
+def decoded(name: str, data: bytes, encoding: str | None) -> Source:
+    """A file's bytes as text with line feeds, plain spaces, and each accent in one character."""
+    text = unicodedata.normalize("NFC", _decode(name, data, encoding))
     for end in _LINE_ENDS:
         text = text.replace(end, "\n")
     source = Source(name, text.replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a"))  # DOS's Ctrl-Z
     if "\0" in text:
         raise source.error_at(text.index("\0"), f"this is binary data, not text; {_WAY_OUT}")
+    exponents = map(int, _EXPONENT.findall(text) if _MAY_BE_EXPONENT.search(text) else ())
+    if sum(e for e in exponents if 308 < e <= MAX_EXPONENT) > MAX_EXPONENTS:
+        raise InputError(f"{name}: the exponents over 308 add up to more than {MAX_EXPONENTS:,}")
     return source
 
 

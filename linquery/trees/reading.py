@@ -6,7 +6,6 @@ This file checks types and syntax. `checker.shape` checks that the parts fit tog
 from __future__ import annotations
 
 import json
-import os
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -48,13 +47,9 @@ _KEYS = (
 _KINDS = {int: "an integer", str: "a string", bool: "true or false", list: "an array"}
 
 
-def load_text(path: FilePath) -> str:
+def load_text(path: FilePath) -> bytes:
     """The text of a tree file."""
-    data = read_bytes(path, expansion=MAX_EXPANSION)
-    try:
-        return data.decode(json.detect_encoding(data))
-    except UnicodeError:
-        raise InputError(f"{os.fspath(path)}: not a tree file: it is not UTF-8 text") from None
+    return read_bytes(path, expansion=MAX_EXPANSION)
 
 
 def read_tree(text: str | bytes, kind: type[S]) -> S:
@@ -64,6 +59,8 @@ def read_tree(text: str | bytes, kind: type[S]) -> S:
     except json.JSONDecodeError as error:
         place = f"line {error.lineno} column {error.colno}"
         raise InputError(f"not a tree file: {error.msg}: {place}") from None
+    except UnicodeError:
+        raise InputError("not a tree file: it is not UTF-8 text") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"not a tree file: {error}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:

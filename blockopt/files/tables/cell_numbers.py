@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from blockopt.files.numerals import number
-from blockopt.files.tables.grid import SHEET_ERROR, Float, Stored
+from blockopt.files.tables.grid import SHEET_ERROR, Stored
 from linquery.errors import InputError
-from linquery.rationals import Rational, parse_rational, rational
+from linquery.rationals import Rational, parse_rational
 from linquery.support.names import quote
 
 CODES = (
@@ -55,7 +55,7 @@ class CellNumbers:
     @cached_property
     def _meanings(self) -> dict[str, str]:
         """What to put for a mark before three digits: "." or "", if the other numbers tell."""
-        written = set(map(_bare, {cell for cell in self._cells if not isinstance(cell, Stored)}))
+        written = set(map(_bare, {cell for cell in self._cells if type(cell) is not Stored}))
         marks = set(map(_decimal_mark, written)) - {""}
         if len(marks) != 1:
             return {"presumed": "."} if self._presume_point and not marks else {}
@@ -65,11 +65,8 @@ class CellNumbers:
         return {".": "", ",": "", mark: "."}
 
     def read(self, cell: str) -> Rational:
-        if isinstance(cell, Stored):
-            digits = cell.partition(" ")[0]
-            return rational(float(digits)) if type(cell) is Float else number(digits)
-        if (cell.isdigit() and cell.isascii()) or _PLAIN.fullmatch(cell):
-            return number(cell)
+        if type(cell) is Stored or (cell.isdigit() and cell.isascii()) or _PLAIN.fullmatch(cell):
+            return number(cell.partition(" ")[0])
         text = _bare(cell)
         has_currency = text != cell and CURRENCY.search(cell) is not None
         if either := _EITHER.fullmatch(text):

@@ -23,8 +23,8 @@ def value_columns(
         group = None
         rest = [i for i in used if i not in (*numbering, *noted)]
     if parameters and group is None:  # one that moves no cost is still a parameter
-        empty = [i for i in cells if not cells[i] and _may_name_parameter(header.at(i))]
-        rest = sorted(rest + empty)
+        empty = [i for i in cells if not cells[i] and not words.UNNAMED.fullmatch(header.at(i))]
+        rest = sorted(rest + [i for i in empty if header.at(i) not in words.NOTES])
     promised = [i for i in cells if header.at(i) in words.VALUES]
     if not parameters and promised and not any(cells[i] for i in promised):
         rest = promised  # and no other column takes the place of empty prices
@@ -68,10 +68,6 @@ def _numbers_rows(header: Record, i: int, cells: list[str]) -> bool:
 def _is_note(heading: str, cells: list[str], parameters: bool) -> bool:
     """A parameter may be called "year" or "currency"."""
     return heading in words.NOTES and not (parameters and all(map(looks_numeric, cells)))
-
-
-def _may_name_parameter(heading: str) -> bool:
-    return not words.UNNAMED.fullmatch(heading) and heading not in words.NOTES
 
 
 def _check_headings(

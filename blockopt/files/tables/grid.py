@@ -17,13 +17,7 @@ UNCOMPUTED = "#FORMULA!"
 
 
 class Stored(str):
-    """A number that its file stores as a number, so that its point is a decimal point."""
-
-    __slots__ = ()
-
-
-class Float(Stored):
-    """A number that a workbook stores as a float, and then the currency of its format, if any."""
+    """A number that its file stores as one, so its point is decimal. A currency may follow it."""
 
     __slots__ = ()
 

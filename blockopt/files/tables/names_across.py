@@ -76,11 +76,12 @@ def _labels(
     for i in others:
         _check_no_costs(grid, header, i, {row.at(i) for row in rows} - {""}, others[0], absent)
     unnamed = [i for i in others[:1] if i < min(used) and words.UNNAMED.fullmatch(header.at(i))]
+    remarks = [i for i in others if header.at(i) in words.NOTES or header.at(i) in words.TOTALS]
     chosen = (
         [i for i in others if header.at(i) in words.LABELS or header.at(i) in words.PERIODS]
         or [i for i in others if i < min(used) and i not in unnamed][:1]
         or unnamed
-        or [i for i in others if header.at(i) and _may_label(header.at(i))][:1]
+        or [i for i in others if header.at(i) and i not in remarks][:1]
     )
     if unnamed and not all(row.at(unnamed[0]).isdigit() for row in rows):
         chosen = unnamed  # words, which say more than row numbers
@@ -88,10 +89,6 @@ def _labels(
         if i not in chosen and i not in unnamed:
             extras.pass_column(grid, header, rows, i, used)
     return [" ".join(filter(None, map(row.at, chosen))) for row in rows] if chosen else []
-
-
-def _may_label(heading: str) -> bool:
-    return heading not in words.NOTES and heading not in words.TOTALS
 
 
 def _check_no_costs(

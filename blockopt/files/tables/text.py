@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Container
-from itertools import dropwhile
+from collections.abc import Container, Iterable
+from itertools import chain, dropwhile
 
 from blockopt.files.source import Source
 from blockopt.files.tables.cell_numbers import looks_numeric
@@ -17,23 +17,27 @@ _SAMPLE = 50  # lines; enough to show the delimiter, however long the file is
 _ANY_DELIMITER = re.compile(f"[{DELIMITERS}]+")
 _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t ]*', re.IGNORECASE)
 _DECORATION = re.compile(r"```\w*|[|+ :]*[-=]{3}[-=|+ :]*|")  # or a blank line
-_OPENS = re.compile(r'(?:^|[;\t,|]) *"(?:[^"]|"")*$')
-_CLOSES = re.compile(r'(?:[^"]|"")*" *(?:[;\t,|]|$)')
+_END = "\x1a"  # is offered to a cell whose quote is still open after the last line
 
 
 def text_grid(source: Source, names: Container[str]) -> Grid:
     """The lines that are not blank, a rule or a # comment, in cells."""
     numbered = enumerate(source.text.split("\n"), 1)
     lines = [(k, line) for k, line in numbered if line and not _DECORATION.fullmatch(line.strip())]
-    if '"' in source.text:
-        lines = _join_quoted(lines, names)
     if lines and (declared := _DECLARATION.fullmatch(lines[0][1])) and declared[1] in DELIMITERS:
         delimiter, lines = declared[1], lines[1:]
     else:
         delimiter = _delimiter([line for _, line in lines[:_SAMPLE]], names)
     records: list[Record] = []
-    for k, line in lines:
-        cells = _cells(line, delimiter)
+    waiting = iter(lines)
+    more = chain(("\n" + line for _, line in waiting), ["\n" + _END])
+    for k, line in waiting:
+        cells = _cells(line, delimiter, () if line[0] == "#" else more)
+        if '"' in line:
+            later = "".join(cells).split("\n")[1:]
+            if any(part == _END or as_pair(part) in names for part in later):
+                raise source.error(k, 'a quote (") that opens here is closed too late or never')
+            cells = [cell.replace("\n", " ") for cell in cells]
         if delimiter == " " and not records and _is_dated_title(cells, names):
             cells = [line.strip()]
         if has_content(cells, names) or (not records and _heads_row_numbers(cells, delimiter)):
@@ -75,24 +79,6 @@ def _heads_row_numbers(cells: list[str], delimiter: str) -> bool:
     return is_headed and not any(map(looks_numeric, cells))
 
 
-def _join_quoted(lines: list[tuple[int, str]], names: Container[str]) -> list[tuple[int, str]]:
-    """Make one line of a cell in quotes that runs over several, unless that would hide a cost."""
-    joined: list[tuple[int, str]] = []
-    start = None  # where in `joined` the open cell starts
-    for k, line in lines:
-        joined.append((k, line))
-        if start is not None and as_pair(line) in names:
-            start = None
-        if line.count('"') % 2 == 0:
-            continue
-        if start is not None and _CLOSES.match(line):
-            joined[start:] = [(joined[start][0], " ".join(part for _, part in joined[start:]))]
-            start = None
-        else:
-            start = len(joined) - 1 if _OPENS.search(line) and line[0] != "#" else None
-    return joined
-
-
 def _delimiter(lines: list[str], names: Container[str]) -> str:
     def merit(delimiter: str) -> tuple[bool, int, bool, bool]:
         rows = [_cells(line, delimiter) for line in lines]
@@ -124,15 +110,18 @@ def _is_grid(rows: list[list[str]], names: Container[str]) -> bool:
     return len(widths) > 1 and min(widths) == max(widths) > 1
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def _cells(line: str, delimiter: str, more: Iterable[str] = ()) -> list[str]:
+    """The cells of a line. One in quotes takes as many `more` lines as it needs."""
     if delimiter == " ":
         line = " ".join(line.split())
     cells = line.split(delimiter)
     if '"' in line:
         try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            cells = next(
+                csv.reader(chain([line], more), delimiter=delimiter, skipinitialspace=True)
+            )
         except csv.Error:  # a cell far longer than any name or number
-            cells = [line]
+            cells = [f"{line}\n{_END}"]
     elif "(" in line or "[" in line:
         cells = _join_subscripts(cells, delimiter)
     return trimmed(map(str.strip, cells))

@@ -2,35 +2,23 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Callable, Container
-from contextlib import suppress
 
-from blockopt.files.source import OFFICE_97, ZIP, ReadWarning
+from blockopt.files.source import ReadWarning
 from blockopt.files.tables.cell_numbers import looks_numeric
 from blockopt.files.tables.grid import UNCOMPUTED, Grid, Record, check_size, has_content, trimmed
-from linquery.errors import InputError, LinqueryError
+from blockopt.files.tables.xlsx import Cells, read_sheets
+from linquery.errors import InputError
 from linquery.support.extras import require
 from linquery.support.names import quote
-from linquery.support.storage import FilePath, read_bytes
 
 _PURPOSES = ("costs", "parameters")
 
 
-def is_workbook(path: FilePath) -> bool:
-    """Whether a file starts as workbooks do. A pipe is not looked at, since it is read once."""
-    with suppress(OSError):
-        if os.path.isfile(path):
-            with open(path, "rb") as file:
-                return file.read(4) in (ZIP, OFFICE_97)
-    return False
-
-
-def workbook_grid(path: FilePath, names: Container[str], purpose: str) -> Grid:
+def workbook_grid(name: str, data: bytes, names: Container[str], purpose: str) -> Grid:
     """The visible sheet that is called `purpose`, or else the only one with names and numbers."""
-    name = os.fspath(path)
-    every = _sheets(name, read_bytes(path))
+    every = read_sheets(name, data)
     sheets = {title: rows for title, rows in every.items() if rows is not None}
 
     def has(test: Callable[[str], bool], title: str) -> bool:
@@ -62,7 +50,7 @@ def workbook_grid(path: FilePath, names: Container[str], purpose: str) -> Grid:
     return _grid(f"{name}: sheet {quote(chosen[0])}", sheets[chosen[0]], names)
 
 
-def _grid(sheet: str, rows: dict[int, dict[int, str]], names: Container[str]) -> Grid:
+def _grid(sheet: str, rows: Cells, names: Container[str]) -> Grid:
     """The table of a sheet, without its empty columns."""
     columns = sorted({i for row in rows.values() for i, cell in row.items() if cell})
     check_size(sheet, len(rows), len(columns), sum(map(len, rows.values())))
@@ -81,21 +69,3 @@ def _grid(sheet: str, rows: dict[int, dict[int, str]], names: Container[str]) ->
         warnings.warn(f"{sheet}, row {row}: {doubt}", ReadWarning, stacklevel=2)
 
     return Grid([record for record in records if has_content(record.cells, names)], error, warn)
-
-
-def _sheets(name: str, data: bytes) -> dict[str, dict[int, dict[int, str]] | None]:
-    from blockopt.files.tables.xlsx import read_sheets
-
-    if data.startswith(OFFICE_97):
-        advice = "save it as .xlsx or as CSV, without one"
-        raise InputError(f"{name}: is an .xls workbook, or has a password; {advice}")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and the like, which are not read
-            return read_sheets(data)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except (LinqueryError, MemoryError):
-        raise
-    except Exception:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"{name}: the workbook is damaged or cut short") from None

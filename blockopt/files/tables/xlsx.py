@@ -6,18 +6,21 @@ or a merged range, and cannot give a formula together with its result.
 
 from __future__ import annotations
 
-import datetime
 import io
 import re
 import unicodedata
+import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from functools import cache
 from typing import IO, Any, TypeAlias
 
+from blockopt.files.numerals import spelled
+from blockopt.files.source import OFFICE_97
 from blockopt.files.tables.cell_numbers import CURRENCY, looks_numeric
-from blockopt.files.tables.grid import UNCOMPUTED, Float, Stored, most_cells
-from linquery.errors import InputError
+from blockopt.files.tables.grid import UNCOMPUTED, Stored, most_cells
+from linquery.errors import InputError, LinqueryError
+from linquery.rationals import rational
 from linquery.support.extras import require
 from linquery.support.names import shortened
 from linquery.support.storage import unpacked_limit
@@ -46,8 +49,23 @@ class _Archive(zipfile.ZipFile):
         return io.BytesIO(_STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", xml))
 
 
-def read_sheets(data: bytes) -> dict[str, Cells | None]:
+def read_sheets(name: str, data: bytes) -> dict[str, Cells | None]:
     """The cells of each sheet by its title, or None if the sheet is hidden."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and the like, which are not read
+            return _sheets(data)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except (LinqueryError, MemoryError):
+        raise
+    except Exception:  # openpyxl passes on whatever its zip and XML readers raise
+        raise InputError(f"{name}: the workbook is damaged or cut short") from None
+
+
+def _sheets(data: bytes) -> dict[str, Cells | None]:
+    if data.startswith(OFFICE_97):
+        raise InputError("is an .xls workbook, or has a password; save it as .xlsx without one")
     archive, limit = _Archive(io.BytesIO(data)), unpacked_limit(len(data))
     parts = {part.filename: part.file_size for part in archive.infolist()}
     for part, kind in (("content.xml", ".ods"), ("xl/workbook.bin", ".xlsb")):
@@ -93,10 +111,12 @@ def _cells(reader: Any, part: str) -> Cells:
         if is_missing and element.find(xml.FORMULA_TAG) is not None:
             text = UNCOMPUTED
         elif type(value) in (int, float):
-            text = repr(value).removesuffix(".0") + (currency(s) if (s := cell["style_id"]) else "")
-            text = Float(text) if type(value) is float else Stored(text)
+            text = Stored(spelled(rational(value)) + currency(cell["style_id"] or 0))
         else:
-            text = "" if value is None else _text(value)
+            text = shortened(str("" if value is None else value), _LONGEST).removesuffix(
+                " 00:00:00"
+            )
+            text = " ".join(unicodedata.normalize("NFC", text).split())
         if text:
             rows.setdefault(cell["row"], {})[cell["column"]] = text
 
@@ -123,9 +143,3 @@ def _spread(rows: Cells, merged: list[tuple[int, int, int, int]]) -> None:
         for k in down:
             is_number = len(rows[k]) > (k == top) and looks_numeric(text)
             rows[k].update({i: text if is_number or i == left else "" for i in across})
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, datetime.datetime):
-        return str(value).removesuffix(" 00:00:00")
-    return " ".join(unicodedata.normalize("NFC", shortened(str(value), _LONGEST)).split())

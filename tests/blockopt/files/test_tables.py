@@ -304,8 +304,7 @@ def test_two_columns_where_one_vector_is_needed(save):
 
 
 def test_a_parameter_named_like_a_number(parameters):
-    with pytest.warns(ReadWarning, match="in a condition it is a number"):
-        assert parameters("name,2025\ntables,12.5\ndesks,10") == {"2025": PRICES}
+    assert parameters("name,2025\ntables,12.5\ndesks,10") == {"2025": PRICES}
 
 
 def test_variables_named_like_headings_or_numbers(costs, parameters, refused):
