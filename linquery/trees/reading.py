@@ -29,6 +29,7 @@ from linquery.running.results import MAX_NESTING, Raised
 from linquery.support.storage import FilePath, read_bytes
 from linquery.trees.domain import Domain
 from linquery.trees.parameters import Parameters
+from linquery.trees.sizes import check_counts, check_values
 from linquery.trees.structure import Closed, Leaf, Structure
 from linquery.trees.writing import FORMAT, VERSION
 
@@ -37,7 +38,6 @@ S = TypeVar("S", bound=Structure)
 
 MAX_DIGITS = 10_000_000  # more than in a model's numbers, since a solve multiplies those
 MAX_EXPANSION = 250  # of a gzip file; the quick compression that we write with stays below 230
-MAX_ENTRIES = 500_000_000  # of the points that differences stand for: 4 GB, from a short file
 
 _NUMBER = re.compile(r"-?[0-9]+(/[0-9]+)?")
 _KEYS = (
@@ -75,20 +75,33 @@ def read_tree(text: str | bytes, kind: type[S]) -> S:
         raise InputError(f"there is no format version {version}")
     if version == 1:
         document = _object(document, _KEYS) | {"definitions": []}
-    tree = _tree(_object(document, f"{_KEYS} definitions", "parameters corners"), kind, version)
+    document = _object(document, f"{_KEYS} definitions", "parameters corners")
+    text = text.encode() if isinstance(text, str) else text
+    symbols = _Symbols(dimension := _field(document, "dimension", _integer), version)
+    check_counts(text, dimension, _entries(_field(document, "ends", _list)))
+    tree = _tree(document, kind, symbols)
     try:
         check_shape(tree)
     except Rejected as error:
         raise InputError(str(error)) from None
+    check_values(text, tree, symbols.definitions)
     return tree
+
+
+def _entries(ends: list[Any]) -> int:
+    """The entries of all the x that differ from an earlier one, before any is written out."""
+    results = (end.get("result") for end in ends if isinstance(end, dict))
+    points = [result.get("x") for result in results if isinstance(result, dict)]
+    longest = max((len(x) for x in points if isinstance(x, list)), default=0)
+    return longest * sum(1 for x in points if isinstance(x, dict) and x.get("but"))
 
 
 class _Symbols:
     """Reads forms. The symbols after the costs are the definitions that have been read so far."""
 
     def __init__(self, dimension: int, version: int) -> None:
-        self._dimension, self.version = dimension, version
-        self._definitions: list[Definition] = []
+        self.dimension, self.version = dimension, version
+        self.definitions: list[Definition] = []
 
     def define(self, value: Any) -> None:
         """Read the next definition. It is checked here, since no form may refer to it."""
@@ -97,7 +110,7 @@ class _Symbols:
             raise InputError("a definition can only have costs and earlier definitions")
         if not all(terms.values()):
             raise InputError("a definition has a zero coefficient")
-        self._definitions.append(Definition(terms))
+        self.definitions.append(Definition(terms))
 
     def form(self, value: Any) -> Form:
         return from_terms(self._terms(value))
@@ -119,7 +132,7 @@ class _Symbols:
             raise InputError("an index is not an integer")
         if self.version == 1 and not all(map(lt, symbols, symbols[1:])):
             raise InputError("the indices do not increase")
-        n, definitions = self._dimension, self._definitions
+        n, definitions = self.dimension, self.definitions
         try:
             entries[::2] = [j if j < n else definitions[j - n] for j in symbols]
         except IndexError:
@@ -136,9 +149,7 @@ class _Symbols:
         return terms
 
 
-def _tree(document: dict[str, Any], kind: type[S], version: int) -> S:
-    dimension = _field(document, "dimension", _integer)
-    symbols = _Symbols(dimension, version)
+def _tree(document: dict[str, Any], kind: type[S], symbols: _Symbols) -> S:
     _field(document, "definitions", _each(symbols.define))
     names = _field(document, "names", _optional(lambda value: tuple(_array(value, str))))
     variables, parameters = names or (), None
@@ -156,7 +167,7 @@ def _tree(document: dict[str, Any], kind: type[S], version: int) -> S:
     corners = _field(document, "corners", _each(corner)) if "corners" in document else ()
     ends = _Ends(symbols, None if program is None else corners)
     return kind(
-        dimension=dimension,
+        dimension=symbols.dimension,
         names=names,
         costs=_field(document, "costs", _optional(_vector)),
         program=program,
@@ -231,7 +242,6 @@ class _Ends:
     def __init__(self, symbols: _Symbols, corners: Sequence[RegionCorner] | None) -> None:
         self._symbols, self._corners = symbols, corners
         self._done: list[Leaf | Closed] = []
-        self._entries = 0
 
     def read(self, value: Any) -> Leaf | Closed:
         self._done.append(self._end(value))
@@ -283,9 +293,6 @@ class _Ends:
         x: Vector = source.result.x
         if not all(0 <= j < len(x) for j in changes):
             raise InputError('"but" has a variable that is out of range')
-        self._entries += len(x)
-        if self._entries > MAX_ENTRIES:
-            raise InputError(f"the leaves' points have more than {MAX_ENTRIES:,} entries together")
         return tuple(map(changes.get, range(len(x)), x)) if changes else x
 
 

@@ -1,0 +1,46 @@
+"""Limits on what a short tree file may stand for. docs/tree-format.md lists them."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Sequence
+from sys import getsizeof
+
+from linquery.algebra.definitions import Definition, arbitrary_cost
+from linquery.algebra.valuation import Valuation
+from linquery.errors import InputError
+from linquery.rationals import common_denominator
+from linquery.trees.structure import Structure
+
+FREE_DIMENSION = 100_000
+FREE_ENTRIES = 30_000_000
+FREE_BYTES = 1 << 27
+
+
+def check_counts(text: bytes, dimension: int, entries: int) -> None:
+    """Refuse more costs, or more `entries` of points given as differences, than fit the text."""
+    if dimension > FREE_DIMENSION:
+        _check(dimension, len(text), "costs")
+    if entries > FREE_ENTRIES:  # an honest leaf has something of its own, which does not compress
+        _check(entries, FREE_ENTRIES + 500 * len(zlib.compress(text)), "entries in its points")
+
+
+def check_values(text: bytes, tree: Structure, definitions: Sequence[Definition]) -> None:
+    """Refuse numbers that grow too long, at a point that is as long as the tree's longest."""
+    points = [tree.costs or (), *(leaf.witness for leaf in tree.leaves)]
+    longest = set(max(points, key=lambda point: sum(map(getsizeof, point))))
+    scale = common_denominator(longest) * max([1, *(abs(int(a.numerator)) for a in longest)])
+    used, limit = (getsizeof(scale) - getsizeof(1)) * tree.dimension, FREE_BYTES + 32 * len(text)
+    if definitions and used <= limit:
+        values = Valuation([scale * arbitrary_cost(j, len(text)) for j in range(tree.dimension)])
+        for definition in definitions:
+            if (used := used + getsizeof(values[definition])) > limit:
+                break
+    _check(used, limit, "bytes in the values of its costs and definitions")
+
+
+def _check(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"the tree needs more than {limit:,} {what}, the limit for such a short file"
+        )
