@@ -21,11 +21,10 @@ from linquery.plots import style
 from linquery.plots.style import Picture, coordinates
 from linquery.rationals import Rational, divide, magnitude, sign
 from parametric.paper.megiddo import FEW
-from parametric.plots.line import OPTIMUM
 from parametric.plots.region import prepare_plane
 from parametric.stepping import Stepper
+from parametric.stepping.frames import Searched
 from parametric.stepping.geometry import point_of, window_around
-from parametric.stepping.recording import Searched
 from parametric.stepping.setting import Setting
 
 if TYPE_CHECKING:
@@ -90,7 +89,7 @@ def plot_pairing(solution: Searched, pair: int = 1) -> Picture:
                 axes.plot(*coordinates([at]), "o", color=style.INK, markersize=4)
                 style.badge(axes, _beside(at, window), str(number))
         for point in target:
-            style.star(axes, _sheared_point(point, shear), OPTIMUM)
+            style.star(axes, _sheared_point(point, shear), f"minimum of {setting.letter}")
     _draw_pair(right, setting, lines[pair - 1], pair, median, target)
     style.add_legend(picture, 6)
     return picture
@@ -145,7 +144,7 @@ def _draw_pair(
             quadrant = clip(quadrant, [-side * a for a in _sheared_line(line, shear)])
         label = "what P and Q leave"
         axes.fill(*coordinates(quadrant), color=style.SKY, alpha=0.3, lw=0, label=label)
-        style.star(axes, taken[0], OPTIMUM)
+        style.star(axes, taken[0], f"minimum of {setting.letter}")
     _prepare(axes, setting, window, title, shear)
     for ends, name in zip(_draw_lines(axes, lines, shear, window, True), "ijPQ"):
         style.badge(axes, free_spot(ends, taken, window), name)

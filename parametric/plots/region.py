@@ -51,7 +51,7 @@ def draw_region(axes: Axes, frame: Frame, window: Window) -> None:
     for form in posed:
         draw_line(axes, setting, form, window, color=style.GREY, lw=0.6, alpha=faint, label=POSED)
     regions, taken = region_after(frame, window), []
-    if frame.optimum is not None:
+    if frame.optimum is not None and frame.is_solved:
         taken.append(point_of(setting, frame.optimum.lam))
         style.star(axes, taken[0], OPTIMUM)
     lines = [setting.affine(test.hyperplane, setting.unknowns) for test in top.tests]

@@ -9,8 +9,7 @@ from linquery.plots import style
 from linquery.plots.style import Picture, literal
 from parametric.plots.search import at_end
 from parametric.stepping import Frame
-from parametric.stepping.frames import unknown_part
-from parametric.stepping.recording import Searched
+from parametric.stepping.frames import Searched, unknown_part
 
 _ABOUT_LAMBDA, _ABOUT_C = "a block asks about λ", "a block asks the oracle about c"
 _COMPARING, _TESTING = "the search asks the oracle to compare hyperplanes", "a test begins"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from linquery.display.notation import TEXT
 from linquery.display.plane import Window, read_window
 from linquery.errors import InputError
 from linquery.plots import style
@@ -13,14 +14,10 @@ from parametric.plots.line import OPTIMUM, draw_search, mark_optimum
 from parametric.plots.region import draw_region
 from parametric.solution import Solution
 from parametric.stepping import Frame, Stepper
+from parametric.stepping.frames import Searched
 from parametric.stepping.geometry import SearchLine, inner_search, search_window
-from parametric.stepping.recording import Searched
 
 _FUNCTIONS = {"L": "The Lagrangian", "f": "The function", "h": "The least weight"}
-_REMARKS = {
-    "infeasible": "The program is infeasible, so L has no minimum",
-    "unbounded": "The program is unbounded: this search has put bounds on its open sides",
-}
 
 
 @style.within_floats()
@@ -52,8 +49,8 @@ def plot_search(run: Searched | Stepper, *, window: Any = None) -> Picture:
         )
     chosen = search_window(last) if window is None else read_window(window, r)
     picture = _on_line(frame, last, chosen) if r == 1 else _on_plane(frame, last, chosen)
-    if isinstance(steps.solution, Solution) and steps.solution.status in _REMARKS:
-        picture.suptitle(_REMARKS[steps.solution.status], fontsize=11, weight="bold")
+    if isinstance(steps.solution, Solution) and not last.is_solved:
+        picture.suptitle(_remark(steps.solution, last), fontsize=11, weight="bold")
     style.add_legend(picture, r + 2)
     return picture
 
@@ -101,6 +98,20 @@ def at_end(solution: Searched) -> Stepper:
     return steps
 
 
+def _remark(solution: Solution, last: Frame) -> str:
+    """For a search whose end is not the program's optimum."""
+    if solution.program.integer:
+        value = solution.objective
+        real = f"is {solution.status}" if value is None else f"has the optimum {TEXT.number(value)}"
+        return f"This search is about the relaxation. The integer program {real}"
+    if last.optimum is None:
+        return "The program is infeasible, so L has no minimum"
+    if last.setting.size > len(solution.program.names):
+        return f"The program is {solution.status}: this search misses its rows as little as it can"
+    real = "is unbounded" if solution.ray else "has its optimum in a later search"
+    return f"The program {real}: this search has put bounds on its open sides"
+
+
 def _last_of_search(steps: Stepper) -> Frame:
     """The frame that knows the whole search, so that the picture keeps still from step to step."""
     return next(frame for frame in steps.frames[steps.position :] if frame.kind == "end")
@@ -112,7 +123,7 @@ def _on_line(frame: Frame, last: Frame, window: Window) -> Picture:
     above, below = picture.subplots(2, 1, height_ratios=(5, 2))
     title = f"{_FUNCTIONS[setting.letter]}, and what each test leaves"
     draw_search(line, above, below, window[0], title, len(last.levels[0].tests))
-    if frame.optimum is not None:
+    if frame.optimum is not None and frame.is_solved:
         mark_optimum(line, above, setting.value(frame.optimum.lam[0]), OPTIMUM)
     return picture
 
@@ -133,6 +144,6 @@ def _on_plane(frame: Frame, last: Frame, window: Window) -> Picture:
     )
     for solve in tests[-1].solves:
         if solve.inner is line.level:
-            label = "minimum on the line" if frame.optimum is None else OPTIMUM
+            label = OPTIMUM if frame.is_solved else "minimum on the line"
             mark_optimum(line, panels["A"], frame.setting.value(solve.lam[line.axis]), label)
     return picture

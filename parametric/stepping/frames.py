@@ -13,7 +13,12 @@ from linquery.running.path import Round
 from linquery.support.printing import Displayed
 from parametric.events import SearchFinished
 from parametric.paper.multidimensional import Pair
+from parametric.solution import Solution
 from parametric.stepping.setting import Setting
+from parametric.technique.results import SearchResult
+
+Searched: TypeAlias = Solution | SearchResult
+"""The result of any run that may have made a parametric search."""
 
 Kind: TypeAlias = Literal["start", "round", "pairing", "test", "solve", "verdict", "recall", "end"]
 
@@ -95,7 +100,16 @@ class Frame(Displayed):
     test: HyperplaneTest | None = None
     """The test or recall that this step belongs to."""
     optimum: SearchFinished | None = None
-    """At the end: an optimal `lam` and `x`, if there are any."""
+    """At the end: an optimal `lam` and `x` of this search, if there are any."""
+    result: Searched | None = None
+    """In the last frame: the result of the whole run."""
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether `optimum` is the run's result, and not that of a relaxation or a side problem."""
+        found = self.result
+        is_relaxed = isinstance(found, Solution) and bool(found.program.integer)
+        return found is not None and found.status == "optimal" and not is_relaxed
 
     @property
     def level(self) -> int:

@@ -7,7 +7,8 @@ escapes them. So the same sentences serve as text, as Markdown and as LaTeX.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from linquery.algebra.forms import Form, scale, terms_of
 from linquery.display.notation import LINES, TERMS, Notation
@@ -34,14 +35,15 @@ class Narrator(ABC):
         if frame.kind in ("solve", "verdict"):
             solves = self._n.bullets(map(self._solved, frame.solves))
             test = self._n.page(f"The hyperplane under test is {self.claim(0)}.", solves)
-        return self._n.page(self._event(), test, self._known())
+        return self._n.page(self._event(), test, self._known(), self._ending())
 
     def entry(self) -> str:
         """The step, for a reader who has seen the steps before it."""
         frame = self._frame
         if frame.kind == "solve":
             return self._solved(frame.solves[-1])
-        return self._n.page(self._event(), self._known() if frame.kind == "verdict" else "")
+        known = self._known() if frame.kind == "verdict" else ""
+        return self._n.page(self._event(), known, self._ending())
 
     def claim(self, side: int) -> str:
         """That the form under test has this sign."""
@@ -70,6 +72,15 @@ class Narrator(ABC):
     @abstractmethod
     def _found(self, optimum: SearchFinished | None) -> str:
         """How it ends."""
+
+    @abstractmethod
+    def _outcome(self, result: Any) -> str:
+        """What the whole run has found."""
+
+    def _ending(self) -> str:
+        if (result := self._frame.result) is None:
+            return ""
+        return " ".join([self._n.strong("Result."), self._outcome(result), *result.assumptions])
 
     def _start(self) -> str:
         frame = self._frame
@@ -188,9 +199,9 @@ class Narrator(ABC):
         n = self._n
         return n.math(f"{n.words('λ')} = {_vector(n.form(form, self._names) for form in lam)}")
 
-    def _x(self, x: Vector) -> str:
+    def _x(self, x: Vector, name: Callable[[int], str] | None = None) -> str:
         n, used = self._n, [(place, a) for place, a in enumerate(x) if a]
-        name = self._setting.variable_name
+        name = name or self._setting.variable_name
         parts = [n.math(f"{n.variable(name(place))} = {n.number(a)}") for place, a in used[:TERMS]]
         if len(used) > TERMS:
             parts.append(n.math(n.omitted(len(used) - TERMS, "value")))

@@ -5,9 +5,11 @@ from __future__ import annotations
 from linquery.display.notation import Notation
 from linquery.support.text import counted
 from parametric.events import SearchFinished
+from parametric.solution import Solution
 from parametric.stepping.frames import Frame, RestrictedSolve
 from parametric.stepping.narration import Narrator
 from parametric.stepping.program_setting import ProgramSetting
+from parametric.technique.results import Minimum, MinimumRatio
 
 
 def narrator(frame: Frame, notation: Notation) -> Narrator:
@@ -56,10 +58,37 @@ class _ProgramNarrator(Narrator):
                 f"There is no minimum: {self._L} falls for ever, or a block is empty. No point "
                 "within the bounds of this search is feasible."
             )
-        return (
-            f"{self._L} is least at {self._optimal_point(optimum)}. The linking rows are met by "
-            f"{self._x(optimum.x)}."
-        )
+        setting = self._setting
+        if self._frame.is_solved:
+            meaning = "The linking rows are met by"
+        elif setting.program.integer:
+            meaning = "That solves only the relaxation, in which values may be fractions:"
+        elif any(optimum.x[len(setting.names) :]):
+            meaning = "The linking rows cannot be met. They are missed least by"
+        elif len(optimum.x) > len(setting.names):
+            meaning = "That gives just a feasible point:"
+        elif setting.earlier:
+            meaning = "The best direction in which the program is open is"
+        else:
+            meaning = "That is no optimum yet, as it touches a bound that was put on an open side:"
+        least = f"{self._L} is least at {self._optimal_point(optimum)}."
+        return f"{least} {meaning} {self._x(optimum.x)}."
+
+    def _outcome(self, result: Solution) -> str:
+        n, form, value = self._n, result.objective_form, result.objective
+        names = result.program.names
+        x, ray = (self._x(one or (), names.__getitem__) for one in (result.x, result.ray))
+        if form is not None and value is not None:
+            text = (
+                f"The optimal value{' over the integers' * bool(result.program.integer)} is "
+                f"{n.math(n.form(form, result.symbols[0]))}, which is {n.math(n.number(value))} "
+                f"for these costs. It is reached at {x}."
+            )
+        elif result.ray is not None:
+            text = f"The program is unbounded. From {x} it improves for ever along {ray}."
+        else:
+            text = "The program is infeasible."
+        return f"{text} The oracle answered {counted(result.stats.queries, 'query', 'queries')}."
 
 
 class _FunctionNarrator(Narrator):
@@ -70,6 +99,13 @@ class _FunctionNarrator(Narrator):
         if optimum is None:
             return f"There is no minimum: {self._L} falls for ever."
         return f"{self._L} is least at {self._optimal_point(optimum)}."
+
+    def _outcome(self, result: Minimum) -> str:
+        least = result.value
+        text = "is unbounded"
+        if least is not None:
+            text = f"has the minimum {self._n.math(self._n.number(least))}"
+        return f"The function {text}. The search made {counted(result.stats.tests, 'test')}."
 
 
 class _RatioNarrator(Narrator):
@@ -108,3 +144,6 @@ class _RatioNarrator(Narrator):
         if optimum is None:
             return "The solver has no point."
         return f"The least ratio is {self._optimal_point(optimum)}, at {self._x(optimum.x)}."
+
+    def _outcome(self, result: MinimumRatio) -> str:
+        return f"The search made {counted(result.stats.tests, 'test')}."

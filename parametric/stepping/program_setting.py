@@ -32,8 +32,8 @@ class ProgramSetting(Setting):
     lp: BlockLP
     objective: tuple[Form, ...]
     program: Program
-    earlier: int
-    """The number of searches that the run made before this one."""
+    earlier: tuple[Setting, ...]
+    """The searches that the run made before this one."""
 
     @property
     def names(self) -> Sequence[str]:
@@ -63,9 +63,12 @@ class ProgramSetting(Setting):
         return tuple(next(iter(form.coefficients), None) for form in self.objective)
 
     def variable_name(self, place: int) -> str:
-        """The name of a variable of `lp`."""
-        j = self.variables[place]
-        return f"variable {place}" if j is None else self.program.names[j]
+        """The name of a variable of `lp`. After the program's come two misses for each row."""
+        if (miss := place - len(self.names)) >= 0:
+            return f"{('shortfall', 'excess')[miss % 2]} in {self.lp.links[miss // 2].name}"
+        if (j := self.variables[place]) is not None:
+            return self.names[j]
+        return self.earlier[0].variable_name(place) if self.earlier else f"variable {place}"
 
     def block_name(self, block: int) -> str:
         return self._block_names[block]

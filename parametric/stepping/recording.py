@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 from linquery.driver import run
 from linquery.monitor import Monitor
 from linquery.oracles import RecordedOracle
 from linquery.running.path import Round
+from linquery.trees.substitution import in_parameters
 from parametric import events
 from parametric.solution import Solution
 from parametric.stepping.frames import (
@@ -18,15 +19,12 @@ from parametric.stepping.frames import (
     Kind,
     Level,
     RestrictedSolve,
+    Searched,
     unknown_part,
 )
 from parametric.stepping.function_setting import setting_of
 from parametric.stepping.program_setting import ProgramSetting
 from parametric.stepping.setting import Setting
-from parametric.technique.results import SearchResult
-
-Searched: TypeAlias = Solution | SearchResult
-"""The result of any run that may have made a parametric search."""
 
 _MOST_POSED = 2000  # a level that has so many takes no more, since each frame holds all of them
 
@@ -34,7 +32,8 @@ _MOST_POSED = 2000  # a level that has so many takes no more, since each frame h
 def repeat(solution: Searched, listener: Callable[[object], None]) -> None:
     """Run the solver again on the recorded answers, and tell the listener each event."""
     monitor = Monitor(listener)
-    run(solution.solver(monitor), RecordedOracle(solution.path.answers()), monitor)
+    solver = in_parameters(solution.solver, getattr(solution, "parameters", None))
+    run(solver(monitor), RecordedOracle(solution.path.answers()), monitor)
 
 
 def record(solution: Searched, levels: int | None) -> tuple[Frame, ...]:
@@ -42,7 +41,8 @@ def record(solution: Searched, levels: int | None) -> tuple[Frame, ...]:
     recorder = _Recorder(solution, levels)
     repeat(solution, recorder.listen)
     recorder.finish(None)
-    return tuple(recorder.frames)
+    frames = recorder.frames
+    return (*frames[:-1], *(replace(last, result=solution) for last in frames[-1:]))
 
 
 class _Recorder:
@@ -73,7 +73,7 @@ class _Recorder:
             case events.SearchStarted(_, lp, objective):
                 self.finish(None)
                 assert isinstance(solution, Solution)
-                details = lp, objective, solution.program, len(self._settings)
+                details = lp, objective, solution.program, tuple(self._settings)
                 self._settings.append(ProgramSetting(solution.costs, *details))
             case events.SubspaceEntered(lam=lam):
                 stack.append(Level(lam))

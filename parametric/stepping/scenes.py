@@ -35,7 +35,8 @@ class Scenes:
     def panels(self, frame: Frame) -> list[list[str]]:
         """The layers of each picture. The frames must come in their order."""
         setting, window = self._setting, self._window
-        optimum = None if frame.optimum is None else geometry.point_of(setting, frame.optimum.lam)
+        found = frame.optimum if frame.is_solved else None  # the star is for the real optimum
+        optimum = None if found is None else geometry.point_of(setting, found.lam)
         if setting.dimension == 1:
             line, title = SearchLine(setting, frame.levels[0]), "The search of the line"
             return [list(self._on_line(line, window[0], title, optimum))]

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import get_args
 
 from linquery.errors import InputError
-from parametric.stepping.frames import Frame, Kind
+from parametric.stepping.frames import Frame, Kind, Searched
 from parametric.stepping.page import StepPage
-from parametric.stepping.recording import Searched, record
+from parametric.stepping.recording import record
 from parametric.stepping.transcript import transcript
 
 
@@ -54,7 +54,7 @@ class Stepper:
 
     def transcript(self, markup: str = "markdown") -> str:
         """All steps in words and formulas: "markdown", "text", or a whole "latex" document."""
-        return transcript(self.solution, self.frames, markup)
+        return transcript(self.frames, markup)
 
     def page(self, quiz: bool = False) -> StepPage:
         """All steps as one HTML page. In a `quiz` the reader gives each verdict."""

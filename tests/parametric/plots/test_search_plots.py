@@ -13,7 +13,8 @@ pytestmark = pytest.mark.filterwarnings("error")
 def test_every_kind_of_run_is_drawn(name):
     solution = RUNS[name]()
     words = words_in(plot_search(solution))
-    assert ("optimum" in words) == (solution.status != "infeasible")
+    assert ("optimum" in words) == (solution.status == "optimal" and name != "integer")
+    assert any("integer program has the optimum 22" in w for w in words) == (name == "integer")
     assert any(solution.status in word for word in words) == (solution.status != "optimal")
     assert any(word.startswith("λ₁, multiplier of") for word in words)
 
@@ -150,3 +151,11 @@ def test_a_number_beyond_floats_is_named():
     solution = solve(BlockLP([Interval(0, 1)] * 2, [[2, 3]], [4]), [10**400, 10**401], "npt")
     with pytest.raises(InputError, match="too large to draw"):
         plot_search(solution)
+
+
+@pytest.mark.parametrize("name", ["infeasible", "unbounded, two rows"])
+def test_the_last_step_stars_no_optimum_that_the_program_lacks(name):
+    steps = Stepper(RUNS[name](), levels=1)
+    steps.go(-1)
+    words = words_in(plot_search(steps))
+    assert "optimum" not in words and any(steps.solution.status in word for word in words)

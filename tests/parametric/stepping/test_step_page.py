@@ -3,6 +3,7 @@
 import pytest
 from lessons import ODD_NAMES, RUNS, SEARCHES, basket, feast, picnic
 
+import blockopt
 from linquery import InputError
 from parametric import BlockLP, Interval, solve
 from parametric.stepping import Stepper, page
@@ -26,6 +27,26 @@ def test_next_test_visits_each_verdict_and_then_the_end(name, show):
         assert tab.input_value("#slider") == str(position)
     assert tab.inner_text("#card").startswith("End.") and tab.is_disabled("#test")
     assert tab.locator("svg").count() == steps.frame.setting.dimension % 3
+
+
+@pytest.mark.parametrize(
+    ("row", "side", "options", "result"),
+    [
+        ([2, 3, 4], (None, 5), {"upper": 1}, "47/4 for these costs. It is reached at tea = 1, fig"),
+        ([2, 3, 4], (10, None), {"upper": 1}, "The program is infeasible."),
+        ([2, -6, 4], (None, 5), {}, "for ever along tea = 1, cake = 1, figs = 1."),
+        ([2, 3, 4], (None, 5), {"upper": 1, "integer": True}, "reached at tea = 1, cake = 1."),
+        ([3, 5, 7], (4, 4), {"upper": 1, "integer": True}, "The program is infeasible."),
+    ],
+)
+def test_the_last_step_gives_the_real_result(row, side, options, result, show):
+    model = blockopt.build_model([5, 6, 9], [row], [side], names=["tea", "cake", "figs"], **options)
+    steps = Stepper(solution := blockopt.solve(model, "npt"))
+    tab = show(steps.page().html)
+    tab.evaluate("document.getElementById('end').click()")
+    for text in (tab.inner_text("#card"), str(steps.go(-1)), steps.transcript("text")):
+        assert result in text.partition("Result.")[2] and "variable 0" not in text
+    assert tab.locator(".star").count() == (solution.duals is not None)
 
 
 def test_the_reader_gives_the_verdicts(show):

@@ -4,6 +4,7 @@ import subprocess
 import pytest
 from lessons import ODD_NAMES, RUNS, SEARCHES, UNIT, basket, feast, picnic
 
+import blockopt
 from linquery import Form, InputError
 from parametric import BlockLP, solve
 from parametric.stepping import Stepper
@@ -79,6 +80,14 @@ def test_a_frame_speaks_in_the_users_names():
     steps.go(-1)
     assert "some optimum has λ1 + 1/2*λ2 = 1/4*c[fruit]" in repr(steps.back("verdict"))
     assert r"c_{\text{fruit}}" in steps.frame._repr_markdown_()
+
+
+def test_a_solve_with_parameters_is_stepped_through():
+    lp = BlockLP([UNIT] * 2, [[2, 3]], [4], "<=")
+    solution = blockopt.solve(lp, "npt", costs=[5, 6], parameters={"t": [2, 0]}, at=[-2])
+    assert "13/2 for these costs. It is reached at x0 = 1/2, x1 = 1." in str(
+        Stepper(solution).go(-1)
+    )
 
 
 def test_changes_to_the_program_are_told():
