@@ -19,7 +19,7 @@ MAX_BYTES = 1 << 30
 MAX_EXPANSION = 100
 """How many times its size a compressed file may hold. Published models reach 15."""
 
-_FREE_BYTES = 1 << 24  # what a compressed file may hold, however small it is
+_FREE_BYTES = 1 << 22  # what a compressed file may hold, however small it is
 _GZIP_MAGIC = b"\x1f\x8b"
 _CHUNK = 1 << 20  # bytes that are read between two looks at the limits
 _COPIES = 2  # of a file, which a reader makes in steps that cannot be stopped

@@ -14,13 +14,12 @@ from linquery.trees.structure import Structure
 
 FREE_DIMENSION = 100_000
 FREE_ENTRIES = 30_000_000
-FREE_BYTES = 1 << 27
+FREE_BYTES = 1 << 26
 
 
 def check_counts(text: bytes, dimension: int, entries: int) -> None:
     """Refuse more costs, or more `entries` of points given as differences, than fit the text."""
-    if dimension > FREE_DIMENSION:
-        _check(dimension, len(text), "costs")
+    _check(dimension, max(FREE_DIMENSION, len(text)), "costs")
     if entries > FREE_ENTRIES:  # an honest leaf has something of its own, which does not compress
         _check(entries, FREE_ENTRIES + 500 * len(zlib.compress(text)), "entries in its points")
 
@@ -30,7 +29,7 @@ def check_values(text: bytes, tree: Structure, definitions: Sequence[Definition]
     points = [tree.costs or (), *(leaf.witness for leaf in tree.leaves)]
     longest = set(max(points, key=lambda point: sum(map(getsizeof, point))))
     scale = common_denominator(longest) * max([1, *(abs(int(a.numerator)) for a in longest)])
-    used, limit = (getsizeof(scale) - getsizeof(1)) * tree.dimension, FREE_BYTES + 32 * len(text)
+    used, limit = (getsizeof(scale) - getsizeof(1)) * tree.dimension, FREE_BYTES + 16 * len(text)
     if definitions and used <= limit:
         values = Valuation([scale * arbitrary_cost(j, len(text)) for j in range(tree.dimension)])
         for definition in definitions:
@@ -41,6 +40,4 @@ def check_values(text: bytes, tree: Structure, definitions: Sequence[Definition]
 
 def _check(count: int, limit: int, what: str) -> None:
     if count > limit:
-        raise InputError(
-            f"the tree needs more than {limit:,} {what}, the limit for such a short file"
-        )
+        raise InputError(f"the tree has more than {limit:,} {what}, the limit for so short a file")

@@ -41,10 +41,10 @@ def test_the_limit_counts_decompressed_bytes(tmp_path, pack):
 
 def test_a_small_gzip_file_may_not_hold_much(tmp_path):
     member = gzip.compress(b"\n" * (1 << 20))
-    (tmp_path / "a").write_bytes(member * 16)
-    assert len(read_bytes(tmp_path / "a")) == 16 << 20
-    (tmp_path / "a").write_bytes(member * 100)
-    with pytest.raises(InputError, match=r"16,777,216 bytes for a gzip file .* decompress it"):
+    (tmp_path / "a").write_bytes(member * 4)
+    assert len(read_bytes(tmp_path / "a")) == 4 << 20
+    (tmp_path / "a").write_bytes(member * 10)
+    with pytest.raises(InputError, match=r"4,194,304 bytes for a gzip file .* decompress it"):
         read_bytes(tmp_path / "a")
 
 
