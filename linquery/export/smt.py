@@ -13,6 +13,7 @@ from collections.abc import Iterator
 
 from linquery.checker.claims import Claim, verdicts
 from linquery.checker.premises import Premises
+from linquery.errors import InputError
 from linquery.export import terms
 from linquery.export.smt_program import ProgramText
 from linquery.trees.prover import Prover
@@ -40,7 +41,7 @@ def smt_lines(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[
         question = c.inequality(tree.condition(k, True))
         yield from (*c.declarations(), f"(define-fun q{k} () Bool {question})")
 
-    faults = []
+    faults, room = [], 1_000_000 + 100 * len(tree.query)
     for branch, at in _branches(tree):
         if at >= 0:
             yield f"(declare-const n{at} Bool)"
@@ -52,6 +53,8 @@ def smt_lines(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[
         if isinstance(end, Leaf):
             witness = terms.CostTerms(list(map(terms.number, end.witness)), f"d{k}_")
             path = [witness.inequality(tree.condition(*answer)) for answer in trail.distinct]
+            if (room := room - len(path) - len(witness) - len(tree.domain.inequalities)) < 0:
+                raise InputError("the leaves' paths pass the limit of smt2; use verify instead")
             right = [] if program is None else [program.correct(end.result, c)]
             if claim is not None:
                 right.append(_claim_holds(claim, end, Premises(tree, trail), c))

@@ -22,7 +22,7 @@ from linquery.certificates.coding import Certificate
 from linquery.checker.rejection import Rejected
 from linquery.checker.shape import check_shape
 from linquery.errors import InputError
-from linquery.program import Answer, Bound, Hull, Program, RegionCorner, Row, Vector
+from linquery.program import Answer, Hull, Program, RegionCorner, Row, Vector
 from linquery.rationals import Rational, parse_rational
 from linquery.running.algorithms import Step
 from linquery.running.results import MAX_NESTING, Raised
@@ -189,8 +189,8 @@ def _program(value: Any, names: tuple[str, ...]) -> Program:
     fields = _object(value, "maximize offset lower upper integer rows hulls")
     return Program(
         names=names,
-        lower=_field(fields, "lower", _each(_bound)),
-        upper=_field(fields, "upper", _each(_bound)),
+        lower=_field(fields, "lower", _each(_optional(_number))),
+        upper=_field(fields, "upper", _each(_optional(_number))),
         rows=_field(fields, "rows", _each(_row)),
         maximize=_field(fields, "maximize", _boolean),
         offset=_field(fields, "offset", _number),
@@ -211,8 +211,8 @@ def _corner(value: Any, symbols: _Symbols) -> RegionCorner:
 
 
 def _row(value: Any) -> Row:
-    name, terms, lower, upper = _record(value, 4)
-    return Row(_text(name), _pairs(terms), _bound(lower), _bound(upper))
+    name, terms, *sides = _record(value, 4)
+    return Row(_text(name), _pairs(terms), *map(_optional(_number), sides))
 
 
 def _hull(value: Any) -> Hull:
@@ -349,10 +349,6 @@ def _number(value: Any) -> Rational:
     if type(value) is not str or not _NUMBER.fullmatch(value):
         raise InputError('expected an integer, or a string such as "-3/4"')
     return parse_rational(value, MAX_DIGITS)
-
-
-def _bound(value: Any) -> Bound:
-    return None if value is None else _number(value)
 
 
 def _exactly(kind: type[T]) -> Callable[[Any], T]:

@@ -66,7 +66,7 @@ class CellNumbers:
 
     def read(self, cell: str) -> Rational:
         if type(cell) is Stored or (cell.isdigit() and cell.isascii()) or _PLAIN.fullmatch(cell):
-            return number(cell.partition(" ")[0])
+            return number(cell.partition(" ")[0] if " " in cell else cell)
         text = _bare(cell)
         has_currency = text != cell and CURRENCY.search(cell) is not None
         if either := _EITHER.fullmatch(text):

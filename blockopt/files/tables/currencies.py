@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 
 from blockopt.files.tables import words
 from blockopt.files.tables.cell_numbers import CODES, CURRENCY
@@ -14,37 +14,30 @@ _NAMED = re.compile(
 )
 _SAME = {"$": "USD", "US$": "USD", "DOLLAR": "USD", "€": "EUR", "EURO": "EUR", "£": "GBP"}
 _SAME |= {"¥": "JPY", "YEN": "JPY", "₹": "INR"}
-_WORDED = re.compile(r"[^-0-9.,]")
+_WORDS = re.compile(r"[^-0-9.,\n][^0-9\n]*")
 _HEADINGS = words.Headings("currency currencies ccy")
 
 
-def check_columns(
-    grid: Grid, rows: list[Record], used: list[int], names: Container[int | None], parameters: bool
-) -> None:
+def check_columns(grid: Grid, rows: list[Record], used: list[int], names: list[int | None]) -> None:
     """Check a table whose vectors are in the columns `used`. The columns `names` have no units.
 
     An amount is in the currency beside it, else in its own, else in the last one named above it.
     """
     if not _may_differ(grid):
         return
-    above = {record.line: record for record in grid.records if record.line < rows[0].line}
     columns = [i for i in range(max(len(row.cells) for row in rows)) if i not in names]
+    others, beside = set(columns).difference(used), {}
+    for row in rows:
+        beside[row.line] = _named(" ".join(c for c in map(row.at, others) if words.are_units([c])))
+    headed = {i for row in grid.records for i in others if row.at(i) in _HEADINGS}
     for i in columns:
-        is_headed = i not in used and any(record.at(i) in _HEADINGS for record in above.values())
-        _check(grid, ((row.line, i, _named(row.at(i), is_headed)) for row in rows))
-    others = set(columns).difference(used)
-    beside = {
-        row.line: _named(" ".join(c for c in map(row.at, others) if words.are_units([c])))
-        for row in rows
-    }
-    for i in used:
+        _check(grid, ((row.line, i, _named(row.at(i), i in headed)) for row in rows))
         found, last = [], ""
-        for record in grid.records:
+        for record in grid.records if i not in others else ():
             if record.line in beside:
                 found.append((record.line, i, beside[record.line] or _named(record.at(i)) or last))
             else:
-                is_name = parameters and record.line in above  # that of an exchange rate, perhaps
-                last = ("" if is_name else _named(record.at(i))) or _named(record.at(0)) or last
+                last = _named(record.at(i)) or _named(record.at(0)) or last
         _check(grid, found)
 
 
@@ -61,9 +54,8 @@ def check_rows(grid: Grid, header: Record, used: list[int]) -> None:
 
 
 def _may_differ(grid: Grid) -> bool:
-    cells = {cell for record in grid.records for cell in record.cells}
-    text = "\n".join(filter(_WORDED.search, cells))
-    return len(set(_NAMED.findall(text))) > 1 or any(map(_HEADINGS.__contains__, text.split("\n")))
+    found = set(_WORDS.findall("\n".join(["\n".join(cells) for _, cells in grid.records])))
+    return len(set(_NAMED.findall("\n".join(found)))) > 1 or any(map(_HEADINGS.__contains__, found))
 
 
 def _named(cell: str, is_currency: bool = False) -> str:

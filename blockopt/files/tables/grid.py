@@ -12,8 +12,6 @@ from linquery.rationals import Rational
 
 NUMBERED = re.compile(r"#[0-9]+$")
 SHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
-UNCOMPUTED = "#FORMULA!"
-"""Stands for a formula whose result the workbook does not hold."""
 
 
 class Stored(str):
@@ -44,14 +42,12 @@ class Vectors(NamedTuple):
 class Grid:
     """Records, with `error(line, cause, column)` and `warn(line, doubt)` to speak of them.
 
-    The column may be None, and `title(line)` is how a message calls another line. Only text has a
-    delimiter. In a sparse grid, an empty cell is no error.
+    The column may be None. Only text has a delimiter. In a sparse grid, an empty cell is no error.
     """
 
     records: list[Record]
     error: Callable[[int, object, int | None], InputError]
     warn: Callable[[int, str], None]
-    title: Callable[[int], str] = "row {}".format
     delimiter: str = ""
     is_sparse: bool = False
 
@@ -72,15 +68,10 @@ def has_content(cells: list[str], names: Container[str]) -> bool:
     return cells[0] in names or bool(is_numbered or SHEET_ERROR.fullmatch(cells[0]))
 
 
-def most_cells(written: int) -> int:
-    """The limit on a table's lines times its columns, if its file writes out so many cells."""
-    return max(2_000_000, 100 * written)
-
-
 def check_size(name: str, lines: int, columns: int, written: int) -> None:
     """Refuse a table whose empty cells would take far more work than its file's size explains."""
-    if lines * columns > most_cells(written):
+    if lines * columns > (limit := max(2_000_000, 100 * written)):
         raise InputError(
             f"{name}: {lines:,} lines of {columns:,} columns, nearly all empty, pass the limit of "
-            f"{most_cells(written):,} cells; write one number a line, under scenario,name,value"
+            f"{limit:,} cells; write one number a line, under scenario,name,value"
         )

@@ -39,7 +39,7 @@ def read_down(grid: Grid, key: int, index: Mapping[str, int], parameters: bool) 
         if key < used[0] and i not in used and any(row.at(i) in index for row in rows):
             cause = f"column {i + 1} names variables too; put all the names in one column"
             raise grid.error(header.line, cause, i)
-    check_columns(grid, rows, used, (key, group), parameters)
+    check_columns(grid, rows, used, [key, group])
     names = [row.cells[key] for row in rows]
     groups = [""] * len(rows) if group is None else [row.at(group) for row in rows]
     variables = [index[name] for name in names]
@@ -148,5 +148,7 @@ def _check_distinct(
     seen: dict[object, int] = {}
     for (line, cells), mark in zip(rows, marks):
         if (first := seen.setdefault(mark, line)) != line:
-            cause = f"{quote(cells[key])} is already named on {grid.title(first)}; keep one"
-            raise grid.error(line, cause, key)
+            place = f"{'line' if grid.delimiter else 'row'} {first}"
+            raise grid.error(
+                line, f"{quote(cells[key])} is already named on {place}; keep one", key
+            )

@@ -40,20 +40,14 @@ def text_grid(source: Source, names: Container[str]) -> Grid:
             cells = [cell.replace("\n", " ") for cell in cells]
         if delimiter == " " and not records and _is_dated_title(cells, names):
             cells = [line.strip()]
-        if has_content(cells, names) or (not records and _heads_row_numbers(cells, delimiter)):
+        is_header = not records and len(cells) > 1 and cells[0] == "#" and delimiter != " "
+        if has_content(cells, names) or (is_header and not any(map(looks_numeric, cells))):
             records.append(Record(k, cells))
     widths = [len(cells) for _, cells in records]
     check_size(source.name, len(records), max(widths, default=0), sum(widths))
-    margin = 0  # of empty columns on the left
-    while records and not any(cells[margin] for _, cells in records):
-        margin += 1
-    return Grid(
-        [Record(k, cells[margin:]) for k, cells in records] if margin else records,
-        lambda line, cause, _: source.error(line, cause),
-        source.warn,
-        "line {}".format,
-        delimiter,
-    )
+    margin = next((i for i in range(max(widths, default=0)) if any(r.at(i) for r in records)), 0)
+    records = [Record(k, cells[margin:]) for k, cells in records] if margin else records
+    return Grid(records, lambda line, cause, _: source.error(line, cause), source.warn, delimiter)
 
 
 def as_pair(text: str) -> str:
@@ -71,12 +65,6 @@ def _is_dated_title(cells: list[str], names: Container[str]) -> bool:
         and YEAR.search(rest) is not None
         and not (looks_numeric(cells[1]) or mentions_number(rest))
     )
-
-
-def _heads_row_numbers(cells: list[str], delimiter: str) -> bool:
-    """Whether it is a header like `#,name,value`."""
-    is_headed = len(cells) > 1 and cells[0] == "#" and delimiter != " "
-    return is_headed and not any(map(looks_numeric, cells))
 
 
 def _delimiter(lines: list[str], names: Container[str]) -> str:
@@ -116,10 +104,9 @@ def _cells(line: str, delimiter: str, more: Iterable[str] = ()) -> list[str]:
         line = " ".join(line.split())
     cells = line.split(delimiter)
     if '"' in line:
+        reader = csv.reader(chain([line], more), delimiter=delimiter, skipinitialspace=True)
         try:
-            cells = next(
-                csv.reader(chain([line], more), delimiter=delimiter, skipinitialspace=True)
-            )
+            cells = next(reader)
         except csv.Error:  # a cell far longer than any name or number
             cells = [f"{line}\n{_END}"]
     elif "(" in line or "[" in line:

@@ -1,24 +1,60 @@
-"""The cells of the sheet of an .xlsx workbook that holds the table."""
+"""The cells of the sheet of an .xlsx workbook that holds the table.
+
+This drives openpyxl's parsers itself. `load_workbook` makes an object for each empty cell of a row
+or a merged range, and cannot give a formula together with its result.
+"""
 
 from __future__ import annotations
 
+import io
+import re
+import unicodedata
 import warnings
+import zipfile
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Container
+from functools import cache
+from typing import IO, Any, TypeAlias
 
-from blockopt.files.source import ReadWarning
-from blockopt.files.tables.cell_numbers import looks_numeric
-from blockopt.files.tables.grid import UNCOMPUTED, Grid, Record, check_size, has_content, trimmed
-from blockopt.files.tables.xlsx import Cells, read_sheets
-from linquery.errors import InputError
+from blockopt.files.numerals import spelled
+from blockopt.files.source import OFFICE_97, ReadWarning
+from blockopt.files.tables.cell_numbers import CURRENCY, looks_numeric
+from blockopt.files.tables.grid import Grid, Record, Stored, check_size, has_content, trimmed
+from linquery.errors import InputError, LinqueryError
+from linquery.rationals import rational
 from linquery.support.extras import require
-from linquery.support.names import quote
+from linquery.support.names import quote, shortened
+from linquery.support.storage import unpacked_limit
+
+Cells: TypeAlias = dict[int, dict[int, str]]
+"""The filled cells of a sheet by row and column, which count from 1."""
 
 _PURPOSES = ("costs", "parameters")
+_LONGEST = 1000  # characters that are kept of a text, which any number of cells may share
+_UNCOMPUTED = "#FORMULA!"  # stands for a formula whose result the workbook does not hold
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
+_RECALCULATE = re.compile(rb"fullCalcOnLoad\s*=\s*.(?:1|true)|calcCompleted\s*=\s*.(?:0|false)")
+_NOT_SHOWN = re.compile(r"\[\$([^]-]*)[^]]*\]|_.|\\")  # in a format; a currency in [$…] is shown
+
+
+class _Archive(zipfile.ZipFile):
+    """Gives Strict Open XML the usual namespaces, and notes a request to compute the formulas."""
+
+    is_stale = False
+
+    def open(self, name: Any, *_: Any, **__: Any) -> IO[bytes]:
+        part = self.getinfo(name)
+        if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise zipfile.BadZipFile  # no workbook has others, and they expand without limit
+        with super().open(part) as file:
+            xml = file.read(part.file_size)
+        self.is_stale |= _RECALCULATE.search(xml) is not None
+        return io.BytesIO(_STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", xml))
 
 
 def workbook_grid(name: str, data: bytes, names: Container[str], purpose: str) -> Grid:
     """The visible sheet that is called `purpose`, or else the only one with names and numbers."""
-    every = read_sheets(name, data)
+    every = _read(name, data)
     sheets = {title: rows for title, rows in every.items() if rows is not None}
 
     def has(test: Callable[[str], bool], title: str) -> bool:
@@ -59,7 +95,7 @@ def _grid(sheet: str, rows: Cells, names: Container[str]) -> Grid:
 
     def error(row: int, cause: object, column: int | None) -> InputError:
         i = None if column is None or column >= len(columns) else columns[column]
-        if formulas := [j for j, cell in rows.get(row, {}).items() if cell == UNCOMPUTED]:
+        if formulas := [j for j, cell in rows.get(row, {}).items() if cell == _UNCOMPUTED]:
             i = i if i in formulas else formulas[0]
             cause = "this formula has no stored result; open the workbook, recalculate and save it"
         place = f"row {row}" if i is None else f"cell {letters(i)}{row}"
@@ -68,4 +104,99 @@ def _grid(sheet: str, rows: Cells, names: Container[str]) -> Grid:
     def warn(row: int, doubt: str) -> None:
         warnings.warn(f"{sheet}, row {row}: {doubt}", ReadWarning, stacklevel=2)
 
-    return Grid([record for record in records if has_content(record.cells, names)], error, warn)
+    kept = [r for r in records if has_content(r.cells, names) or (r.at(0) == "#" and r.at(1))]
+    return Grid(kept, error, warn)
+
+
+def _read(name: str, data: bytes) -> dict[str, Cells | None]:
+    """The cells of each sheet by its title, or None if the sheet is hidden."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and the like, which are not read
+            return _sheets(data)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except (LinqueryError, MemoryError):
+        raise
+    except Exception:  # openpyxl passes on whatever its zip and XML readers raise
+        raise InputError(f"{name}: the workbook is damaged or cut short") from None
+
+
+def _sheets(data: bytes) -> dict[str, Cells | None]:
+    if data.startswith(OFFICE_97):
+        raise InputError("is an .xls workbook, or has a password; save it as .xlsx without one")
+    archive, limit = _Archive(io.BytesIO(data)), unpacked_limit(len(data))
+    parts = {part.filename: part.file_size for part in archive.infolist()}
+    for part, kind in (("content.xml", ".ods"), ("xl/workbook.bin", ".xlsb")):
+        if part in parts:
+            raise InputError(f"is an {kind} workbook; save it as .xlsx or as CSV")
+    if "xl/workbook.xml" not in parts:
+        raise InputError("is an archive, and no .xlsx workbook; unpack it")
+    if sum(parts.values()) > limit:
+        raise InputError(f"holds more than the limit of {limit:,} bytes; save the table as CSV")
+    excel = require("openpyxl", "excel").reader.excel
+    reader = excel.ExcelReader(io.BytesIO(data), keep_links=False)
+    reader.archive = archive
+    reader.read_manifest()
+    reader.read_strings()
+    reader.read_workbook()
+    excel.apply_stylesheet(archive, reader.wb)
+    sheets = {link.target: sheet for sheet, link in reader.parser.find_sheets()}
+    return {
+        sheet.name: _cells(reader, part) if sheet.state in ("visible", None) else None
+        for part, sheet in sheets.items()
+    }
+
+
+def _cells(reader: Any, part: str) -> Cells:
+    book, xml = reader.wb, require("openpyxl", "excel").worksheet._reader
+    formats = book.epoch, book._date_formats, book._timedelta_formats
+    parser = xml.WorkSheetParser(reader.archive.open(part), reader.shared_strings, True, *formats)
+    rows: Cells = {}
+    blank = book.create_sheet()
+
+    @cache
+    def currency(style: int) -> str:
+        cell = xml.Cell(blank, style_array=book._cell_styles[style])
+        found = CURRENCY.search(_NOT_SHOWN.sub(r" \1 ", cell.number_format))
+        return f" {found[0]}" if found else ""
+
+    def keep(element: Any) -> None:
+        cell = xml.WorkSheetParser.parse_cell(parser, element)
+        value = cell["value"]
+        is_empty_text = element.get("t") == "str" and element.find(xml.VALUE_TAG) is not None
+        # A library that writes a formula stores no result, or 0 and a request to compute it.
+        is_missing = not value if reader.archive.is_stale else value is None and not is_empty_text
+        if is_missing and element.find(xml.FORMULA_TAG) is not None:
+            text = _UNCOMPUTED
+        elif type(value) in (int, float):
+            text = Stored(spelled(rational(value)) + currency(cell["style_id"] or 0))
+        else:
+            text = unicodedata.normalize("NFC", shortened(str(value), _LONGEST))
+            text = "" if value is None else " ".join(text.split()).removesuffix(" 00:00:00")
+        if text:
+            rows.setdefault(cell["row"], {})[cell["column"]] = text
+
+    parser.parse_cell = keep
+    for _ in parser.parse():
+        pass
+    _spread(rows, [area.bounds for area in getattr(parser.merged_cells, "mergeCell", ())])
+    return rows
+
+
+def _spread(rows: Cells, merged: list[tuple[int, int, int, int]]) -> None:
+    """Give a merged cell's text to each line that it covers, and its number to each column too.
+
+    Only lines and columns with some other content count, so a title stays one cell.
+    """
+    lines, columns = sorted(rows), sorted({i for row in rows.values() for i in row})
+    room = 100 * sum(map(len, rows.values()))
+    for left, top, right, bottom in merged:
+        text = rows.get(top, {}).get(left, "")
+        down = lines[bisect_left(lines, top) : bisect_right(lines, bottom)]
+        across = columns[bisect_left(columns, left) : bisect_right(columns, right)]
+        if (room := room - len(down) * len(across)) < 0:
+            raise InputError("merged cells cover over 100 times the filled ones; unmerge them")
+        for k in down:
+            is_number = len(rows[k]) > (k == top) and looks_numeric(text)
+            rows[k].update({i: text if is_number or i == left else "" for i in across})

@@ -74,3 +74,12 @@ def test_short_files_are_not_taken_for_another_encoding(save, encoding):
 def test_a_byte_order_mark_outranks_the_given_encoding(save):
     for encoding in ("utf-8-sig", "utf-16"):
         assert load(save("сталь".encode(encoding)), "cp1251").text == "сталь"
+
+
+def test_short_numbers_cannot_stand_for_any_number_of_digits(parse):
+    def model(term):
+        return "max\n x\nst\n" + "".join(f" {term.format(k)} <= 1\n" for k in range(400)) + "end"
+
+    with pytest.raises(InputError, match="exponents over 308 add up to more than 30,000,000"):
+        parse(model("1{}e99999 x"))
+    assert len(parse(model("x{}e99999")).program.rows) == 400

@@ -208,6 +208,8 @@ def test_numbers(costs, parameters, cell, other, value):
         ("no,name,a\n1,tables,12.5\n#2,desks,10", 3, "may be a comment"),
         ("id,name,Preis\n71,tables,zwölf", 2, '"zwölf" is not'),
         ("id,name\n71,tables", 2, "has no value"),
+        ('name,a,note\ntables,1,"big\ndesks,3,5"', 2, "closed too late"),
+        ('case,tables,note\na,1,"big\nb,3,', 2, "closed too late or never"),
         ("name,a\ntables,5%", 2, "percentage"),
         ("name,a\ntables,(-5)", 2, "not a finite number"),
         ("name,value\ntables,2025-01-31", 2, "is a date"),
@@ -280,7 +282,7 @@ def test_each_vector_may_have_its_own_currency(costs, parameters):
     assert costs("name,today,slump\n,EUR,USD\ntables,12,4\ndesks,11,3.5") == CASES
     assert costs("case,tables,desks,currency\ntoday,12,11,EUR\nslump,4,3.5,USD") == CASES
     assert costs("EUR,1\nUSD,2", ("EUR", "USD")) == {"1": {"EUR": 1, "USD": 2}}
-    assert parameters("name,USD\ntables,€12.5\ndesks,10") == {"USD": PRICES}
+    assert parameters("name,USD\ntables,€12.5\ndesks,€10") == {"USD": PRICES}
 
 
 @pytest.mark.parametrize(

@@ -124,6 +124,12 @@ def test_a_hidden_sheet_is_not_read(costs):
     assert costs(book(hide, Old=[["tables", 99]], S=PRICES)) == WANTED
 
 
+def test_a_header_may_start_with_a_number_sign(save):
+    data = book(S=[["#", "name", "oil"], [1, "desks", 2]])
+    with pytest.warns(ReadWarning, match='"#" was left out'):
+        assert read_parameters(save(data), NAMES) == {"oil": {"desks": 2}}
+
+
 def test_formats_in_one_currency(costs):
     assert costs(formatted("#,##0.00 [$€-407]", '[$-409]"€"0.00_$')) == WANTED
 
@@ -171,7 +177,7 @@ def test_the_stored_result_of_a_formula(costs):
         (lambda: book(hide, costs=PRICES, S=PRICES), 'the sheet "costs" is hidden.*; unhide it'),
         (lambda: book(hide, A=PRICES, B=[["Notes", 1]]), 'the sheet "A" is hidden'),
         (lambda: formatted("0.00 [$€-407]", '"$"#,##0.00'), "cell B3: .* EUR and USD"),
-        (lambda: merged(PRICES, "A1:B3", "A1:B2"), "merged cells overlap"),
+        (lambda: merged(PRICES, *["A1:B3"] * 101), "merged cells cover over 100 times"),
         (lambda: book(diagonal, S=PRICES), "pass the limit of 2,000,000 cells"),
         (lambda: archive({"xl/workbook.xml": " " * 20_000_000}), "more than the limit of"),
         (lambda: book(S=[[], [None, "Tables", 1], [None, "desks", 1]]), 'cell B2: .*"tables"'),
