@@ -18,10 +18,11 @@ from linquery.errors import InputError
 from linquery.program import Bound, Hull, Row
 from linquery.rationals import Rational
 from linquery.running.algorithms import Algorithm, hide_infinitesimals
+from linquery.support.floats import keeping_precision
 from linquery.support.lookup import LabelNames
 from linquery.support.names import quote
 from linquery.support.printing import Displayed
-from parametric.blocks.base import Block, Context, Optimum, homogeneous_rows
+from parametric.blocks.base import Block, Context, Optimum, check_levels, homogeneous_rows
 from parametric.blocks.interval import Interval
 from parametric.prepare.inputs import read_matrix, read_rows
 from parametric.prepare.labelled import aligned
@@ -33,7 +34,7 @@ class BlockLP(Block, Displayed):
 
     x lists the variables of the blocks in order. `senses` is "=", "<=" or ">=", once or for each
     row; an entry of `b` that is a pair makes a ranged row. A BlockLP is itself a block, so programs
-    nest to any depth (Corollaries 16 to 18); only the outermost one's `maximize` counts.
+    nest (Corollaries 16 to 18), up to 100 levels. Only the outermost one's `maximize` counts.
 
     >>> from parametric import Interval
     >>> BlockLP([Interval(0, 1)] * 3, [[2, 3, 4]], [5], "<=")
@@ -43,6 +44,7 @@ class BlockLP(Block, Displayed):
     link_labels: tuple[str, ...] | None = None
     """Those of its linking rows, if it was made from pandas objects."""
 
+    @keeping_precision
     def __init__(
         self,
         blocks: Iterable[Block],
@@ -63,6 +65,7 @@ class BlockLP(Block, Displayed):
         )
         matrix = read_matrix(A, sum(block.size for block in blocks), "A")
         self._set(blocks, read_rows(matrix, b, senses), maximize)
+        check_levels(self.levels)
         if self.labels is not None:
             self.check_order(self.labels)
 
@@ -95,6 +98,7 @@ class BlockLP(Block, Displayed):
         lowers = [block.lower for block in blocks]
         self.lower = tuple(chain.from_iterable(lowers))
         self.upper = tuple(chain.from_iterable([block.upper for block in blocks]))
+        self.levels = 1 + max([block.levels for block in blocks], default=0)
         singles = len(self.lower) == len(blocks) and all(lowers)
         self.starts: Sequence[int] = (
             range(len(blocks) + 1) if singles else [0, *accumulate(map(len, lowers))]

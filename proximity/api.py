@@ -9,6 +9,7 @@ from typing import Any
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Hull, Program
+from parametric.blocks.base import MOST_RECURSIVE_LEVELS, check_levels
 from parametric.blocks.vertices import Vertices
 from parametric.prepare.layout import Layout
 from parametric.problem import BlockLP
@@ -86,6 +87,7 @@ def solve_relaxation(
     """
     monitor = Monitor(listener, time_limit, memory_limit)
     layout, program = layout_of(problem), bounded_program(problem)
+    check_levels(layout.depth, MOST_RECURSIVE_LEVELS)
     lp, variables = over_hulls(program, layout, integer_optimum, monitor), layout.variables()
     # The tree's checker expects a comparison with every listed point.
     listed = {id(b): Vertices(b.points, b.size) for b in lp.blocks if isinstance(b, Vertices)}
@@ -126,14 +128,15 @@ def layout_of(problem: IntegerProgram) -> Layout:
         children.setdefault(parent, []).append(i)
     placed: set[int] = set()
 
-    def below(roots: list[int], variables: range | None = None) -> Layout:
+    def below(roots: list[int], level: int, variables: range | None = None) -> Layout:
+        check_levels(level)
         links = []
         while len(roots) == 1:
             links += roots
             roots = children.get(roots[0], [])
-        parts = [below([root]) for root in roots]
+        parts = [below([root], level + 1) for root in roots]
         loose = sorted(set(variables or (j for i in links for j in rows[i].terms)) - placed)
         placed.update(loose)
         return Layout(links, parts, loose)
 
-    return below(children.get(None, []), range(len(problem.program.names)))
+    return below(children.get(None, []), 1, range(len(problem.program.names)))

@@ -39,6 +39,9 @@ from proximity.structure.strength import promise_much, strong_blocks
 FEW_LINKS = 6
 """Up to so many linking rows, tables come first. They grow exponentially with that number."""
 
+DEEP = 8
+"""Tables take time exponential in the levels of a layout. With more, the default only branches."""
+
 _VERY_FEW_LINKS = 3  # up to so many, they do even if other blocks would give a stronger bound
 
 _BRANCHING_DELAY = 30_000
@@ -113,7 +116,7 @@ def has_few_links(program: Program, layout: Layout, most: int = _VERY_FEW_LINKS)
 def search(task: IntegerTask, incumbent: Incumbent, context: Context) -> Algorithm[None]:
     """The default method. It ends when the incumbent has a proof."""
     program, layout, tree = task.program, task.layout, branching(task, incumbent, context)
-    if not has_few_links(program, layout, NARROW):
+    if not has_few_links(program, layout, NARROW) or layout.depth > DEEP:
         return (yield from tree)
     hulls = cache(partial(task.hulls, context.monitor))
     tables, small = by_hulls(task, hulls, incumbent, context), is_small(program)

@@ -202,7 +202,7 @@ def tree_fold(
     maximize: bool = True,
     names: Sequence[str] | None = None,
 ) -> IntegerProgram:
-    """A tree-fold program, a case of Corollary 15: n-fold programs nested to any depth.
+    """A tree-fold program, a case of Corollary 15: n-fold programs nested up to 100 deep.
 
     A node on level k asks that Σ M_i·x_i = b over the blocks i below it.
 

@@ -34,7 +34,7 @@ from linquery.program import Answer, Program, Vector
 from linquery.rationals import common_denominator, simplify
 from linquery.running.algorithms import Algorithm, Batch, Step
 from parametric.auto.method import auto, handed_to_auto
-from parametric.blocks.base import Context
+from parametric.blocks.base import MOST_RECURSIVE_LEVELS, Context, check_levels
 from parametric.prepare.layout import Layout, block_lp, block_names, local_program, renumbered
 from parametric.prepare.open_bounds import find_point, maximize
 from parametric.prepare.ranges import crosses
@@ -44,7 +44,7 @@ from parametric.simplex.method import CONTRADICTION
 from parametric.solver import method_named
 from proximity.auto.exhaustive import TinyProgram, as_tiny, best_of
 from proximity.branching.dense_nodes import is_small, small_relaxation
-from proximity.methods import IntegerTask, branching, has_few_links, search
+from proximity.methods import DEEP, IntegerTask, branching, has_few_links, search
 from proximity.preparation import (
     boxed,
     is_open,
@@ -78,6 +78,8 @@ class IntegerSolver:
     rounder: Rounder = PaperMethod
 
     def __post_init__(self) -> None:
+        if self.method != "auto":
+            check_levels(self.layout.depth, MOST_RECURSIVE_LEVELS)
         if self.method != "auto" and len(self.program.integer) < len(self.program.names):
             raise InputError(
                 "the model mixes integer and continuous variables, which is outside the paper: "
@@ -173,7 +175,8 @@ class _IntegerRun:
             step = yield from self._by_branching(task, Incumbent())
             return (yield from self._certain(None, RELAXATION, step))
         answer, cut = None, program
-        if len(program.integer) == len(program.lower):
+        has_tables = self._context.method is not auto or task.layout.depth <= DEEP
+        if has_tables and len(program.integer) == len(program.lower):
             radius = safe_radius(program, task.layout)
             cut = without_lines(program, naive.x)
             tilted = tilted_inwards(objective, cut.rows, cut.lower, cut.upper)

@@ -13,6 +13,7 @@ from parametric.auto.generation import generate_columns, sample_size
 from parametric.auto.master import NARROW
 from parametric.auto.pricing import LARGE_BLOCK
 from parametric.blocks.base import Context, Optimum
+from parametric.prepare.flattening import flatten, placed
 from parametric.problem import BlockLP
 from parametric.simplex.method import Simplex
 
@@ -31,6 +32,9 @@ that costs more than sampling saves."""
 _BLOCKS_A_ROUND = 5
 """Column generation takes about r + 1 passes for each row of a block. The simplex method takes a
 pivot for each row of every block, which through the linking rows costs about a fifth of a pass."""
+
+SHALLOW = 2
+"""Each level of nesting multiplies the pricings, so a block with more levels is flattened."""
 
 
 def prefers_simplex(lp: BlockLP) -> bool:
@@ -57,7 +61,11 @@ def prefers_simplex(lp: BlockLP) -> bool:
 def auto(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
     """The default method, for bounded blocks. Raises Infeasible."""
     if not prefers_simplex(lp):
-        return (yield from generate_columns(lp, objective, context))
+        if not context.depth or lp.levels <= SHALLOW:
+            return (yield from generate_columns(lp, objective, context))
+        flat, places = flatten(lp)
+        x, duals = yield from auto(flat, objective, context)
+        return Optimum(x, lambda: placed(duals(), places))
     return Optimum.of((yield from by_simplex(lp, objective, context)))
 
 

@@ -8,11 +8,26 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 from linquery.algebra.forms import Form
-from linquery.errors import LinqueryError
+from linquery.errors import InputError, LinqueryError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Bound, Hull, Row, Vector
 from linquery.rationals import Rational, magnitude
 from linquery.running.algorithms import Algorithm
+from linquery.support.floats import Precision
+
+MOST_LEVELS = 100
+MOST_RECURSIVE_LEVELS = 16
+"""For a method that solves each level by itself, and so takes time exponential in their number."""
+
+
+def check_levels(levels: int, most: int = MOST_LEVELS) -> None:
+    """Raise InputError if a program is nested too deeply."""
+    if levels > most:
+        other = "" if most == MOST_LEVELS else ', or call solve with the method "auto"'
+        raise InputError(
+            f"the blocks are nested more than {most} levels deep: make the rows of inner levels "
+            f"linking rows of an outer one{other}"
+        )
 
 
 class Infeasible(LinqueryError):
@@ -48,6 +63,7 @@ class Context:
 
     def nested(self) -> Context:
         """The context for a program that is itself a block."""
+        check_levels(self.depth + 2, MOST_RECURSIVE_LEVELS)
         return Context(self.method, self.monitor, self.depth + 1)
 
 
@@ -61,8 +77,12 @@ class Block(ABC):
 
     lower: tuple[Bound, ...]
     upper: tuple[Bound, ...]
+    precision: Precision | None = None
+    """Which of the numbers that it was given may have been rounded."""
     labels: tuple[str, ...] | None = None
     """Those of its variables, if it was made from pandas objects."""
+    levels = 0
+    """How many block programs lie one inside the other in it, itself included."""
 
     @property
     def size(self) -> int:

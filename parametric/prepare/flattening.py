@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import count
 from typing import TypeVar
 
@@ -13,11 +13,8 @@ from parametric.problem import BlockLP
 T = TypeVar("T")
 
 
-def flatten(lp: BlockLP, inside: Callable[[Block], BlockLP | None]) -> tuple[BlockLP, list[int]]:
-    """The same set with fewer levels, and for each of its rows the position among the old ones.
-
-    `inside(block)` is the block as a program of its own, or None if it is to stay as it is.
-    """
+def flatten(lp: BlockLP) -> tuple[BlockLP, list[int]]:
+    """The same set with one level, and for each of its rows the position among the old ones."""
     blocks: list[Block] = []
     links: list[Row] = []
     link_places: list[int] = []
@@ -29,8 +26,8 @@ def flatten(lp: BlockLP, inside: Callable[[Block], BlockLP | None]) -> tuple[Blo
             links.append(row.shifted(offset))
             link_places.append(next(places))
         for block, start, _ in program.spans():
-            if (inner := inside(block)) is not None:
-                add(inner, offset + start)
+            if isinstance(block, BlockLP):
+                add(block, offset + start)
             else:
                 blocks.append(block)
                 block_places.extend([next(places) for _ in block.rows])

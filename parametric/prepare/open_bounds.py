@@ -31,9 +31,10 @@ from linquery.errors import InputError
 from linquery.program import Answer, Vector
 from linquery.rationals import ceil, magnitude
 from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
-from parametric.auto.method import auto, by_simplex, prefers_simplex
+from parametric.auto.method import SHALLOW, auto, by_simplex, prefers_simplex
 from parametric.blocks.base import Block, Context, Infeasible
 from parametric.blocks.interval import Interval
+from parametric.prepare.flattening import flatten, placed
 from parametric.prepare.ranges import crosses
 from parametric.prepare.recession import dependent_columns, tilted_inwards
 from parametric.prepare.vertex_bound import open_variables, vertex_bound
@@ -69,6 +70,10 @@ def find_point(lp: BlockLP, context: Context) -> Answer:
     is_small = lp.size <= _FEW_VARIABLES and not lp.hulls
     if context.method is auto and (is_small or prefers_simplex(lp)):
         return compute(by_simplex(lp, [ZERO] * lp.size, context), context.monitor.sibling())
+    if context.method is auto and context.depth and lp.levels > SHALLOW:
+        flat, places = flatten(lp)
+        found = find_point(flat, context)
+        return replace(found, farkas=found.farkas and placed(found.farkas, places))
     rows_before = len(lp.links)
     checked: set[int] = set()
     for block in lp.blocks:

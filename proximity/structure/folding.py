@@ -11,6 +11,7 @@ from linquery.errors import InputError
 from linquery.program import Row
 from linquery.support.extras import require
 from linquery.support.labels import Axis, as_series, index_of, is_frame, is_series, row_series
+from parametric.blocks.base import check_levels
 from parametric.prepare.inputs import as_list, is_sequence, read_bound, read_matrix
 from parametric.prepare.labelled import aligned
 from proximity.structure.forests import Parents
@@ -105,6 +106,7 @@ def _match_labels(
 
 def flatten(tree: Any, levels: int) -> list[RowGroup]:
     """The nodes of a tree of (b, subtrees) pairs, parents first."""
+    check_levels(levels)
     nodes: list[RowGroup] = []
 
     def visit(subtree: Any, name: str, level: int, parent: int | None, first: int) -> int:
