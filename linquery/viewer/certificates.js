@@ -21,7 +21,9 @@ class Certificates {
     const failed = failure(own);
     const holding = failed ? certificates.find((one) => !failure(one)) : own;
     if (holding) {
-      const claim = `The x of ${name(holding)} is ${holding === own ? "still " : ""}optimal:`;
+      const scope = "relaxed" in tree.settings ? " for the relaxation" : "";
+      const still = holding === own ? "still " : "";
+      const claim = `The x of ${name(holding)} is ${still}optimal${scope}:`;
       return lead(
         claim,
         " its certificate holds. The objective is ",

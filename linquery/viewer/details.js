@@ -6,8 +6,8 @@ const paragraph = (...children) => element("p", children);
 const lead = (text, ...rest) => paragraph(element("strong", text), rest);
 
 class Details {
-  constructor(tree, formulas, certificates, onUseCosts) {
-    Object.assign(this, { tree, formulas, certificates, onUseCosts });
+  constructor(tree, formulas, certificates, assumptions, onUseCosts) {
+    Object.assign(this, { tree, formulas, certificates, assumptions, onUseCosts });
   }
 
   domain() {
@@ -52,7 +52,8 @@ class Details {
     }
     const leaf = tree.end(last);
     const reached = lead(`c reaches leaf ${tree.leafNumbers.get(leaf)}`, after);
-    return [reached, element("div.result", this.resultAt(leaf.result, c))];
+    const assumed = this.assumptions.map((sentence) => paragraph(sentence));
+    return [reached, element("div.result", this.resultAt(leaf.result, c)), assumed];
   }
 
   valueAt(form, c) {
@@ -61,8 +62,11 @@ class Details {
 
   resultAt(result, c) {
     if (!this.tree.program) return this.formulas.longResult(result, c);
-    if (result.status !== "optimal") return `The program is ${result.status}.`;
-    return ["Optimal, with objective ", this.valueAt(result.objective, c)];
+    const isRelaxed = "relaxed" in this.tree.settings;
+    const subject = isRelaxed ? "relaxation" : "program";
+    if (result.status !== "optimal") return `The ${subject} is ${result.status}.`;
+    const verdict = isRelaxed ? "Optimal for the relaxation" : "Optimal";
+    return [verdict, ", with objective ", this.valueAt(result.objective, c)];
   }
 
   /** The panel for a row of the outline. `c` is null unless the fields hold a vector. */

@@ -1,4 +1,4 @@
-"""What the page needs besides the tree's file: names of blocks, and conditions of certificates.
+"""What the page needs besides the file: names of blocks, assumptions, conditions of certificates.
 
 Where c leaves the recorded path, the page can still say that a stored x is optimal. The conditions
 for that come from the checker, so that the scripts need no rules of their own.
@@ -13,9 +13,10 @@ from itertools import islice
 from linquery.algebra.forms import Form, combine
 from linquery.algebra.packed import pack
 from linquery.certificates.steps import Listing
-from linquery.checker.answers import conditions
+from linquery.checker.answers import check_numbers, conditions
 from linquery.checker.rejection import Rejected
 from linquery.errors import LimitError
+from linquery.outputs.named import assumed
 from linquery.program import Answer, Program, Vector
 from linquery.trees.structure import Leaf, Structure
 from linquery.trees.writing import Numbering, definitions_text, entries, forms_text
@@ -32,6 +33,7 @@ def extras_text(tree: Structure) -> str:
     certificates = ",".join(_certificates(tree, symbols))
     return (
         f'{{"blocks":[{entries(blocks)}],"certificates":[{certificates}],'
+        f'"assumptions":[{entries(assumed(tree.program, tree.settings))}],'
         f'"definitions":[{",".join(definitions_text(symbols))}]}}'
     )
 
@@ -41,17 +43,21 @@ def _certificates(tree: Structure, symbols: Numbering) -> Iterator[str]:
     if program is None or tree.complete or program.unlisted_hulls:
         return
     leaves = ((k, end.result) for k, end in enumerate(tree.ends) if isinstance(end, Leaf))
-    proved = (
-        (k, one) for k, one in leaves if one.status == "optimal" and not one.lacks_certificate
-    )
+    proved = ((k, one) for k, one in leaves if _has_conditions(one))
     for k, answer in islice(proved, _MOST_LEAVES):
         with suppress(LimitError, Rejected):
+            check_numbers(program, answer, tree.parameters)
             found = list(islice(conditions(program, answer, tree.parameters), room + 1))
             if (room := room - len(found)) < 0:
                 return
             forms = forms_text(list(dict.fromkeys(pack(one.form) for one in found)), symbols)
             needed = entries([tree.parameters is None and _are_needed(program, answer)])
             yield f'{{"end":{k},"needed":{needed},"conditions":[{",".join(forms)}]}}'
+
+
+def _has_conditions(answer: Answer) -> bool:
+    """Whether it is optimal wherever its conditions hold. A region's corners give none."""
+    return answer.status == "optimal" and answer.corners is None and not answer.lacks_certificate
 
 
 def _are_needed(program: Program, answer: Answer) -> bool:

@@ -9,7 +9,8 @@ function start() {
   const isLarge = tree.size + tree.dimension > LARGE;
   const formulas = new Formulas(tree);
   const solutions = new Solutions(tree, formulas);
-  const details = new Details(tree, formulas, new Certificates(tree, formulas, extras), useCosts);
+  const certificates = new Certificates(tree, formulas, extras);
+  const details = new Details(tree, formulas, certificates, extras.assumptions, useCosts);
   const outline = new Outline(tree, formulas, solutions, showRow);
   const map = new CostMap(tree, formulas, solutions, isLarge, draggedCosts);
   const drawing = new Drawing(tree, formulas, solutions, (row) => outline.reveal(row));
@@ -21,10 +22,12 @@ function start() {
     fill(byId("details"), details.row(row, fields.errors.size ? null : fields.c));
   }
 
+  /** Without a route nothing stays selected, or it would pass for the answer to these costs. */
   function showEnd() {
+    outline.selected = null;
     outline.setPath(route);
     if (route.length) outline.select(outline.endRow(route.at(-1)));
-    else showRow(outline.selected ?? outline.rows[0]);
+    else fill(byId("details"), element("p.hint", "Select a row of the tree to see it here."));
   }
 
   function followCosts() {
@@ -36,7 +39,7 @@ function start() {
     else fill(outcome, violated ? details.outside(violated) : details.outcome(route, fields.c));
     outcome.classList.toggle("reached", route.length > 0 && tree.kind(route.at(-1)) === "leaf");
     byId("follow").disabled = !route.length;
-    if (!error) map.show(fields.c, route.at(-1));
+    map.show(fields.c, route.at(-1));
     drawing.show(route);
     showEnd();
   }

@@ -165,6 +165,7 @@ class CostMap {
   /** The polygon of each leaf and open branch that has a part in the window. */
   cells(valuesOf) {
     const { tree } = this;
+    if (tree.violation(this.c)?.cost !== undefined) return new Map(); // the plane misses the domain
     const split = (polygon, form, isStrict = false) => {
       const [k, across, up] = valuesOf(form);
       const line = [minus(across, k), minus(up, k), k];
