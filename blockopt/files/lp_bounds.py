@@ -1,4 +1,4 @@
-"""The Bounds section of an LP file: one bound a line, of which the last on each side counts."""
+"""The Bounds section of an LP file: of the bounds on each side, the last one counts."""
 
 from __future__ import annotations
 
@@ -6,15 +6,15 @@ import re
 from collections.abc import Iterable
 
 from blockopt.files.lp_terms import Variables
-from blockopt.files.lp_words import LIMIT, RELATION, RELATIONS
+from blockopt.files.lp_words import BLANK, LIMIT, RELATION, RELATIONS, SPACED, WORD
 from blockopt.files.numerals import Limits
 from blockopt.files.source import Source, pieces
 from linquery.errors import InputError
 from linquery.program import Bound
 from linquery.support.names import quote
 
-_BOUND_WORD = re.compile(rf"{RELATION}|[+-]|[0-9.]+[eEdD][+-][0-9]+(?![^\s<>=])|[^\s<>=+-]+")
-_IS_LIMIT = re.compile(LIMIT)
+_LEFT = rf"({LIMIT}(?:[dD][+-]?[0-9]+)?)\s*({RELATION})\s*"
+_RIGHT = rf"\s*({RELATION})\s*((?:[+-]\s*)?[^\s<>=+-][^\s<>=]*)?"
 _MIRROR = {"<=": ">=", ">=": "<=", "=": "="}
 
 
@@ -41,16 +41,22 @@ class BoundReader:
         self.limits = limits
         self.lower: dict[int, Bound] = {}
         self.upper: dict[int, Bound] = {}
+        name = SPACED if variables.spaced else WORD
+        self._pattern = re.compile(
+            rf"\s*(?:{_LEFT})?({name})(?:{_RIGHT}|(?(1)|\s+(?i:free)))(?!\S){BLANK}*"
+        )
 
     def read(self, start: int, end: int) -> None:
+        """A bound may go on in the next line, and a line may hold several."""
+        done = start  # where the last bound ended that was not plain
         for text in pieces(self.source.text, start, end):
-            for count, line in enumerate(() if self._uniform_bounds(text) else text.split("\n")):
-                try:
-                    if (words := line.split()) and not self._plain_bound(words):
-                        self._bound(line)
-                except InputError as error:
-                    raise self.source.error(self.source.line_at(start) + count, error) from None
-            start += len(text)
+            at, start = start, start + len(text)
+            for line in () if done <= at and self._uniform_bounds(text) else text.split("\n"):
+                if (words := line.split()) and (done > at or not self._plain_bound(words)):
+                    done = max(done, at)
+                    while done < at + len(line):
+                        done = self._bound(done, end)
+                at += len(line) + 1
 
     def _uniform_bounds(self, text: str) -> bool:
         """Read some lines at once if every line is like "0 <= x <= 1"."""
@@ -83,33 +89,37 @@ class BoundReader:
             return False
         return True
 
-    def _bound(self, line: str) -> None:
-        words: list[str] = []
-        for word in _BOUND_WORD.findall(line):
-            words.append(words.pop() + word if words and words[-1] in ("+", "-") else word)
-        if len(words) == 2 and words[1].lower() == "free":
-            words = ["-inf", "<=", words[0], "<=", "inf"]
-        if len(words) == 2 and words[1] in RELATIONS:
-            raise InputError(f"{quote(words[0])} has no bound after {quote(words[1])}")
-        if len(words) not in (3, 5) or not all(word in RELATIONS for word in words[1::2]):
-            raise InputError(
-                f'{quote(line.strip())} is not a bound like "0 <= x <= 4", "x >= -1" or "x free"'
-            )
-        if len(words) == 5:
-            j = self.variables[words[2]]
-            self.lower[j], self.upper[j] = read_range(
-                self.limits, (words[0], words[1]), words[3], words[4]
-            )
-            return
-        name, relation, limit = words[0], RELATIONS[words[1]], words[2]
-        if _IS_LIMIT.fullmatch(name):
-            name, relation, limit = limit, _MIRROR[relation], name
+    def _bound(self, start: int, end: int) -> int:
+        """Read the bound at `start`, and return the offset of what follows it."""
+        found = self._pattern.match(self.source.text, start, end)
+        try:
+            if not found:
+                rest = quote(self.source.text[start:end].partition("\n")[0].strip())
+                raise InputError(f'{rest} is not a bound like "0 <= x <= 4", "x >= -1" or "x free"')
+            self._set(*found.groups(""))
+        except InputError as error:
+            raise self.source.error_at(start, error) from None
+        return found.end()
+
+    def _set(self, first: str, before: str, name: str, after: str, last: str) -> None:
+        """Take in `first before name after last`. A name without either side is free."""
+        if after and not last:
+            raise InputError(f"{quote(name)} has no bound after {quote(after)}")
         j = self.variables[name]
-        lower, upper = self.limits.sides(relation, limit)
-        if relation != "<=":
-            self.lower[j] = lower
-        if relation != ">=":
-            self.upper[j] = upper
+        if before and after:
+            self.lower[j], self.upper[j] = read_range(self.limits, (first, before), after, last)
+        elif before or after:
+            relation = RELATIONS[after] if after else _MIRROR[RELATIONS[before]]
+            lower, upper = self.limits.sides(relation, "".join((first or last).split()))
+            if relation != "<=":
+                self.lower[j] = lower
+            if relation != ">=":
+                self.upper[j] = upper
+        elif self.lower.get(j) is not None and self.upper.get(j) is not None:
+            cause = '"free" may remove both bounds of {}, or only the lower one; keep one statement'
+            raise InputError(cause.format(quote(name)))
+        else:  # an upper bound stays: CBC writes -inf <= x <= 3 as "x <= 3" and "x free"
+            self.lower[j] = None
 
     def clip(self, binary: Iterable[int]) -> None:
         """Narrow the bounds of binary variables to [0, 1]."""

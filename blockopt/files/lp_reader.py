@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from blockopt.files.lp_bounds import BoundReader, read_range
-from blockopt.files.lp_sections import is_keyword, sections
+from blockopt.files.lp_sections import PROBLEM, SEVERAL_OBJECTIVES, is_keyword, sections
 from blockopt.files.lp_terms import TermReader, attach_signs
 from blockopt.files.lp_words import (
     BLANK,
@@ -18,7 +19,7 @@ from blockopt.files.lp_words import (
     TYPESET,
     WORD,
 )
-from blockopt.files.names import fresh_name
+from blockopt.files.names import distinct, fresh_name, misspellings
 from blockopt.files.numerals import Limits
 from blockopt.files.source import LineError, Source
 from blockopt.model import Model
@@ -27,7 +28,7 @@ from linquery.program import Program, Row
 from linquery.rationals import Rational, simplify
 from linquery.support.names import quote
 
-_LABEL = re.compile(rf"\s*(?:({LABEL}){BLANK}*:(?!:)\s*)?")
+_LABEL = re.compile(rf"\s*(?:({LABEL}|[^\s+-]\S*[^\s:](?=:\s)){BLANK}*:(?!:)\s*)?")
 _PLAIN_ROW = re.compile(rf"([^<>=]*)([<>]?=){BLANK}*([+-]?{NUMBER}){BLANK}*\n")
 _LEFT_SIDE = re.compile(rf"({LIMIT})\s*({RELATION})")
 _RIGHT_SIDE = re.compile(rf"({RELATION})\s*({LIMIT})?")
@@ -36,6 +37,15 @@ _LAST_LIMIT = re.compile(rf"\s*{LIMIT}(?:\s*$|\s+{LABEL}{BLANK}*:)")
 _LONE_LIMIT = re.compile(rf"\s*{LIMIT}{BLANK}*\n")
 _COMMENT = re.compile(r"\\.*")
 _TITLE = re.compile(r"\\ ?Problem name: *(.*)")
+_WRITER = re.compile(  # these write any name as it is, with spaces around each operator
+    r"\s*(?:\\.*\n\s*)*?(?:(?P<Gurobi>\\ LP format - for model browsing)|(?P<SCIP>\\ SCIP STAT)"
+    r"|(?P<HiGHS>\\ File written by HiGHS)|(?P<PuLP>\\\* \S* \*\\\s+M(?:ax|in)imize\s*\n\S+:))"
+)
+_UNSPACED = re.compile(r"=(?:\S|(?<!\s=)(?<!\s[<>]=))")
+_SECOND_OBJECTIVE = re.compile(rf":\s|^{BLANK}*{LABEL}:", re.MULTILINE)
+_OPERAND = re.compile(rf"(?:{NUMBER})?({WORD})")
+_MULTIPLE = re.compile(rf"{NUMBER}[^\W\d_]")
+_NEAR_HEADING = re.compile(r"(?i)bi?na?r[a-z]{1,4}|gen[er]+a?l[a-z]?|int[er]*ger[a-z]?|free")
 _UNSUPPORTED = {
     "semi": "semi-continuous variables are not supported; model them with binary variables",
     "sos": "SOS constraints are not supported; model them with binary variables",
@@ -45,32 +55,37 @@ _UNSUPPORTED = {
 
 
 def read_lp(source: Source) -> Model:
-    title = _TITLE.match(source.text)
     text = _COMMENT.sub("", source.text)
     for typeset, plain in TYPESET.items():
         text = text.replace(typeset, plain)
-    reader = _LpReader(replace(source, text=attach_signs(text)))
-    return reader.read(title[1].strip() if title else "")
+    if problem := PROBLEM.match(text):
+        text = "\n" * problem[0].count("\n") + text[problem.end() :]
+    title = problem or _TITLE.match(source.text)
+    header = _WRITER.match(source.text)
+    reader = _LpReader(replace(source, text=attach_signs(text)), header and header.lastgroup)
+    return reader.read((title[1] or "").strip() if title else "")
 
 
 class _LpReader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, writer: str | None) -> None:
         self.source = source
         self.text = source.text
-        self.terms = TermReader(source)
+        self.writer = writer
+        self.terms = TermReader(source, spaced=bool(writer) and not _UNSPACED.search(self.text))
         self.variables = self.terms.variables
         self.limits = Limits()
         self.costs: dict[int, Rational] = {}
         self.offset: Rational = 0
         self.rows: list[Row] = []
         self.labels: set[str] = set()
+        self.repeats: dict[str, int] = {}
         self.bounds = BoundReader(source, self.variables, self.limits)
         self.general: set[int] = set()
         self.binary: set[int] = set()
 
     def read(self, name: str) -> Model:
         maximize, used = False, 0
-        for kind, start, end in sections(self.source, self.variables):
+        for kind, start, end in sections(self.source, self.variables, self.writer):
             if kind in ("maximize", "minimize"):
                 maximize = kind == "maximize"
                 self._objective(start, end)
@@ -84,9 +99,10 @@ class _LpReader:
                 self._list(self.general if kind == "general" else self.binary, start, end)
             elif self.text[start:end].strip():
                 raise self.source.error_at(start, _UNSUPPORTED[kind])
-        self._check_names()
-        self.bounds.clip(self.binary)
         names = tuple(self.variables)
+        for word, cause in self._ambiguities(names, used):
+            raise self.source.error(self._last_line(word), f"{quote(word)} {cause}")
+        self.bounds.clip(self.binary)
         self._warn(names, used)
         columns, zeros = range(len(names)), [0] * len(names)
         program = Program(
@@ -108,9 +124,12 @@ class _LpReader:
     def _objective(self, start: int, end: int) -> None:
         _, start = self._label(start, end)
         if self.text[start : start + 16].lower() == "multi-objectives":
-            raise self.source.error_at(start, "several objectives are not supported; keep one")
+            raise self.source.error_at(start, SEVERAL_OBJECTIVES)
         costs = self.terms.read_plain(self.text[start:end])
         if costs is None:
+            second = _SECOND_OBJECTIVE.search(self.text, start, end)
+            if second and not _RIGHT_SIDE.search(self.text, start, end):
+                raise self.source.error_at(second.start(), SEVERAL_OBJECTIVES)
             costs, self.offset, stop = self.terms.read(start, end)
             if stop < end:
                 raise self._unexpected(stop, 'a term, or "Subject To" at the start of a line')
@@ -123,9 +142,8 @@ class _LpReader:
             if start == end and not name:
                 return
             if name in labels:
-                cause = f"a second row is named {quote(name)}; rename one"
-                raise self.source.error_at(text.rindex(name, 0, start), cause)
-            if name:
+                self.repeats.setdefault(name, text.rindex(name, 0, start))
+            elif name:
                 labels.add(name)
             plain = _PLAIN_ROW.match(text, start, end)
             try:
@@ -182,17 +200,32 @@ class _LpReader:
         for i, row in enumerate(self.rows):
             if not row.name:
                 self.rows[i] = Row(fresh_name(f"c{i + 1}", self.labels), *row[1:])
-        return tuple(self.rows)
+        if not self.repeats:
+            return tuple(self.rows)
+        name, offset = next(iter(self.repeats.items()))
+        doubt = f"a second row is named {quote(name)}; such rows get _2, _3, ... after their name"
+        self.source.warn(self.source.line_at(offset), doubt)
+        names = distinct([row.name for row in self.rows])
+        return tuple(Row(name, *row[1:]) for name, row in zip(names, self.rows))
 
-    def _check_names(self) -> None:
-        for name in self.variables if ";" in self.text else ():
-            if name.endswith(";") and name.count(";") == 1 and name[:-1] in self.variables:
-                cause = f'{quote(name)} would be a new variable; only lp_solve ends a line with ";"'
-                raise self.source.error(self._last_line(name), cause)
-        for word, offset in self.terms.constants.items():
-            if (name := word.lstrip("0123456789.")) in self.variables:
-                cause = f"{quote(word)} may be a number or a multiple of {quote(name)}"
-                raise self.source.error_at(offset, cause + "; add a space, or write it in full")
+    def _ambiguities(self, names: tuple[str, ...], used: int) -> Iterator[tuple[str, str]]:
+        """Each word that has two readings, and what to say about it."""
+        known = self.variables
+        for name in names if ";" in self.text else ():
+            if name.endswith(";") and name.count(";") == 1 and name[:-1] in known:
+                yield name, 'would be a new variable; only lp_solve ends a line with ";"'
+        for word in self.terms.constants:
+            if (name := word.lstrip("0123456789.")) in known:
+                yield word, f"may be a number or a multiple of {quote(name)}; add a space or digits"
+        for name in known.odd:
+            parts = {*_OPERAND.findall(name), *re.findall(r"\w+", name)} - {name}
+            if _MULTIPLE.match(name) or not known.keys().isdisjoint(parts):
+                yield name, "may be one name or an expression; add spaces, or rename it"
+        for name in known.keys() & {f"Rg{row}" for row in self.repeats}:  # as Gurobi names them
+            yield name, "may be the slack of one range, or of several rows of one name; rename them"
+        for name in filter(_NEAR_HEADING.fullmatch, names[used:]):
+            yield name, "may be a heading that LP lacks, or a new variable in no row; correct it"
+        yield from misspellings(names, used)
 
     def _warn(self, names: tuple[str, ...], used: int) -> None:
         warn = self.source.warn

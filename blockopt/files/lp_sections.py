@@ -28,11 +28,18 @@ _HEADING = re.compile(
     rf"\n(?P<indent>{BLANK}*)(?=[mMsSbBgGiIlLuUeEpP])(?ai:{_ANY})(?![^\s:+\-<>=])"
 )
 _KEYWORD = re.compile(rf"(?ai:{_ANY})")
+_SENSE = rf"(?:{_KEYWORDS['maximize']}|{_KEYWORDS['minimize']})\b"
+PROBLEM = re.compile(
+    rf"\s*prob(?:lem)?\b:?(?:\s*(?!{_SENSE}{BLANK}*\n)(\S.*))?(?=\s+{_SENSE})", re.IGNORECASE
+)
+"""The section that may come first, and holds the model's name."""
 _NEXT = re.compile(rf"{BLANK}*(?:(?P<colon>:)|(?P<sign>[+-])|(?P<bound>[<>=]|(?i:free)\s))?")
 _LINE_END = re.compile(rf"{BLANK}*$", re.MULTILINE)
 _NONBLANK = re.compile(r"\S")
 _OBJECTIVES = ("maximize", "minimize")
 _LISTS = ("general", "binary")
+_PULP_HEADINGS = ("Generals", "Binaries", "SOS", "End")
+SEVERAL_OBJECTIVES = "several objectives are not supported; keep one"
 
 
 class LpSection(NamedTuple):
@@ -47,7 +54,7 @@ def is_keyword(word: str) -> bool:
     return _KEYWORD.fullmatch(word) is not None
 
 
-def sections(source: Source, variables: Container[str]) -> Iterator[LpSection]:
+def sections(source: Source, variables: Container[str], writer: str | None) -> Iterator[LpSection]:
     """The sections before End. The caller adds the variables of each before it takes the next."""
     text = source.text
     headings = _HEADING.finditer("\n" + text)  # so an offset in a match is one too large
@@ -57,7 +64,7 @@ def sections(source: Source, variables: Container[str]) -> Iterator[LpSection]:
         raise source.error_at(first, 'an LP file starts with "Maximize" or "Minimize"')
     start = _body_start(text, current)
     for heading in headings:
-        if not _opens_section(source, heading, current, start, variables):
+        if not _opens_section(source, heading, current, start, variables, writer):
             continue
         yield LpSection(str(current.lastgroup), start, heading.start())
         current, start = heading, _body_start(text, heading)
@@ -86,6 +93,7 @@ def _opens_section(
     current: re.Match[str],
     start: int,
     variables: Container[str],
+    writer: str | None,
 ) -> bool:
     """Whether the first word of a line is a keyword, and not the name of a row or variable."""
     text, offset = source.text, heading.start()
@@ -100,7 +108,10 @@ def _opens_section(
         return opens_rows and (" " in word or _NONBLANK.search(text, start, offset) is not None)
     if current.lastgroup in _LISTS:
         if word in variables and (kind != "end" or _NONBLANK.search(text, following.end())):
-            if len(heading["indent"]) > len(current["indent"]):
+            if writer:  # which the first comment names; all but PuLP indent the names in a list
+                return word in _PULP_HEADINGS if writer == "PuLP" else not heading["indent"]
+            is_idle = kind in (current.lastgroup, *_OBJECTIVES, "rows", "end")  # as a heading
+            if is_idle or len(heading["indent"]) > len(current["indent"]):
                 return False
             cause = f"{quote(word)} may be a heading or the variable; indent it if it is the latter"
             raise source.error_at(offset, cause + ", and else use a longer or shorter keyword")
@@ -109,8 +120,8 @@ def _opens_section(
     elif following["sign"]:
         return opens_rows and (" " in word or not heading["indent"])
     if kind in _OBJECTIVES or (kind == "rows" and not opens_rows):
-        cause = f"{quote(word)} is out of place: there is one objective, then one list of rows"
-        raise source.error_at(offset, cause)
+        cause = f"{quote(word)} is out of place: one list of rows follows the objective"
+        raise source.error_at(offset, cause if kind == "rows" else SEVERAL_OBJECTIVES)
     return True
 
 

@@ -12,7 +12,7 @@ from contextlib import suppress
 from itertools import compress, count
 from operator import not_
 
-from blockopt.files.lp_words import NUMBER, QUADRATIC, WORD, are_simple_names, name_fault
+from blockopt.files.lp_words import NUMBER, QUADRATIC, SPACED, WORD, are_simple_names, name_fault
 from blockopt.files.numerals import Memo, number
 from blockopt.files.source import Source, pieces
 from linquery.errors import InputError
@@ -22,6 +22,8 @@ from linquery.support.names import quote
 _LONG = 200  # words in a sum, from which it pays to check them all at once
 _SHORT = 19  # characters in a number that `int` reads quickly
 _TERM = re.compile(rf"([\s+-]*)({NUMBER})?\s*({WORD})?")
+_SPACED_TERM = re.compile(rf"([\s+-]*)({NUMBER}(?!\S))?\s*({SPACED})?")
+_SPACED_NAME = re.compile(rf"(?!{NUMBER}$){SPACED}")
 _SIGNED = re.compile(rf"[+-]{NUMBER}")
 _LOOSE_PLUS = re.compile(r"\+ (?=[0-9.])(?<=\s..)")
 _LOOSE_MINUS = re.compile(r"- (?=[0-9.])(?<=\s..)")
@@ -38,12 +40,21 @@ def attach_signs(text: str) -> str:
 
 
 class Variables(dict[str, int]):
-    """The index of each variable. Looking up a new name adds it."""
+    """The index of each variable. Looking up a new name adds it.
+
+    In a `spaced` file only white space ends a name. `odd` lists those, like a-b, that need this.
+    """
+
+    def __init__(self, spaced: bool) -> None:
+        self.spaced = spaced
+        self.odd: list[str] = []
 
     def __missing__(self, name: str) -> int:
         if fault := name_fault(name):
-            cause = f"{quote(name)} cannot be a variable: {fault}; write terms like 2.5 x"
-            raise InputError(QUADRATIC if name[0] == "[" else cause)
+            if not (self.spaced and _SPACED_NAME.fullmatch(name) and name.isprintable()):
+                cause = f"{quote(name)} cannot be a variable: {fault}; write terms like 2.5 x"
+                raise InputError(QUADRATIC if name[0] == "[" else cause)
+            self.odd.append(name)
         index = self[name] = len(self)
         return index
 
@@ -60,10 +71,11 @@ class Variables(dict[str, int]):
 class TermReader:
     """Reads sums from one source, and numbers their variables in order of appearance."""
 
-    def __init__(self, source: Source) -> None:
-        self.variables = Variables()
-        self.constants: dict[str, int] = {}
-        """Where each constant term was met, by spelling."""
+    def __init__(self, source: Source, spaced: bool) -> None:
+        self.variables = Variables(spaced)
+        self._term = _SPACED_TERM if spaced else _TERM
+        self.constants: list[str] = []
+        """The spelling of each constant term."""
         self._source = source
         self._variable = self.variables.__getitem__
         self._coefficient = Memo(_coefficient).__getitem__
@@ -114,7 +126,7 @@ class TermReader:
         source = self._source
         terms: dict[int, Rational] = {}
         constant: Rational = 0
-        for term in _TERM.finditer(source.text, start, end):
+        for term in self._term.finditer(source.text, start, end):
             signs, digits, name = term.groups("")
             if not digits and not name:
                 break
@@ -124,11 +136,12 @@ class TermReader:
             try:
                 value = self._coefficient("+-"[signs.count("-") % 2] + digits)
                 if name:
-                    j = self._variable(name)
+                    if (j := self._variable(name)) in terms and self.variables.spaced:
+                        raise InputError(f"{quote(name)} may be one variable or two; write it once")
                     terms[j] = simplify(terms[j] + value) if j in terms else value
                 else:
                     constant += value
-                    self.constants[digits] = term.start(2)
+                    self.constants.append(digits)
             except InputError as error:
                 raise source.error_at(term.start(3) if name else term.end(1), error) from None
         if signs.strip():

@@ -12,7 +12,9 @@ NUMBER = (
     r"|(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
 )
 LIMIT = rf"(?:[+-]\s*)?(?:{NUMBER}|(?ai:infinity|inf)\b)"
-WORD = r"[^\s+\-<>=:*^\\]+"
+_IN_INDEX = r"[+\-<>=:*^](?=[^\s\[\]]{0,255}\])"  # as in x[-1], where it is no operator
+WORD = rf"[^\s+\-<>=:*^\\]+(?:{_IN_INDEX}[^\s+\-<>=:*^\\]*)*"
+SPACED = r"[^\s+\-<>=:*^\[]\S*"  # a name in a file whose writer puts spaces around operators
 LABEL = r"(?![+-])[^\s<>=:\\]+"
 BLANK = r"[^\S\n]"
 RELATION = r"(?:[<>=]=|=[<>]|[<>=])"

@@ -1,4 +1,4 @@
-"""A model as LP text that `read_lp` turns into the same model."""
+"""A plain model, which has no range, no free row and no constant, as LP text."""
 
 from __future__ import annotations
 
@@ -41,14 +41,11 @@ def _lines(model: Model) -> Iterator[str]:
         yield "\\Problem name: " + " ".join(model.name.split())
     yield "Maximize" if program.maximize else "Minimize"
     label = fresh_name("obj", {row.name for row in program.rows})
-    objective = list(map(_term, model.costs, names))  # zeros too: they fix the variables' order
-    if program.offset:
-        objective.append(_term(program.offset, "").rstrip())
+    objective = map(_term, model.costs, names)  # zeros too: they fix the variables' order
     yield from _wrap([f"{label}:", *objective])
     yield "Subject To"
     for row in program.rows:
-        pieces = _row(row, names)  # with no variable, a line that ends in "1 <= 0" is a whole row
-        yield from _wrap(pieces) if names else [" " + " ".join(pieces)]
+        yield from _wrap(_row(row, names))
     yield "Bounds"
     for name, lower, upper in zip(names, program.lower, program.upper):
         if (lower, upper) != (0, None):
@@ -63,13 +60,11 @@ def _lines(model: Model) -> Iterator[str]:
 def _row(row: Row, names: tuple[str, ...]) -> Iterator[str]:
     yield f"{row.name}:"
     lower, upper = row.lower, row.upper
-    if lower is not None and upper is not None and lower != upper:
-        yield f"{spelled(lower)} <="
     yield from (_term(a, names[j]) for j, a in row.terms.items())
     if not row.terms:
-        yield f"0 {names[0]}" if names else "0"
+        yield f"0 {names[0]}"
     if upper is None:
-        yield ">= -1e30" if lower is None else f">= {spelled(lower)}"
+        yield f">= {spelled(lower or 0)}"
     else:
         yield f"{'=' if lower == upper else '<='} {spelled(upper)}"
 

@@ -74,12 +74,13 @@ def free_fields(section: MpsSection) -> Iterator[list[str]]:
     """The fields of each line, which are parted by white space."""
     if "$" not in "".join(section.lines):
         return map(str.split, section.lines)
-    first = 2 if section.keyword in _CODED else 1
+    first = {"ROWS": 2, "BOUNDS": 3}.get(section.keyword, 1)  # before it, "$x" is a name
     return (_before_comment(line.split(), first) for line in section.lines)
 
 
 def _before_comment(words: list[str], first: int) -> list[str]:
-    return next((words[:k] for k in range(first, len(words)) if words[k][0] == "$"), words)
+    starts = (k for k, word in enumerate(words) if word[0] == "$" and k >= first - (word == "$"))
+    return words[: next(starts, None)]
 
 
 def fixed_fields(section: MpsSection) -> Iterator[list[str]]:

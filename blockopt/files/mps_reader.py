@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
+from dataclasses import replace
 from typing import TypeAlias
 
 from blockopt.files.mps_cards import (
@@ -14,6 +15,8 @@ from blockopt.files.mps_cards import (
     has_spaced_names,
     sections,
 )
+from blockopt.files.mps_comments import by_glpk, commented_sense
+from blockopt.files.names import misspellings
 from blockopt.files.numerals import Limits
 from blockopt.files.source import LineError, Source
 from blockopt.model import Model
@@ -24,7 +27,7 @@ from linquery.support.names import quote
 
 _Splitter: TypeAlias = Callable[[MpsSection], Iterator[list[str]]]
 
-_PULP_SENSE = re.compile(r"^\* ?SENSE: *MAX", re.IGNORECASE | re.MULTILINE)
+_SEQUENCE_NUMBER = re.compile(r"^(.{61}) {11}.{1,8} *$", re.MULTILINE)
 _UNSUPPORTED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
     **dict.fromkeys(("SOS", "SETS"), "SOS constraints"),
@@ -55,10 +58,18 @@ def read_mps(source: Source) -> Model:
     errors = {}
     for splitter in splitters:
         try:
-            return _MpsReader(source, splitter).read(found, after)
+            (reader := _MpsReader(source, splitter)).read(found, after)
         except LineError as error:
             errors[splitter] = error
-    raise max(errors[free_fields], errors[fixed_fields], key=lambda error: error.line)
+        else:
+            return reader.model(found)
+    failures = [errors[free_fields], errors[fixed_fields]]
+    if (text := _SEQUENCE_NUMBER.sub(r"\1", source.text)) != source.text:
+        try:  # only now, since a wide free format has values in those columns
+            return read_mps(replace(source, text=text))
+        except LineError as error:
+            failures.append(error)
+    raise max(failures, key=lambda error: error.line)
 
 
 class _MpsReader:
@@ -69,7 +80,7 @@ class _MpsReader:
         self.limits = Limits()
         self.doubts: dict[str, tuple[int, str]] = {}
         self.title = ""
-        self.maximize = _PULP_SENSE.search(source.text, 0, 4096) is not None
+        self.maximize: bool | None = None
         self.objective: str | None = None
         self.kinds: dict[str, str] = {}
         self.terms: dict[str, dict[int, Rational]] = {}
@@ -79,7 +90,11 @@ class _MpsReader:
         self.keyword = ""
         self.first_sets: dict[str, str] = {}
         self.vector = ""
-        """The name of the set that counts in this section."""
+        """The name of the first set in this section."""
+        self.later: list[tuple[int, list[str], str, bool]] | None = []
+        """Each line of other sets: its number, fields and set, and whether it repeats an entry."""
+        self.strays: dict[str, int] = {}
+        """The line of each column that is only in BOUNDS."""
         self.rhs: dict[str, str] = {}
         self.sides: dict[str, tuple[Bound, Bound]] = {}
         self.ranged: set[str] = set()
@@ -87,8 +102,8 @@ class _MpsReader:
         self.upper: dict[int, Bound] = {}
         self.negative: dict[int, tuple[int, str]] = {}
 
-    def read(self, found: list[MpsSection], after: list[MpsSection]) -> Model:
-        """Of the sections `after` ENDATA only the unsupported count: some solvers read those."""
+    def read(self, found: list[MpsSection], after: list[MpsSection]) -> None:
+        """A section `after` ENDATA is refused, since some solvers read it and others do not."""
         seen: set[str] = set()
         ordered = sorted(found, key=lambda section: section.keyword == "RANGES")
         for section in [*ordered, *(one for one in after if one.keyword in _UNSUPPORTED)]:
@@ -105,16 +120,16 @@ class _MpsReader:
             raise self.source.error_at_end("the last line is not ENDATA; is the file complete?")
         if "ROWS" not in seen:
             raise self.source.error_at_end("there is no ROWS section")
+        for section in after:
+            if section.keyword in ("ROWS", "COLUMNS", "OBJSENSE", *_SETS):
+                cause = f"{section.keyword} comes after ENDATA, so it may or may not be meant"
+                raise self.source.error(section.line, cause + "; remove either")
         ignored = [k for k, line in enumerate(found[-1].lines, found[-1].line) if line.strip()]
         if ignored := ignored or [section.line for section in after]:
             self.doubts["end"] = ignored[0], "the text after ENDATA was ignored"
-        model = self._model(found)
         if self.limits.doubtful:
             line = self.source.line_at(self.source.text.rfind(self.limits.doubtful[0]))
             self.doubts["infinite"] = line, self.limits.doubt()
-        for line, doubt in self.doubts.values():
-            self.source.warn(line, doubt)
-        return model
 
     def _section(self, section: MpsSection) -> None:
         keyword = section.keyword
@@ -128,11 +143,12 @@ class _MpsReader:
         if keyword == "COLUMNS":
             self._columns(section)
         elif keyword in readers:
-            read = readers[keyword]
+            read, self.later = readers[keyword], []
             for fields in self.splitter(section):
                 if fields:
                     read(fields)
                 self.line += 1
+            self._later_sets(read)
         elif keyword in ("OBJSENSE", "OBJSENS"):
             if value.upper() not in SENSES:
                 raise InputError(f"OBJSENSE must be MAX or MIN, not {quote(value)}")
@@ -158,10 +174,13 @@ class _MpsReader:
 
     def _row(self, fields: list[str]) -> None:
         if len(fields) != 2 or fields[0].upper() not in _RELATIONS:
+            if len(fields) == 6 and fields[0].upper() == "N":  # with a priority and a weight
+                raise InputError("several objectives are not supported; keep one")
             raise InputError(f"expected N, L, G or E and a row name: {quote(' '.join(fields))}")
         kind, name = fields
         if name in self.kinds:
-            raise InputError(f"a second row is named {quote(name)}; rename one")
+            cause = f"a second row is named {quote(name)}, so an entry may belong to either"
+            raise InputError(cause + "; rename one")
         if name[0] == "$":
             raise InputError(f'rename the row {quote(name)}: "$" starts a comment')
         self.kinds[name] = kind.upper()
@@ -220,23 +239,42 @@ class _MpsReader:
             raise InputError(f"the row {quote(name)} is not in ROWS")
         return name
 
-    def _entries(self, fields: list[str]) -> list[tuple[str, str]]:
+    def _entries(self, fields: list[str], given: Container[str]) -> list[tuple[str, str]]:
         if not 2 <= len(fields) <= 5:
             raise InputError(f"expected a name, a row and a number: {quote(' '.join(fields))}")
         named = len(fields) % 2
         entries = [*zip(map(self._known_row, fields[named::2]), fields[named + 1 :: 2])]
-        return entries if not named or self._counts(fields[0]) else []
+        if named and fields[0] != self.vector:
+            repeats = any(row in given for row, _ in entries)
+            return [] if self._put_off(fields, fields[0], repeats) else entries
+        return entries
 
-    def _counts(self, name: str) -> bool:
-        """Whether a set is the first of its kind."""
+    def _put_off(self, fields: list[str], name: str, repeats: bool) -> bool:
+        """Keep a line for `_later_sets`, unless its set is the first of its kind."""
         self.vector = self.first_sets[self.keyword] = self.vector or name
-        if name != self.vector and self.keyword not in self.doubts:
-            doubt = f"only the first set of {_SETS[self.keyword]}, {quote(self.vector)}, was used"
-            self.doubts[self.keyword] = self.line, f"{doubt}, not {quote(name)}"
-        return name == self.vector
+        if name == self.vector or self.later is None:
+            return False
+        self.later.append((self.line, fields, name, repeats))
+        return True
+
+    def _later_sets(self, read: Callable[[list[str]], None]) -> None:
+        """Sets that each repeat an entry of the first are alternatives to it. Others add to it."""
+        later, self.later = self.later, None
+        if not later:
+            return
+        kind, first, second = _SETS[self.keyword], quote(self.vector), quote(later[0][2])
+        doubt = f"only the first set of {kind}, {first}, was used, not {second}"
+        if {name for *_, name, repeats in later if repeats} != {name for *_, name, _ in later}:
+            doubt = f"the sets of {kind} {first} and {second} share no entry, so both were used"
+            for self.line, fields, _, _ in later:
+                try:
+                    read(fields)
+                except InputError as error:
+                    raise InputError(f"{error} (the sets may be alternatives or parts)") from None
+        self.doubts.setdefault(self.keyword, (later[0][0], doubt))
 
     def _rhs(self, fields: list[str]) -> None:
-        for row, word in self._entries(fields):
+        for row, word in self._entries(fields, self.rhs):
             if row in self.rhs:
                 raise InputError(f"the row {quote(row)} has a second right-hand side; keep one")
             self.rhs[row] = word
@@ -247,7 +285,7 @@ class _MpsReader:
         return (None, None) if kind == "N" else sides
 
     def _range(self, fields: list[str]) -> None:
-        for row, word in self._entries(fields):
+        for row, word in self._entries(fields, self.ranged):
             if row in self.ranged:
                 raise InputError(f"the row {quote(row)} has a second range; keep one")
             self.ranged.add(row)
@@ -271,13 +309,18 @@ class _MpsReader:
             _, _, name, word = fields
         else:
             vector, name, word = self._bound_fields(kind, fields)
-            if vector and not self._counts(vector):
-                return
+            if vector not in ("", self.vector):
+                k = self.columns.get(name)
+                below = k in self.lower and kind not in ("UP", "UI", "PL")
+                above = k in self.upper and kind not in ("LO", "LI", "MI")
+                if self._put_off(fields, vector, below or above):
+                    return
         j = self.columns.get(name)
         if j is None:
             if name == self.vector:
                 raise InputError(f"this bound names no column: {quote(' '.join(fields))}")
             j = self.columns[name] = len(self.columns)
+            self.strays[name] = self.line
             doubt = f"{quote(name)} is not in COLUMNS, so it is in no row and has no cost"
             self.doubts.setdefault("column", (self.line, doubt + "; is it misspelt?"))
         if kind in ("UP", "UI"):
@@ -324,7 +367,7 @@ class _MpsReader:
             raise InputError(f"{quote(name)} has two different bounds on one side; keep one")
         bounds[j] = value
 
-    def _model(self, found: list[MpsSection]) -> Model:
+    def model(self, found: list[MpsSection]) -> Model:
         objective = self.objective
         if objective is None:
             objective = next((name for name, kind in self.kinds.items() if kind == "N"), "")
@@ -341,16 +384,24 @@ class _MpsReader:
             for name, terms in self.terms.items()
         )
         self._default_bounds()
+        names, offset = tuple(self.columns), self.limits.exact[self.rhs.get(objective, "0")]
+        for name, cause in misspellings(names, len(names) - len(self.strays)):
+            raise self.source.error(self.strays[name], f"{quote(name)} {cause}")
+        if self.maximize is None:
+            self.maximize, negated = commented_sense(self.source)
+            costs = {j: -cost for j, cost in costs.items()} if negated else costs
         columns, zeros = range(len(self.columns)), [0] * len(self.columns)
         program = Program(
-            tuple(self.columns),
+            names,
             tuple(map(self.lower.get, columns, zeros)),
             tuple(map(self.upper.get, columns)),
             rows,
             self.maximize,
-            -self.limits.exact[self.rhs.get(objective, "0")],
+            offset if offset and by_glpk(self.source) else -offset,
             frozenset(self.marked | self.integer),
         )
+        for line, doubt in self.doubts.values():
+            self.source.warn(line, doubt)
         return Model(program, tuple(map(costs.get, columns, zeros)), name=self.title)
 
     def _default_bounds(self) -> None:
@@ -358,9 +409,8 @@ class _MpsReader:
             self.upper[j] = 1
         for j, (line, name) in self.negative.items():
             if j not in self.lower and self.upper[j] != 0:
-                self.lower[j] = None
-                doubt = f"{quote(name)} has only a negative upper bound, so its lower bound was"
-                self.doubts.setdefault("negative", (line, doubt + " taken as -inf; add MI or LO"))
+                cause = f"{quote(name)} has only a negative upper bound, so its lower bound may be"
+                raise self.source.error(line, cause + " -inf or 0; add an MI or LO bound")
 
 
 def _repeated(column: str, row: str) -> InputError:

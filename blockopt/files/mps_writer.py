@@ -1,4 +1,4 @@
-"""A model as free MPS that `read_mps` turns into the same model.
+"""A plain model, which has no constant and no sides that cross, as free MPS.
 
 Fields start in the columns of the fixed format, so a file whose names and numbers fit is both.
 """
@@ -22,10 +22,6 @@ def format_mps(model: Model) -> str:
         if name.split() != [name] or not name.isprintable() or name.startswith(("$", "'MARKER'")):
             cause = 'it is empty, has a space or starts with "$"; give portable=True'
             raise InputError(f"MPS format cannot hold the name {quote(name)}: {cause}")
-    for row in program.rows:
-        if row.lower is not None and row.upper is not None and row.lower > row.upper:
-            cause = "its lower side is above its upper side; give portable=True"
-            raise InputError(f"MPS format cannot hold the row {quote(row.name)}: {cause}")
     return "".join(line + "\n" for line in _lines(model))
 
 
@@ -41,8 +37,6 @@ def _lines(model: Model) -> Iterator[str]:
     yield "COLUMNS"
     yield from _columns(model, objective)
     yield "RHS"
-    if program.offset:
-        yield _card("", rhs, objective, -program.offset)
     for name, _, lower, upper in rows:
         if side := lower if upper is None else upper:
             yield _card("", rhs, name, side)
@@ -73,7 +67,7 @@ def _columns(model: Model, objective: str) -> Iterator[str]:
     for row in program.rows:
         for j, a in row.terms.items():
             columns[j].append((row.name, a))
-    marker = _card("", "MARKER", "'MARKER'").ljust(39)
+    marker = _card("", fresh_name("MARKER", program.names), "'MARKER'").ljust(39)
     for j, (name, entries) in enumerate(zip(program.names, columns)):
         if j in program.integer and j - 1 not in program.integer:
             yield marker + "'INTORG'"
@@ -88,7 +82,7 @@ def _bounds(program: Program, j: int) -> Iterator[tuple[str, Rational | None]]:
     if lower == upper:
         yield "FR" if lower is None else "FX", lower
         return
-    if lower != 0 or (upper is not None and upper < 0):
+    if lower != 0:
         yield "MI" if lower is None else "LO", lower
     if upper is not None or j in program.integer:
         yield "PL" if upper is None else "UP", upper

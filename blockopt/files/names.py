@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Container, Mapping
+import re
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 
 from linquery.errors import InputError
 from linquery.support.names import quote, suggestion
+
+_LISTED = re.compile(r"(?:[^,;(\[]|[(\[][^()\[\]]*)+")  # a comma in brackets parts nothing
 
 
 def find_variable(name: str, index: Mapping[str, int]) -> int:
@@ -36,3 +39,30 @@ def fresh_name(name: str, taken: Container[str]) -> str:
     while name in taken:
         name += "_"
     return name
+
+
+def distinct(names: Sequence[str], reserved: Iterable[str] = ()) -> list[str]:
+    """The names, with a number after each that is reserved or repeats an earlier one.
+
+    >>> distinct(["a", "a", "a_2", "b"], reserved=["b"])
+    ['a', 'a_3', 'a_2', 'b_2']
+    """
+    counts = dict.fromkeys(reserved, 1)
+    taken, found = {*names, *counts}, list(names)
+    for k, name in enumerate(names):
+        counts[name] = counts.get(name, 0) + 1
+        if counts[name] > 1:
+            while f"{name}_{counts[name]}" in taken:
+                counts[name] += 1
+            found[k] = f"{name}_{counts[name]}"
+    return found
+
+
+def misspellings(names: Sequence[str], used: int) -> Iterator[tuple[str, str]]:
+    """Later names that are among the first `used` but for letter case or commas, with a cause."""
+    known = {name.casefold(): name for name in names[:used]} if used < len(names) else {}
+    for name in names[used:]:
+        for part in _LISTED.findall(name.casefold()):
+            if meant := known.get(part) or known.get(part.strip(".'\"")):
+                cause = f"may mean {quote(meant)}, or a new variable that is in no row"
+                yield name, f"{cause}; spell it alike and without commas, or give it a cost of 0"

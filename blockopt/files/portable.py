@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
 from math import lcm
 
+from blockopt.files.names import distinct
 from blockopt.files.numerals import is_decimal
-from blockopt.files.spelling import portable_names, suits_lp, suits_mps
+from blockopt.files.spelling import portable_names, suits_dec, suits_lp, suits_mps
 from blockopt.model import Model
 from linquery.program import Bound, Row
 from linquery.rationals import Rational, simplify
@@ -28,33 +28,47 @@ class Rewriting:
     """The file's optimum is the model's times this."""
 
 
-def obstacles(model: Model, mps: bool) -> Iterator[str]:
-    """What other solvers would refuse or misread in a file that holds the model as it is."""
-    program, rows = model.program, model.program.rows
-    suits = suits_mps if mps else suits_lp
-    for kind, names in (("variable", program.names), ("row", (row.name for row in rows))):
-        if (name := next((name for name in names if not suits(name)), None)) is not None:
-            yield f"the {kind} name {quote(name)}"
-    numbers = [model.costs, program.lower, program.upper, [program.offset], *map(_numbers, rows)]
-    if _factor(chain.from_iterable(numbers)) > 1:
-        yield "fractions that have no decimal"
-    if not mps and (row := next(filter(_is_range, rows), None)):
-        yield f"the range {quote(row.name)}"
+def obstacles(model: Model, mps: bool, dec: bool) -> Iterator[str]:
+    """What other solvers would refuse or misread in a plain model, and not in a portable one."""
+    program = model.program
+    for kind, names in (("variable", program.names), ("row", (row.name for row in program.rows))):
+        for name in names:
+            if not (suits_mps if mps else suits_lp)(name, kind) or (
+                dec and not suits_dec(name, kind)
+            ):
+                yield f"the {kind} name {quote(name)}"
+                break
+    if _factor(model.costs) > 1:
+        yield "costs that have no decimal"
+    if mps and program.maximize:
+        yield "that it maximises (CBC and GLPK lack OBJSENSE)"
+
+
+def make_plain(model: Model, mps: bool) -> tuple[Model, list[int]]:
+    """The model in forms on which solvers agree, and what each row was multiplied by.
+
+    It has the same optimum, as has its relaxation. The model's variables and rows keep their names
+    and places, and new ones come after them.
+    """
+    plain = _with_rows(_with_variables(model, mps), mps)
+    program = plain.program
+    factors = [_factor(_numbers(row)) for row in program.rows]
+    rows = tuple(map(_scaled, program.rows, distinct([row.name for row in program.rows]), factors))
+    program = replace(program, names=tuple(distinct(program.names)), rows=rows)
+    return replace(plain, program=program), factors
 
 
 def make_portable(model: Model, mps: bool) -> tuple[Model, Rewriting]:
-    """The model's variables and rows keep their places, and new ones come after them."""
-    plain, sign = _without_constant(model), -1 if mps and model.program.maximize else 1
-    plain = _with_rows(plain, mps)
+    """The plain model with names and an objective that other solvers read, too."""
+    plain, factors = make_plain(model, mps)
     program = plain.program
-    names = portable_names(program.names, "x")
-    labels = portable_names([row.name for row in program.rows], "r")
-    factors = [_factor(_numbers(row)) for row in program.rows]
-    scale = sign * _factor(plain.costs)
+    names = portable_names(program.names, "variable")
+    labels = portable_names([row.name for row in program.rows], "row")
+    scale = (-1 if mps and program.maximize else 1) * _factor(plain.costs)
     program = replace(
         program,
         names=tuple(names),
-        rows=tuple(map(_scaled, program.rows, labels, factors)),
+        rows=tuple(Row(label, *row[1:]) for label, row in zip(labels, program.rows)),
         maximize=program.maximize and not mps,
     )
     old = [row.name for row in model.program.rows]
@@ -68,18 +82,25 @@ def make_portable(model: Model, mps: bool) -> tuple[Model, Rewriting]:
     return replace(plain, program=program, costs=costs), rewriting
 
 
-def _without_constant(model: Model) -> Model:
-    """The objective's constant as the cost of a variable that is fixed at 1."""
+def _with_variables(model: Model, mps: bool) -> Model:
+    """A variable fixed at 1 for the objective's constant, and in LP a slack for each free row."""
     program = model.program
-    if not program.offset and program.names:
-        return model
-    names, lower, upper = (*program.names, "constant"), (*program.lower, 1), (*program.upper, 1)
-    fixed = replace(program, names=names, lower=lower, upper=upper, offset=0)
-    return replace(model, program=fixed, costs=(*model.costs, program.offset))
+    new: list[tuple[str, Bound, Rational]] = []  # the name, both bounds, and the cost
+    if program.offset or not program.names:
+        new.append(("constant", 1, program.offset))
+    rows = list(program.rows)
+    for i, (name, terms, lower, upper) in enumerate(() if mps else rows):
+        if lower is None and upper is None:  # GLPK would take -1e30 for a number
+            rows[i] = Row(name, {**terms, len(program.names) + len(new): -1}, 0, 0)
+            new.append(("slack", None, 0))
+    names, bounds, costs = zip(*new) if new else ((), (), ())
+    lowers, uppers = program.lower + bounds, program.upper + bounds
+    program = replace(program, names=program.names + names, lower=lowers, upper=uppers, offset=0)
+    return replace(model, program=replace(program, rows=tuple(rows)), costs=model.costs + costs)
 
 
 def _with_rows(model: Model, mps: bool) -> Model:
-    """Rows of their own for the sides and bounds that the format lacks, each in its block."""
+    """Rows of their own for the sides and bounds that some solver refuses, each in its block."""
     program = model.program
     rows, lower, upper = list(program.rows), list(program.lower), list(program.upper)
     blocks = [list(block) for block in model.blocks or ()]
@@ -98,8 +119,13 @@ def _with_rows(model: Model, mps: bool) -> Model:
             add(Row(f"{row.name}_upper", row.terms, None, high), of_row.get(i))
     for j, name in enumerate(program.names):
         for side, bounds, outward in (("lower", lower, 0), ("upper", upper, 1)):
-            if (bound := bounds[j]) is not None and not is_decimal(bound):
-                bounds[j] = int(bound.numerator // bound.denominator) + outward
+            if (bound := bounds[j]) is None:
+                continue
+            crosses = outward and (low := lower[j]) is not None and low > bound
+            if crosses or (
+                bound.denominator > 1 and (j in program.integer or not is_decimal(bound))
+            ):
+                bounds[j] = None if crosses else int(bound.numerator // bound.denominator) + outward
                 if j not in of_variable:
                     blocks.append(of_variable.setdefault(j, []))
                 sides = (None, bound) if outward else (bound, None)
@@ -109,10 +135,6 @@ def _with_rows(model: Model, mps: bool) -> Model:
     program = replace(program, rows=tuple(rows), lower=tuple(lower), upper=tuple(upper))
     kept = None if model.blocks is None else tuple(map(tuple, blocks))
     return replace(model, program=program, blocks=kept)
-
-
-def _is_range(row: Row) -> bool:
-    return row.lower is not None and row.upper is not None and row.lower != row.upper
 
 
 def _numbers(row: Row) -> Iterable[Bound]:
@@ -132,5 +154,7 @@ def _scaled(row: Row, name: str, factor: int) -> Row:
     def times(value: Rational) -> Rational:
         return simplify(factor * value)
 
-    terms = row.terms if factor == 1 else {j: times(a) for j, a in row.terms.items()}
+    if factor == 1:
+        return row if name == row.name else row._replace(name=name)
+    terms = {j: times(a) for j, a in row.terms.items()}
     return Row(name, terms, *(None if side is None else times(side) for side in row[2:]))

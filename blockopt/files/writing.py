@@ -6,6 +6,7 @@ import os
 import unicodedata
 import warnings
 from collections import Counter
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from blockopt.model import Model
@@ -16,6 +17,8 @@ from linquery.support.storage import FilePath, check_writable, write_atomically
 
 if TYPE_CHECKING:
     from blockopt.files.portable import Rewriting
+
+_INFINITE = 10**20  # for solvers that use floats
 
 
 def write(
@@ -43,7 +46,8 @@ def write(
     from blockopt.files.dec_writer import format_dec
     from blockopt.files.lp_writer import format_lp
     from blockopt.files.mps_writer import format_mps
-    from blockopt.files.portable import make_portable, obstacles
+    from blockopt.files.portable import make_plain, make_portable, obstacles
+    from blockopt.files.restoring import notes
 
     name = os.fspath(path)
     mps = name.lower().endswith((".mps", ".mps.gz"))
@@ -52,11 +56,15 @@ def write(
             raise InputError("the model and its blocks need two different files")
         if model.program.hulls:
             raise InputError("no file can hold a block that is given by points or an algorithm")
-        model, rewriting = make_portable(model, mps) if portable else (model, None)
-        _check_names(model.program)
-        texts = [(path, format_mps(model) if mps else format_lp(model))]
+        if portable:
+            (plain, rewriting), comments = make_portable(model, mps), ""
+        else:
+            _check_names(model.program)
+            (plain, factors), rewriting = make_plain(model, mps), None
+            comments = "".join(notes(model.program, plain.program, factors, "*" if mps else "\\"))
+        texts = [(path, (format_mps(plain) if mps else format_lp(plain)) + comments)]
         if dec is not None:
-            texts.append((dec, format_dec(model)))
+            texts.append((dec, format_dec(plain)))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     for target, _ in texts:
@@ -64,11 +72,15 @@ def write(
     for target, text in texts:
         write_atomically(target, text)
     if rewriting is None:
-        if found := ", ".join(obstacles(model, mps)):
+        if found := ", ".join(obstacles(plain, mps, dec is not None)):
             doubt = f"other solvers may refuse or misread {found}; for them, give portable=True"
             warnings.warn(f"{name}: {doubt}", stacklevel=2)
     elif rewriting.objective_factor != 1:
         doubt = f"the objective, and so the optimum, is multiplied by {rewriting.objective_factor}"
+        warnings.warn(f"{name}: {doubt}", stacklevel=2)
+    sides = chain(plain.program.lower, plain.program.upper, *(r[2:] for r in plain.program.rows))
+    if any(side and not -_INFINITE < side < _INFINITE for side in sides):
+        doubt = "other solvers may take a bound or side of 10^20 or more for infinite; scale it"
         warnings.warn(f"{name}: {doubt}", stacklevel=2)
     return rewriting
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from gmpy2 import mpq
 
@@ -74,6 +76,15 @@ def test_rows(parse, row, terms, lower, upper):
         ("-1e+30 <= x <= 1e20", (None, None)),
         ("3 >= x >= -1e-1", (mpq(-1, 10), 3)),
         ("2 <= x <= 1", (2, 1)),
+        ("x <= 3\n x Free", (None, 3)),
+        ("x >= -3\n x free", (None, None)),
+        ("-1 <= x\n <= 4", (-1, 4)),
+        ("-1 <=\n x <= 4", (-1, 4)),
+        ("-\n1\n<=\n\nx\n<=\n4\ny <= 2", (-1, 4)),
+        ("x\nfree", (None, None)),
+        ("y <= 1 x <= 2", (0, 2)),
+        ("y free -1 <= x 0 <= y <= 1 x <= 1D1", (-1, 10)),
+        ("1 <= y -2 <= x", (-2, None)),
         ("-5 <= x <= 5\nBinary\nx", (0, 1)),
         ("x = 1\nBinary\nx", (1, 1)),
         ("General\nx\nsemi\nsos", (0, None)),
@@ -98,6 +109,39 @@ def test_keywords_as_names(parse, word):
 
 def test_a_word_that_may_be_a_heading_or_a_variable(parse, refused):
     refused(lambda: parse("min\nbin + y\nGenerals\nbin\ny\nEnd"), 4, "heading or the variable")
+
+
+@pytest.mark.parametrize("word", ["gen", "int", "General", "st", "max", "end"])
+def test_a_word_that_makes_no_sense_as_a_heading(parse, word):
+    assert parse(f"min\n z + {word} + y\nGenerals\n{word}\ny\nEnd").program.integer == {1, 2}
+
+
+@pytest.mark.parametrize(
+    ("head", "name"),
+    [
+        ("Problem\n plan", "plan"),
+        ("\\ note\nPROBLEM: max flow\n", "max flow"),
+        ("prob\n\n min cut", "min cut"),
+        ("Problem", ""),
+    ],
+)
+def test_a_problem_section(parse, refused, head, name):
+    assert parse(f"{head}\n{lp('x <= 1')}") == replace(parse(lp("x <= 1")), name=name)
+    refused(lambda: parse(f"{head}\n{lp('x y <= 1')}"), head.count("\n") + 5, 'before "y"')
+
+
+def test_repeated_row_names_are_made_distinct(parse):
+    with pytest.warns(ReadWarning, match=':5: a second row is named "a"'):
+        rows = parse(lp("a: x <= 1\n a: y <= 2\n a_2: x <= 3\n a: y <= 4")).program.rows
+    assert [(r.name, r.upper) for r in rows] == [("a", 1), ("a_3", 2), ("a_2", 3), ("a_4", 4)]
+
+
+@pytest.mark.parametrize("name", ["x[-1]", "y[a-b,+1]", "z[1e-05]", "w[a<=b]", "u[2*3][-1]"])
+@pytest.mark.parametrize("gap", [" ", ""])
+def test_signs_in_an_index(parse, name, gap):
+    text = "max\n@~-~2~y\nst\n@: y~-~@~>=~-3\nbounds\n-1~<=~@~<=~4\ngen\n@\nend".replace("~", gap)
+    program, plain = (parse(text.replace("@", word)).program for word in (name, "x"))
+    assert program == replace(plain, names=(name, "y"), rows=(plain.rows[0]._replace(name=name),))
 
 
 @pytest.mark.parametrize("objective", ["", " obj:", " obj: 0", " 0 x"])
@@ -132,7 +176,6 @@ def test_ten_thousand_digits(parse):
         ("x <= 1,5", 4, "one number"),
         ("x + y", 4, "does not end"),
         ("a: x + y\n b: x <= 1", 5, 'before "b"'),
-        ("a: x <= 1\n a: y <= 1", 5, 'second row is named "a"'),
         ("1 <= x >= 0", 4, "a range needs"),
         ("a- 3: x <= 1", 4, "but found"),
         ("0 <= 3\n - x <= 4", 4, "name the next row"),
@@ -153,10 +196,19 @@ def test_ten_thousand_digits(parse):
         ("Semi-Continuous\n x", 4, "semi-continuous"),
         ("Lazy Constraints\n x <= 1", 4, "lazy"),
         ("General Constraints\n x = ABS ( y )", 4, "general and"),
-        ("Minimize\n x", 4, "one objective"),
+        ("Minimize\n x", 4, "several objectives"),
         ("Bounds:\n x >= -1", 4, "drop the colon"),
         ("Bounds\n\n x <=", 6, '"x" has no bound after "<="'),
-        ("Bounds\n x <= 1 y <= 2", 5, "is not a bound"),
+        ("Bounds\n x <= 2 y", 5, "is not a bound"),
+        ("Bounds\n x <= 2y", 5, "not a finite number"),
+        ("Bounds\n 0 <= x <= 3\n x free", 6, "both bounds of"),
+        ("Bounds\n X <= 1", 5, '"X" may mean "x", or a new variable'),
+        ("Binary\n Y", 5, '"Y" may mean "y"'),
+        ("General\n x,y", 5, '"x,y" may mean "x"'),
+        ("General\n x, y", 5, '"x," may mean "x"'),
+        ("z[1,2] <= 1\nGeneral\n z[1,2],z[2,1]", 6, 'may mean "z[1,2]"'),
+        ("General\n x\nBinarys\n y", 6, "may be a heading"),
+        ("General\n x\nFree\n y", 6, "may be a heading"),
         ("Bounds\n 0 <= x <= 1\n 0 <= y <= x", 6, "not a finite number"),
         ("Bounds\n 2 x <= 1", 5, "is not a bound"),
         ("General\n x Binary y", 5, "must start a line"),
@@ -177,6 +229,8 @@ def test_refusals(parse, refused, body, line, cause):
         ("\nSubject To\n x <= 1\nEnd", 2, "starts with"),
         ("max\n x + [ x ^ 2 ] / 2\nEnd", 2, "quadratic"),
         ("max multi-objectives\n a: x\nEnd", 1, "several objectives"),
+        ("min\n cost: a + b\n waste: a - b\nst\n a >= 1\nEnd", 3, "several objectives"),
+        ("min\n a\n waste:-a\nEnd", 3, "several objectives"),
         ("max\n x\n + y <= 1\nEnd", 3, "Subject To"),
     ],
 )
@@ -189,8 +243,8 @@ def test_refusals_of_the_outline(parse, refused, text, line, cause):
     [
         ("Bounds\n x <= -1", "negative upper bound", (-1, None)),
         ("Bounds\n x <= 2.5e25", "read as infinite", (None, None)),
-        ("Bounds\n X <= 1", "misspelt", (None, None, 1)),
-        ("General\n Binarys", "misspelt", (None, None, None)),
+        ("Bounds\n z <= 1", "misspelt", (None, None, 1)),
+        ("General\n z(w,x,y)", "misspelt", (None, None, None)),
     ],
 )
 def test_warnings(parse, body, doubt, upper):

@@ -60,12 +60,6 @@ def test_bounds(parse, bounds, plain, marked):
         assert (program.lower[0], program.upper[0], 0 in program.integer) == expected
 
 
-def test_a_lone_negative_upper_bound_frees_the_lower(parse):
-    with pytest.warns(ReadWarning, match=":8: .*negative upper bound"):
-        program = parse(mps("BOUNDS\n UP B x -1")).program
-    assert (program.lower, program.upper) == ((None,), (-1,))
-
-
 @pytest.mark.parametrize(
     ("head", "maximize"),
     [
@@ -74,6 +68,8 @@ def test_a_lone_negative_upper_bound_frees_the_lower(parse):
         ("NAME\nOBJSENSE\nMaximize", True),
         ("OBJSENSE MAX\nNAME", True),
         ("*SENSE:Maximize\nNAME", True),
+        ("* Sense: maximise profit (costs negated below)\nNAME", False),
+        ("*SENSE:Maximize was dropped\nNAME", False),
         ("*SENSE:Minimize\nNAME", False),
         ("*SENSE:Maximize\nNAME\nOBJSENSE MIN", False),
     ],
@@ -139,6 +135,12 @@ def test_a_file_that_fits_both_formats_is_fixed(parse):
         (" M 'MARKER' 'INTORG'\n x r 1", 8, "inside and outside"),
         (" S 'MARKER' 'SOSORG'", 7, "SOS"),
         ("RHS\n b r 1\n b r 2", 9, "second right-hand side"),
+        ("BOUNDS\n UP B x -1", 8, "may be -inf or 0"),
+        ("BOUNDS\n UP B X 1", 8, '"X" may mean "x"'),
+        ("BOUNDS\n BV B x,", 8, '"x," may mean "x"'),
+        ("ENDATA\nRHS\n b r 1", 8, "RHS comes after ENDATA"),
+        ("RHS\n a r 1\n b obj 1\n c r 2", 10, "alternatives or parts"),
+        ("* sense: max", 7, "may be a mere comment"),
         ("ROWS", 7, "second ROWS section"),
         ("RANGES\n w r 1 r 2", 8, "second range"),
         ("BOUNDS\n UP B x 1\n UP B 4", 9, "names no column"),
@@ -178,7 +180,7 @@ def test_a_column_that_is_only_in_the_bounds(parse, bound, expected):
     assert (program.lower[1], program.upper[1], 1 in program.integer) == expected
 
 
-@pytest.mark.parametrize("text", ["IMPORTANCES\nx 2", "x r 1", "RHS\n b r 1", mps(kind="G")])
+@pytest.mark.parametrize("text", ["IMPORTANCES\nx 2", "x r 1"])
 def test_text_after_the_end(parse, text):
     with pytest.warns(ReadWarning, match=":9: the text after ENDATA"):
         assert parse(mps() + text) == parse(mps())
@@ -197,6 +199,46 @@ def test_the_first_set_counts(parse, first, second):
     with pytest.warns(ReadWarning, match='only the first set .*"one".* not "two"') as caught:
         assert parse(mps(f"{first}\n{second}")) == parse(mps(first))
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize(
+    "sets",
+    [
+        "RHS\n one r 2\n two obj 1",
+        "RANGES\n one r 2\nRHS\n one obj 1\nRHS\n two r 3",
+        "RANGES\n one r 2\n two s 3",
+        "BOUNDS\n UP one x 2\n UP two y 3\n LO one y 1",
+        "BOUNDS\n LO one x 1\n UP two x 3",
+    ],
+)
+def test_sets_that_share_no_entry_all_count(parse, sets):
+    text = mps(sets, "L r\n G s\n E", " x obj 1 r 2\n y s 1").replace("E r", "E t")
+    with pytest.warns(ReadWarning, match="share no entry"):
+        assert parse(text) == parse(text.replace("two", "one"))
+
+
+@pytest.mark.parametrize("number", ["{:08}", "PLAN {:03}", "{}"])
+@pytest.mark.parametrize("headings", [True, False])
+def test_sequence_numbers(parse, refused, number, headings):
+    lines = [
+        *("NAME          PLAN", "ROWS", card("N", "COST"), card("G", "ROW 1"), "COLUMNS"),
+        card("", "X", "COST", "1.", "ROW 1", "2."),
+        *("RHS", card("", "", "ROW 1", "3"), "BOUNDS", card("MI", "B", "X"), "ENDATA"),
+    ]
+    text = "\n".join(
+        line.ljust(72) + number.format(k) * (headings or line[0] == " ")
+        for k, line in enumerate(lines)
+    )
+    assert parse(text) == parse("\n".join(lines))
+    refused(lambda: parse(text.replace("MI", "XX")), 10, "expected a bound")
+
+
+def test_a_free_value_in_the_columns_of_sequence_numbers(parse):
+    assert parse(mps(columns=" x obj".ljust(75) + "12")).costs == (12,)
+
+
+def test_a_bound_on_a_name_with_a_dollar(parse):
+    assert parse(mps("BOUNDS\n BV B $y $ note", columns=" $y r 1")).program.upper == (1,)
 
 
 def test_a_file_cut_short(parse, refused):

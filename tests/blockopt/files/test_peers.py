@@ -148,6 +148,7 @@ def test_our_mps_is_both_fixed_and_free(tmp_path, option):
     assert glpk_optimum(tmp_path / "a.mps", option) == -8.5
 
 
+@pytest.mark.filterwarnings("ignore:.*that it maximises")
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", ["a.lp", "a.mps"])
 def test_to_highs_and_back(tmp_path, name):
@@ -164,12 +165,12 @@ def test_to_highs_and_back(tmp_path, name):
 def test_from_pulp(tmp_path, method):
     import pulp
 
-    program = MODEL.program
+    program, problem = MODEL.program, pulp.LpProblem("plan", pulp.LpMaximize)
+    variable = getattr(problem, "add_variable", pulp.LpVariable)
     objective, rows = expressions(
-        pulp.LpVariable(name, low, high, "Integer" if name != "x" else "Continuous")
+        variable(name, low, high, "Integer" if name != "x" else "Continuous")
         for name, low, high in zip(program.names, program.lower, program.upper)
     )
-    problem = pulp.LpProblem("plan", pulp.LpMaximize)
     for part in (objective, *rows):
         problem += part
     getattr(problem, method)(str(tmp_path / "model"))

@@ -1,3 +1,4 @@
+import re
 import warnings
 from dataclasses import replace
 
@@ -56,13 +57,8 @@ def models(draw):
 @pytest.mark.filterwarnings("ignore:.* taken as a position")
 def test_round_trip(save, name, model):
     paths = save("", name), save("", "out.dec")
-    sides = [row[2:] for row in model.program.rows if None not in row[2:]]
-    if "MPS" in name and any(lower > upper for lower, upper in sides):
-        with pytest.raises(InputError, match="lower side is above"):
-            write(model, *paths)
-    else:
-        assert write(model, *paths) is None
-        assert read(*paths) == model
+    assert write(model, *paths) is None
+    assert read(*paths) == model
 
 
 @pytest.mark.filterwarnings("error::blockopt.files.ReadWarning")
@@ -75,6 +71,7 @@ def test_a_portable_file_needs_no_further_change(save, name, model):
     copy = read(*paths)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", ".*for infinite")
         write(copy, *paths)
         assert write(copy, *paths, portable=True) == Rewriting({}, {}, {}, 1)
 
@@ -82,11 +79,13 @@ def test_a_portable_file_needs_no_further_change(save, name, model):
 @pytest.mark.filterwarnings("ignore:.* taken as a position")
 def test_portable_names_are_told_and_never_collide(tmp_path):
     names = ["x[1]", "x_1", "x 1", "é", "e", "1", "鋼", "End", "y(1,2)"]
-    model = build_model([1] * 9, [{0: 1}, {1: "1/3"}], [1, 1], names=names, row_names=["1", "r_1"])
+    model = build_model(
+        [1] * 9, [{"x[1]": 1}, {"x_1": "1/3"}], [1, 1], names=names, row_names=["1", "r_1"]
+    )
     paths = tmp_path / "a.lp", tmp_path / "a.dec"
     told = write(replace(model, blocks=((0,), (1,))), *paths, portable=True)
     copy = read(*paths)
-    expected = ("x_1_2", "x_1", "x_1_3", "e_2", "e", "x_1_4", "x_6", "x_End", "y(1,2)")
+    expected = ("x_1_2", "x_1", "x_1_3", "x_e", "x_e_2", "x_1_4", "x_6", "x_End", "y(1,2)")
     assert copy.program.names == expected == tuple(told.variables.get(n, n) for n in names)
     assert (told.rows, told.row_factors) == ({"1": "r_1_2"}, {"r_1": 3})
     assert copy.blocks == ((0,), (1,))
@@ -103,14 +102,50 @@ def test_new_rows_join_their_blocks(tmp_path):
     [
         (build_model([1], names=["x[1]"]), "a.lp", r'variable name "x\[1\]".*portable=True'),
         (build_model([1], [[1]], [1], row_names=["1"]), "a.lp", 'row name "1"'),
-        (build_model([1], [[1]], [(1, 2)]), "a.lp", 'range "r0"'),
+        (build_model([1], names=["e1"]), "a.lp", 'variable name "e1"'),
+        (build_model([1]), "a.mps", "maximises"),
+        (build_model([1], upper=10**20), "a.lp", "for infinite"),
         (build_model([1], names=["OBJSENSE"]), "a.mps", "variable name"),
-        (build_model([1], upper="1/3"), "a.mps", "fractions"),
+        (build_model(["1/3"]), "a.lp", "costs that have no decimal"),
     ],
 )
 def test_what_others_may_not_read_is_warned_of(tmp_path, model, name, doubt):
     with pytest.warns(UserWarning, match=doubt):
         write(model, tmp_path / name)
+
+
+@pytest.mark.parametrize("row", ["a-b", "a+b", "a:b", "1st", "Block"])
+def test_row_names_that_gcg_refuses(tmp_path, row):
+    model = build_model([1], [[1]], [1], row_names=[row], blocks=[[row]], maximize=False)
+    paths = tmp_path / "a.mps", tmp_path / "a.dec"
+    with pytest.warns(UserWarning, match="row name.*portable=True"):
+        write(model, *paths)
+    new = write(model, *paths, portable=True).rows[row]
+    assert re.fullmatch(r"[ar]_\w+", new) and f"BLOCK 1\n{new}\n" in paths[1].read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("1 <= constant <= 1", "2 <= constant <= 2"),
+        ("r0: + 3 x0", "r0: + 1 constant + 3 x0"),
+        ("<= 6", "<= 9"),
+        ("End", "General\n constant\nEnd"),
+        ("row 0 3", "row 0 0"),
+        ("row 0 3", "row 7 3"),
+        ("model 2 1 5", "model 2 1 6"),
+        ("model 2 1 5", "model 1 1 5"),
+        ("model 2 1 5", "model many"),
+    ],
+)
+def test_notes_that_no_longer_fit_are_mere_comments(tmp_path, old, new):
+    write(build_model([1, 1], [[1, "1/3"]], [(1, 2)], offset=5), path := tmp_path / "a.lp")
+    text = path.read_text()
+    assert old in text
+    path.write_text(text := text.replace(old, new))
+    (bare := tmp_path / "b.lp").write_text(text.partition("\\ linquery")[0])
+    assert read(path) == read(bare)
+    assert "constant" in read(path).program.names
 
 
 def test_a_changed_objective_is_warned_of(tmp_path):
@@ -122,8 +157,9 @@ def test_the_text(tmp_path):
     model = build_model([1, 0], [[-0.25, "1/3"]], [2], ">=", upper=[4, None], integer=[1])
     write(model, tmp_path / "a.lp")
     assert (tmp_path / "a.lp").read_text() == (
-        "Maximize\n obj: + 1 x0 + 0 x1\nSubject To\n r0: - 0.25 x0 + 1/3 x1 >= 2\n"
+        "Maximize\n obj: + 1 x0 + 0 x1\nSubject To\n r0: - 0.75 x0 + 1 x1 >= 6\n"
         "Bounds\n 0 <= x0 <= 4\nGeneral\n x1\nEnd\n"
+        "\\ linquery: model 2 1 0\n\\ linquery: row 0 3 2 none\n"
     )
 
 
