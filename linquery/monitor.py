@@ -94,6 +94,8 @@ class Monitor:
         self._time_limit, self._memory_limit = time_limit, memory_limit
         self._started = self._memory_checked = time.monotonic()
         self._first_memory = 0
+        self.reserved = 0.0
+        """Seconds by which `enforce` stops early, to leave time for what follows."""
         self.out_of_time = False
         """Whether `enforce` has stopped work for lack of time, which may be before the limit."""
 
@@ -128,10 +130,14 @@ class Monitor:
             if resident_bytes() > self._memory_limit:
                 raise self._out_of_memory()
 
+    def elapsed(self) -> float:
+        """The seconds since it was made."""
+        return time.monotonic() - self._started
+
     def remaining(self) -> float | None:
         """The seconds that are left, if there is a time limit."""
         limit = self._time_limit
-        return None if limit is None else max(0, limit - (time.monotonic() - self._started))
+        return None if limit is None else max(0, limit - self.elapsed())
 
     def enforce(self, work: Callable[[], T]) -> T:
         """Do the work, but raise LimitError soon after a limit, even if it never calls `check`."""
@@ -147,7 +153,7 @@ class Monitor:
         memory, seconds = resident_bytes(), time.monotonic() - self._started
         if self._memory_limit is not None and memory + wanted > self._memory_limit:
             return self._out_of_memory()
-        seconds += (memory - self._first_memory) / _FREED_A_SECOND
+        seconds += self.reserved + (memory - self._first_memory) / _FREED_A_SECOND
         if self._time_limit is not None and seconds > self._time_limit + _GRACE:
             self.out_of_time = True
             return LimitError(_OUT_OF_TIME)

@@ -29,6 +29,7 @@ from linquery.rationals import Rational, common_denominator
 Ints: TypeAlias = tuple[int, ...]
 
 _MOST_PAIRS = 4_000_000  # of rays in one cut; beyond that it would take minutes
+_MOST_RAYS = 30_000  # likewise, since each edge that is cut is held against all rays
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +79,7 @@ class Cone:
         if not outside:
             return self
         inside = [entry for entry in heights if entry[2] < 0]
-        if len(inside) * len(outside) > _MOST_PAIRS:
+        if len(inside) * len(outside) > _MOST_PAIRS or len(heights) > _MOST_RAYS:
             raise LimitError("a region has too many corners: use fewer parameters")
         bit, masks, least = 1 << self.rows, self.rays.values(), self.size - len(self.lines) - 2
         rays = {

@@ -19,6 +19,7 @@ from linquery.checker.answers import check_numbers, conditions
 from linquery.checker.rejection import Rejected
 from linquery.driver import Solver
 from linquery.errors import InputError
+from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import divide, format_rational, rational
 from linquery.regions import partition
@@ -30,6 +31,7 @@ from linquery.running.algorithms import Step
 from linquery.running.limits import SharedLimits
 from linquery.support.garbage import paused_gc
 from linquery.support.parallel import Pipeline
+from linquery.support.watchdog import resident_bytes
 from linquery.trees.exploration import Progress
 from linquery.trees.prover import Prover
 from linquery.trees.structure import REGIONS, ROOT, Branch, Closed, Leaf, Structure
@@ -38,6 +40,8 @@ AT_CORNERS = "solves at the corners of its region"
 """The `proof` of an integer answer."""
 
 _RAY, _FACET = Step("ray"), Step("facet")
+
+_MOMENT = 0.5  # seconds
 
 
 def find_regions(
@@ -52,52 +56,83 @@ def find_regions(
     program, parameters = tree.program, tree.parameters
     if program is None or parameters is None or tree.domain.fixed:
         raise InputError("a tree of regions needs a program, and parameters that are all free")
-    stated = tree.domain.inequalities
-    domain = Prover.start(tree.domain, tree.dimension).assume_all(dict(enumerate(stated)))
-    if isinstance(domain, tuple):
-        return _take_nodes(tree, _Nodes(tree).closed(Closed(domain)))
-    search = RegionSearch(
-        program, parameters, Cone.of([s.form for s in stated], range(tree.dimension))
-    )
-    search.take_up([*_unfinished(tree, program), *(leaf.result for leaf in tree.leaves)])
+    begun: list[tuple[RegionSearch, Prover]] = []
+
+    def work(monitor: Monitor) -> None:
+        stated = tree.domain.inequalities
+        domain = Prover.start(tree.domain, tree.dimension).assume_all(dict(enumerate(stated)))
+        if isinstance(domain, tuple):
+            return _take_nodes(tree, _Nodes(tree).closed(Closed(domain)))
+        cone = Cone.of([s.form for s in stated], range(tree.dimension))
+        search = RegionSearch(program, parameters, cone)
+        search.take_up([*_unfinished(tree, program), *(leaf.result for leaf in tree.leaves)])
+        begun.append((search, domain))
+        search.run(resolver_for(solver), tasks, limits, max_regions, listener, monitor)
+
     try:
-        search.run(resolver_for(solver), tasks, limits, max_regions, listener)
+        limits.attempt(work)
     finally:
-        with paused_gc():
-            _take_nodes(tree, _Nodes(tree).build(search, domain))
+        if begun:
+            _rebuild(tree, *begun[0], limits)
+
+
+def _rebuild(tree: Structure, search: RegionSearch, domain: Prover, limits: SharedLimits) -> None:
+    """Give the tree new nodes, unless the limits leave those with fewer solutions than it has.
+
+    The search may have ended at a limit, so this gets a moment and a tenth more memory.
+    """
+    nodes, left = _Nodes(tree), limits.remaining()
+    memory = limits.memory and max(limits.memory, resident_bytes()) + limits.memory // 10
+    limits = SharedLimits.after(None if left is None else max(left, _MOMENT), memory)
+    with paused_gc():
+        ended = limits.attempt(lambda _: nodes.build(search, domain))
+        if ended or len(nodes.placed) >= len({leaf.result.x for leaf in tree.leaves}):
+            _take_nodes(tree, nodes.with_unplaced(search))
 
 
 class _Nodes:
-    """Makes the nodes in a tree of its own, so that the user's changes all at once."""
+    """Makes the nodes in a tree of its own, so that the user's changes all at once.
+
+    That tree is valid wherever the work is interrupted.
+    """
 
     def __init__(self, tree: Structure) -> None:
         assert tree.program is not None
         self._program, self._parameters = tree.program, tree.parameters
         self._symbols, self._premises = range(tree.dimension), len(tree.domain.inequalities)
         self._tree = Structure(tree.dimension, settings=tree.settings | {REGIONS: []})
+        self.placed: set[ValuePiece] = set()
 
     def closed(self, end: Closed) -> Structure:
         self._tree.graft(ROOT, None, end)
         return self._tree
 
-    def build(self, search: RegionSearch, cell: Prover) -> Structure:
+    def with_unplaced(self, search: RegionSearch) -> Structure:
+        """The tree, with the solutions that have no leaf in its settings."""
+        tree = self._tree
+        for piece in () if tree.complete else search.envelope.cones:
+            if piece not in self.placed:  # in this order they are quickest to take up again
+                x = enumerate(piece.answer.x or ())
+                tree.settings[REGIONS].append({str(j): format_rational(a) for j, a in x if a})
+        return tree
+
+    def build(self, search: RegionSearch, cell: Prover) -> None:
         tree, branch = self._tree, ROOT
         if search.infeasible is not None:
             tree.graft(ROOT, None, Leaf(search.infeasible, cell.witness()))
-            return tree
+            return
         for answer, gains in self._needed_rays(search, cell):
             unbounded = cell.assume(self._premises, gains)
             bounded = cell.assume(self._premises, gains.negated())
             if isinstance(bounded, tuple):
                 lemmas = cell.lemmas([gains], self._premises)
                 tree.graft(branch, None, Leaf(answer, cell.witness(), lemmas))
-                return tree
+                return
             if not isinstance(unbounded, tuple):
                 node = tree.split(branch, pack_sorted(-gains.form), _RAY)
                 tree.graft(Branch(node, False), None, Leaf(answer, unbounded.witness()))
                 branch, cell, self._premises = Branch(node, True), bounded, self._premises + 1
         self._add_pieces(search, branch)
-        return tree
 
     def _needed_rays(self, search: RegionSearch, cell: Prover) -> list[tuple[Answer, Inequality]]:
         """The rays with their conditions, without those that the others make redundant."""
@@ -121,12 +156,8 @@ class _Nodes:
                 corners = tuple(search.corners[corner] for corner in generators)
                 proof = AT_CORNERS if self._program.integer else None
                 answers[piece] = replace(piece.answer, corners=corners, proof=proof)
-        for piece in cones:  # in this order they are quickest to take up again
-            if piece not in answers:
-                x = enumerate(piece.answer.x or ())
-                tree.settings[REGIONS].append({str(j): format_rational(a) for j, a in x if a})
         # Unless the fragments fill it, the cell is followed too.
-        cell = search.envelope.bounded if tree.settings[REGIONS] else None
+        cell = search.envelope.bounded if len(answers) < len(cones) else None
         stack = [(top, fragments, cell)] if fragments else []
         while stack:
             branch, fragments, cell = stack.pop()
@@ -136,6 +167,7 @@ class _Nodes:
                     if cell is not None and cell is not (cell := cell.cut(side)):
                         branch = Branch(self._ask(branch, side), True)
                 tree.graft(branch, None, Leaf(answers[piece], _inner_point(cone)))
+                self.placed.add(piece)
                 continue
             row, below, above = partition.divide(fragments, 1 if self._program.maximize else -1)
             node = self._ask(branch, row)
@@ -174,16 +206,5 @@ def _unfinished(tree: Structure, program: Program) -> Iterator[Answer]:
 
 
 def _take_nodes(tree: Structure, built: Structure) -> None:
-    parts = [
-        "settings",
-        "root",
-        "forms",
-        "query",
-        "yes",
-        "no",
-        "step",
-        "block",
-        "ends",
-        "_form_index",
-    ]
-    vars(tree).update({part: getattr(built, part) for part in parts})
+    parts = ["settings", "root", "forms", "query", "yes", "no", "step", "block", "ends"]
+    vars(tree).update({part: getattr(built, part) for part in parts}, _form_index={})

@@ -21,7 +21,7 @@ from statistics import median
 from linquery.algebra.cones import Cone, Ints, lowest_terms, row_of
 from linquery.algebra.forms import combine, constant_form
 from linquery.algebra.valuation import Valuation
-from linquery.errors import LimitError
+from linquery.monitor import Monitor
 from linquery.program import Answer, Program, RegionCorner
 from linquery.rationals import homogeneous, simplify
 from linquery.regions.envelope import Envelope, ValuePiece
@@ -85,27 +85,27 @@ class RegionSearch:
         limits: SharedLimits,
         max_regions: int | None,
         listener: Callable[[Progress], None] | None,
+        monitor: Monitor,
     ) -> None:
-        """Search until every piece is finished, or a limit is reached.
+        """Search until every piece is finished, or just the time to make the tree is left.
 
-        It stops early enough for the tree to be made in time, but uses half of the time
-        that is left in any case, so that a search which is continued gets on.
+        The caller's `monitor` enforces the limits on this process.
         """
-        half = (limits.remaining() or 0) / 2
         self._review(list(self.envelope.cones))
         asked: dict[Ints, Callable[[], Resolved] | None] = {}  # None if it is in the pipeline
         recent: deque[float] = deque(maxlen=_AHEAD)
         while self.infeasible is None and self.envelope.bounded.has_point:
             finished, left = self._progress().leaves, limits.remaining()
-            building = _BUILDING * self._mapping * finished / (len(self.envelope.cones) or 1)
+            share = finished / (len(self.envelope.cones) or 1)
+            monitor.reserved = _BUILDING * self._mapping * share
             if max_regions is not None and finished >= max_regions:
                 return
-            if left is not None and left <= min(half, building):
+            if left is not None and left <= monitor.reserved:
                 return
             here = not tasks.is_parallel or (len(recent) == _AHEAD and median(recent) < _QUICK)
             ahead = 1 if here and not self._program.integer else _AHEAD
             while len(asked) < ahead and (corner := self._next(asked)) is not None:
-                task = self._task(resolver, corner, limits)
+                task = self._task(resolver, corner, SharedLimits(limits.at) if here else limits)
                 asked[corner] = task if here else None
                 if not here:
                     tasks.put(task)
@@ -113,8 +113,7 @@ class RegionSearch:
                 return
             own = asked.pop(corner := next(iter(asked)))
             if self._is_open(corner):
-                if (found := _outcome(own, tasks, limits)) is None:
-                    return
+                found = tasks.get(limits.remaining()) if own is None else own()
                 recent.append(found.seconds)
                 self._use(corner, found, resolver)
             elif own is None:
@@ -199,18 +198,6 @@ class RegionSearch:
         gain = row_of(self._parameters.value(answer.ray or ()) * self._sense, self._symbols)
         if self.envelope.bounded.cut(gain) is not self.envelope.bounded:
             self.envelope = self.envelope.without(answer, gain)
-
-
-def _outcome(
-    own: Callable[[], Resolved] | None, tasks: Pipeline[Resolved], limits: SharedLimits
-) -> Resolved | None:
-    """That of a task, or else of the oldest in the pipeline. None if the limits have stopped it."""
-    try:
-        return tasks.get(limits.remaining()) if own is None else own()
-    except LimitError as error:
-        if not limits.caused(error):
-            raise
-        return None
 
 
 def _solve_at(

@@ -36,6 +36,17 @@ class SharedLimits:
         """For one run within them."""
         return Monitor(self.listener, self.remaining(), self.memory)
 
+    def attempt(self, work: Callable[[Monitor], object]) -> bool:
+        """Do the work until it ends or these limits interrupt it. Returns whether it has ended."""
+        monitor = self.monitor()
+        try:
+            monitor.enforce(lambda: work(monitor))
+        except LimitError as error:
+            if not (monitor.out_of_time or self.caused(error)):
+                raise
+            return False
+        return True
+
     def remaining(self, grace: float = 0) -> float | None:
         """The seconds that are left, if the end is put off by `grace`."""
         return None if self.at is None else max(0, self.at + grace - time.time())

@@ -67,7 +67,8 @@ def watched(work: Callable[[], T], reached: _Reached, poll: float) -> T:
             working = False
             with lock:  # an exception that is on its way arrives by the next line
                 wake.set()
-            thread.join()
+            if thread.is_alive():  # an outer watchdog may have interrupted its start
+                thread.join()
     except Interrupted:
         raise reason or LimitError() from None
 

@@ -18,7 +18,7 @@ from linquery.algebra.packed import Packed, pack_sorted, unpack
 from linquery.checker.answers import conditions
 from linquery.checker.steps import StepChecker
 from linquery.driver import Solver
-from linquery.errors import LimitError, LinqueryError
+from linquery.errors import LinqueryError
 from linquery.monitor import Monitor
 from linquery.program import Program, Vector
 from linquery.rationals import format_rational
@@ -84,14 +84,8 @@ class Task:
     opening: Opening
 
     def __call__(self) -> Findings:
-        monitor = self.limits.monitor()
         findings = Findings(openings=[(None, self.opening)])
-        try:
-            monitor.enforce(lambda: self._fill(findings, monitor))
-        except LimitError as error:
-            if not (monitor.out_of_time or self.limits.caused(error)):
-                raise
-            findings.stopped = True
+        findings.stopped = not self.limits.attempt(lambda monitor: self._fill(findings, monitor))
         return findings
 
     @cached_property

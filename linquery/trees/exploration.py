@@ -48,8 +48,7 @@ def extend(
 
     `same_function` says that the solver is the plain function that made the tree's nodes.
     """
-    monitor = limits.monitor()
-    leaves = len(tree.leaves)
+    leaves, memory = len(tree.leaves), Monitor(memory_limit=limits.memory)
     branches: deque[Branch] = deque()
 
     def schedule(branch: Branch, opening: Opening) -> None:
@@ -57,10 +56,15 @@ def extend(
         tasks.put(Task(solver, tree.program, tree.parameters, limits, wanted, opening))
         branches.append(branch)
 
-    try:
+    def begin(monitor: Monitor) -> None:
         for branch, opening in _survey(tree, monitor, same_function):
             schedule(branch, opening)
+
+    if not limits.attempt(begin):
+        return
+    try:
         while branches and (max_leaves is None or leaves < max_leaves):
+            memory.check()  # the tasks may run on other machines
             findings = tasks.get(limits.remaining(_DELIVERY))
             top, firsts = branches.popleft(), list[int]()
             if findings.grafts:

@@ -17,8 +17,8 @@ from typing import Any, NamedTuple, TypeAlias
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import Packed, definitions_in, unpack
 from linquery.algebra.valuation import Valuation
-from linquery.program import Program, Vector
-from linquery.rationals import Rational
+from linquery.program import Answer, Program, Vector
+from linquery.rationals import Rational, homogeneous
 from linquery.running.algorithms import Step
 from linquery.running.path import Chain
 from linquery.support.printing import Displayed, render
@@ -32,6 +32,12 @@ CROSS_CHECK, PASSED = "cross-check", "passed"
 
 REGIONS = "regions"
 """A key in the settings of a tree of regions. It lists the solutions that have no leaf yet."""
+
+ROUNDED = "rounded"
+"""A key in the settings of a tree whose program may have rounded numbers. It says which."""
+
+RELAXED = "relaxed"
+"""A key in the settings of a tree whose program is a model with its integrality dropped."""
 
 Multipliers: TypeAlias = tuple[tuple[int, Rational], ...]
 """Pairs of a premise's position and a positive number."""
@@ -175,6 +181,12 @@ class Structure:
         last, asked = self.descend(Valuation(point))
         return self.target(last), asked
 
+    def answer_at(self, c: Vector) -> Answer | None:
+        """A program's answer at c, if a leaf has it. One that is infeasible holds for any c."""
+        end = self.end(self.follow(homogeneous(c))[0]) if self.domain.admits(c) else None
+        answers = (leaf.result for leaf in self.leaves if leaf.result.status == "infeasible")
+        return end.result if isinstance(end, Leaf) else next(answers, None)
+
     def descend(self, values: Valuation, branch: Branch = ROOT) -> tuple[Branch, int]:
         """The last branch that a point takes from this one on, and the questions on its way."""
         forms, query, yes, no = self.forms, self.query, self.yes, self.no
@@ -209,7 +221,7 @@ class Structure:
             if self.yes[at] != OPEN:
                 stack.append((depth + 1, at, True, self.yes[at]))
 
-    def graft(self, branch: Branch, chain: Chain | None, end: Leaf | Closed) -> int:
+    def graft(self, branch: Branch, chain: Chain | None, end: Leaf | Closed | None) -> int:
         """Put the chain's questions and then `end` at an open branch; return the first new node.
 
         If it is interrupted, the tree stays as it was.
@@ -217,9 +229,9 @@ class Structure:
         columns: list[list[Any]] = [self.query, self.yes, self.no, self.step, self.block]
         first, forms, ends = len(self.query), len(self.forms), len(self.ends)
         try:
-            self.ends.append(end)
+            self.ends += [] if end is None else [end]
             if chain is not None and chain.forms:
-                self._add_nodes(chain, -2 - ends)
+                self._add_nodes(chain, OPEN if end is None else -2 - ends)
                 self._link(branch, first)
             else:
                 self._link(branch, -2 - ends)
@@ -234,10 +246,7 @@ class Structure:
 
     def split(self, branch: Branch, form: Packed, step: Step) -> int:
         """Put a question with two open branches at an open branch, and return its node."""
-        node = len(self.query)
-        self._add_nodes(Chain([form], bytearray([True]), [step], [None]), OPEN)
-        self._link(branch, node)
-        return node
+        return self.graft(branch, Chain([form], bytearray([True]), [step], [None]), None)
 
     def __getstate__(self) -> tuple[object, dict[str, Any]]:
         return definitions_in(self.forms), vars(self) | {"_form_index": {}, "_baseline": None}

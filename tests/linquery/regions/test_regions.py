@@ -19,7 +19,8 @@ from small_trees import text_of, z3_verdict
 import blockopt
 from blockopt import build_model, regions, solve
 from linquery import Form, Inequality, InputError, LimitError, Tree, verify
-from linquery.errors import WorkersLostError
+from linquery.errors import MemoryLimitError, WorkersLostError
+from linquery.trees.structure import Structure
 
 SHAPES = [[(1, 3)], [(2, 4)], [(1, 2), (1, 2)], [(3, 3)]]
 
@@ -251,6 +252,37 @@ def test_ctrl_c_keeps_what_is_finished_and_points_in_the_settings_are_not_truste
     tree.replay([1, 1], grow=True)
     tree.settings["regions"] = [{str(j): "1" for j in range(20)}, {"0": "x"}, 7]
     assert text_of(tree.explore()) == text_of(regions(model, columns, where=where))
+
+
+@pytest.mark.parametrize("where", [None, [f"0 <= x{j} <= 99" for j in range(24)]])
+def test_a_time_limit_holds_in_a_domain_with_millions_of_corners(where):
+    rng = Random(1)
+    rows = [[rng.randint(1, 8) for _ in range(24)] for _ in range(6)]
+    model = blockopt.build_model([1] * 24, rows, [60] * 6, upper=1)
+    tree = regions(model, vary=range(24), where=where, time_limit=0.2)
+    assert not tree.complete and verify(tree).valid
+
+
+def test_a_limit_while_the_tree_is_built_keeps_the_better_tree(monkeypatch):
+    def stopped_after(leaves):
+        def graft(self, branch, chain, end):
+            if len(self.ends) == leaves:
+                raise MemoryLimitError
+            return original(self, branch, chain, end)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(Structure, "graft", graft)
+            return tree.explore(memory_limit=1 << 40)
+
+    model, columns, where = boxes(14, 2)
+    whole, tree = (regions(model, columns, where=where, max_regions=k) for k in (None, 0))
+    original, found = Structure.graft, stopped_after(0).regions
+    assert not found and len(tree.settings["regions"]) == len(whole.regions)
+    found = stopped_after(9).regions
+    assert len(tree.leaves) == 9 and all(region in whole.regions for region in found)
+    assert verify(tree).verdict == "proved"
+    assert stopped_after(2).regions == found == tree.explore(time_limit=0).regions
+    assert tree.explore().regions == whole.regions
 
 
 def test_a_memory_limit_stops_the_search_and_hides_no_other_error(monkeypatch):

@@ -67,7 +67,7 @@ def test_batch_replay_gives_the_serial_results_and_tree(executor, grow):
 
 def test_the_time_limit_stops_workers():
     tree = explore(sorted, 12, time_limit=0.3, jobs=2)
-    assert not tree.complete and verify(tree)
+    assert not tree.complete and verify(tree).valid
 
 
 def test_a_killed_worker_loses_nothing(tmp_path):
