@@ -5,6 +5,9 @@ that must be true at that place.
 """
 
 import re
+from contextlib import nullcontext
+from fractions import Fraction
+from itertools import product
 from pathlib import Path
 
 import nbformat
@@ -83,3 +86,56 @@ def test_is_stored_ready_to_read(path):
     for cell in notebook.cells:
         for target in re.findall(r"\]\(([\w./]+\.(?:ipynb|md))\)", cell.source):
             assert (FOLDER / target).is_file()
+
+
+def run_cells(number, namespace, first, last):
+    """Run the code of a notebook, from the cell with one piece of text to that with another."""
+    cells = nbformat.read(COURSE[number - 1], 4).cells
+    sources = [cell.source for cell in cells if cell.cell_type == "code"]
+    start, end = (next(k for k, s in enumerate(sources) if text in s) for text in (first, last))
+    exec("\n".join(sources[start : end + 1]), namespace)
+    return namespace
+
+
+@pytest.fixture
+def student(monkeypatch):
+    monkeypatch.syspath_prepend(FOLDER)
+    monkeypatch.chdir(FOLDER)
+
+
+def test_what_notebook_2_prints_is_true_of_every_budget(student, capsys):
+    data = run_cells(2, {}, "import", "import")
+    data["draw_graph"] = lambda *_: None
+    trips = {0: [(0, 0)]}
+    for (start, end), time, toll in zip(data["roads"], data["minutes"], data["tolls"]):
+        trips.setdefault(end, []).extend((m + time, t + toll) for m, t in trips[start])
+    for budget in (0, *range(10, 21), 25, 40):
+        means = [m for m, t in trips[7] if t <= budget]
+        for (m, t), (n, u) in product(trips[7], repeat=2):
+            means += [m + Fraction((n - m) * (budget - t), u - t)] if t < budget < u else []
+        with nullcontext() if means else pytest.raises(AssertionError, match="no route"):
+            data["budget"] = budget
+            run_cells(2, data, "def total", "parametric.minimize")
+        printed = capsys.readouterr().out
+        if means:
+            assert f"beats {min(means)} minutes" in printed and 0 <= data["share"] <= 1
+            assert f": {min(means)} minutes on average" in printed
+            assert data["found"].value == -min(means)
+        else:
+            assert "no route is within the budget" in printed and "minutes" not in printed
+
+
+def test_notebook_3_finds_no_minimum_for_a_basket_that_cannot_be_filled(student):
+    data = run_cells(3, {}, "import", "import") | {"room": [30, 8]}
+    with pytest.raises(ValueError, match="falls for ever"):
+        run_cells(3, data, "class Number", "def search")
+
+
+def test_notebook_4_puts_no_price_on_capacity_that_is_left_over(student):
+    data = run_cells(4, {}, "import", "def guest")
+    data |= {"capacity": 400, "menus": data["menus"][:5]}
+    run_cells(4, data, "def batched_search", "minimize(lagrangian")
+    assert data["best_price"] == 0 and data["found"].point == (0,)
+    data["capacity"] = 1
+    with pytest.raises(ValueError, match="falls for ever"):
+        run_cells(4, data, "def batched_search", "def batched_search")
