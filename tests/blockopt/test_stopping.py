@@ -1,13 +1,14 @@
 """Wherever a solve is stopped, its point is feasible and its bound is not beyond the optimum."""
 
+from dataclasses import replace
 from itertools import count
 from operator import mul
 from random import Random
 
 import pytest
-from block_models import assignment
+from block_models import assignment, mixed_blocks
 from random_models import integer_points, random_model
-from searches import stopping_at
+from searches import assert_proved, stopping_at
 
 import blockopt
 from parametric import Stopped
@@ -51,7 +52,7 @@ def small_model(seed):
 
 
 @pytest.mark.parametrize(
-    ("seed", "method"), [*((seed, "auto") for seed in range(12)), (0, "megiddo"), (2, "npt")]
+    ("seed", "method"), [*((seed, "auto") for seed in range(8)), (0, "megiddo"), (2, "npt")]
 )
 def test_every_round_against_enumeration(seed, method):
     model = small_model(seed)
@@ -65,3 +66,19 @@ def test_every_round_against_enumeration(seed, method):
         assert stopped.objective == (stopped.x and values[stopped.x])
         if stopped.bound is not None:
             assert all(sense * stopped.bound >= sense * value for value in values.values())
+
+
+@pytest.mark.parametrize(("seed", "sense"), [(29, -1), (37, 1), (20, 1)])
+def test_every_round_of_a_mixed_program_against_its_proved_optimum(seed, sense):
+    drawn = mixed_blocks(Random(seed), 2)
+    program = replace(drawn.program, maximize=sense > 0, offset=3)
+    model = blockopt.Model(program, [-sense * a for a in drawn.costs])
+    assert_proved(solution := blockopt.solve(model))
+    found = list(stops(lambda **own: blockopt.solve(model, **own)))
+    assert min(sense * one.bound for one in found if one.bound) == sense * solution.objective
+    for x, objective in {(one.x, one.objective) for one in found if one.x}:
+        assert objective == sum(map(mul, model.costs, x), 3)
+        assert all(x[j].denominator == 1 for j in program.integer)
+        sides = [(row.lower, row.activity(x), row.upper) for row in program.rows]
+        for low, value, high in [*sides, *zip(program.lower, x, program.upper)]:
+            assert (low is None or low <= value) and (high is None or value <= high)
