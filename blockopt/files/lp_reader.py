@@ -28,7 +28,8 @@ from linquery.program import Program, Row
 from linquery.rationals import Rational, simplify
 from linquery.support.names import quote
 
-_LABEL = re.compile(rf"\s*(?:({LABEL}|[^\s+-]\S*[^\s:](?=:\s)){BLANK}*:(?!:)\s*)?")
+_LABEL = re.compile(rf"\s*(?:({LABEL}|{WORD}){BLANK}*:(?!:)\s*)?")
+_SPACED_LABEL = re.compile(rf"\s*(?:(\S*[^\s:](?=:\s)|{LABEL}){BLANK}*:(?!:)\s*)?")
 _PLAIN_ROW = re.compile(rf"([^<>=]*)([<>]?=){BLANK}*([+-]?{NUMBER}){BLANK}*\n")
 _LEFT_SIDE = re.compile(rf"({LIMIT})\s*({RELATION})")
 _RIGHT_SIDE = re.compile(rf"({RELATION})\s*({LIMIT})?")
@@ -39,12 +40,12 @@ _COMMENT = re.compile(r"\\.*")
 _TITLE = re.compile(r"\\ ?Problem name: *(.*)")
 _WRITER = re.compile(  # these write any name as it is, with spaces around each operator
     r"\s*(?:\\.*\n\s*)*?(?:(?P<Gurobi>\\ LP format - for model browsing)|(?P<SCIP>\\ SCIP STAT)"
-    r"|(?P<HiGHS>\\ File written by HiGHS)|(?P<PuLP>\\\* \S* \*\\\s+M(?:ax|in)imize\s*\n\S+:))"
+    r"|(?P<HiGHS>\\ File written by HiGHS)|(?P<PuLP>\\\* .* \*\\\s+M(?:ax|in)imize\s*\n\S+:))"
 )
 _UNSPACED = re.compile(r"=(?:\S|(?<!\s=)(?<!\s[<>]=))")
 _SECOND_OBJECTIVE = re.compile(rf":\s|^{BLANK}*{LABEL}:", re.MULTILINE)
 _OPERAND = re.compile(rf"(?:{NUMBER})?({WORD})")
-_MULTIPLE = re.compile(rf"{NUMBER}[^\W\d_]")
+_MULTIPLE = re.compile(rf"{NUMBER}(?:[^\W\d_]|[*(])")
 _NEAR_HEADING = re.compile(r"(?i)bi?na?r[a-z]{1,4}|gen[er]+a?l[a-z]?|int[er]*ger[a-z]?|free")
 _UNSUPPORTED = {
     "semi": "semi-continuous variables are not supported; model them with binary variables",
@@ -117,7 +118,7 @@ class _LpReader:
         return Model(program, tuple(map(self.costs.get, columns, zeros)), name=name)
 
     def _label(self, start: int, end: int) -> tuple[str, int]:
-        label = _LABEL.match(self.text, start, end)
+        label = (_SPACED_LABEL if self.variables.spaced else _LABEL).match(self.text, start, end)
         assert label
         return label[1] or "", label.end()
 

@@ -88,6 +88,7 @@ def test_the_optimum_is_the_one_meant(parse, writer):
         (pulp_mps(*["1.000000000000e-10"] * 3), 1, "PuLP 4, which negates them"),
         (GUROBI + "Maximize\n a + a-b\nEnd", 4, '"a-b" may be one name or an expression'),
         (GUROBI + "Maximize\n 2x\nSubject To\n 3x <= 1\nEnd", 4, "one name or an expression"),
+        (GUROBI + "Maximize\n 2*x\nEnd", 4, "one name or an expression"),
         (GUROBI + "Maximize\n x + 2 x\nEnd", 4, '"x" may be one variable or two'),
         (GUROBI + "Maximize\nSubject To\n r: x + Rgr = 1\n r: y + Rgr = 2\nEnd", 6, "one range"),
         ("NAME\nROWS\n N a 2 1 1e-06 0\n N b 1 1 1e-06 0\nENDATA", 3, "several objectives"),

@@ -173,6 +173,7 @@ def test_ten_thousand_digits(parse):
         ("x <= y", 4, "variables go on the left"),
         ("x <= 2 y", 4, "one number"),
         ("x <= 2 + 3", 4, "one number"),
+        ("x<=1,b: y <= 1", 4, "one number"),
         ("x <= 1,5", 4, "one number"),
         ("x + y", 4, "does not end"),
         ("a: x + y\n b: x <= 1", 5, 'before "b"'),
