@@ -116,7 +116,7 @@ def test_a_partial_tree_is_saved_and_continued(tmp_path):
 
 def test_the_time_limit_leaves_a_valid_tree():
     tree = explore(sorted, 12, time_limit=0.2)
-    assert not tree.complete and verify(tree)
+    assert not tree.complete and verify(tree).valid
 
 
 def test_ctrl_c_leaves_a_valid_tree():
@@ -127,7 +127,7 @@ def test_ctrl_c_leaves_a_valid_tree():
     tree = explore(sorted, 4, max_leaves=0)
     with pytest.raises(KeyboardInterrupt):
         tree.explore(listener=interrupt)
-    assert len(tree.leaves) == 10 and verify(tree)
+    assert len(tree.leaves) == 10 and verify(tree).valid
     assert verify(tree.explore(), is_sorted).complete
 
 
@@ -140,7 +140,7 @@ def test_ctrl_c_in_the_middle_of_a_graft_is_undone():
     tree.step = Interrupting(tree.step)
     with pytest.raises(KeyboardInterrupt):
         tree.explore()
-    assert verify(tree)
+    assert verify(tree).valid
     tree.step = list(tree.step)
     assert verify(tree.explore(), is_sorted).complete
 
