@@ -37,7 +37,7 @@ _RECALCULATE = re.compile(rb"fullCalcOnLoad\s*=\s*.(?:1|true)|calcCompleted\s*=\
 _NOT_SHOWN = re.compile(r"\[\$([^]-]*)[^]]*\]|_.|\\")  # in a format; a currency in [$…] is shown
 
 
-class _Archive(zipfile.ZipFile):
+class _Package(zipfile.ZipFile):
     """Gives Strict Open XML the usual namespaces, and notes a request to compute the formulas."""
 
     is_stale = False
@@ -125,7 +125,7 @@ def _read(name: str, data: bytes) -> dict[str, Cells | None]:
 def _sheets(data: bytes) -> dict[str, Cells | None]:
     if data.startswith(OFFICE_97):
         raise InputError("is an .xls workbook, or has a password; save it as .xlsx without one")
-    archive, limit = _Archive(io.BytesIO(data)), unpacked_limit(len(data))
+    archive, limit = _Package(io.BytesIO(data)), unpacked_limit(len(data))
     parts = {part.filename: part.file_size for part in archive.infolist()}
     for part, kind in (("content.xml", ".ods"), ("xl/workbook.bin", ".xlsb")):
         if part in parts:
