@@ -6,13 +6,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from blockopt.model import Model
+from blockopt.model import Model, with_numbers
 from blockopt.sensitivity.affine_costs import affine_costs
 from blockopt.solver import ModelSolver
 from linquery.errors import InputError
 from linquery.monitor import Monitor
+from linquery.program import Vector
+from linquery.rounded.widening import precision_note
+from linquery.support.floats import noting_precision
 from linquery.support.labels import as_series, is_series
+from linquery.trees.parameters import Parameters
+from linquery.trees.structure import RELAXED
 from parametric.api import solver_and_costs
+from parametric.prepare.rounded_blocks import precision_of
 from parametric.problem import BlockLP
 from parametric.solution import Solution, run_solver
 from parametric.solver import BlockSolver, method_settings
@@ -27,6 +33,7 @@ def solve(
     costs: Any = None,
     parameters: Any = None,
     at: Any = None,
+    numbers: str | None = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     keep_path: bool = False,
@@ -45,6 +52,9 @@ def solve(
             They may be affine sympy expressions, whose symbols are then parameters.
         parameters: what a unit of each adds to the costs, as {"t": {"x": 2}} or the path of a file.
         at: the values of the parameters, by name or in order; by default 0.
+        numbers: how to take numbers that may have been rounded, where the answer hinges on them:
+            "exact" as their digits stand, or "float" as known only to their last digits. By
+            default that is an error.
         time_limit, memory_limit: in seconds, and in bytes of the whole process.
         keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
             `path` or `tree` is looked at.
@@ -60,21 +70,39 @@ def solve(
     mpq(9,1)
     """
     monitor = Monitor(listener, time_limit, memory_limit)
-    model, solver, settings = prepared(model, method, relax, full_recursion, costs)
-    found, c = affine_costs(model, parameters, costs, at)
+    solver, settings, found, c = prepared(
+        model, method, relax, full_recursion, numbers, parameters, costs, at
+    )
     return run_solver(solver, solver.program, c, monitor, settings, keep_path, None, found)
 
 
 def prepared(
-    model: Model | BlockLP, method: str, relax: bool, full_recursion: bool, costs: Any
-) -> tuple[Model, ModelSolver | BlockSolver, dict[str, Any]]:
-    """A model, its solver, and what a tree stores about that. A block LP keeps its own blocks."""
-    if not isinstance(model, BlockLP):
+    model: Model | BlockLP,
+    method: str,
+    relax: bool,
+    full_recursion: bool,
+    numbers: str | None,
+    parameters: Any,
+    costs: Any,
+    at: Any,
+) -> tuple[Any, dict[str, Any], Parameters | None, Vector]:
+    """A model's solver, what a tree stores about that, and its `affine_costs`.
+
+    A block LP keeps its own blocks.
+    """
+    solver: ModelSolver | BlockSolver
+    if isinstance(model, BlockLP):
+        labelled = costs if is_series(as_series(costs)) and costs.size == model.size else None
+        solver, _ = solver_and_costs(model, labelled, method, None, full_recursion)
+        settings = method_settings(method, full_recursion)
+        model = Model(solver.program, (0,) * model.size, precision=precision_of(model))
+    else:
+        model = with_numbers(model, numbers) if isinstance(model, Model) else model
         solver = solver_for(model, method, relax, full_recursion)
-        return model, solver, solver.settings
-    labelled = costs if is_series(as_series(costs)) and costs.size == model.size else None
-    own, _ = solver_and_costs(model, labelled, method, None, full_recursion)
-    return Model(own.program, (0,) * model.size), own, method_settings(method, full_recursion)
+        settings = solver.settings | ({RELAXED: True} if relax and model.program.integer else {})
+    with noting_precision() as given:
+        found, c = affine_costs(model, parameters, costs, at)
+    return solver, settings | precision_note(model.precision, given, numbers), found, c
 
 
 def solver_for(model: Model, method: str, relax: bool, full_recursion: bool = False) -> ModelSolver:

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
-from typing import Any
+from typing import Any, cast
 
-from blockopt.model import Model
+from blockopt.model import Model, with_precision
 from linquery.errors import InputError
 from linquery.program import Program, Row
 from linquery.rationals import Rational, is_bool
-from linquery.support.labels import is_series, position_of
+from linquery.support.labels import is_number, is_series, positions_of
 from linquery.support.lookup import places
 from parametric.prepare.inputs import (
     as_list,
     as_vector,
-    is_sequence,
     read_bounds,
     read_names,
     read_number,
@@ -25,6 +24,7 @@ from parametric.prepare.inputs import (
 from parametric.prepare.labelled import aligned
 
 
+@with_precision
 def build_model(
     c: Any,
     A: Any = (),
@@ -43,8 +43,8 @@ def build_model(
 ) -> Model:
     """Make the model: maximise c·x + offset subject to A·x ≤ b and lower ≤ x ≤ upper.
 
-    Variables and rows are referred to by name or by index from 0. A float is the decimal it prints
-    as. A Series or DataFrame is matched by its labels, which must be all of the names.
+    Variables and rows are referred to by name or by index from 0. A float is the simple number
+    that it stands for. A Series or DataFrame is matched by its labels, which must be all the names.
 
     Parameters:
         c, offset: the objective.
@@ -145,17 +145,17 @@ def _names(names: Iterable[Any] | None, size: int, what: str, prefix: str) -> tu
 
 def _positions(keys: Any, index: Mapping[str, int], size: int, what: str) -> tuple[int, ...]:
     """The positions of things that are given by name or by index."""
-    positions = []
-    for key in _members(keys, what):
-        if hasattr(key, "__index__") and not (is_bool(key) or is_sequence(key)):
-            if (position := position_of(key, index, size)) is None:
-                raise InputError(f"{what}: the index {key} is not between 0 and {size - 1}")
-            positions.append(position)
-        elif str(key) in index:
-            positions.append(index[str(key)])
-        else:
+    listed = _members(keys, what)
+    try:
+        positions = positions_of(listed, index, size)
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from None
+    for key, position in zip(listed, positions):
+        if position is None and is_number(key):
+            raise InputError(f"{what}: the index {key} is not between 0 and {size - 1}")
+        if position is None:
             raise InputError(f'{what}: "{key}" is neither a name nor an index')
-    return tuple(positions)
+    return cast(tuple[int, ...], tuple(positions))
 
 
 def _terms(row: Any, variables: Mapping[str, int], what: str) -> dict[int, Rational]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -60,6 +60,10 @@ class ModelSolver:
         blocks = None if listed is None else read_blocks(listed, program, {})
         method, full = str(settings.get("method", "auto")), bool(settings.get("full_recursion"))
         return ModelSolver(program, blocks, method, full, "blocks" in settings)
+
+    def for_program(self, program: Program) -> ModelSolver:
+        """The same method and blocks, for a program that differs only in its sides and bounds."""
+        return replace(self, program=program)
 
     @cached_property
     def layout(self) -> Layout:

@@ -10,12 +10,12 @@ import linquery
 from blockopt.api import prepared
 from blockopt.files.conditions import read_condition
 from blockopt.model import Model
-from blockopt.sensitivity.affine_costs import affine_costs, varied_costs
+from blockopt.sensitivity.affine_costs import varied_costs
 from blockopt.solver import ModelSolver
 from linquery.errors import InputError
 from linquery.support.storage import FilePath
 from linquery.trees.arguments import Where
-from linquery.trees.structure import REGIONS
+from linquery.trees.structure import REGIONS, ROUNDED
 from linquery.trees.tree import Tree
 from parametric.problem import BlockLP
 
@@ -31,6 +31,7 @@ def explore(
     costs: Any = None,
     at: Any = None,
     full_recursion: bool = False,
+    numbers: str | None = None,
     **options: Any,
 ) -> Tree:
     """The full tree of a model: its exact solution for every cost vector.
@@ -42,7 +43,7 @@ def explore(
         vary: the only costs that may differ from the model's, by name or index.
         where: inequalities on the costs, as for `Tree.empty` or as text such as "0 <= x <= 2*y".
         parameters, costs, at: as for `solve`. The tree and `where` are then about the parameters.
-        full_recursion: as for `solve`.
+        full_recursion, numbers: as for `solve`.
         options: limits and parallel work, as for `Tree.explore`.
     Returns: a `Tree`, which is `complete` unless a limit stopped it.
     Raises: InputError for an argument that does not fit.
@@ -53,7 +54,8 @@ def explore(
     >>> sorted(group.result.x for group in tree.solutions())
     [(0, 0), (0, 1), (1, 0)]
     """
-    tree = empty_tree(model, method, relax, full_recursion, vary, where, parameters, costs, at)
+    task = model, method, relax, full_recursion, numbers, parameters, costs, at
+    tree = empty_tree(task, vary, where)
     return tree.explore(**options)
 
 
@@ -66,13 +68,14 @@ def regions(
     relax: bool = False,
     costs: Any = None,
     max_regions: int | None = None,
+    numbers: str | None = None,
     **options: Any,
 ) -> Tree:
     """The exact solution of a linear or integer model for all values of a few parameters.
 
     Parameters:
         model: as for `solve`.
-        parameters, costs: as for `solve`.
+        parameters, costs, numbers: as for `solve`.
         where: inequalities on the parameters, as for `explore`. By default there are none.
         vary: in place of `parameters`: the variables whose costs are the parameters.
         relax: drop integrality.
@@ -88,35 +91,36 @@ def regions(
     >>> regions(model, {"t": {"q": 2}}, where="t >= 0").regions
     [<Region: objective 3, where t >= 0, t <= 1/2>, <Region: objective 2*t + 2, where t >= 1/2>]
     """
-    tree = empty_tree(model, "auto", relax, False, vary, where, parameters, costs, for_regions=True)
+    task = model, "auto", relax, False, numbers, parameters, costs, None
+    tree = empty_tree(task, vary, where, for_regions=True)
     return tree.explore(**{"max_leaves": max_regions, **options})
 
 
 def empty_tree(
-    model: Model | BlockLP,
-    method: str,
-    relax: bool,
-    full_recursion: bool,
+    task: tuple[Any, ...],
     vary: Iterable[int | str] | None,
     where: Where | None,
-    parameters: Any = None,
-    costs: Any = None,
-    at: Any = None,
     for_regions: bool = False,
 ) -> Tree:
-    """The tree of a model before any run."""
+    """The tree of a model before any run. `task` has the arguments of `prepared`."""
+    model, *_, costs, _ = task
     if isinstance(model, BlockLP) and vary is not None and costs is None:
         raise InputError("a BlockLP has no costs, so `vary` needs `costs` for the others")
-    model, solver, settings = prepared(model, method, relax, full_recursion, costs)
-    found, own = affine_costs(model, parameters, costs, at)
+    solver, settings, found, own = prepared(*task)
+    if ROUNDED in settings and settings[ROUNDED]["float"]:  # one program must serve all costs
+        from linquery.rounded.hinges import RoundingCheck
+
+        solver = solver.for_program(
+            RoundingCheck(solver, solver.program, settings).widening.widened()
+        )
     if found is not None and vary is not None:
         raise InputError("give either parameters or the costs to vary, not both")
     if for_regions and vary is not None:
-        (found, own), vary = varied_costs(model.program.names, own, vary), None
+        (found, own), vary = varied_costs(solver.program.names, own, vary), None
     if for_regions and not (found and found.names):
         raise InputError("regions needs parameters, or the costs to vary")
     if isinstance(where, Iterable):
-        where = list(_conditions(where, model.program.names if found is None else found.names))
+        where = list(_conditions(where, solver.program.names if found is None else found.names))
     return Tree.empty(
         solver,
         costs=own,

@@ -4,8 +4,8 @@
 >>> tree = linquery.explore(max, 3)
 >>> tree.replay([2, 7, 5]).symbolic
 c1
->>> linquery.verify(tree, lambda c, best: [best >= cost for cost in c]).valid
-True
+>>> linquery.verify(tree, lambda c, best: [best >= cost for cost in c]).verdict
+'proved'
 """
 
 from typing import TYPE_CHECKING

@@ -28,6 +28,9 @@ class CrossCheckError(NonLinearError, NotRepeatableError):
 class LimitError(LinqueryError):
     """A limit on time, memory or size was reached before there was an answer."""
 
+    found: Any = None
+    """What was finished by then: the first replays or ranges, or an unfinished tree."""
+
 
 class MemoryLimitError(LimitError):
     """The limit was that on memory."""
@@ -35,9 +38,6 @@ class MemoryLimitError(LimitError):
 
 class WorkersLostError(LimitError):
     """The processes or the cluster that did the work are gone. What they had delivered is kept."""
-
-    found: Any = None
-    """The unfinished tree of an exploration, or the first replays of a batch."""
 
 
 class UnreachableError(WorkersLostError, InputError):

@@ -13,12 +13,13 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from math import lcm
+from math import isfinite, lcm
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq, mpz
 
 from linquery.errors import InputError
+from linquery.support.floats import LONG, note_exact, note_rounded, read_float
 from linquery.support.names import shortened
 
 Rational: TypeAlias = int | mpq
@@ -28,7 +29,7 @@ MAX_EXPONENT = 100_000  # so that a few characters cannot stand for a huge numbe
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?)([0-9]+))?")
 _FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
-_EXACT = 2.0**53  # a whole float below this prints as itself
+_EXACT = 2.0**53  # below this, every integer is a float
 _LONG_VECTOR = 50  # entries; for fewer, setting up a cache takes longer than converting them
 _SHORT = 18  # digits; int() is quickest on short text, and refuses very long text
 
@@ -36,29 +37,56 @@ _SHORT = 18  # digits; int() is quickest on short text, and refuses very long te
 def rational(value: Any) -> Rational:
     """Read an int, Fraction, mpq, Decimal, sympy Rational, numpy number, text or float exactly.
 
-    A float is read as the decimal that it prints as, so 0.1 is one tenth. nan and inf are errors.
+    A float is the number that its author meant, as far as that shows. nan and inf are errors.
 
-    >>> [rational(v) for v in (0.1, "3/7", "1e3")]
-    [mpq(1,10), mpq(3,7), 1000]
+    >>> [rational(v) for v in (0.1 * 3, 1 / 3, "3/7", "1e3")]
+    [mpq(3,10), mpq(1,3), mpq(3,7), 1000]
     """
     kind = type(value)
     if kind is int:
         return value  # type: ignore[no-any-return]
     if kind is mpq:
         return simplify(value)
-    if kind is float and -_EXACT < value < _EXACT:
-        return int(value) if value.is_integer() else mpq(repr(value))
+    if isinstance(value, float):
+        if -_EXACT < value < _EXACT and value.is_integer():
+            return int(value)
+        text = float.__repr__(value)
+        return mpq(text) if len(text) <= LONG and -_EXACT < value < _EXACT else _of_float(value)
     if kind is Fraction:
-        return divide(value.numerator, value.denominator)
-    if isinstance(value, str):
-        return parse_rational(value)
-    if isinstance(value, numbers.Integral) or is_bool(value):
+        number = divide(int(value.numerator), int(value.denominator))
+    elif isinstance(value, (str, Decimal)):
+        number = parse_rational(str(value))
+    elif isinstance(value, numbers.Integral) or is_bool(value):
         return int(value)
-    if isinstance(value, numbers.Rational):
-        return divide(int(value.numerator), int(value.denominator))
-    if isinstance(value, (numbers.Real, Decimal)):
-        return parse_rational(str(value))
-    raise InputError(f"{_shorten(repr(value))} is not a rational number")
+    elif isinstance(value, numbers.Rational):
+        number = divide(int(value.numerator), int(value.denominator))
+    elif isinstance(value, numbers.Real):
+        return _of_float(value)
+    else:
+        raise InputError(f"{_shorten(repr(value))} is not a rational number")
+    note_exact(number)
+    return number
+
+
+def _of_float(value: Any) -> Rational:
+    """The value of a float of any width or library."""
+    x = float(value)
+    if not isfinite(x):
+        return parse_rational(str(value))  # an error, unless it is only too large for a double
+    text, doubt = read_float(value)
+    number = simplify(mpq(text))
+    if not isinstance(value, float) and getattr(value, "itemsize", 16) > 8:
+        printed = parse_rational(str(value))
+        if abs(value - x) > 0:  # it has more digits than a double, and they must agree
+            bits = getattr(value, "_prec", None) or getattr(value, "precision", 64)
+            error = abs(value * int(number.denominator) - int(number.numerator)) * 2 ** (bits - 4)
+            if doubt or error > abs(int(number.numerator)) or not 0 < abs(x) < _EXACT:
+                number, doubt = printed, LONG
+        elif doubt and mpq(f"{float(printed):.{LONG - 2}e}") == printed:  # or fewer
+            number, doubt = printed, 0
+    if doubt:
+        note_rounded(x, doubt)
+    return number
 
 
 def is_bool(value: Any) -> bool:

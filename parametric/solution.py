@@ -23,6 +23,7 @@ from linquery.running.path import DeferredPath, Path, Round
 from linquery.support.printing import Displayed, render
 from linquery.trees.keeping import recorded_run
 from linquery.trees.parameters import Parameters, costs_at
+from linquery.trees.structure import ROUNDED
 from linquery.trees.substitution import in_parameters
 from parametric.prepare.inputs import read_named
 
@@ -144,28 +145,36 @@ class Stopped(LimitError, Exportable):
 
 
 def run_solver(
-    solver: Solver[Answer],
+    solver: Any,
     program: Program,
     c: Any,
     monitor: Monitor,
     settings: Mapping[str, Any],
     keep_path: bool = False,
-    on_round: Callable[[Round], None] | None = None,
+    recorder: Callable[[], Callable[[Round], None]] | None = None,
     parameters: Parameters | None = None,
 ) -> Solution:
-    """Run a solver against the oracle of c, or of the values of parameters."""
+    """Run a solver against the oracle of c, or of the values of parameters.
+
+    `recorder` is called before a run, and gives the function that is to hear its rounds.
+    """
     point = read_named(c, "c", parameters.names if parameters else program.names)
-    costs, asking = costs_at(parameters, point), in_parameters(solver, parameters)
-    has_users_block = bool(program.unlisted_hulls)
-    try:
+
+    def solved(solver: Any, program: Program, point: Vector, monitor: Monitor) -> Solution:
+        asking, on_round = in_parameters(solver, parameters), recorder and recorder()
+        has_users_block = bool(program.unlisted_hulls)
         answer, path = recorded_run(asking, point, monitor, has_users_block, keep_path, on_round)
-    except (LimitError, MemoryError) as error:
-        reason = str(error) if isinstance(error, LimitError) else "the memory ran out"
-    else:
-        stats, notes = monitor.stats, tuple(monitor.notes)
+        costs, stats, notes = costs_at(parameters, point), monitor.stats, tuple(monitor.notes)
         return Solution(
             program, costs, answer, path, stats, solver, settings, parameters, point, notes
         )
+
+    costs = costs_at(parameters, point)
+    try:
+        solution = solved(solver, program, point, monitor)
+        return _settled(solution, solved, monitor) if ROUNDED in settings else solution
+    except (LimitError, MemoryError) as error:
+        reason = str(error) if isinstance(error, LimitError) else "the memory ran out"
     # Out here the traceback, and the run's memory with it, has been let go.
     x, rest = monitor.interim() if monitor.interim else (None, None)
     objective = None if x is None else mpq(sum(map(mul, costs, x), program.offset))
@@ -173,3 +182,25 @@ def run_solver(
     if bound is not None and objective is not None:  # all that is left may be worse than x
         bound = (max if program.maximize else min)(bound, objective)
     raise Stopped(reason, as_mpq(x), objective, bound)
+
+
+def _settled(solution: Solution, solved: Callable[..., Solution], monitor: Monitor) -> Solution:
+    """The solution unless it hinges on rounding; then, for floats, one within the rounding."""
+    from linquery.rounded.hinges import RoundingCheck, RoundingError
+
+    def checked(one: Solution) -> Solution:
+        check = RoundingCheck(one.solver, one.program, one.settings)
+        monitor.enforce(lambda: check.run(one.costs, one.answer, one.duals, monitor))
+        return one
+
+    try:
+        return checked(solution)
+    except RoundingError as error:
+        if error.way_out is None or (solution.parameters and error.way_out[1] != solution.costs):
+            raise
+        (program, costs), again = error.way_out, monitor.sibling()
+        monitor.note(f"The answer allows for the rounding in {error.places}.")
+    monitor.interim, again.listener = None, monitor.listener  # the first bound no longer holds
+    solver: Any = solution.solver
+    point = solution._at if solution.parameters else costs
+    return checked(solved(solver.for_program(program), program, point, again))

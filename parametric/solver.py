@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from linquery.errors import InputError
 from linquery.monitor import Monitor
@@ -17,6 +17,7 @@ from parametric.paper.megiddo import megiddo
 from parametric.paper.npt import npt
 from parametric.prepare.layout import block_names
 from parametric.prepare.open_bounds import find_point, maximize
+from parametric.prepare.rounded_blocks import with_sides
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.problem import BlockLP
 
@@ -66,6 +67,12 @@ class BlockSolver:
         rows = tuple(row._replace(name=name) for name, row in zip(numbered, lp.rows))
         program = Program(names, lp.lower, lp.upper, rows, lp.maximize, hulls=tuple(lp.hulls))
         return BlockSolver(lp, method, program, range(lp.size), range(len(rows)))
+
+    def for_program(self, program: Program) -> BlockSolver:
+        """The same method and blocks, for a program that differs only in its sides and bounds."""
+        bounds = (tuple(side[j] for j in self.variables) for side in (program.lower, program.upper))
+        lp = with_sides(self.lp, (program.rows[i] for i in self.rows), *bounds)
+        return replace(self, lp=cast(BlockLP, lp), program=program)
 
     def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
         program, context = self.program, Context(method_named(self.method), monitor)

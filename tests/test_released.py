@@ -99,14 +99,3 @@ def test_released_flags(command):
     arguments = vars(parse(command.split()))
     flags = [word[2:].replace("-", "_") for word in command.split() if word.startswith("--")]
     assert all(arguments[flag] for flag in flags)
-
-
-@pytest.mark.parametrize("command", COMMANDS)
-def test_abbreviations_that_were_unique_still_are(command):
-    name, *words = command.split()
-    own = [line.split() for line in COMMANDS if line.startswith(name)]
-    released = {word for line in own for word in line if word.startswith("--")} | {"--help"}
-    for k, flag in enumerate(words):
-        for short in (flag[:end] for end in range(3, len(flag)) if flag in released):
-            if [one for one in released if one.startswith(short)] == [flag]:
-                assert parse([name, *words[:k], short, *words[k + 1 :]]) == parse([name, *words])

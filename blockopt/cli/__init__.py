@@ -10,24 +10,36 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from blockopt.cli.arguments import parse
-from blockopt.cli.output import Exit, say
+from blockopt.cli.output import Exit, print_json, say, warn, warned
 from linquery.errors import LimitError, LinqueryError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     arguments = parse(argv)
+    from blockopt.cli.saving import handling_signals
+    from linquery.monitor import Monitor, default_memory_limit
+
+    def interrupt() -> None:
+        raise KeyboardInterrupt
+
+    megabytes = arguments.memory_limit
+    arguments.memory_limit = default_memory_limit() if megabytes is None else megabytes << 20
+    clock = Monitor(None, arguments.time_limit, arguments.memory_limit)
+    warned.clear()
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
-            status: int = import_module(f"blockopt.cli.{arguments.command}").run(arguments)
+        with handling_signals(interrupt), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            status: int = import_module(f"blockopt.cli.{arguments.command}").run(arguments, clock)
             return status
+    except (LimitError, MemoryError) as error:
+        say(str(error) if isinstance(error, LimitError) else "the memory ran out")
+        if arguments.json:
+            print_json({"status": "limit"})
+        return Exit.LIMIT
     except LinqueryError as error:
         say(str(error))
-        return Exit.LIMIT if isinstance(error, LimitError) else Exit.BAD_INPUT
-    except MemoryError:
-        say("the memory ran out")
-        return Exit.LIMIT
+        return Exit.BAD_INPUT
     except KeyboardInterrupt:
         say("interrupted")
         return Exit.INTERRUPTED

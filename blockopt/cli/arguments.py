@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import sys
 from argparse import (
-    SUPPRESS,
     Action,
     ArgumentParser,
     ArgumentTypeError,
+    BooleanOptionalAction,
     Namespace,
     _ActionsContainer,
 )
@@ -41,15 +41,7 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     solve.add_argument(
         "--rhs-ranges", action="store_true", help="show how far each right-hand side can move"
     )
-    solve.add_argument("--d", dest="dec", help=SUPPRESS)  # released; --duals makes it ambiguous
     _answer_options(solve)
-    _limit_options(solve)
-    solve.add_argument(
-        "--memory-limit",
-        type=_count,
-        metavar="MB",
-        help="stop at this much memory (default: three quarters of the machine's)",
-    )
 
     replay = command("replay", "answer for new costs from a stored tree")
     replay.add_argument("tree", metavar="TREE")
@@ -58,7 +50,6 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     _values_option(new, "new values of parameters or costs")
     replay.add_argument("--grow", action="store_true", help="add new paths to the tree's file")
     _answer_options(replay)
-    _limit_options(replay)
     _parallel_options(replay)
 
     explore = command("explore", "build the tree of a model for all costs")
@@ -72,9 +63,18 @@ def parse(argv: Sequence[str] | None) -> Namespace:
 
     verify = command("verify", "check what a tree claims, trusting no solver")
     verify.add_argument("tree", metavar="TREE")
-    verify.add_argument("--model", metavar="FILE", help="also check that the tree is about this")
-    verify.add_argument("--parameters", metavar="FILE", help="and about these parameters")
-    verify.add_argument("--strict", action="store_true", help='fail unless the verdict is "proved"')
+    verify.add_argument("--model", metavar="FILE", help="also check that the tree answers this")
+    verify.add_argument("--relax", action="store_true", help="or the model's relaxation")
+    verify.add_argument("--cost", metavar="FILE", help="with these costs in place of the model's")
+    verify.add_argument("--parameters", metavar="FILE", help="and with these parameters")
+    _values_option(verify, "at these values of them (default: 0)")
+    _numbers_option(verify)
+    verify.add_argument(
+        "--strict",
+        action=BooleanOptionalAction,
+        default=True,
+        help='fail unless the verdict is "proved"; with --no-strict, only if it is "invalid"',
+    )
     verify.add_argument(
         "--search-time",
         type=_seconds,
@@ -98,6 +98,19 @@ def parse(argv: Sequence[str] | None) -> Namespace:
         writing.add_argument(
             "-o", "--output", required=True, metavar="OUT", help="a file, or - for standard output"
         )
+        writing.set_defaults(json=False)
+    for writing in (solve, explore, regions, export, show):
+        writing.add_argument(
+            "--force", action="store_true", help="replace the output file, whatever it holds"
+        )
+    for each in commands.choices.values():
+        each.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="stop after this")
+        each.add_argument(
+            "--memory-limit",
+            type=_count,
+            metavar="MB",
+            help="stop at this much memory (default: three quarters of the machine's)",
+        )
     words = list(sys.argv[1:] if argv is None else argv)
     for k in reversed(range(1, len(words))):  # or -1<=t would be taken for an option
         if words[k - 1] == "--where" and not words[k].startswith("--"):
@@ -114,6 +127,7 @@ def _model_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--cost", metavar="FILE", help="costs in place of the model's: CSV, JSON or .xlsx"
     )
+    _numbers_option(parser)
 
 
 def _method_options(parser: ArgumentParser) -> None:
@@ -157,9 +171,9 @@ def _growing_options(parser: ArgumentParser, for_regions: bool) -> None:
         "--tree",
         required=not for_regions,
         metavar="OUT",
-        help="the tree's file; an unfinished one is continued",
+        help="the tree's file; one of the same task is continued, or used again",
     )
-    parser.add_argument("--restart", action="store_true", help="do not continue an unfinished tree")
+    parser.add_argument("--restart", action="store_true", help="do not use the tree that is there")
     parser.add_argument(
         *["--max-regions"] * for_regions,
         "--max-leaves",
@@ -169,22 +183,23 @@ def _growing_options(parser: ArgumentParser, for_regions: bool) -> None:
         help=f"stop at this many {'regions' if for_regions else 'leaves'}",
     )
     parser.add_argument("--all", action="store_true", help="print long lists in full")
-    _limit_options(parser)
     _parallel_options(parser)
 
 
 def _answer_options(parser: ArgumentParser) -> None:
     parser.add_argument("--all", action="store_true", help="print long lists in full")
-    # A released abbreviation, which --at would make ambiguous.
-    parser.add_argument("--a", dest="all", action="store_true", help=SUPPRESS)
     parser.add_argument("--duals", action="store_true", help="show duals and reduced costs")
     parser.add_argument(
         "--certificate", action="store_true", help="show those, and the duals and objective in c"
     )
 
 
-def _limit_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="stop after this")
+def _numbers_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--numbers",
+        choices=("exact", "float"),
+        help="take long decimals as they stand, or as rounded floats (default: stop if it matters)",
+    )
 
 
 def _parallel_options(parser: ArgumentParser) -> None:

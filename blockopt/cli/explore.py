@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from blockopt.cli.answers import SHOWN, field, table
-from blockopt.cli.growing import grow, starting_tree
-from blockopt.cli.output import Exit, print_json, print_lines, say
+from blockopt.cli.growing import grown_tree
+from blockopt.cli.output import print_json, print_lines, warn
 from blockopt.cli.places import point_text, region_data, where_text
 from linquery.errors import LimitError
 from linquery.monitor import Monitor
@@ -23,16 +22,14 @@ _LEAST_SECONDS = 10
 can be far harder than the tree, which is saved by then."""
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: Namespace, clock: Monitor) -> int:
     """Explore, save the tree, and list its solutions."""
-    clock = Monitor(time_limit=arguments.time_limit)
-    tree = starting_tree(arguments, clock)
-    started = time.monotonic()
-    grow(tree, arguments, clock, "leaves")
+    tree, status = grown_tree(arguments, clock, "leaves")
     groups, everything = tree.solutions(), arguments.all or arguments.json
     shown = groups if everything else groups[:SHOWN]
-    seconds, left = max(_LEAST_SECONDS, time.monotonic() - started), clock.remaining()
-    places = _places(tree, shown, seconds if left is None else min(seconds, left))
+    seconds, left = max(_LEAST_SECONDS, clock.elapsed()), clock.remaining()
+    left = seconds if left is None else left
+    places = _places(tree, shown, Monitor(None, min(seconds, left), arguments.memory_limit))
     if arguments.json:
         solutions = [_data(group, place, tree) for group, place in zip(groups, places)]
         print_json({"leaves": len(tree.leaves), "complete": tree.complete, "solutions": solutions})
@@ -48,21 +45,19 @@ def run(arguments: Namespace) -> int:
                 *table(title, listed, len(listed) + hidden, True),
             ]
         )
-    return Exit.ANSWER if tree.complete else Exit.LIMIT
+    return status
 
 
-def _places(tree: Tree, groups: Sequence[Group], seconds: float) -> Sequence[Region | None]:
+def _places(tree: Tree, groups: Sequence[Group], limits: Monitor) -> Sequence[Region | None]:
     """Where each x is optimal, which only a complete tree can tell."""
     if not tree.complete:
         return [None] * len(groups)
     regions = RegionTable(tree)
     answers = [g.result if g.result.status == "optimal" else None for g in groups]
     try:
-        return Monitor(time_limit=seconds).enforce(
-            lambda: [answer and regions.of(answer) for answer in answers]
-        )
+        return limits.enforce(lambda: [answer and regions.of(answer) for answer in answers])
     except LimitError:
-        say("warning: there was no time to find where each solution is optimal")
+        warn("a limit was reached before it was found where each solution is optimal")
         return [None] * len(groups)
 
 

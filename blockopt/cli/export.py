@@ -6,20 +6,25 @@ from argparse import Namespace
 from contextlib import suppress
 
 import linquery
-from blockopt.cli.models import check_output
 from blockopt.cli.output import Exit
+from blockopt.cli.saving import check_output, saved
 from blockopt.solver import ModelSolver
 from linquery.errors import InputError
+from linquery.monitor import Monitor
 from linquery.support.storage import write_atomically
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: Namespace, clock: Monitor) -> int:
     """Write the tree in the language that `arguments.to` names."""
     output = "/dev/stdout" if arguments.output == "-" else arguments.output
-    check_output(output, arguments.tree)
-    tree = linquery.load(arguments.tree)
-    if arguments.to == "html" and tree.program is not None:
-        with suppress(InputError):  # the solver only gives the blocks their names
-            tree.solver = ModelSolver.from_settings(tree.program, tree.settings)
-    write_atomically(output, tree.export(arguments.to, complete=arguments.complete))
-    return Exit.ANSWER
+
+    def exported() -> str:
+        tree = linquery.load(arguments.tree)
+        check_output(output, arguments.to, arguments)
+        if arguments.to == "html" and tree.program is not None:
+            with suppress(InputError):  # the solver only gives the blocks their names
+                tree.solver = ModelSolver.from_settings(tree.program, tree.settings)
+        return tree.export(arguments.to, complete=arguments.complete)
+
+    text = clock.enforce(exported)
+    return Exit.ANSWER if saved(output, lambda: write_atomically(output, text)) else Exit.BAD_INPUT

@@ -3,107 +3,157 @@
 from __future__ import annotations
 
 import os
-import signal
+import re
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 
-from blockopt.cli.models import read_columns, read_model, read_values, varied
-from blockopt.cli.output import say
+from blockopt.cli.models import read_task, varied
+from blockopt.cli.output import Exit, say, warn
 from blockopt.cli.progress import progress_bar
+from blockopt.cli.saving import check_output, locked, refusal, saved
 from blockopt.cli.workers import executor_for
 from blockopt.files.conditions import read_condition
 from blockopt.trees import empty_tree, load
-from linquery.errors import InputError, WorkersLostError
+from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
+from linquery.rounded.hinges import RoundingError
 from linquery.support.text import counted
-from linquery.trees.structure import REGIONS
+from linquery.trees.structure import REGIONS, RELAXED
 from linquery.trees.tree import Tree
 
 
-def starting_tree(arguments: Namespace, clock: Monitor) -> Tree:
-    """The unfinished tree of the very same task, or an empty one."""
-    model = clock.enforce(lambda: read_model(arguments))
-    names = model.program.names
-    vary = None if arguments.vary is None else varied(arguments.vary, names)
-    fresh = empty_tree(
-        model,
-        arguments.method,
-        arguments.relax,
-        arguments.full_recursion,
-        vary,
-        None,
-        read_columns(arguments, names),
-        at=read_values(arguments.at),
-        for_regions=arguments.command == "regions",
-    )
-    if fallback := getattr(fresh.solver, "fallback", None):
-        say(fallback)
-    try:
-        where = [one for text in arguments.where for one in read_condition(text, fresh.names or ())]
-    except InputError as error:
-        raise InputError(f"--where {error}") from None
-    fresh.domain = replace(fresh.domain, inequalities=tuple(where))
-    path = arguments.tree
-    try:
-        old = load(path) if path and not arguments.restart and os.path.isfile(path) else None
-    except InputError:
-        old = None
-    if old is None or old.complete or _task(old) != _task(fresh):
-        return fresh
-    say(f"continuing {path}, which has {counted(len(old.leaves), 'leaf', 'leaves')}")
-    return old
+def grown_tree(
+    arguments: Namespace, clock: Monitor, unit: str, check: Callable[[Tree], object] = bool
+) -> tuple[Tree, Exit]:
+    """Explore within the limits, with a progress bar that counts in this unit, and save the tree.
 
-
-def grow(tree: Tree, arguments: Namespace, clock: Monitor, unit: str) -> None:
-    """Explore within the limits, with a progress bar that counts in this unit."""
-    path = arguments.tree
-    saved = f"the unfinished tree is in {path}, and the same command continues it"
-    cause = "a limit was reached"
-    with executor_for(arguments) as executor:
+    `check` sees the tree before the work starts.
+    """
+    with executor_for(arguments) as executor, locked(arguments.tree, clock):
+        file = clock.enforce(lambda: _TreeFile(arguments))
+        tree, cause = file.tree, "a limit was reached"
+        check(tree)
         try:
-            with _stopped_like_ctrl_c(), progress_bar(unit) as listener:
+            with progress_bar(unit) as listener:
                 tree.explore(
                     max_leaves=arguments.max_leaves,
                     time_limit=clock.remaining(),
+                    memory_limit=arguments.memory_limit,
                     executor=executor,
                     listener=listener,
                 )
-        except WorkersLostError as error:
+        except LimitError as error:
+            if tree.complete:  # but not yet checked against the rounding of the model's numbers
+                file.save()
+            if tree.complete or not (tree.ends or error.found):
+                raise
             cause = str(error)
         except BaseException as error:
-            if path and (tree.leaves or isinstance(error, KeyboardInterrupt)):
-                tree.save(path)
-                say(saved)
+            is_worth_it = tree.leaves or isinstance(error, KeyboardInterrupt)
+            if is_worth_it and not isinstance(error, RoundingError) and (path := file.save()):
+                say(_continuing(path))
             raise
-        if path:
-            tree.save(path)
+        path = file.save()
+    if arguments.tree is not None and path is None:
+        return tree, Exit.BAD_INPUT
     if not tree.complete:
-        saved += " if its limit allows" * (arguments.max_leaves is not None)
-        say(f"{cause}; {saved if path else 'with --tree the work could be continued'}")
+        more = " if its limit allows" * (arguments.max_leaves is not None)
+        say(f"{cause}; {_continuing(path) + more if path else 'with --tree it could be continued'}")
     elif not tree.leaves:
         what = "costs" if tree.parameters is None else "values of the parameters"
-        say(f"warning: no {what} satisfy --where, so the tree is empty")
+        warn(f"no {what} satisfy --where, so the tree is empty")
+    return tree, Exit.ANSWER if tree.complete else Exit.LIMIT
+
+
+class _TreeFile:
+    """The tree to go on with: the stored one of the very same task, or an empty one.
+
+    While it is unfinished and --tree holds other work, it is kept in a file beside that.
+    """
+
+    def __init__(self, arguments: Namespace) -> None:
+        path: str | None = arguments.tree
+        self._path = self._unfinished = path
+        self._size: int | None = None  # of a finished tree that is in its file already
+        self.tree = fresh = _empty(arguments)
+        if path is None:
+            return
+        check_output(path, "tree", arguments)
+        old = _stored(path, arguments.force)
+        is_same = old is not None and _task(old) == _task(fresh)
+        if old is not None and is_same and not arguments.restart:
+            if not old.complete:
+                self._continue(old, path)
+            elif not arguments.force:
+                say(f"using {path}, which is finished; --restart does the work again")
+                self.tree, self._size = old, len(old.ends)
+        elif old is not None and not arguments.force and (old.complete or not is_same):
+            for k in count(1):
+                mark = ".unfinished" + f"-{k}" * (k > 1)
+                self._unfinished = beside = re.sub(
+                    r"(\.json)?(\.gz)?$", rf"{mark}\g<0>", path, count=1
+                )
+                if not os.path.lexists(beside):
+                    break
+                if (old := _stored(beside, True)) and _task(old) == _task(fresh):
+                    if not arguments.restart:
+                        self._continue(old, beside)
+                    break
+
+    def save(self) -> str | None:
+        """Write the tree, and return where it is unless that fails."""
+        tree = self.tree
+        path = self._path if tree.complete else self._unfinished
+        if path is None or self._size == len(tree.ends):
+            return path
+        if not saved(path, lambda: tree.save(path)):
+            return None
+        if self._unfinished is not None and self._unfinished != path:
+            with suppress(OSError):
+                os.unlink(self._unfinished)
+        elif path != self._path:
+            say(f"{self._path} holds other work, so it stays as it is until this is finished")
+        return path
+
+    def _continue(self, tree: Tree, path: str) -> None:
+        say(f"continuing {path}, which has {counted(len(tree.leaves), 'leaf', 'leaves')}")
+        self.tree = tree
+
+
+def _empty(arguments: Namespace) -> Tree:
+    task = read_task(arguments)
+    vary = None if arguments.vary is None else varied(arguments.vary, task[0].program.names)
+    tree = empty_tree(task, vary, None, for_regions=arguments.command == "regions")
+    if fallback := getattr(tree.solver, "fallback", None):
+        warn(fallback)
+    try:
+        where = [one for text in arguments.where for one in read_condition(text, tree.names or ())]
+    except InputError as error:
+        raise InputError(f"--where {error}") from None
+    tree.domain = replace(tree.domain, inequalities=tuple(where))
+    return tree
+
+
+def _stored(path: str, may_be_damaged: bool) -> Tree | None:
+    """The tree in a file, if there is one."""
+    if not (os.path.isfile(path) and os.path.getsize(path)) or path.startswith("/dev/"):
+        return None
+    try:
+        return load(path)
+    except InputError as error:
+        if may_be_damaged:
+            return None
+        raise refusal(path, str(error).removeprefix(f"{path}: ")) from None
 
 
 def _task(tree: Tree) -> tuple[object, ...]:
-    settings = {key: key == REGIONS or value for key, value in tree.settings.items()}
+    stated = {key: value for key, value in tree.settings.items() if key != RELAXED}
+    settings = {key: key == REGIONS or value for key, value in stated.items()}
     return tree.program, tree.parameters, tree.costs, tree.domain, settings
 
 
-@contextmanager
-def _stopped_like_ctrl_c() -> Iterator[None]:
-    """Let a polite kill, such as a batch system's, save the tree too."""
-    process = os.getpid()
-
-    def interrupt(number: int, _: object) -> None:
-        if os.getpid() != process:  # a forked worker, which has nothing to save
-            os._exit(1)
-        raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGTERM, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+def _continuing(path: str) -> str:
+    return f"the unfinished tree is in {path}, and the same command continues it"

@@ -1,36 +1,43 @@
-"""The model and the values that a command line names, and the files that it must not overwrite."""
+"""The model and the values that a command line names."""
 
 from __future__ import annotations
 
-import os
 import re
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from blockopt.files import find_variable, read, read_costs
 from blockopt.files.parameters import read_parameters
 from blockopt.model import Model
 from linquery.errors import InputError
 from linquery.rationals import Rational, parse_rational
+from linquery.rounded.widening import radius
+from linquery.support.floats import LONG, Precision
 from linquery.support.garbage import paused_gc
 from linquery.support.lookup import places
 from linquery.support.names import quote
-from linquery.support.storage import check_writable
+
+
+def read_task(arguments: Namespace) -> tuple[Any, ...]:
+    """The arguments of `blockopt.api.prepared`. The first is the model."""
+    model = read_model(arguments)
+    columns = read_columns(arguments, model.program.names)
+    options = arguments.method, arguments.relax, arguments.full_recursion, arguments.numbers
+    return model, *options, columns, None, read_values(arguments.at)
 
 
 def read_model(arguments: Namespace) -> Model:
-    """The model with its blocks and costs, after making sure that the tree can be written."""
-    if arguments.tree is not None:
-        check_output(
-            arguments.tree, arguments.model, arguments.dec, arguments.cost, arguments.parameters
-        )
+    """The model with its blocks and costs."""
     with paused_gc():
-        model = read(arguments.model, arguments.dec, arguments.encoding)
+        model = read(arguments.model, getattr(arguments, "dec", None), arguments.encoding)
     if arguments.cost is None:
         return model
-    names = model.program.names
-    return replace(model, costs=read_costs(arguments.cost, names, model.costs, arguments.encoding))
+    costs = read_costs(arguments.cost, model.program.names, model.costs, arguments.encoding)
+    is_rounded = any(radius(cost, Precision(LONG)) for cost in costs)
+    precision = model.precision or (Precision() if is_rounded else None)
+    return replace(model, costs=costs, precision=precision)
 
 
 def read_columns(
@@ -73,16 +80,3 @@ def read_values(texts: Sequence[str] | None) -> dict[str, Rational] | None:
         except InputError as error:
             raise InputError(f"--at {quote(text)}: {error}") from None
     return values
-
-
-def check_output(output: str, *inputs: str | None) -> None:
-    """Fail before a long run if its result could not be written, or would replace an input."""
-    for path in inputs:
-        if (
-            path
-            and os.path.exists(path)
-            and os.path.exists(output)
-            and os.path.samefile(path, output)
-        ):
-            raise InputError(f"{output}: is also an input; give the output another name")
-    check_writable(output)

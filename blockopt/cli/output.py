@@ -29,6 +29,16 @@ def say(message: str) -> None:
         _send(f"linquery: {printable(message)}", sys.stderr)
 
 
+warned: list[str] = []
+"""The warnings of the running command."""
+
+
+def warn(message: str) -> None:
+    """A warning, on standard error and in the JSON."""
+    warned.append(message)
+    say(f"warning: {message}")
+
+
 def print_lines(lines: Iterable[str]) -> None:
     """An answer for a person."""
     _answer("\n".join(map(printable, lines)))
@@ -38,22 +48,32 @@ def print_json(data: Mapping[str, Any]) -> None:
     """An answer for a program."""
     import json
 
-    _answer(json.dumps(data))
+    _answer(json.dumps({**data, "warnings": warned}))
 
 
-def _answer(text: str) -> None:
+def print_json_list(data: Mapping[str, Any], key: str, texts: Iterable[str]) -> None:
+    """The same with one more key, for a long list whose items are JSON already."""
+    import json
+
+    _answer(json.dumps({**data, "warnings": warned})[:-1] + f', "{key}": [', end="")
+    for k, text in enumerate(texts):
+        _answer(", " * bool(k) + text, end="")
+    _answer("]}")
+
+
+def _answer(text: str, end: str = "\n") -> None:
     """A reader that has seen enough is no error, and leaves the exit status as it is."""
     try:
-        _send(text, sys.stdout)
+        _send(text, sys.stdout, end)
     except BrokenPipeError:
         pass
     except OSError as error:
         raise InputError(f"cannot write to standard output: {error.strerror}") from None
 
 
-def _send(text: str, stream: TextIO) -> None:
+def _send(text: str, stream: TextIO, end: str = "\n") -> None:
     try:
-        print(text, file=stream, flush=True)
+        print(text, end=end, file=stream, flush=True)
     except OSError:  # what is left in the buffer would fail again when the process ends
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import os
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from io import BytesIO
 from typing import Any
 
 from blockopt.cli.answers import SHOWN, ends_text, field
-from blockopt.cli.growing import grow, starting_tree
-from blockopt.cli.models import check_output
-from blockopt.cli.output import Exit, print_json, print_lines
+from blockopt.cli.growing import grown_tree
+from blockopt.cli.output import Exit, print_json, print_lines, say
 from blockopt.cli.places import listed, point_text, region_data, where_text
+from blockopt.cli.saving import check_output, saved
 from linquery.display.notation import TEXT
 from linquery.errors import InputError
 from linquery.monitor import Monitor
@@ -27,41 +28,47 @@ from linquery.trees.tree import Tree
 _PICTURES = ("png", "svg", "pdf")
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: Namespace, clock: Monitor) -> int:
     """Find the regions, save their tree, and list them."""
-    clock = Monitor(time_limit=arguments.time_limit)
-    tree = starting_tree(arguments, clock)
-    draw = None if arguments.plot is None else _drawing(tree, arguments)
-    grow(tree, arguments, clock, "regions")
+    tree, status = grown_tree(arguments, clock, "regions", partial(_check_plot, arguments))
     if arguments.json:
         print_json(_data(tree))
     else:
         print_lines([*_summary(tree), *_listing(tree, arguments.all)])
-    if draw is not None:
-        draw()
-    return Exit.ANSWER if tree.complete else Exit.LIMIT
+    if (path := arguments.plot) is None:
+        return status
+    if not (tree.complete or arguments.force) and os.path.isfile(path) and os.path.getsize(path):
+        say(f"{path} stays as it is, since the map is unfinished; --force replaces it")
+        return status
+    return status if saved(path, lambda: _draw(tree, path)) else Exit.BAD_INPUT
 
 
-def _drawing(tree: Tree, arguments: Namespace) -> Callable[[], None]:
-    """What writes the picture in the end. All that could go wrong with it is seen to now."""
-    from linquery.plots.regions import free_axes, plot_regions
+def _check_plot(arguments: Namespace, tree: Tree) -> None:
+    """Fail now for all that could go wrong with the picture in the end."""
+    if (path := arguments.plot) is None:
+        return
+    from linquery.plots.regions import free_axes
 
-    path, kind = arguments.plot, os.path.splitext(arguments.plot)[1][1:].lower()
-    if kind not in _PICTURES:
+    if _kind(path) not in _PICTURES:
         raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
     if arguments.tree is not None and os.path.realpath(path) == os.path.realpath(arguments.tree):
         raise InputError(f"{path}: is also the tree's file; give the picture another name")
-    check_output(path, arguments.model, arguments.dec, arguments.cost, arguments.parameters)
+    check_output(path, _kind(path), arguments)
     free_axes(tree)
 
-    def draw() -> None:
-        try:
-            plot_regions(tree).savefig(file := BytesIO(), format=kind, dpi=150)
-        except OverflowError:
-            raise InputError(f"{path}: the numbers are too large to be drawn") from None
-        write_atomically(path, file.getvalue())
 
-    return draw
+def _draw(tree: Tree, path: str) -> None:
+    from linquery.plots.regions import plot_regions
+
+    try:
+        plot_regions(tree).savefig(file := BytesIO(), format=_kind(path), dpi=150)
+    except OverflowError:
+        raise InputError(f"{path}: the numbers are too large to be drawn") from None
+    write_atomically(path, file.getvalue())
+
+
+def _kind(path: str) -> str:
+    return os.path.splitext(path)[1][1:].lower()
 
 
 def _is_infeasible(tree: Tree) -> bool:
@@ -89,7 +96,7 @@ def _summary(tree: Tree) -> Iterator[str]:
     yield field("domain", tree.domain.describe(tree.dimension, tree.names))
     depth = max((len(trail.answers) for _, _, trail in tree.walk()), default=0)
     yield field("tree", f"{counted(len(tree.leaves), 'leaf', 'leaves')}, depth {depth}")
-    if tree.program is not None and tree.program.integer and tree.regions:
+    if any(leaf.result.corners and leaf.result.lacks_certificate for leaf in tree.leaves):
         yield field("on trust", "the tree holds no proof of integer optima; see linquery verify")
 
 

@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
+import json
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
 
 from blockopt.cli.answers import Presentation, field, table
-from blockopt.cli.models import check_output, read_values
-from blockopt.cli.output import Exit, print_json, print_lines, say
+from blockopt.cli.models import read_values
+from blockopt.cli.output import Exit, print_json, print_json_list, print_lines, say, warn
+from blockopt.cli.saving import locked, saved
 from blockopt.cli.workers import executor_for
-from blockopt.files import read_cost_table
+from blockopt.files.tables.reading import read_vectors
 from blockopt.trees import load
 from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
-from linquery.program import Program
+from linquery.rationals import Rational
 from linquery.replaying.baseline import Baseline
 from linquery.replaying.result import WAYS, Replay
 from linquery.replaying.scenario import Scenario
-from linquery.support.text import number_text
+from linquery.running.limits import SharedLimits
+from linquery.support.names import printable
+from linquery.support.parallel import pipeline
+from linquery.support.storage import check_writable
+from linquery.support.text import counted, number_text
+from linquery.trees.structure import RELAXED
 from linquery.trees.tree import Tree
+
+_RELAXED = "the tree is about the model's relaxation, without its integrality"
 
 _LEFT = {
     "certificate": "answered by a stored certificate",
@@ -28,83 +36,92 @@ _LEFT = {
 }
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: Namespace, clock: Monitor) -> int:
     """Replay one cost vector or a table of them, and save the tree if it has grown."""
-    try:
-        return _replay(arguments, Monitor(time_limit=arguments.time_limit))
-    except LimitError:
-        if arguments.json:
-            print_json({"status": "limit"})
-        raise
+    path, answers, status = arguments.tree, list[tuple[str, bool]](), Exit.ANSWER
+    with locked(path if arguments.grow else None, clock):
+        tree, scenarios, labels = clock.enforce(lambda: _prepare(arguments))
+        baseline, size, outside = Baseline.of(tree), len(tree.ends), list[Replay]()
+
+        def deliver(replay: Replay) -> None:
+            label = None if labels is None else labels[len(answers)]
+            answers.append((_text(replay, label, arguments), replay.followed))
+            if arguments.grow and not outside and not baseline.admits(replay._scenario):
+                outside.append(replay)
+
+        try:
+            with executor_for(arguments) as executor, pipeline(executor, None) as tasks:
+                limits = SharedLimits.after(clock.remaining(), arguments.memory_limit)
+                tree._replay_each(scenarios, deliver, arguments.grow, limits, tasks)
+        except (LimitError, KeyboardInterrupt) as error:
+            if labels is None or not answers:
+                raise
+            status = Exit.LIMIT if isinstance(error, LimitError) else Exit.INTERRUPTED
+            cause = str(error) if status == Exit.LIMIT else "interrupted"
+            say(f"{cause} after {len(answers):,} of {counted(len(labels), 'cost vector')}")
+        finally:
+            if len(tree.ends) > size and not saved(path, lambda: tree.save(path)):
+                status = Exit.BAD_INPUT
+            elif len(tree.ends) > size and len(answers) < len(labels or [0]):
+                say(f"the paths found so far are in {path}, and the same command goes on")
+    if outside:
+        warn("costs outside the tree's domain were solved, but not added to it")
+    texts = [text for text, _ in answers]
+    if labels is None and arguments.json:
+        print_json(json.loads(texts[0]))
+    elif labels is None:
+        print_lines(texts[0].split("\n"))
+    elif arguments.json:
+        print_json_list({"status": "limit"} if len(texts) < len(labels) else {}, "results", texts)
+    else:
+        followed = sum(is_followed for _, is_followed in answers)
+        title = f"{followed:,} of {len(answers):,} cost vectors followed the tree"
+        title += f" ({_RELAXED})" * (RELAXED in tree.settings)
+        print_lines(table(title, zip(labels, texts), len(texts), True))
+    return status
 
 
-def _replay(arguments: Namespace, clock: Monitor) -> int:
-    tree = clock.enforce(lambda: load(arguments.tree))
-    program = tree.program
-    if program is None or tree.costs is None:
+def _prepare(arguments: Namespace) -> tuple[Tree, Iterable[Scenario], list[str] | None]:
+    """The tree and what is to be replayed, with labels if that is a table.
+
+    In a file, a name that is both a variable's and a parameter's is the variable's.
+    """
+    tree = load(arguments.tree)
+    if (program := tree.program) is None or tree.costs is None:
         raise InputError(
             f"{arguments.tree}: the tree is not about a model with costs; "
             "replay it in Python, with linquery.load"
         )
-    scenarios, labels = _scenarios(tree, program, arguments)
     if arguments.grow:
-        check_output(arguments.tree)
-    size = len(tree.ends)
-    try:
-        with executor_for(arguments) as executor:
-            replays = tree.replay_many(
-                scenarios,  # type: ignore[arg-type]
-                grow=arguments.grow,
-                executor=executor,
-                time_limit=clock.remaining(),
-            )
-    except BaseException:
-        if len(tree.ends) > size:
-            tree.save(arguments.tree)
-            say(f"the paths found so far are in {arguments.tree}, and the same command goes on")
-        raise
-    if len(tree.ends) > size:
-        tree.save(arguments.tree)
-    if arguments.grow and not all(map(Baseline.of(tree).admits, scenarios)):
-        say("costs outside the tree's domain were solved, but not added to it")
-    shown = (_presentation(replay, arguments) for replay in replays)
-    if arguments.json:
-        results = [answer.data() for answer in shown]
-        labelled = [{"label": label} | data for label, data in zip(labels or (), results)]
-        print_json(results[0] if labels is None else {"results": labelled})
-    elif labels is not None:
-        followed = sum(replay.followed for replay in replays)
-        title = f"{followed:,} of {len(replays):,} cost vectors followed the tree"
-        print_lines(table(title, zip(labels, map(_one_line, replays)), len(replays), True))
-    else:
-        answer = next(shown)
-        print_lines([*answer.summary(), *_path_lines(replays[0]), *answer.details()])
-    return Exit.ANSWER
-
-
-def _scenarios(
-    tree: Tree, program: Program, arguments: Namespace
-) -> tuple[list[Scenario], list[str] | None]:
-    """What is to be replayed, with labels if it is a table.
-
-    In a file, a name that is both a variable's and a parameter's is the variable's.
-    """
-    baseline = Baseline.of(tree)
+        check_writable(arguments.tree)
+    baseline, n = Baseline.of(tree), len(program.names)
     if arguments.cost is None:
-        return [baseline.scenario(read_values(arguments.at))], None
+        return tree, [baseline.scenario(read_values(arguments.at))], None
     names = list(dict.fromkeys([*program.names, *(tree.names or ())]))
-    unset: list[Any] = [None] * len(names)
-    defaults = tree.costs if tree.parameters is None and tree.costs else unset
-    costs = read_cost_table(arguments.cost, names, defaults, arguments.encoding)
+    changes, labels, is_table = read_vectors(arguments.cost, names, arguments.encoding, False)
 
-    def scenario(vector: Sequence[Any]) -> Scenario:
-        if tree.parameters is None:  # an index would not pay for one vector
-            return baseline.scenario(vector) if len(costs.vectors) > 1 else Scenario(tuple(vector))
-        given = list(zip(names, vector))
-        parts = given[: len(program.names)], given[len(program.names) :]
-        return baseline.scenario(*({name: a for name, a in p if a is not None} for p in parts))
+    def scenario(change: Mapping[int, Rational]) -> Scenario:
+        if tree.parameters is not None:
+            parts = (
+                {names[j]: a for j, a in change.items() if (j < n) == k} for k in (True, False)
+            )
+            return baseline.scenario(*parts)
+        found = Scenario(change, baseline.own)
+        return found if len(changes) > 1 else Scenario(found.vector)  # an index would not pay
 
-    return list(map(scenario, costs.vectors)), costs.labels if costs.is_table else None
+    numbered = [str(k + 1) for k in range(len(changes))]
+    return tree, map(scenario, changes), (labels or numbered) if is_table else None
+
+
+def _text(replay: Replay, label: str | None, arguments: Namespace) -> str:
+    """What is printed for one replay. That takes far less memory than the replay itself."""
+    if label is not None and not arguments.json:
+        return _one_line(replay)
+    answer = _presentation(replay, arguments)
+    if arguments.json:
+        return json.dumps(({} if label is None else {"label": label}) | answer.data())
+    lines = [*answer.summary(), *_path_lines(replay), *answer.details()]
+    return "\n".join(map(printable, lines))
 
 
 def _presentation(replay: Replay, arguments: Namespace) -> Presentation:
@@ -119,6 +136,8 @@ def _path_lines(replay: Replay) -> Iterator[str]:
         else f"left the tree, and {_LEFT[replay.how]}"
     )
     yield field("path", path)
+    if replay.relaxation:
+        yield field("relaxed", _RELAXED)
     if replay._on_trust:
         yield field("on trust", "the tree holds no proof of this answer; see linquery verify")
     if replay.changed is not None:

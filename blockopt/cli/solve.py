@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from blockopt.api import solver_for
+from blockopt.api import prepared
 from blockopt.cli.answers import (
     SHOWN,
     Presentation,
@@ -18,18 +17,20 @@ from blockopt.cli.answers import (
     table,
     vector_lines,
 )
-from blockopt.cli.models import read_columns, read_model, read_values
-from blockopt.cli.output import Exit, print_json, print_lines, say
+from blockopt.cli.models import read_task
+from blockopt.cli.output import Exit, print_json, print_lines, say, warn
 from blockopt.cli.progress import progress_bar
-from blockopt.sensitivity.affine_costs import affine_costs
+from blockopt.cli.saving import check_output_of_one_run, saved
 from blockopt.solver import PAPER_LINKS, ModelSolver
 from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
 from linquery.outputs.plain import exact, named, plain
 from linquery.program import Vector
+from linquery.running.path import Round
 from linquery.support.storage import write_atomically
 from linquery.support.text import counted, number_text
 from linquery.trees.parameters import Parameters
+from linquery.trees.structure import Leaf, Structure
 from parametric.solution import Solution, Stopped, run_solver
 
 if TYPE_CHECKING:
@@ -37,33 +38,43 @@ if TYPE_CHECKING:
     from linquery.trees.streaming import RunText
 
 
-def run(arguments: Namespace) -> int:
+def run(arguments: Namespace, monitor: Monitor) -> int:
     """Solve, write the tree, and print the answer, all within the limits."""
-    with progress_bar() as listener:
-        monitor = Monitor(listener, arguments.time_limit, _memory_limit(arguments.memory_limit))
+    texts: list[RunText] = []
+
+    def recorder() -> Callable[[Round], None]:
+        from linquery.trees.streaming import RunText
+
+        texts[:] = [RunText(len(c))]
+        return texts[0].add
+
+    with progress_bar() as monitor.listener:
         try:
-            solver, parameters, c = monitor.enforce(lambda: _prepare(arguments))
+            solver, settings, parameters, c = monitor.enforce(lambda: _prepare(arguments))
         except LimitError as error:
             return _report_limit(Stopped(str(error)), None, monitor, arguments)
-        text = None if arguments.tree is None else _run_text(len(c))
         try:
-            program, on_round = solver.program, None if text is None else text.add
+            recording = None if arguments.tree is None else recorder
             solution = run_solver(
-                solver, program, c, monitor, solver.settings, False, on_round, parameters
+                solver, solver.program, c, monitor, settings, False, recording, parameters
             )
         except Stopped as stopped:
             return _report_limit(stopped, solver, monitor, arguments)
         ranges: dict[str, Ranges] = {}
         status, missing = Exit.ANSWER, "no tree was written"
         try:
-            if text is not None:
-                monitor.enforce(lambda: _save(solution, text, arguments.tree))
-            missing = "ranges are missing"
-            for key, find in _rangings(solution, arguments, monitor):
-                ranges[key] = monitor.enforce(find)
+            save = partial(monitor.enforce, lambda: _save(solution, texts[0], arguments))
+            if texts and not saved(arguments.tree, save):
+                status = Exit.BAD_INPUT
+            missing = "some ranges are missing"
+            for key, each in _rangings(solution, arguments, monitor):
+                monitor.enforce(partial(ranges.setdefault(key, {}).update, each))
         except LimitError as error:
             say(f"{error} after the solve, so {missing}")
             status = Exit.LIMIT
+        except KeyboardInterrupt:
+            say(f"interrupted after the solve, so {missing}")
+            status = Exit.INTERRUPTED
     forms = solution.answer if arguments.certificate else None
     presentation = Presentation(solution, forms, arguments.duals, arguments.all)
     if arguments.json:
@@ -77,26 +88,25 @@ def run(arguments: Namespace) -> int:
 
 def _rangings(
     solution: Solution, arguments: Namespace, monitor: Monitor
-) -> Iterator[tuple[str, Callable[[], Ranges]]]:
-    """The JSON key of each kind that is asked for, and what finds those that will be shown."""
+) -> Iterator[tuple[str, Iterator[tuple[str, Any]]]]:
+    """The JSON key of each kind that is asked for, and the ranges that will be shown."""
     if solution.status != "optimal":
         return
     shown = None if arguments.all or arguments.json else SHOWN
     if arguments.ranges:
-        from blockopt.sensitivity.ranging import ranges_within
+        from blockopt.sensitivity.ranging import each_cost_range
 
-        yield "ranges", partial(ranges_within, solution, solution.symbols[0][:shown], monitor)
+        yield "ranges", each_cost_range(solution, solution.symbols[0][:shown], monitor)
     if arguments.rhs_ranges:
-        from blockopt.sensitivity.rhs_ranging import rhs_ranges_within
+        from blockopt.sensitivity.rhs_ranging import each_rhs_range
 
-        rows = solution._row_names[:shown]
-        yield "rhs_ranges", partial(rhs_ranges_within, solution, rows, monitor)
+        yield "rhs_ranges", each_rhs_range(solution, solution._row_names[:shown], monitor)
 
 
-def _prepare(arguments: Namespace) -> tuple[ModelSolver, Parameters | None, Vector]:
-    """Read the model and find its structure. Last come the costs, or the parameters' values."""
-    model = read_model(arguments)
-    solver = solver_for(model, arguments.method, arguments.relax, arguments.full_recursion)
+def _prepare(arguments: Namespace) -> tuple[ModelSolver, dict[str, Any], Parameters | None, Vector]:
+    """Read the model, find its structure, and make sure that the tree may be written."""
+    found = prepared(*read_task(arguments))
+    solver = found[0]
     if arguments.rhs_ranges and solver.program.integer:
         raise InputError("--rhs-ranges is for linear programs; --relax drops integrality")
     if (
@@ -104,23 +114,16 @@ def _prepare(arguments: Namespace) -> tuple[ModelSolver, Parameters | None, Vect
         and solver.method != "auto"
         and not solver.fallback
     ):
-        say(f"{solver.method} is very slow beyond {PAPER_LINKS} linking rows; auto is not")
-    columns = read_columns(arguments, model.program.names)
-    return solver, *affine_costs(model, columns, None, read_values(arguments.at))
+        warn(f"{solver.method} is very slow beyond {PAPER_LINKS} linking rows; auto is not")
+    if arguments.tree is not None:
+        check_output_of_one_run(arguments)
+    return found
 
 
-def _run_text(dimension: int) -> RunText:
-    from linquery.trees.streaming import RunText
-
-    return RunText(dimension)
-
-
-def _save(solution: Solution, text: RunText, path: str) -> None:
-    from linquery.trees.structure import Leaf, Structure
-
+def _save(solution: Solution, text: RunText, arguments: Namespace) -> None:
     (names, c), settings = solution.symbols, dict(solution.settings)
     empty = Structure(len(c), names, c, solution.program, settings, parameters=solution.parameters)
-    write_atomically(path, text.text(empty, Leaf(solution.answer, c)))
+    write_atomically(arguments.tree, text.text(empty, Leaf(solution.answer, c)))
 
 
 def _report_limit(
@@ -181,18 +184,3 @@ def _range_lines(ranges: dict[str, Ranges], solution: Solution, everything: bool
     for key, found in ranges.items():
         rows = ((name, " to ".join(ends_text(*ends))) for name, ends in found.items())
         yield from table(kinds[key][0], rows, len(kinds[key][1]), everything)
-
-
-def _memory_limit(megabytes: int | None) -> int | None:
-    if megabytes is not None:
-        return megabytes << 20
-    try:
-        total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        return None
-    try:
-        with open("/sys/fs/cgroup/memory.max", "rb") as container:
-            total = min(total, int(container.read()))
-    except (OSError, ValueError):
-        pass
-    return total * 3 // 4

@@ -8,42 +8,28 @@ from typing import Any
 
 import linquery
 from blockopt.cli.answers import vector_lines
-from blockopt.cli.models import read_columns
-from blockopt.cli.output import Exit, print_json, print_lines, say
-from blockopt.files import read
-from blockopt.model import Model
+from blockopt.cli.models import read_columns, read_model, read_values
+from blockopt.cli.output import Exit, print_json, print_lines, warn
+from blockopt.model import Model, with_numbers
 from linquery.driver import Solver
 from linquery.errors import InputError
+from linquery.monitor import Monitor
 from linquery.outputs.plain import exact, named
 from linquery.program import Answer, Program, Vector
-from linquery.rationals import format_rational
-from linquery.support.names import quote
-from linquery.trees.parameters import Parameters, costs_at
 from linquery.trees.report import Report
 from linquery.trees.tree import Tree
 from linquery.trees.verification import SEARCH_TIME
 
 
-def run(arguments: Namespace) -> int:
-    """Check a tree. Without --strict, one that is valid passes even if it is unproved."""
-    tree = linquery.load(arguments.tree)
-    model = None if arguments.model is None else read(arguments.model, encoding=arguments.encoding)
-    costs = None if model is None else _costs_in_order(model, tree)
-    point = costs if costs is None or tree.parameters is None else _located(tree.parameters, costs)
-    parameters = read_columns(arguments, tree.result_names or ())
-    if tree.program is not None and tree.program.integer:
-        tree.solver = _challenger(tree.program, tree.settings)
-    report = linquery.verify(
-        tree,
-        model=None if model is None else model.program,
-        costs=point,
-        parameters=parameters,
-        search_time=SEARCH_TIME if arguments.search_time is None else arguments.search_time,
-    )
-    if costs is not None and report.valid:
-        _compare_costs(tree, costs, point, is_base=parameters is not None)
+def run(arguments: Namespace, clock: Monitor) -> int:
+    """Check a tree. It passes only if it is proved, or with --no-strict if it is valid."""
+    if arguments.model is None:
+        for option in ("relax", "cost", "numbers"):
+            if getattr(arguments, option):
+                raise InputError(f"--{option} says how to take the model, so it needs --model")
+    tree, model, report = clock.enforce(lambda: _verified(arguments, clock))
+    admitted = None if model is None else _is_in_domain(tree, model)
     if arguments.json:
-        admitted = None if costs is None else point is not None and tree.domain.admits(point)
         print_json(_data(report, tree, admitted))
     else:
         print_lines(str(report).split("\n"))
@@ -55,19 +41,38 @@ def run(arguments: Namespace) -> int:
     return Exit.ANSWER if passed else Exit.CHECK_FAILED
 
 
-def _costs_in_order(model: Model, tree: Tree) -> Vector | None:
-    """The model's costs by the tree's variables, unless the two have different ones."""
-    stated = dict(zip(model.program.names, model.costs))
-    names = tree.result_names
-    return (
-        None
-        if names is None or stated.keys() != set(names)
-        else tuple(map(stated.__getitem__, names))
+def _verified(arguments: Namespace, clock: Monitor) -> tuple[Tree, Model | None, Report]:
+    tree = linquery.load(arguments.tree)
+    model = None
+    if arguments.model is not None:
+        model = with_numbers(read_model(arguments), arguments.numbers)
+    if tree.program is not None and tree.program.integer:
+        tree.solver = _challenger(tree.program, tree.settings)
+    report = linquery.verify(
+        tree,
+        model=model,
+        relax=arguments.relax,
+        costs=read_values(arguments.at),
+        parameters=read_columns(arguments, tree.result_names or ()),
+        search_time=SEARCH_TIME if arguments.search_time is None else arguments.search_time,
+        time_limit=clock.remaining(),
     )
+    return tree, model, report
 
 
-def _located(parameters: Parameters, costs: Vector) -> Vector | None:
-    return (0,) * len(parameters.names) if costs == parameters.base else parameters.locate(costs)
+def _is_in_domain(tree: Tree, model: Model) -> bool | None:
+    """Whether the tree's domain has the model's costs, unless the two have other variables."""
+    stated, names = dict(zip(model.program.names, model.costs)), tree.result_names
+    if names is None or stated.keys() != set(names):
+        return None
+    point: Vector | None = tuple(map(stated.__getitem__, names))
+    if point is not None and (parameters := tree.parameters) is not None:
+        point = (0,) * tree.dimension if point == parameters.base else parameters.locate(point)
+    if point is None:
+        warn("no values of the tree's parameters give the model's costs")
+    elif (violated := tree.domain.violation(point, tree.names)) is not None:
+        warn(f"the model's costs are outside the tree's domain: they fail {violated}")
+    return point is not None and violated is None
 
 
 def _challenger(program: Program, settings: Mapping[str, Any]) -> Solver[Answer]:
@@ -78,36 +83,6 @@ def _challenger(program: Program, settings: Mapping[str, Any]) -> Solver[Answer]
         return ModelSolver.from_settings(program, {"blocks": settings.get("blocks")})
     except InputError:
         return ModelSolver(program)
-
-
-def _compare_costs(tree: Tree, costs: Vector, point: Vector | None, is_base: bool) -> None:
-    """The checker compares programs, which have no costs, but replay starts from the tree's.
-
-    `point` is the costs, or the values of the parameters that give them. `is_base` says that the
-    costs are meant as c₀.
-    """
-    if point is None:
-        say("warning: no values of the tree's parameters give the model's costs")
-    elif (violated := tree.domain.violation(point, tree.names)) is not None:
-        say(
-            "warning: the model's costs are outside the tree's domain, so it says nothing about "
-            f"them: they fail {violated}"
-        )
-    own = list(enumerate(tree.costs or ()))
-    if tree.parameters is None:
-        own = [*tree.domain.fixed.items(), *own]
-    elif is_base or costs == tree.parameters.base:
-        own = list(enumerate(tree.parameters.base))
-    else:  # as with --vary, where c₀ is 0 and the tree's own values are the costs
-        own = list(enumerate(costs_at(tree.parameters, tree.costs or ())))
-    for j, cost in own:
-        if cost != costs[j]:
-            name = quote((tree.result_names or ())[j])
-            say(
-                f"warning: the tree was made for other costs: {name} has "
-                f"{format_rational(cost)} in it and {format_rational(costs[j])} in the model"
-            )
-            return
 
 
 def _data(report: Report, tree: Tree, admitted: bool | None) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from linquery.rationals import (
     magnitude,
     parse_rational,
 )
+from linquery.support.floats import LONG, note_exact, note_rounded, significant_digits
 from linquery.support.names import quote
 
 INFINITIES = frozenset({"inf", "infinity"})
@@ -42,18 +43,27 @@ class Memo(dict[str, T]):
 
 
 def number(word: str) -> Rational:
-    """`parse_rational`, with a short cut for the usual forms, and Fortran's 1D3 for 1E3."""
+    """`parse_rational`, with short cuts and Fortran's 1D3 for 1E3. A long decimal is noted."""
     if len(word) < 19 and word.isdigit() and word.isascii():
         return int(word)
     simple = _SIMPLE.fullmatch(word)
     if not simple:
-        return parse_rational(_FORTRAN.sub("e", word))
+        return _noted(word := _FORTRAN.sub("e", word), parse_rational(word))
     whole, places, exponent = simple.groups()
     if places is None:
         return int(whole)
     shift = int(exponent or 0) - len(places)
     power: int = 10 ** abs(shift)
-    return int(whole + places) * power if shift >= 0 else divide(int(whole + places), power)
+    value = int(whole + places) * power if shift >= 0 else divide(int(whole + places), power)
+    return value if len(word) <= LONG else _noted(word, value)
+
+
+def _noted(word: str, value: Rational) -> Rational:
+    if "/" in word:
+        note_exact(value)
+    elif type(value) is not int and significant_digits(word.lower()) >= LONG:
+        note_rounded(float(word))
+    return value
 
 
 def is_decimal(value: Rational) -> bool:

@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 
 from blockopt.files.source import LineError, Source, load
-from blockopt.model import Model
+from blockopt.model import Model, with_precision
 from linquery.support.storage import FilePath
 
 _FIRST_WORD = re.compile(r"^[^\S\n]*([^\s*\\][A-Za-z]*)", re.MULTILINE)
@@ -17,6 +17,7 @@ _NOT_LP_SOLVE = re.compile(  # words of CPLEX LP, MPS and AMPL
 )
 
 
+@with_precision
 def read(path: FilePath, dec: FilePath | None = None, encoding: str | None = None) -> Model:
     """Read a model. The formats are in docs/files.md.
 
@@ -25,7 +26,7 @@ def read(path: FilePath, dec: FilePath | None = None, encoding: str | None = Non
         dec: of a .dec or .blk file with its blocks, which are repaired where they do not fit.
             Without one they are detected when the model is solved.
         encoding: needed only for text that is not UTF-8, UTF-16 or Windows-1252.
-    Returns: a `Model`, with every number exact.
+    Returns: a `Model`, with every number as its digits stand.
     Raises: InputError for whatever is not understood, with the file and the line.
     Cost: linear in the file.
 
@@ -41,11 +42,15 @@ def read(path: FilePath, dec: FilePath | None = None, encoding: str | None = Non
         model = _model(source)
     except LineError as error:
         raise _in_lp_solve_format(source) or error from None
-    if dec is None:
-        return model
-    from blockopt.files.dec_reader import read_dec
+    if dec is not None:
+        from blockopt.files.dec_reader import read_dec
 
-    return replace(model, blocks=read_dec(load(dec, encoding), model.program))
+        model = replace(model, blocks=read_dec(load(dec, encoding), model.program))
+    if (notes := source.text.rfind(" linquery: model ")) > 0:
+        from blockopt.files.restoring import restored
+
+        return restored(model, source.text[notes:], mps=source.text[notes - 1] == "*")
+    return model
 
 
 def _model(source: Source) -> Model:
@@ -68,7 +73,7 @@ def _model(source: Source) -> Model:
 
 
 def _format(word: str) -> str:
-    if word.upper().startswith(("MAX", "MIN")):
+    if word.upper().startswith(("MAX", "MIN", "PROB")):
         return "lp"
     return "mps" if word.upper() in ("NAME", "ROWS", "OBJSENSE", "OBJNAME") else ""
 

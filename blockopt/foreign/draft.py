@@ -17,6 +17,8 @@ from linquery.program import Bound, Program, Row
 from linquery.rationals import Rational, rational, simplify
 from linquery.support.names import quote
 
+_HUGE = 1e19  # no smaller float stands for infinity
+
 Entries = Iterable[tuple[int, Any]]
 """Coefficients with the indices of their variables. Those of one variable are added up."""
 
@@ -73,7 +75,7 @@ class Draft:
         except InputError as error:
             raise InputError(f"the objective: {error}") from None
         if self._limits.doubtful:
-            warnings.warn(self._limits.doubt(), ReadWarning, stacklevel=3)
+            warnings.warn(self._limits.doubt(), ReadWarning, stacklevel=4)
         labels = _distinct([row.name for row in self._rows], "r", "row")
         program = Program(
             tuple(_distinct(self._names, "x", "variable")),
@@ -87,14 +89,15 @@ class Draft:
         return Model(program, tuple(terms.get(j, 0) for j in range(len(self._names))), None, name)
 
     def _sides(self, lower: Any, upper: Any, constant: Rational) -> tuple[Bound, Bound]:
-        """A float is read as its text would be in a file, where 1e30 is infinite."""
+        """A huge float is read as its text would be in a file, where 1e30 is infinite."""
 
         def side(value: Any, floats: dict[str, Bound]) -> Bound:
             if value is None:
                 return None
             is_float = isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational)
-            exact = floats[str(value)] if is_float else rational(value)
-            return None if exact is None else simplify(exact - constant)
+            if is_float and not abs(float(value)) < _HUGE and floats[str(value)] is None:
+                return None
+            return simplify(rational(value) - constant)
 
         return side(lower, self._limits.lower), side(upper, self._limits.upper)
 
@@ -120,6 +123,6 @@ def _distinct(names: Sequence[str], prefix: str, kind: str) -> list[str]:
     for name, new in zip(names, found):
         if name and new != name:
             message = f"{kind} names are repeated: the second {quote(name)} is now {quote(new)}"
-            warnings.warn(message, ReadWarning, stacklevel=4)
+            warnings.warn(message, ReadWarning, stacklevel=5)
             break
     return found

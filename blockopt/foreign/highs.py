@@ -8,7 +8,7 @@ from math import isfinite
 from typing import Any
 
 from blockopt.foreign.draft import Draft, is_instance, unsupported
-from blockopt.model import Model
+from blockopt.model import Model, with_precision
 from linquery.errors import InputError
 from linquery.rationals import rational
 from linquery.support.names import quote
@@ -21,8 +21,9 @@ _REFUSED = {
 }
 
 
+@with_precision
 def from_highs(highs: Any) -> Model:
-    """Copy a HiGHS model, with its names. A float is the decimal that it prints as.
+    """Copy a HiGHS model, with its names.
 
     Parameters:
         highs: a `Highs`, `HighsModel` or `HighsLp`. Of the options only `infinite_bound` counts.

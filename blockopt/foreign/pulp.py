@@ -6,15 +6,16 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from blockopt.foreign.draft import Draft, Entries, is_instance, unsupported
-from blockopt.model import Model
+from blockopt.model import Model, with_precision
 from linquery.errors import InputError
 from linquery.support.names import quote
 
 _MINIMIZE, _MAXIMIZE = 1, -1
 
 
+@with_precision
 def from_pulp(problem: Any) -> Model:
-    """Copy a PuLP problem, with its names. A float is the decimal that it prints as.
+    """Copy a PuLP problem, with its names.
 
     Parameters:
         problem: an `LpProblem`. Without an objective, every cost is 0.

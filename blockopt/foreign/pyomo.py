@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from blockopt.foreign.draft import Draft, Entries, is_instance, unsupported
-from blockopt.model import Model
+from blockopt.model import Model, with_precision
 from linquery.errors import InputError
 from linquery.support.names import quote
 
@@ -19,10 +19,11 @@ _UNDERSTOOD = frozenset(
 """Kinds of components that are read or that restrict nothing. Any other might, and is refused."""
 
 
+@with_precision
 def from_pyomo(model: Any) -> Model:
     """Copy a Pyomo model, with its names and the present values of its parameters.
 
-    A float is the decimal that it prints as, and expressions are multiplied out exactly.
+    Expressions are multiplied out exactly.
 
     Parameters:
         model: a `ConcreteModel`, an instance of an `AbstractModel`, or a block of one. What is

@@ -11,13 +11,16 @@ from typing import Any
 
 from blockopt.files import ReadWarning
 from blockopt.foreign.draft import Draft, Entries, is_instance, unsupported
-from blockopt.model import Model
+from blockopt.model import Model, with_precision
 from linquery.errors import InputError
 from linquery.support.extras import require
+from linquery.support.labels import is_frame
+from parametric.prepare.inputs import as_list, is_sequence
 
 _REFUSED = {2: "semi-continuous", 3: "semi-integer"}
 
 
+@with_precision
 def from_linprog(
     c: Any,
     A_ub: Any = None,
@@ -33,7 +36,7 @@ def from_linprog(
 ) -> Model:
     """The model of a call of `scipy.optimize.linprog`: minimise c·x.
 
-    Entries are matched by position, even if they have labels. A float is the decimal it prints as.
+    Entries are matched by position, even if they have labels.
 
     Parameters:
         c: the costs of x0, x1, ….
@@ -55,7 +58,7 @@ def from_linprog(
     n, codes = len(costs), _array(0 if integrality is None else integrality, "integrality")
     if codes.any() and str(method).lower() != "highs":
         message = f"integrality is kept, though linprog ignores it with the method {method!r}"
-        warnings.warn(message, ReadWarning, stacklevel=2)
+        warnings.warn(message, ReadWarning, stacklevel=3)
     draft = _variables(n, *_pairs(bounds, n), codes if codes.size else 0)
     for kind, A, b in (("ub", A_ub, b_ub), ("eq", A_eq, b_eq)):
         rows = [] if A is None else _rows(A, n, f"A_{kind}")
@@ -71,6 +74,7 @@ def from_linprog(
     return draft.model(enumerate(costs))
 
 
+@with_precision
 def from_milp(
     c: Any,
     *,
@@ -81,7 +85,7 @@ def from_milp(
 ) -> Model:
     """The model of a call of `scipy.optimize.milp`: minimise c·x.
 
-    Entries are matched by position, even if they have labels. A float is the decimal it prints as.
+    Entries are matched by position, even if they have labels.
 
     Parameters:
         c: the costs of x0, x1, ….
@@ -181,10 +185,19 @@ def _array(value: Any, name: str, least_dimensions: int = 0) -> Any:
     """An array of the very numbers that were given."""
     numpy = require("numpy", "pandas")
     try:
-        kind = None if hasattr(value, "__array__") else object
-        return numpy.array(value, dtype=kind, ndmin=least_dimensions)
+        if hasattr(value, "__array__") and not is_frame(value):
+            return numpy.array(value, ndmin=least_dimensions)
+        return numpy.array(_unpacked(value), dtype=object, ndmin=least_dimensions)
     except ValueError:
         raise InputError(f"the rows of {name} differ in length") from None
+
+
+def _unpacked(value: Any) -> Any:
+    """Nested lists in place of arrays, whose narrow floats numpy would otherwise widen."""
+    if not is_sequence(value):
+        return value
+    items = as_list(value, "", "") if hasattr(value, "shape") else list(value)
+    return items if set(map(type, items)) <= {int, float} else list(map(_unpacked, items))
 
 
 def _vector(value: Any, name: str) -> list[Any]:

@@ -14,7 +14,7 @@ from linquery.algebra.symbols import ParameterNames
 from linquery.errors import InputError
 from linquery.program import Vector
 from linquery.rationals import Rational, rational
-from linquery.support.labels import by_label, is_frame
+from linquery.support.labels import by_label, is_frame, is_number
 from linquery.support.lookup import places
 from linquery.support.names import quote
 from linquery.trees import arguments
@@ -89,6 +89,9 @@ def _split(
         return form.constant
 
     if index is not None:
+        if any(map(is_number, costs)):
+            found = arguments.by_index(Structure(len(names), names), costs, index)
+            costs = {names[j]: a for j, a in found.items()}
         if symbols:
             costs = {key: constant(find_variable(str(key), index), a) for key, a in costs.items()}
         return costs_by_name(costs, names, defaults), columns

@@ -7,7 +7,7 @@ is found by Newton's method on the optimal value, with a few warm starts.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from operator import mul
 from typing import Any, TypeAlias
@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 from gmpy2 import mpq
 
 from blockopt.files import find_variable
-from linquery.errors import InputError
+from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
 from linquery.rationals import Rational, divide, magnitude
 from linquery.replaying.resolver import resolver_for
@@ -46,7 +46,8 @@ def cost_ranges(
         variables: the names of those that are wanted; by default all.
         time_limit, memory_limit, listener: as for `solve`.
     Returns: by name, the least and the greatest such cost. None is infinite.
-    Raises: InputError if the solution is not optimal or a name is unknown, and LimitError.
+    Raises: InputError if the solution is not optimal or a name is unknown; and LimitError, whose
+        `found` has the ranges that are finished.
     Cost: at a non-degenerate vertex of an LP, the conditions that depend on each cost. Otherwise a
         few warm starts for each end.
 
@@ -55,11 +56,26 @@ def cost_ranges(
     {'x0': (mpq(2,1), None), 'x1': (None, mpq(3,1))}
     """
     monitor = Monitor(listener, time_limit, memory_limit)
-    return monitor.enforce(lambda: ranges_within(solution, variables, monitor))
+    return with_aliases(
+        collected(each_cost_range(solution, variables, monitor), monitor), solution.symbols[0]
+    )
 
 
-def ranges_within(solution: Solution, variables: Iterable[str] | None, monitor: Monitor) -> Ranges:
-    """`cost_ranges` under the limits of a monitor."""
+def collected(ranges: Iterable[tuple[str, Any]], monitor: Monitor) -> Ranges:
+    """All the ranges, within the monitor's limits. A LimitError has those that were `found`."""
+    found: Ranges = {}
+    try:
+        monitor.enforce(lambda: found.update(ranges))
+    except LimitError as error:
+        error.found = found
+        raise
+    return found
+
+
+def each_cost_range(
+    solution: Solution, variables: Iterable[str] | None, monitor: Monitor
+) -> Iterator[tuple[str, Any]]:
+    """The items of `cost_ranges`, one by one."""
     if not isinstance(solution, Solution):
         raise InputError("cost ranges need what `solve` returns")
     if solution.status != "optimal":
@@ -68,7 +84,7 @@ def ranges_within(solution: Solution, variables: Iterable[str] | None, monitor: 
     index = places(names)
     wanted = [find_variable(name, index) for name in chosen(variables, index)]
     ranging = _Ranging(solution, monitor)
-    return with_aliases({names[j]: (ranging.end(j, -1), ranging.end(j, 1)) for j in wanted}, names)
+    yield from ((names[j], (ranging.end(j, -1), ranging.end(j, 1))) for j in wanted)
 
 
 def chosen(names: Any, everything: Iterable[str]) -> list[str]:

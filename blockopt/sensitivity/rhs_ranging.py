@@ -8,13 +8,13 @@ own side is let go. Mostly the face is one point, and each end takes one ratio t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from gmpy2 import mpq
 
 from blockopt.files.names import unknown
-from blockopt.sensitivity.ranging import Ranges, chosen
+from blockopt.sensitivity.ranging import Ranges, chosen, collected
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.outputs.named import NamedAnswer
@@ -45,7 +45,8 @@ def rhs_ranges(
         rows: the names of those that are wanted; by default all.
         time_limit, memory_limit, listener: as for `solve`. It asks nothing, so there is no event.
     Returns: by row name, the least and the greatest such right-hand side. None is infinite.
-    Raises: InputError if there are no duals or a name is unknown, and LimitError.
+    Raises: InputError if there are no duals or a name is unknown; and LimitError, whose `found`
+        has the ranges that are finished.
     Cost: a solve with the basis for each row, and a few pivots if several x are optimal.
 
     >>> from blockopt import build_model, solve
@@ -54,13 +55,13 @@ def rhs_ranges(
     {'r0': (mpq(4,1), None), 'r1': (mpq(0,1), mpq(5,1))}
     """
     monitor = Monitor(listener, time_limit, memory_limit)
-    return monitor.enforce(lambda: rhs_ranges_within(solution, rows, monitor))
+    return collected(each_rhs_range(solution, rows, monitor), monitor)
 
 
-def rhs_ranges_within(
+def each_rhs_range(
     solution: NamedAnswer, rows: Iterable[str] | None, monitor: Monitor
-) -> Ranges:
-    """`rhs_ranges` under the limits of a monitor."""
+) -> Iterator[tuple[str, Any]]:
+    """The items of `rhs_ranges`, one by one."""
     if not isinstance(solution, NamedAnswer):
         raise InputError("right-hand-side ranges need what `solve` or `replay` returns")
     program = solution.program
@@ -76,7 +77,7 @@ def rhs_ranges_within(
         if name not in index:
             raise unknown("row", name, index)
     face = _DualFace(solution, monitor)
-    return {name: face.range_of(index[name]) for name in wanted}
+    yield from ((name, face.range_of(index[name])) for name in wanted)
 
 
 class _DualFace:

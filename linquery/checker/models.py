@@ -1,4 +1,4 @@
-"""Whether a tree's program is a given one.
+"""Whether a tree is about a given model: its program, its costs and its parameters.
 
 Variables are matched by name and rows by content, so their order and the rows' names are free.
 """
@@ -9,8 +9,9 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from linquery.checker.rejection import Rejected, require
-from linquery.program import Program
-from linquery.rationals import rational
+from linquery.program import Program, Vector
+from linquery.rationals import Rational, format_rational, rational
+from linquery.support.names import quote
 from linquery.trees.structure import Structure
 
 
@@ -34,6 +35,49 @@ def check_model(own: Program | None, model: Program) -> bool:
             raise Rejected(f'"{name}" is an integer variable in only one of tree and model')
     _check_same(_constraints(own), _constraints(model))
     return relaxed
+
+
+def model_point(
+    tree: Structure, costs: Mapping[str, Rational], are_parameters_given: bool
+) -> Vector:
+    """The model's costs, given by name, as values of the tree's symbols. Rejects other base costs.
+
+    A parameter that is a variable's cost, and has its name, takes the model's cost. Others are 0.
+    """
+    assert tree.program is not None
+    names, parameters = tree.program.names, tree.parameters
+    if parameters is None:
+        return tuple(costs[name] for name in names)
+    point = []
+    for t, column in zip(parameters.names, parameters.columns):
+        j = next(iter(column), None)
+        is_cost = j is not None and names[j] == t and column == {j: 1} and not parameters.base[j]
+        require(
+            is_cost or are_parameters_given or t not in costs,
+            f"the tree's parameter {quote(t)} has the name of a variable, but is not its cost",
+        )
+        point.append(costs[t] if is_cost and not are_parameters_given else 0)
+    for name, own in zip(names, parameters.costs(point)):
+        _check_cost("base", name, own, costs[name])
+    return tuple(point)
+
+
+def check_answered(tree: Structure, point: Vector) -> None:
+    """Reject if the tree fixes other costs than these, or is incomplete and lacks their leaf."""
+    for j, own in tree.domain.fixed.items():
+        _check_cost("fixed", (tree.names or ())[j], own, point[j])
+    require(
+        tree.complete or tree.answer_at(point) is not None,
+        "the tree is incomplete, and none of its leaves covers the model's costs",
+    )
+
+
+def _check_cost(kind: str, name: str, own: Rational, stated: Rational) -> None:
+    if own != stated:
+        raise Rejected(
+            f"the tree was made for other {kind} costs: {quote(name)} has "
+            f"{format_rational(own)} in it and {format_rational(stated)} in the model"
+        )
 
 
 def check_parameters(tree: Structure, stated: Mapping[str, Any]) -> None:

@@ -29,7 +29,8 @@ def replay_display(replay: Replay, notation: Notation) -> str:
     }.get(replay.how) or work_display(stats)
     names = tree.result_names if scenario.parameters is None else tree.names
     result = result_display(replay.symbolic, scenario.vector, tree.program, names, notation)
-    assumed = map(notation.prose, replay.assumptions)
+    relaxed = ["This is about the model's relaxation."] * replay.relaxation
+    assumed = map(notation.prose, (*relaxed, *replay.assumptions))
     return notation.page(result, *assumed, f"{WAYS[replay.how].capitalize()}: {work}")
 
 
@@ -38,7 +39,8 @@ def report_markdown(report: Report) -> str:
     notation = TYPESET
     if report.failure is not None:
         return f"{notation.strong('Invalid')}: {notation.prose(str(report.failure))}"
-    parts = [f"{notation.strong(report.verdict.capitalize())} ({report.scope})"]
+    verdict = notation.strong(report.verdict.capitalize())
+    parts = [f"{verdict} ({report.scope}): {notation.prose(report.statement)}"]
     for heading, lines in (("Checked:", report.proved), ("Not checked:", report.unchecked)):
         if lines:
             parts += [heading, notation.bullets(map(notation.prose, lines))]

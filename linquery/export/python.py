@@ -6,6 +6,7 @@ appears only as string literals.
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -15,12 +16,16 @@ from linquery.algebra.symbols import CONSTANT
 from linquery.program import Answer
 from linquery.rationals import Rational
 from linquery.running.results import Raised
+from linquery.support.floats import read_float, significant_digits
 from linquery.trees.differences import differences
 from linquery.trees.structure import Leaf, Structure
 from linquery.trees.writing import Numbering
 
 _HEAD = '''"""A comparison tree exported by linquery. Call decide(c)."""
 
+from __future__ import annotations
+
+import math
 from collections import namedtuple
 from fractions import Fraction as F
 
@@ -28,15 +33,21 @@ Raised = namedtuple("Raised", "type message")  # the result where the function r
 
 
 def decide(c):
-    """The result for the costs c, or the parameters: a dict by NAMES, or a sequence in their order.
+    """The result for the costs c, or the parameters: by NAMES, or a sequence in their order.
 
     Raises LookupError for values that the tree does not cover.
     """
-    if isinstance(c, dict):
-        if set(c) != set(NAMES or ()):
+    if hasattr(c, "keys"):  # a mapping, or a pandas Series
+        labels = [str(key) for key in c.keys()]
+        values = list(c.to_numpy() if hasattr(c, "to_numpy") else c.values())
+        if NAMES is not None and sorted(labels) == sorted(NAMES):
+            c = list(map(dict(zip(labels, values)).get, NAMES))
+        elif hasattr(c, "to_numpy") and labels == [str(j) for j in range(len(labels))]:
+            c = values
+        else:
             raise ValueError(f"expected a value for each of {NAMES}")
-        c = [c[name] for name in NAMES]
-    c = [F(x) if isinstance(x, (int, F)) else F(str(x)) for x in c]
+    c = [read_float(x)[0] if is_float(x) else x for x in c]
+    c = [F(x if type(x) in (int, bool, F) else str(x)) for x in c]
     if len(c) != DIMENSION:
         raise ValueError(f"expected {DIMENSION} values, but got {len(c)}")
     c = Values(enumerate(c))
@@ -68,6 +79,11 @@ class Values(dict):
         return self[symbol]
 
 
+def is_float(x):
+    """Whether it is a finite float of Python or numpy."""
+    return (isinstance(x, float) or getattr(x, "dtype", None) in ("f2", "f4")) and math.isfinite(x)
+
+
 def point(leaf):
     """The x of a leaf. Each of POINTS is an earlier leaf and the changes to its x, or a whole x."""
     changes = {}
@@ -88,6 +104,8 @@ def python_lines(tree: Structure) -> Iterator[str]:
     """The lines of the module."""
     domain, symbols = tree.domain, Numbering(tree.dimension)
     yield _HEAD
+    for function in (significant_digits, read_float):
+        yield inspect.getsource(function).replace(": Any", "") + "\n"
     yield f"DIMENSION = {tree.dimension}"
     yield f"NAMES = {_literal(tree.names, symbols)}"
     yield f"VARIABLES = {_literal(tree.program and tree.program.names, symbols)}"

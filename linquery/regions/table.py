@@ -1,6 +1,6 @@
 """Where each solution of a program's tree is optimal.
 
-A leaf of a tree of regions has its corners. In any other complete tree, x is optimal wherever no
+A leaf of a tree of regions has its corners. In any complete tree, x is optimal wherever no
 other leaf's x is better and no leaf's ray improves.
 """
 
@@ -172,8 +172,8 @@ class RegionTable:
 
     def _rows(self, answer: Answer) -> tuple[list[Ints], list[Ints]]:
         """The rows of the facets, and those of the equations in both directions."""
-        if answer.corners is not None:
-            corners = [lowest_terms(corner.point) for corner in answer.corners]
+        if answer.corners is not None and self._goes_by_corners:
+            corners = self._corners(answer)
         elif not self._tree.complete:
             raise InputError("only a complete tree shows where x is optimal: explore it first")
         else:
@@ -181,6 +181,26 @@ class RegionTable:
             corners = envelope.corners_of(pieces[self._value(answer)])
         sides, equations = facets(corners, len(self._symbols) + 1)
         return [row for row in sides if any(row[:-1])], [*equations, *map(opposite, equations)]
+
+    def _corners(self, answer: Answer) -> list[Ints]:
+        """Those of a leaf, in the parameters that are not fixed."""
+        points = (corner.point for corner in answer.corners or ())
+        return [lowest_terms([*(p[j] for j in self._symbols), p[-1]]) for p in points]
+
+    @cached_property
+    def _goes_by_corners(self) -> bool:
+        """Whether the leaves' corners are the best that is known of their regions.
+
+        In a complete tree they span whole pieces, unless some leaf has none, or different
+        objectives can agree on all of a domain that has no interior.
+        """
+        tree = self._tree
+        answers = [leaf.result for leaf in tree.leaves if leaf.result.status == "optimal"]
+        return not tree.complete or (
+            not tree.domain.fixed
+            and all(answer.corners is not None for answer in answers)
+            and any(not facets(self._corners(a), tree.dimension + 1)[1] for a in answers)
+        )
 
     def _region(self, answer: Answer, rows: frozenset[Ints]) -> Region:
         tree = self._tree

@@ -24,7 +24,7 @@ from linquery.replaying.scenario import Scenario
 from linquery.running.algorithms import Step
 from linquery.running.results import convert_result, evaluate
 from linquery.support.printing import Displayed
-from linquery.trees.structure import Branch, Structure
+from linquery.trees.structure import RELAXED, Branch, Structure
 from linquery.trees.substitution import Substitution
 
 WAYS = {
@@ -92,6 +92,11 @@ class Replay(NamedAnswer, Displayed):
     def assumptions(self) -> tuple[str, ...]:
         """A sentence for each thing that the result takes for granted, as of a `Custom` block."""
         return assumed(self._tree.program, self._tree.settings)
+
+    @property
+    def relaxation(self) -> bool:
+        """Whether the tree is about a model with its integrality dropped."""
+        return self._tree.program is not None and RELAXED in self._tree.settings
 
     @property
     def followed(self) -> bool:
@@ -226,10 +231,12 @@ class Replay(NamedAnswer, Displayed):
             rest = {ASSUMPTIONS: list(self.assumptions)} if self.assumptions else {}
             return rest | {"result": plain(self.result, number), "stats": plain(self.stats)} | data
         data |= {"on_trust": self._on_trust, "still_optimal": self.still_optimal}
+        data["relaxation"] = self.relaxation
         return super()._data(number, duals, zeros) | data
 
     def __repr__(self) -> str:
         status = f"{self.status}, " if isinstance(self._known, Answer) else ""
+        status += "for the relaxation, " * self.relaxation
         return f"<Replay: {status}{WAYS[self.how]}{self._caveat}>"
 
 

@@ -36,6 +36,12 @@ class StoredAnswer:
         self.answer, self._program = answer, program
         self._own, self._parameters = own, parameters
         self._starts: dict[Resolver, Any] = {}
+        try:  # a file may have been edited, and this is cheap beside all that is done with it
+            check_numbers(program, answer, parameters)
+            if answer.farkas is not None:
+                check_farkas(program, answer.farkas)
+        except Rejected as error:
+            raise InputError(f"the tree is damaged: {error}") from None
 
     @cached_property
     def x(self) -> tuple[mpq, ...] | None:
@@ -60,7 +66,7 @@ class StoredAnswer:
         """What the resolver needs in order to go on from this answer."""
         if resolver not in self._starts:
             with paused_gc():
-                self._starts = {resolver: resolver.start(self._checked, self._parameters)}
+                self._starts = {resolver: resolver.start(self.answer, self._parameters)}
         return self._starts[resolver]
 
     def holds(self, scenario: Scenario) -> int | None:
@@ -83,20 +89,9 @@ class StoredAnswer:
         return IndexedForms(self._forms, self._own.point)
 
     @cached_property
-    def _checked(self) -> Answer:
-        """The answer, once its numbers are seen to be right: it is about to leave its cell."""
-        try:
-            check_numbers(self._program, self.answer, self._parameters)
-            if self.answer.farkas is not None:
-                check_farkas(self._program, self.answer.farkas)
-        except Rejected as error:
-            raise InputError(f"the tree is damaged: {error}") from None
-        return self.answer
-
-    @cached_property
     def _forms(self) -> list[Packed]:
         with paused_gc():
-            needed = conditions(self._program, self._checked, self._parameters)
+            needed = conditions(self._program, self.answer, self._parameters)
             return [pack(one.form) for one in needed if one.strict or written_terms(one.form)]
 
     @cached_property

@@ -44,11 +44,21 @@ class Solved:
 
 
 class Attempt:
-    """One replay, in steps, so that the solver may run elsewhere."""
+    """One replay, in steps, so that the solver may run elsewhere.
 
-    __slots__ = ("_baseline", "_grow", "_inside", "_left_at", "_scenario", "_tree")
+    `check` sees the replay before anyone else, and before its path is added to the tree.
+    """
 
-    def __init__(self, baseline: Baseline, scenario: Scenario, grow: bool) -> None:
+    __slots__ = ("_baseline", "_check", "_grow", "_inside", "_left_at", "_scenario", "_tree")
+
+    def __init__(
+        self,
+        baseline: Baseline,
+        scenario: Scenario,
+        grow: bool,
+        check: Callable[[Replay], None] | None = None,
+    ) -> None:
+        self._check = check
         self._tree, self._baseline, self._scenario = baseline.tree, baseline, scenario
         self._inside = self._baseline.admits(scenario)
         self._grow = grow and self._inside
@@ -64,14 +74,16 @@ class Attempt:
                     raise InputError(
                         "the tree is damaged: these costs take a branch that it calls impossible"
                     )
-                return Replay(tree, scenario, end.result, asked)
+                if tree.program is not None:
+                    baseline.stored(end.result)  # which substitutes its point
+                return self._checked(Replay(tree, scenario, end.result, asked))
             self._left_at = last
         if tree.program is None or self._grow or not baseline.speaks_of(scenario):
             return None
         for stored in baseline.candidates(scenario):
             if stored.is_certified and (looked_at := stored.holds(scenario)) is not None:
-                work = Stats(looked_at, 1)
-                return Replay(tree, scenario, stored.answer, work, self._left_at, how="certificate")
+                parts = stored.answer, Stats(looked_at, 1), self._left_at
+                return self._checked(Replay(tree, scenario, *parts, how="certificate"))
         return None
 
     def task(self, solver: Solver[Any], limits: SharedLimits) -> Callable[[], Solved | Resolved]:
@@ -96,14 +108,20 @@ class Attempt:
         if isinstance(done, Resolved):
             how: Any = "warm" if done.warm else "fresh"
             resolved = self._baseline.resolver(solver), done
-            return Replay(
-                tree, scenario, done.answer, done.stats, left_at, how=how, resolved=resolved
+            return self._checked(
+                Replay(tree, scenario, done.answer, done.stats, left_at, how=how, resolved=resolved)
             )
+        replay = self._checked(Replay(tree, scenario, done.result, done.stats, left_at))
         if done.chain is not None:
             chain = _new_queries(tree, scenario, done.chain, author())
             note_cross_check(tree, solver, done.obstacle)
             tree.graft(left_at or ROOT, chain, Leaf(done.result, scenario.vector))
-        return Replay(tree, scenario, done.result, done.stats, left_at)
+        return replay
+
+    def _checked(self, replay: Replay) -> Replay:
+        if self._check is not None:
+            self._check(replay)
+        return replay
 
 
 def _recorded(

@@ -63,7 +63,7 @@ def _exactly(operation: Callable[[Any, Any], Any], reflected: bool = False) -> A
 
 
 class Exact(Fraction):
-    """A Fraction that reads a float as the decimal that it prints as, just as forms do."""
+    """A Fraction that reads a float as the number that it stands for, just as forms do."""
 
     value: mpq  # the same number, for quick arithmetic
     met: Met

@@ -23,6 +23,7 @@ from linquery.program import Answer
 from linquery.rationals import Rational, rational
 
 MAX_NESTING = 50  # well within Python's recursion limit; it also stops a list that holds itself
+_NARROW = ("float16", "float32")  # `tolist` would widen them, and show their rounding
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ def map_forms(data: Any, convert: Callable[[Form], Any], depth: int = 0) -> Any:
     if depth >= MAX_NESTING:
         raise InputError(f"a result cannot be nested more than {MAX_NESTING} deep")
     if hasattr(data, "tolist"):
-        return map_forms(data.tolist(), convert, depth)
+        is_narrow = getattr(data, "ndim", 0) and str(getattr(data, "dtype", "")) in _NARROW
+        return map_forms(list(data) if is_narrow else data.tolist(), convert, depth)
     if isinstance(data, Mapping):
         return {
             map_forms(key, convert, depth + 1): map_forms(value, convert, depth + 1)

@@ -11,6 +11,7 @@ import warnings
 from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import pairwise
+from numbers import Integral
 from typing import Any
 
 from linquery.errors import InputError
@@ -133,15 +134,32 @@ def lined_up(
     return labels.names if names is None else names, arranged
 
 
-def position_of(key: Any, places: Mapping[str, int], size: int) -> int | None:
-    """What a whole number stands for: a position from 0, or else the name that it prints as."""
-    named = places.get(str(key))
-    if not 0 <= key < size:
+def is_number(key: Any) -> bool:
+    """Whether a key is a whole number, and so may be a position."""
+    return type(key) is int or (isinstance(key, Integral) and not isinstance(key, bool))
+
+
+def positions_of(keys: Sequence[Any], places: Mapping[str, int], size: int) -> list[int | None]:
+    """What each key stands for, or None: the name that it prints as, or a position from 0.
+
+    The whole numbers among them are all positions, or all names. If both fit and differ, that is
+    an error.
+    """
+    named = [places.get(str(key)) for key in keys]
+    counted = [
+        (int(key) if 0 <= key < size else None) if is_number(key) else place
+        for key, place in zip(keys, named)
+    ]
+    if None in named or named == counted:
+        return counted if counted.count(None) <= named.count(None) else named
+    if None in counted:
         return named
-    if named not in (None, key):
-        doubt = f'{key} was taken as a position; for the name, write "{key}" or use a Series'
-        warnings.warn(doubt, stacklevel=2)
-    return int(key)
+    key, j = next((key, j) for key, j, other in zip(keys, counted, named) if j != other)
+    other = next(name for name, place in places.items() if place == j)
+    raise InputError(
+        f"{key} may be a name, or the position of {quote(other)}; "
+        f'write the name as text, "{key}" or {quote(other)}'
+    )
 
 
 def _warn_if_default(index: Any, what: str) -> None:

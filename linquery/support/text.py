@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal, Inexact
+from itertools import islice
 
 from linquery.rationals import Rational, floor, format_rational, magnitude
 from linquery.support.names import printable
@@ -44,6 +46,11 @@ def decimal_text(value: Rational) -> tuple[str, bool]:
 def counted(count: int, one: str, many: str | None = None) -> str:
     """Such as "1 leaf" or "2,000 leaves". `many` is needed unless it is `one` with an s."""
     return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def listed(items: Iterable[str], count: int, most: int = 8) -> str:
+    """The first of `count` items, in a phrase that is to stay within one line."""
+    return ", ".join(islice(items, most)) + (f" and {count - most:,} more" if count > most else "")
 
 
 def clipped(text: str, width: int) -> str:

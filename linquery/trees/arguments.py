@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from numbers import Integral
 from typing import Any, TypeAlias
 
 from linquery.algebra.forms import Form
@@ -11,7 +10,7 @@ from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
 from linquery.program import Program, Vector
 from linquery.rationals import is_scalar, rational
-from linquery.support.labels import by_label, is_series, lined_up, position_of
+from linquery.support.labels import by_label, is_series, lined_up, positions_of
 from linquery.support.lookup import as_texts, places
 from linquery.support.names import suggestion
 from linquery.support.text import counted
@@ -98,7 +97,7 @@ def values_and_costs(
     c = [c] if is_scalar(c) else by_label(c, (*variables, *symbols))
     if at is None and isinstance(c, Mapping):
         named = {
-            key: a for key, a in c.items() if _name(key) not in symbols and _name(key) in variables
+            key: a for key, a in c.items() if str(key) not in symbols and str(key) in variables
         }
         c, at = named, {key: a for key, a in c.items() if key not in named}
     elif at is None and c is not None:
@@ -139,20 +138,14 @@ def by_index(
     if names is None:
         names = places(tree.names or ()) if values else {}
     result: dict[int, Any] = {}
-    for key, value in values.items():
-        is_number = isinstance(key, Integral)
-        j = position_of(key, names, tree.dimension) if is_number else names.get(_name(key))
+    positions = positions_of(list(values), names, tree.dimension)
+    for (key, value), j in zip(values.items(), positions):
         if j is None:
             raise InputError(f'there is no {_noun(tree)} "{key}"{suggestion(str(key), names)}')
         if j in result:
             raise InputError(f'the {_noun(tree)} "{key}" is given twice')
         result[j] = value
     return result
-
-
-def _name(key: Any) -> Any:
-    """A sympy symbol stands for its name."""
-    return key.name if getattr(key, "is_Symbol", False) else key
 
 
 def _noun(tree: Structure) -> str:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
 from linquery.algebra.definitions import Computed, Definition, Terms, add_terms, has_definitions
@@ -12,8 +11,7 @@ from linquery.algebra.forms import Form, from_terms, written_terms
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import CONSTANT, ParameterNames
 from linquery.rationals import Rational, format_rational
-
-_LISTED = 8  # entries of a list in a description, which is to stay one line
+from linquery.support.text import listed
 
 
 @dataclass(frozen=True)
@@ -56,11 +54,11 @@ class Domain:
         parts = []
         if self.fixed:
             free = self.free(dimension)
-            varied = _listed((TEXT.symbol(j, names) for j in free), len(free))
+            varied = listed((TEXT.symbol(j, names) for j in free), len(free))
             parts.append(f"every cost {f'but {varied} ' if varied else ''}fixed")
         if stated := self.inequalities:
-            parts.append(_listed((TEXT.inequality(one, names) for one in stated), len(stated)))
-        whole = _listed(names, len(names)) if isinstance(names, ParameterNames) else "c"
+            parts.append(listed((TEXT.inequality(one, names) for one in stated), len(stated)))
+        whole = listed(names, len(names)) if isinstance(names, ParameterNames) else "c"
         return f"all {whole} with {' and '.join(parts)}" if parts else f"all {whole}"
 
 
@@ -102,8 +100,3 @@ class Restriction(Computed[Terms]):
         for a, part in parts:
             add_terms(total, a, part)
         return total
-
-
-def _listed(items: Iterable[str], count: int) -> str:
-    rest = count - _LISTED
-    return ", ".join(islice(items, _LISTED)) + (f" and {rest:,} more" if rest > 0 else "")

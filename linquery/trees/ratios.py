@@ -22,6 +22,7 @@ from linquery.checker.claims import cases
 from linquery.checker.premises import Premises
 from linquery.checker.ratios import Contradiction, Quotient
 from linquery.errors import InputError
+from linquery.monitor import Monitor
 from linquery.outputs.plain import Exportable
 from linquery.program import Vector
 from linquery.rationals import Rational, format_rational, rational
@@ -49,7 +50,13 @@ class WorstRatio(Exportable):
     the ratio is exceeded, and the others hold in the case. There are none for inf."""
 
 
-def worst_ratio(tree: Structure, fn: Callable[[list[Any], Any], Any]) -> WorstRatio:
+def worst_ratio(
+    tree: Structure,
+    fn: Callable[[list[Any], Any], Any],
+    *,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+) -> WorstRatio:
     """The supremum of a quotient, such as an algorithm's value over the optimum, for all c.
 
     It is about the results that the tree holds. Whether those are right is for `verify` to say.
@@ -59,9 +66,10 @@ def worst_ratio(tree: Structure, fn: Callable[[list[Any], Any], Any]) -> WorstRa
         fn: `fn(c, result)` returns a numerator and a denominator. Like a claim it is plain Python
             that may compare forms, so it can find an optimum by trying everything. Costs at which
             it gives 0 over 0, or less than 0 over 0, do not count.
+        time_limit, memory_limit: in seconds, and in bytes of the whole process.
     Returns: a `WorstRatio`, whose upper and lower bounds the checker has confirmed.
     Raises: InputError if the tree is invalid or incomplete, or the denominator is negative
-        somewhere or positive nowhere; and what `fn` raises.
+        somewhere or positive nowhere; LimitError at a limit; and what `fn` raises.
     Cost: a few small LPs for each case into which `fn` splits a leaf. A search through all
         solutions makes very many, such as 7,009 for five jobs on two machines.
 
@@ -72,6 +80,10 @@ def worst_ratio(tree: Structure, fn: Callable[[list[Any], Any], Any]) -> WorstRa
     """
     if not isinstance(tree, Structure) or not callable(fn):
         raise InputError("worst_ratio needs a tree, and a function of the costs and a result")
+    return Monitor(None, time_limit, memory_limit).enforce(lambda: _supremum(tree, fn))
+
+
+def _supremum(tree: Structure, fn: Callable[[list[Any], Any], Any]) -> WorstRatio:
     report = verify(tree)
     if report.failure is not None:
         raise InputError(f"the tree is invalid: {report.failure}")

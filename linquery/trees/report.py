@@ -8,6 +8,7 @@ from typing import Literal
 from gmpy2 import mpq
 
 from linquery.outputs.plain import Exportable
+from linquery.program import Status
 from linquery.rationals import format_rational
 from linquery.support.names import printable
 from linquery.support.printing import render
@@ -42,9 +43,12 @@ class Failure:
 
 @dataclass(frozen=True, repr=False)
 class Report(Exportable):
-    """The outcome of `verify`. It is true if the tree is valid, which is less than `proved`."""
+    """The outcome of `verify`. It is true only if the verdict is "proved"."""
 
-    _exported = ("verdict", "valid", "complete", "relaxation", "proved", "unchecked", "failure")
+    _exported = (
+        *("verdict", "statement", "status", "objective", "valid", "complete", "relaxation"),
+        *("proved", "unchecked", "failure"),
+    )
 
     complete: bool = False
     """Whether it is proved that every c of the domain reaches a leaf."""
@@ -55,20 +59,22 @@ class Report(Exportable):
     relaxation: bool = False
     """Whether the tree is about the given model only with integrality dropped."""
     established: bool = False
-    """Whether there is a leaf, and each leaf's result is shown to be right on its whole cell."""
+    """Whether all that was asked is shown: each leaf's result, the claim and the model's answer."""
+    statement: str = ""
+    """In one sentence what is proved, or else why it is not."""
+    status: Status | None = None
+    """That of a program at the model's costs, or else the tree's, if it is proved."""
+    objective: mpq | None = None
+    """The optimum there."""
+    scope: str = "incomplete"
+    """What stands beside the verdict of a valid tree."""
 
     @property
     def verdict(self) -> Literal["proved", "unproved", "invalid"]:
-        """The one word to go by. It is about the leaves that exist; see also `complete`."""
+        """The one word to go by. The `statement` says for which costs."""
         return (
             "invalid" if self.failure is not None else "proved" if self.established else "unproved"
         )
-
-    @property
-    def scope(self) -> str:
-        """What stands beside the verdict of a valid tree."""
-        relaxation = ", for the model's relaxation only" if self.relaxation else ""
-        return f"{'' if self.complete else 'in'}complete{relaxation}"
 
     @property
     def valid(self) -> bool:
@@ -76,7 +82,7 @@ class Report(Exportable):
         return self.failure is None
 
     def __bool__(self) -> bool:
-        return self.valid
+        return self.verdict == "proved"
 
     def __repr__(self) -> str:
         if self.failure is not None:
@@ -89,7 +95,7 @@ class Report(Exportable):
             return f"invalid: {self.failure}"
         return "\n".join(
             [
-                f"{self.verdict} ({self.scope})",
+                f"{self.verdict} ({self.scope}): {self.statement}",
                 *(f"checked: {line}" for line in self.proved),
                 *(f"not checked: {line}" for line in self.unchecked),
             ]

@@ -3,36 +3,42 @@
 from __future__ import annotations
 
 import os
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linquery.checker.rejection import Rejected
 from linquery.checker.shape import check_shape
 from linquery.driver import Solver
-from linquery.errors import InputError
+from linquery.errors import InputError, LimitError
+from linquery.monitor import Monitor
 from linquery.outputs.frames import Replays, scenarios_of
 from linquery.program import Answer, Program
 from linquery.regions.building import find_regions
 from linquery.regions.table import Region, RegionTable
 from linquery.replaying.baseline import Baseline
 from linquery.replaying.result import Replay
+from linquery.replaying.scenario import Scenario
 from linquery.replaying.ways import Attempt
 from linquery.running.functions import Catch, Function, FunctionSolver
 from linquery.running.limits import SharedLimits
 from linquery.running.path import Path
 from linquery.running.results import map_forms
 from linquery.support.garbage import paused_gc
-from linquery.support.parallel import pipeline
+from linquery.support.parallel import Pipeline, pipeline
 from linquery.support.printing import render
 from linquery.support.storage import FilePath, write_atomically
 from linquery.trees import arguments
 from linquery.trees.arguments import Costs, Where
+from linquery.trees.authorship import check_author
 from linquery.trees.cells import Cell
 from linquery.trees.exploration import Progress, extend
 from linquery.trees.parameters import Parameters
 from linquery.trees.reading import load_text, read_tree
-from linquery.trees.structure import ROOT, Leaf, Structure
+from linquery.trees.structure import ROOT, ROUNDED, Leaf, Structure
 from linquery.trees.substitution import in_parameters
 from linquery.trees.writing import tree_text
 
@@ -40,6 +46,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from linquery.checker.claims import Claim
+    from linquery.rounded.hinges import RoundingCheck
 
 
 class Group(NamedTuple):
@@ -55,6 +62,8 @@ class Tree(Structure):
     solver: Solver[Any] | None = None
     """Runs where the tree ends. It is not saved, and may be set at any time."""
     _author: Solver[Any] | None = None  # the solver that made every node, if one is known
+    _adopted: Solver[Any] | None = None  # a function that is shown to give every leaf's result
+    _rounding: RoundingCheck | None = None
 
     @classmethod
     def empty(
@@ -188,7 +197,7 @@ class Tree(Structure):
             c: a whole vector, or a mapping with the costs that differ from the tree's own.
             at: the same for the parameters, if the tree has any. c may give them too.
             grow: add the solver's path to the tree, if c is in the domain and reaches no leaf.
-            time_limit, memory_limit, listener: for the solver, as in `blockopt.solve`.
+            time_limit, memory_limit, listener: as in `blockopt.solve`.
         Returns: a `Replay`, whose `how` is "path", "certificate", "warm" or "fresh".
         Raises: InputError if c does not fit, or needs a solver that the tree lacks; and LimitError.
         Cost: the queries and conditions that depend on a changed cost, once the first call has
@@ -199,9 +208,11 @@ class Tree(Structure):
         >>> replay.result, replay.followed
         (mpq(7,1), True)
         """
-        baseline = Baseline.of(self)
-        attempt = Attempt(baseline, baseline.scenario(c, at), grow)
-        return self._replay(attempt, SharedLimits.after(time_limit, memory_limit, listener))
+        limits, baseline = SharedLimits.after(time_limit, memory_limit, listener), Baseline.of(self)
+        attempt = self._attempt(baseline, baseline.scenario(c, at), grow, limits)
+        if time_limit is None and memory_limit is None:
+            return self._replay(attempt, limits)
+        return limits.monitor().enforce(lambda: self._replay(attempt, limits))
 
     def replay_many(
         self,
@@ -222,10 +233,11 @@ class Tree(Structure):
             grow: as in `replay`.
             executor, jobs: where the solver runs: on an executor from `workers`, or in so many new
                 processes.
-            time_limit, memory_limit, listener: as in `replay`. The time is for all solves
-                together, and the listener hears only those in this process.
+            time_limit, memory_limit, listener: as in `replay`. The time is for all of them
+                together, and the listener hears only solves in this process.
         Returns: a list with a `Replay` for each vector, whose `to_frame()` is a DataFrame.
-        Raises: what `replay` raises, and WorkersLostError, whose `found` has the first replays.
+        Raises: what `replay` raises. A LimitError, such as WorkersLostError, has the first replays
+            in `found`.
         Cost: that of `replay` for each, with the solves shared out.
 
         >>> import linquery
@@ -234,23 +246,14 @@ class Tree(Structure):
         """
         is_local = executor is None and jobs in (None, 1)
         limits = SharedLimits.after(time_limit, memory_limit, listener if is_local else None)
-        baseline, replays = Baseline.of(self), Replays()
+        replays = Replays()
         (vectors, replays.labels), replays._program = scenarios_of(self, vectors), self.program
-        attempts = [Attempt(baseline, baseline.scenario(c), grow) for c in vectors]
-        if is_local:
-            replays.extend(self._replay(attempt, limits) for attempt in attempts)
-            return replays
-        found = [attempt.look_up() for attempt in attempts]
-        with pipeline(executor, jobs, replays) as tasks:
-            for attempt, replay in zip(attempts, found):
-                if replay is None:
-                    tasks.put(attempt.task(self._needed_solver(), limits))
-            for attempt, replay in zip(attempts, found):
-                if replay is None:
-                    done = tasks.get(limits.remaining())
-                    replay = attempt.look_up() if grow else None
-                    replay = replay or attempt.finish(self._needed_solver(), done, self._extending)
-                replays.append(replay)
+        try:
+            with pipeline(executor, jobs) as tasks:
+                self._replay_each(vectors, replays.append, grow, limits, tasks)
+        except LimitError as error:
+            error.found = replays
+            raise
         return replays
 
     def explore(
@@ -286,21 +289,11 @@ class Tree(Structure):
         True
         """
         limits = SharedLimits.after(time_limit, memory_limit)
-        if self.complete:
-            return self
-        with pipeline(executor, jobs, self) as tasks:
-            if self.is_of_regions:
-                find_regions(self, self._needed_solver(), tasks, max_leaves, limits, listener)
-            else:
-                extend(
-                    self,
-                    in_parameters(self._needed_solver(), self.parameters),
-                    tasks,
-                    same_function=self._extending(),
-                    max_leaves=max_leaves,
-                    limits=limits,
-                    listener=listener,
-                )
+        is_own = self._is_own_solver or self._passes(self._adopt_solver, limits)
+        if is_own and not self.complete:
+            self._extend(max_leaves, limits, executor, jobs, listener)
+        if self._rounding_check is not None:
+            self._passes(self._check_leaves, limits)
         return self
 
     def cell(self, where: Leaf | Costs | None = None) -> Cell:
@@ -380,11 +373,87 @@ class Tree(Structure):
         state += ", not cross-checked" if self.cross_check_obstacle else ""
         return f"<Tree: nodes: {len(self.query):,}, leaves: {len(self.leaves):,}, {state}>"
 
+    def _attempt(
+        self, baseline: Baseline, scenario: Scenario, grow: bool, limits: SharedLimits
+    ) -> Attempt:
+        if (check := self._rounding_check) is None:
+            return Attempt(baseline, scenario, grow)
+        return Attempt(baseline, scenario, grow, partial(check.run_on_replay, limits))
+
     def _replay(self, attempt: Attempt, limits: SharedLimits) -> Replay:
         if (found := attempt.look_up()) is not None:
             return found
         solver = self._needed_solver()
+        limits = replace(limits, memory=None)  # the caller watches that
         return attempt.finish(solver, attempt.task(solver, limits)(), self._extending)
+
+    def _replay_each(
+        self,
+        vectors: Iterable[Costs | Scenario],
+        deliver: Callable[[Replay], None],
+        grow: bool,
+        limits: SharedLimits,
+        tasks: Pipeline[Any],
+    ) -> None:
+        """Deliver a replay for each in turn, within the limits."""
+        baseline, monitor = Baseline.of(self), limits.monitor()
+        attempts = (self._attempt(baseline, baseline.scenario(c), grow, limits) for c in vectors)
+
+        def here() -> None:
+            for attempt in attempts:
+                monitor.check()
+                deliver(self._replay(attempt, limits))
+
+        def elsewhere() -> None:
+            waiting: deque[tuple[Attempt, Replay | None]] = deque()
+            for attempt in attempts:
+                if (found := attempt.look_up()) is None:
+                    tasks.put(attempt.task(self._needed_solver(), limits))
+                if found is None or waiting:
+                    waiting.append((attempt, found))
+                else:
+                    deliver(found)
+            while waiting:
+                attempt, found = waiting.popleft()
+                if found is None:
+                    done = tasks.get(limits.remaining())
+                    found = attempt.look_up() if grow else None
+                    found = found or attempt.finish(self._needed_solver(), done, self._extending)
+                deliver(found)
+
+        monitor.enforce(elsewhere if tasks.is_parallel else here)
+
+    def _passes(self, check: Callable[[Monitor], None], limits: SharedLimits) -> bool:
+        """Whether a check ends within the limits. A complete tree is not to be had without it."""
+        try:
+            (monitor := limits.monitor()).enforce(lambda: check(monitor))
+        except LimitError:
+            if self.complete:
+                raise
+            return False
+        return True
+
+    def _extend(
+        self,
+        max_leaves: int | None,
+        limits: SharedLimits,
+        executor: Executor | None,
+        jobs: int | None,
+        listener: Callable[[Progress], None] | None,
+    ) -> None:
+        with pipeline(executor, jobs, self) as tasks:
+            if self.is_of_regions:
+                find_regions(self, self._needed_solver(), tasks, max_leaves, limits, listener)
+            else:
+                extend(
+                    self,
+                    in_parameters(self._needed_solver(), self.parameters),
+                    tasks,
+                    same_function=self._extending(),
+                    max_leaves=max_leaves,
+                    limits=limits,
+                    listener=listener,
+                )
 
     def _needed_solver(self) -> Solver[Any]:
         if self.solver is None:
@@ -397,8 +466,36 @@ class Tree(Structure):
             )
         return self.solver
 
+    @property
+    def _is_own_solver(self) -> bool:
+        """Whether the solver is known to fit the results. Any solver fits a program's."""
+        return self.program is not None or self.solver in (None, self._author, self._adopted)
+
+    def _adopt_solver(self, monitor: Monitor) -> None:
+        """Raise InputError if the solver is a function that would not have given these results."""
+        if self.solver is not None and not self._is_own_solver:
+            check_author(self, self.solver, monitor.sibling())
+            self._adopted = self.solver
+
+    @property
+    def _rounding_check(self) -> RoundingCheck | None:
+        """What holds answers against the rounding of the model's numbers, if they may have any."""
+        if not (ROUNDED in self.settings and self.program and hasattr(self.solver, "for_program")):
+            return None
+        from linquery.rounded.hinges import RoundingCheck
+
+        if self._rounding is None or self._rounding.solver is not self.solver:
+            self._rounding = RoundingCheck(self.solver, self.program, self.settings)
+        return self._rounding
+
+    def _check_leaves(self, monitor: Monitor) -> None:
+        assert self._rounding is not None
+        for leaf in self.leaves:
+            self._rounding.run_on_leaf(self, leaf, monitor)
+
     def _extending(self) -> bool:
         """Note that the solver adds nodes. Return whether it is the function that made the rest."""
+        self._adopt_solver(Monitor())
         if self.solver is not self._author:
             self._author = None
         return isinstance(self._author, FunctionSolver)

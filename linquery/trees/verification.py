@@ -1,9 +1,10 @@
-"""`verify`: runs the checker on a tree, and says in words what it did and did not prove."""
+"""`verify`: runs the checker on a tree, and comes to a verdict."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -11,39 +12,37 @@ from gmpy2 import mpq
 
 from linquery.checker.audit import Audit
 from linquery.checker.claims import Claim
-from linquery.checker.models import check_model, check_parameters
+from linquery.checker.models import check_answered, check_model, check_parameters, model_point
 from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
+from linquery.monitor import Monitor
 from linquery.program import Program, Vector
 from linquery.support.garbage import paused_gc
-from linquery.support.names import printable
-from linquery.support.text import counted
+from linquery.trees import statements
 from linquery.trees.arguments import Costs, cost_vector, values_and_costs
 from linquery.trees.counterexamples import CounterexampleSearch
 from linquery.trees.prover import Prover
 from linquery.trees.report import Failure, Report
-from linquery.trees.structure import ROOT, Structure
+from linquery.trees.structure import RELAXED, ROOT, Structure
+from linquery.trees.tree import Tree
 
 BUDGET = 2_000_000  # steps in listing integer points: a few seconds
 
 SEARCH_TIME = 10  # seconds; a wrong answer mostly shows at once, and a right one may take long
-
-_MEANING = {
-    "optimal": "x is feasible and optimal for every c in the cell",
-    "infeasible": "the program is infeasible",
-    "unbounded": "the program is unbounded for every c in the cell",
-}
 
 
 def verify(
     tree: Structure,
     claim: Claim | None = None,
     *,
-    model: Program | None = None,
+    model: Any = None,
+    relax: bool = False,
     budget: int = BUDGET,
     costs: Costs | None = None,
     search_time: float = SEARCH_TIME,
     parameters: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
 ) -> Report:
     """Check a tree from its own content. No solver is trusted.
 
@@ -53,17 +52,22 @@ def verify(
 
     Parameters:
         tree: of a program or of a function.
-        claim: `claim(c, result)` is a property to prove for every c that reaches a leaf. It is
-            plain Python that may compare forms, and returns a bool or an iterable of bools.
-        model: the program that the tree should be about.
+        claim: `claim(c, result)` is a property to prove for every c of the domain. It is plain
+            Python that may compare forms, and returns a bool or an iterable of bools.
+        model: the model that the tree must answer; or only its `program`, which has no costs.
+        relax: the tree may be about the model with its integrality dropped.
         budget: the most steps for listing the points of an integer answer that has no certificate.
         costs: one more cost vector at which to look for a counterexample, as for `Tree.replay`.
+            With a model, it is these costs or values of parameters that the tree must answer.
         search_time: the most seconds for that search. It can turn "unproved" into "invalid", and
             has no bearing on "proved".
         parameters: those that the tree should be about, as {"t": {"x": 2}}. In a tree that has
             any, they take the place of c in the claim and in a counterexample.
-    Returns: a `Report`, whose `verdict` is "proved", "unproved" or "invalid".
-    Raises: InputError for an argument of the wrong kind, and what `claim` raises.
+        time_limit, memory_limit: in seconds, and in bytes of the whole process.
+    Returns: a `Report`, whose `verdict` is "proved", "unproved" or "invalid". It is true only
+        if it is proved.
+    Raises: InputError for an argument of the wrong kind, or a function that is not the tree's;
+        LimitError at a limit; and what `claim` raises.
     Cost: near linear in a program's tree. A claim takes a small LP for each question that it asks.
 
     >>> import linquery
@@ -72,24 +76,28 @@ def verify(
     """
     if not isinstance(tree, Structure):
         raise InputError("verify needs a tree, such as run.tree or load(path)")
-    if not isinstance(model, Program | None):
-        raise InputError("`model` must be a Program, such as model.program")
+    if not (model is None or isinstance(getattr(model, "program", model), Program)):
+        raise InputError("`model` must be a Program or a model, such as blockopt.read(path)")
     if not (parameters is None or _has_columns(parameters)):
         raise InputError('`parameters` must be like {"t": {"x": 2}}: see blockopt.read_parameters')
     if claim is not None and not callable(claim):
         raise InputError("`claim` must be a function; give a program as model=...")
     if not (isinstance(search_time, Real) and 0 <= search_time < 1e9):
         raise InputError(f"search_time must be a number of seconds, not {search_time!r}")
-    further = [] if costs is None else _in_symbols(tree, costs)
+    monitor = Monitor(None, time_limit, memory_limit)
     audit, search = Audit(tree, Prover.of_cell, claim, budget), None
+    match = _Match(tree, None if costs is None else _in_symbols(tree, costs))
 
     def look_for_counterexample(suspect: object = None) -> None:
         nonlocal search
         assert tree.program is not None
         search = CounterexampleSearch(tree, tree.program, getattr(tree, "solver", None), suspect)
-        search.run(further if tree.costs is None else [*further, tree.costs], search_time)
+        left = monitor.remaining()
+        points = [c for c in (match.point, tree.costs) if c is not None]
+        search.run(points, search_time if left is None else min(search_time, left / 2))
 
-    try:
+    def check() -> None:
+        nonlocal search
         try:
             with paused_gc() if claim is None else nullcontext():  # a claim may make cycles
                 audit.run()
@@ -99,39 +107,115 @@ def verify(
                 search = None
             raise
         audit.branch = None
-        relaxation = model is not None and check_model(tree.program, model)
-        if parameters is not None:
-            check_parameters(tree, parameters)
-        if audit.unproved and tree.program is not None and not _unlisted_hulls(tree):
+        if isinstance(tree, Tree):
+            tree._adopt_solver(monitor)
+        match.compare(model, parameters, relax)
+        if audit.unproved and tree.program is not None and not tree.program.unlisted_hulls:
             look_for_counterexample()
+
+    try:
+        monitor.enforce(check)
     except Rejected as error:
         branch = (search or audit).branch
         node, answer = (None, None) if branch is None or branch == ROOT else branch
         c, x = (v and tuple(map(mpq, v)) for v in (error.counterexample, error.point))
-        return Report(failure=Failure(str(error), node, answer, c, x))
-    proved, unchecked = list(_proved(tree, audit)), list(_unchecked(tree, audit, search))
-    if audit.claim_spoke:
-        proved.append("the claim holds for every c that reaches a leaf")
-        if silent := len(tree.leaves) - audit.claim_spoke:
-            unchecked.append(
-                f"the results about which the claim states nothing ({_leaves(silent)})"
+        failure = Failure(str(error), node, answer, c, x)
+        return Report(failure=failure, statement=str(failure))
+    gaps = [
+        *statements.gaps(tree, audit, search),
+        *statements.claim_gaps(tree, audit, claim is not None),
+    ]
+    return _report(tree, audit, match, [*match.gaps, *gaps], claim is not None)
+
+
+@dataclass
+class _Match:
+    """How a tree compares with the model and the parameters that it should be about."""
+
+    tree: Structure
+    point: Vector | None
+    """The costs or the values of parameters that were given, or are the model's."""
+    relaxation: bool = False
+    proved: list[str] = field(default_factory=list)
+    gaps: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+
+    def compare(self, model: Any, parameters: Mapping[str, Any] | None, relax: bool) -> None:
+        """Raise Rejected for another program or other parameters, and note all else."""
+        if model is not None:
+            self.relaxation = check_model(self.tree.program, self._program_of(model))
+        if parameters is not None:
+            check_parameters(self.tree, parameters)
+            self.proved.append("its costs move with the given parameters")
+        if model is None:
+            return
+        if self.relaxation and not relax:
+            self.gaps.append(
+                "anything about the model's integer solutions, since the tree is about its "
+                "relaxation; if that is meant, give --relax (relax=True)"
             )
-    elif claim is not None and tree.leaves:
-        unchecked.append("the claim, which gave no verdict on any leaf and so proves nothing")
-    elif tree.program is None and tree.leaves:
-        unchecked.append("any property of the results, since no claim was given")
-    if audit.claim_obstacle is not None:
-        unchecked.append(f"that the claim does the same on plain numbers: {audit.claim_obstacle}")
-    if relaxation:
-        proved.append("the tree is about the relaxation of the model, without its integrality")
-        unchecked.append("anything about the model's integer solutions")
-    elif model is not None:
-        proved.append("the tree is about the given model")
-    if parameters is not None:
-        proved.append("its costs move with the given parameters")
-    stated = audit.claim_spoke > 0 or (claim is None and tree.program is not None)
-    established = stated and bool(tree.leaves) and not (audit.unproved or _unlisted_hulls(tree))
-    return Report(tree.complete, tuple(proved), tuple(unchecked), None, relaxation, established)
+        if hasattr(model, "costs"):
+            self._compare_costs(dict(zip(model.program.names, model.costs)), parameters is not None)
+        which = "relaxation of the model, without its integrality" * self.relaxation
+        if not self.gaps:
+            self.proved.append(f"the tree is about the {which or 'given model'}")
+
+    def _program_of(self, model: Any) -> Program:
+        """The model's. If its rounded numbers are floats, the tree may have widened it."""
+        program: Program = getattr(model, "program", model)
+        precision, own = getattr(model, "precision", None), self.tree.program
+        if precision is None or own is None:
+            return program
+        from linquery.rounded.widening import Widening
+
+        if not (widening := Widening(program, precision)):
+            return program
+        if not precision.as_floats:
+            self.caveats.append("that the model's long decimals are meant as their digits stand")
+            return program
+        if (widened := widening.like(own)) != program:
+            self.caveats.append("the model's last digits: its rows are widened by their rounding")
+        return widened
+
+    def _compare_costs(self, costs: Mapping[str, Any], are_parameters_given: bool) -> None:
+        tree = self.tree
+        try:
+            stated = model_point(tree, costs, are_parameters_given)
+            self.point = stated if self.point is None else self.point
+            check_answered(tree, self.point)
+        except Rejected as error:
+            self.gaps.append(f"the model's answer, since {error}")
+            return
+        if (violated := tree.domain.violation(self.point, tree.names)) is not None:
+            self.caveats.append(f"the model's own costs, which fail the domain's {violated}")
+
+
+def _report(tree: Structure, audit: Audit, match: _Match, gaps: list[str], claim: bool) -> Report:
+    """That of a valid tree. It is proved if there are no gaps."""
+    point, whose, answer = match.point, "the given", None
+    if not gaps and tree.program is not None:
+        if point is None or tree.answer_at(point) is None:
+            point, whose = tree.costs, "the tree's"
+        answer = None if point is None else tree.answer_at(point)
+    scope = "complete" if tree.complete else "one run" * statements.is_one_run(tree) or "incomplete"
+    if match.relaxation or (tree.program is not None and RELAXED in tree.settings):
+        scope += ", for the model's relaxation only"
+    text = (
+        f"it does not show {gaps[0]}" if gaps else statements.statement(tree, answer, point, whose)
+    )
+    return Report(
+        complete=tree.complete,
+        proved=(*statements.checked(tree, audit), *match.proved),
+        unchecked=(*gaps, *statements.caveats(tree, audit), *match.caveats),
+        relaxation=match.relaxation,
+        established=not gaps,
+        statement=text + "; the claim holds" * (claim and not gaps and tree.program is not None),
+        status=None if answer is None else answer.status,
+        objective=None
+        if answer is None or answer.objective is None
+        else answer.objective.evaluate(point or ()),
+        scope=scope,
+    )
 
 
 def _has_columns(parameters: object) -> bool:
@@ -140,69 +224,7 @@ def _has_columns(parameters: object) -> bool:
     )
 
 
-def _in_symbols(tree: Structure, costs: Costs) -> list[Vector]:
+def _in_symbols(tree: Structure, costs: Costs) -> Vector | None:
     if tree.parameters is None:
-        return [cost_vector(tree, costs)]
-    values = values_and_costs(tree, costs, None)[0]
-    return [] if values is None else [values]
-
-
-def _proved(tree: Structure, audit: Audit) -> Iterator[str]:
-    leaves = len(tree.leaves)
-    if tree.query:
-        yield f"each query is affine in c ({counted(len(tree.query), 'node')})"
-    if closed := len(tree.ends) - leaves:
-        yield f"no c takes a closed branch ({_branches(closed)})"
-    if leaves:
-        yield f"each witness lies in its cell ({_leaves(leaves)})"
-    domain = tree.domain.describe(tree.dimension, tree.names)
-    if tree.complete:
-        yield f"the leaves cover {domain}" if leaves else f"the domain, {domain}, is empty"
-    proviso = ", if the unlisted hulls agree" if _unlisted_hulls(tree) else ""
-    for status, count in audit.proved.items():
-        yield f"{_MEANING[status]}{proviso} ({_leaves(count)})"
-    if count := audit.unproved["optimal"]:
-        yield f"x is feasible, and whole where it must be{proviso} ({_leaves(count)})"
-
-
-def _unchecked(tree: Structure, audit: Audit, search: CounterexampleSearch | None) -> Iterator[str]:
-    if not tree.leaves:
-        cause = "no c lies in its domain" if tree.complete else "it has no leaves"
-        yield f"any result: the tree proves nothing, because {cause}"
-    if not tree.complete:
-        yield f"the costs that take an open branch ({_branches(tree.open_branches)})"
-    if tree.program is None:
-        yield "that the tree is what the function does, since the function is not in it"
-    if tree.program is None and tree.cross_check_obstacle is not None:
-        yield f"that it does the same on plain numbers: {printable(tree.cross_check_obstacle)}"
-    if hulls := _unlisted_hulls(tree):
-        yield (
-            f"feasibility and optimality in {counted(hulls, 'hull')} "
-            "known only through a user's algorithm"
-        )
-    for status, count in audit.unproved.items():
-        what = "optimality" if status == "optimal" else "infeasibility"
-        yield f"{what} ({_leaves(count)}), because {audit.obstacle}{_tried(search)}"
-
-
-def _tried(search: CounterexampleSearch | None) -> str:
-    if search is None:
-        return ""
-    limit = ", before a limit ended the search" if search.cut_short else ""
-    if search.no_solver is not None:
-        return (
-            f"; the other leaves gave no counterexample{limit}, and {printable(search.no_solver)}"
-        )
-    return f"; the other leaves and {counted(search.solved, 'solve')} gave no counterexample{limit}"
-
-
-def _unlisted_hulls(tree: Structure) -> int:
-    return len(tree.program.unlisted_hulls) if tree.program else 0
-
-
-def _leaves(count: int) -> str:
-    return counted(count, "leaf", "leaves")
-
-
-def _branches(count: int) -> str:
-    return counted(count, "branch", "branches")
+        return cost_vector(tree, costs)
+    return values_and_costs(tree, costs, None)[0]

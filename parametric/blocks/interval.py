@@ -6,13 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from gmpy2 import mpq
+
 from linquery.algebra.forms import Form
 from linquery.program import Bound
 from linquery.running.algorithms import Algorithm, Batch, Step
+from linquery.support.floats import keeping_precision
 from parametric.blocks.base import Block, Context, Infeasible, Optimum, homogeneous_bounds
 from parametric.prepare.inputs import read_bound
 
 _STEP = Step("block")
+_EXACT = (int, type(None), mpq)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -23,8 +27,16 @@ class Interval(Block):
     upper: tuple[Bound, ...]
 
     def __init__(self, lower: Any = 0, upper: Any = None) -> None:
+        if type(lower) in _EXACT and type(upper) in _EXACT:  # the solvers make very many
+            self._read(lower, upper)
+        else:
+            self._read_and_note(lower, upper)
+
+    def _read(self, lower: Any, upper: Any) -> None:
         object.__setattr__(self, "lower", (read_bound(lower, -1),))
         object.__setattr__(self, "upper", (read_bound(upper, 1),))
+
+    _read_and_note = keeping_precision(_read)
 
     def ends(self) -> tuple[Any, Any]:
         """The two bounds of a bounded interval. Raises Infeasible if they cross."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from linquery.program import Bound, Row
+from linquery.support.floats import keeping_precision
 from parametric.blocks.base import Context, homogeneous_bounds, homogeneous_rows
 from parametric.blocks.primal_simplex import Polytope
 from parametric.blocks.walk import Corner, WalkedBlock
@@ -23,6 +24,7 @@ class Polyhedron(WalkedBlock):
     Polyhedron(1 rows, 3 variables)
     """
 
+    @keeping_precision
     def __init__(self, A: Any, b: Any, senses: Any = "<=", lower: Any = 0, upper: Any = None):
         self.labels, _, A, b, senses, (lower, upper) = aligned(
             A, b, senses, lower=lower, upper=upper

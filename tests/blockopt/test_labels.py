@@ -187,10 +187,20 @@ def products(labels):
     return blockopt.solve(blockopt.build_model(pd.Series([3, 2, 1], labels), [[1, 1, 1]], [5])).tree
 
 
-def test_a_number_that_may_be_a_name_or_a_position_gets_a_warning():
-    assert products([1, 2, 3]).replay({3: 9}).values["3"] == 5
-    with pytest.warns(UserWarning, match="2 was taken as a position"):
-        assert products([1, 2, 3]).replay({2: 9}).x[2] == 5
+@pytest.mark.parametrize(
+    ("costs", "best"), [({3: 9}, "3"), ({2: 9, 3: 1}, "2"), ({0: 1, 2: 9}, "3"), ({2: 9}, None)]
+)
+def test_a_number_as_a_key_means_the_same_in_solve_and_replay(costs, best):
+    model = blockopt.build_model([3, 2, 1], [[1, 1, 1]], [5], names=[1, 2, 3])
+    for solve in (lambda c: blockopt.solve(model, costs=c), blockopt.solve(model).tree.replay):
+        if best is None:
+            with pytest.raises(InputError, match='2 may be a name, or the position of "3"'):
+                solve(costs)
+        else:
+            assert solve(costs).values[best] == 5
+
+
+def test_a_default_index_that_is_matched_by_label_gets_a_warning():
     with pytest.warns(UserWarning, match="another order"):
         assert products([2, 0, 1]).replay(pd.Series([9, 0, 0])).values["0"] == 5
     with pytest.warns(UserWarning, match="another order"):
@@ -224,7 +234,8 @@ def test_our_own_positions_are_never_doubted(tmp_path, capsys):
     model = blockopt.build_model([3, 2], [[1, 1], [1, 0]], [5, 4], **options)
     blockopt.explore(model, vary=["2"]).save(tmp_path / "tree.json")
     assert blockopt.load(tmp_path / "tree.json").replay({"2": 9}).objective == 45
-    blockopt.write(model, tmp_path / "m.mps")
+    with pytest.warns(UserWarning, match="OBJSENSE"):
+        blockopt.write(model, tmp_path / "m.mps")
     assert main(["regions", str(tmp_path / "m.mps"), "--vary", "2"]) == 0
     assert capsys.readouterr().err == ""
 

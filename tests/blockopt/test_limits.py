@@ -172,7 +172,7 @@ def test_the_path_is_the_same_whether_it_is_kept_streamed_or_made_again(
             main(["solve", str(file), "--method", method, "--tree", str(tmp_path / "t.json")]) == 0
         )
         for tree in (late.tree, linquery.load(tmp_path / "t.json")):
-            assert linquery.verify(tree).valid
+            assert linquery.verify(tree).verdict == "proved"
             assert (tree.yes, tree.no, tree.step, tree.block) == (
                 kept.tree.yes,
                 kept.tree.no,
@@ -200,4 +200,4 @@ def test_the_path_of_a_users_block_outlasts_changes_to_it(monkeypatch):
     for path in (pickle.loads(pickle.dumps(late.path)), late.path):
         assert len(path) == len(kept.path) > 50 and list(path) == list(kept.path)
         assert pickle.loads(pickle.dumps(path.rounds)) == kept.path.rounds
-    assert linquery.verify(late.tree).valid and late.tree.replay().x == kept.x
+    assert linquery.verify(late.tree).verdict == "proved" and late.tree.replay().x == kept.x

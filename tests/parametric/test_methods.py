@@ -26,8 +26,7 @@ def search_even_for_few_hyperplanes(monkeypatch):
 def assert_right_and_provable(solution):
     assert_solves_lp(solution)
     report = linquery.verify(solution.tree)
-    assert report.valid, report
-    assert all("open branch" in line for line in report.unchecked)
+    assert report.verdict == "proved" and not report.unchecked, report
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -84,12 +84,12 @@ def test_ten_thousand_digits_from_file_to_output(run):
         assert result["x"] == {"x": big}
         assert result["objective"] == "9" * 9999 + "8" + "0" * 9999 + "1"
         assert big in run("solve model.lp --ranges --certificate")
-        assert run("verify t.json --json")["valid"]
+        assert run("verify t.json --json")["verdict"] == "proved"
         model(f"y,{big}0\n", "c.csv")
         assert "y" in run("replay t.json --cost c.csv")
         for language in ("smt2", "python", "dot"):
             refused = kind and language == "smt2"
-            run(f"export t.json --to {language} -o out", status=2 if refused else 0)
+            run(f"export t.json --to {language} -o out.{language}", status=2 if refused else 0)
         run("show t.json -o out.html")
 
 
@@ -128,7 +128,7 @@ def test_a_tree_with_vertex_lists_replays(run):
     solve(lp, [1, 1, 1]).tree.save("t.json")
     model('{"x0": 0, "x1": 5}', "c.json")
     assert run("replay t.json --cost c.json --grow --json")["objective"] == "15"
-    assert run("verify t.json --json")["valid"]
+    assert run("verify t.json --json")["verdict"] == "proved"
 
 
 def test_explore_stops_continues_and_exports(run):
@@ -140,8 +140,8 @@ def test_explore_stops_continues_and_exports(run):
     assert result["complete"]
     assert sum(solution["leaves"] for solution in result["solutions"]) == result["leaves"]
     assert run(line + " --jobs 2")["leaves"] == result["leaves"]
-    report = run("verify t.json --model picnic.lp --json")
-    assert (report["valid"], report["complete"]) == (True, True)
+    report = run("verify t.json --model picnic.lp --relax --json")
+    assert (report["verdict"], report["complete"]) == ("proved", True)
     run("export t.json --to smt2 --complete -o t.smt2")
     solver = z3.Solver()
     solver.from_file("t.smt2")
@@ -218,19 +218,10 @@ def test_a_condition_is_not_dropped_in_silence(run):
     assert "no costs satisfy --where" in run.errors
 
 
-def test_verify_warns_of_a_tree_for_other_costs(run):
-    run("solve workshops.lp --tree t.json")
-    run("verify t.json --model workshops.lp")
-    assert run.errors == ""
-    run("solve workshops.lp --cost prices.csv --tree t.json")
-    run("verify t.json --model workshops.lp")
-    assert '"tables" has 25/2 in it and 12 in the model' in run.errors
-
-
 def test_replay_reports_a_limit_as_json(run):
     run("solve workshops.lp --tree t.json")
     line = "replay t.json --cost prices.csv --time-limit 0 --json"
-    assert run(line, status=3) == {"status": "limit"}
+    assert run(line, status=3) == {"status": "limit", "warnings": []}
 
 
 def test_replay_does_not_drop_integrality_beside_hulls(run):
@@ -353,7 +344,7 @@ def test_an_interrupted_exploration_is_saved(run, stop):
         process.send_signal(getattr(signal, stop))
         assert "unfinished tree is in t.json" in process.stderr.read()
     assert process.returncode == 130
-    assert run("verify t.json --json")["valid"]
+    assert run("verify t.json --json")["verdict"] == "proved"
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
@@ -373,7 +364,7 @@ main("replay t.json --cost prices.csv --grow".split())
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == -signal.SIGKILL
     tree = linquery.load("t.json")
-    assert (len(tree.leaves), linquery.verify(tree).valid) == (leaves, True)
+    assert (len(tree.leaves), linquery.verify(tree).verdict) == (leaves, "proved")
 
 
 def test_the_process_reports_its_version_and_copes_with_an_ascii_terminal():

@@ -90,7 +90,8 @@ def test_a_killed_scheduler_leaves_the_paths_of_a_replay(run, doomed):
     Path("c.csv").write_text("\n".join(["x0,x1,x2,x3,x4", *rows]))
     run("solve m.lp --tree t.json")
     line = "replay t.json --cost c.csv --grow --json"
-    assert run(line, "--scheduler", doomed, status=3) == {"status": "limit"}
+    found = run(line, "--scheduler", doomed, status=3)
+    assert found["status"] == "limit" and 0 < len(found["results"]) < 600
     assert "so far are in t.json" in run.errors and "was lost" in run.errors
     assert run(line)["results"][0]["followed"]
 

@@ -86,14 +86,15 @@ def test_every_command_takes_parameters(run):
     Path("table.csv").write_text("label,oil,dollar\nsame,1,0.5\nother,3.5,-1\n")
     other = run(f"solve {MARKETS} --at oil=3.5,dollar=-1 --json")["objective"]
     for tree in ("s.json", "e.json", "r.json"):
-        assert run(f"verify {tree} --model {MARKETS} --strict") and not run.errors
+        assert run(f"verify {tree} --model {MARKETS} --at oil=1,dollar=0.5") and not run.errors
         results = run(f"replay {tree} --cost table.csv --grow --json")["results"]
         assert [one["objective"] for one in results] == [solved["objective"], other]
         assert run(f"replay {tree} --cost prices.csv --json")["objective"] != solved["objective"]
         run(f"export {tree} --to dot -o tree.dot")
         assert "oil" in Path("tree.dot").read_text() and run(f"verify {tree} --strict")
     run(f"regions {MARKETS} --cost prices.csv --tree o.json")
-    assert run(f"verify o.json --model {MARKETS}") and "made for other costs" in run.errors
+    assert "made for other base costs" in run(f"verify o.json --model {MARKETS}", status=1)
+    assert run(f"verify o.json --model {MARKETS} --cost prices.csv").startswith("proved")
     Path("markets.csv").write_text("name,oil,dollar\nchairs,1,1\n")
     assert "moves the costs in another way" in run(f"verify r.json --model {MARKETS}", status=1)
     run("verify r.json --model kinks.lp", status=1)
@@ -186,4 +187,4 @@ def test_the_time_limit_covers_finding_where_solutions_are_optimal(run, monkeypa
     monkeypatch.setattr("linquery.regions.table.RegionTable.of", endless)
     found = run("explore kinks.lp --vary q --tree t.json --time-limit 2 --json")
     assert found["complete"] and [one["where"] for one in found["solutions"]] == [None] * 3
-    assert "no time" in run.errors
+    assert "a limit was reached before" in run.errors

@@ -54,7 +54,6 @@ def models(draw):
 @settings(max_examples=100)
 @given(model=models())
 @example(model=build_model([], [[]], [(0, mpq(1, 2**500))], blocks=[]))
-@pytest.mark.filterwarnings("ignore:.* taken as a position")
 def test_round_trip(save, name, model):
     paths = save("", name), save("", "out.dec")
     assert write(model, *paths) is None
@@ -76,7 +75,6 @@ def test_a_portable_file_needs_no_further_change(save, name, model):
         assert write(copy, *paths, portable=True) == Rewriting({}, {}, {}, 1)
 
 
-@pytest.mark.filterwarnings("ignore:.* taken as a position")
 def test_portable_names_are_told_and_never_collide(tmp_path):
     names = ["x[1]", "x_1", "x 1", "é", "e", "1", "鋼", "End", "y(1,2)"]
     model = build_model(

@@ -39,8 +39,9 @@ def assert_refuted(report, tree):
 def test_a_certified_tree_is_proved_whether_or_not_it_is_complete():
     whole, one_run = verify(explored(PLAN)), verify(blockopt.solve(MIXED, relax=True).tree)
     assert [str(report).split("\n")[0] for report in (whole, one_run)] == [
-        "proved (complete)",
-        "proved (incomplete)",
+        "proved (complete): the tree has the answer for all c",
+        "proved (one run, for the model's relaxation only): at the tree's costs the status is "
+        "optimal, with the objective 15/2 (7.5)",
     ]
     assert whole._repr_markdown_().startswith("**Proved**")
 
@@ -139,8 +140,27 @@ def test_a_users_block_is_never_proved():
 
 
 def test_a_relaxation_says_so_beside_its_verdict():
-    report = verify(blockopt.solve(MIXED, relax=True).tree, model=MIXED.program)
-    assert str(report).startswith("proved (incomplete, for the model's relaxation only)")
+    tree = blockopt.solve(MIXED, relax=True).tree
+    for model in (MIXED, MIXED.program):
+        assert verify(tree, model=model).verdict == "unproved"
+        report = verify(tree, model=model, relax=True)
+        assert str(report).startswith("proved (one run, for the model's relaxation only)")
+
+
+def test_only_a_proved_report_is_true():
+    reports = [verify(explore(max, 2), claim) for claim in (always, None, lambda c, r: r < 0)]
+    assert [(report.verdict, bool(report)) for report in reports] == [
+        ("proved", True),
+        ("unproved", False),
+        ("invalid", False),
+    ]
+
+
+def test_a_claim_is_about_the_whole_domain():
+    part = explore(sorted, 3, max_leaves=1)
+    assert verify(part, lambda c, out: out == c).verdict in ("unproved", "invalid")
+    assert verify(part, always).verdict == "unproved" and verify(part.explore(), always)
+    assert verify(blockopt.solve(MIXED).tree, always).verdict == "unproved"
 
 
 def always(c, result):

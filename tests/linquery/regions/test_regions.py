@@ -5,7 +5,8 @@ from fractions import Fraction
 from itertools import combinations
 from random import Random
 
-import pandas
+import pandasfrom pathlib import Path
+
 import pytest
 import sympy
 import z3
@@ -17,6 +18,7 @@ from random_models import integer_points, random_model
 from small_trees import text_of, z3_verdict
 
 import blockopt
+import linquery
 from blockopt import build_model, regions, solve
 from linquery import Form, Inequality, InputError, LimitError, Tree, verify
 from linquery.errors import MemoryLimitError, WorkersLostError
@@ -260,7 +262,7 @@ def test_a_time_limit_holds_in_a_domain_with_millions_of_corners(where):
     rows = [[rng.randint(1, 8) for _ in range(24)] for _ in range(6)]
     model = blockopt.build_model([1] * 24, rows, [60] * 6, upper=1)
     tree = regions(model, vary=range(24), where=where, time_limit=0.2)
-    assert not tree.complete and verify(tree).valid
+    assert not tree.complete and verify(tree).verdict == "proved"
 
 
 def test_a_limit_while_the_tree_is_built_keeps_the_better_tree(monkeypatch):
@@ -388,3 +390,12 @@ def test_a_users_own_setting_called_regions_changes_nothing():
     solver = solve(PLAN).solver
     tree = Tree.empty(solver, program=PLAN.program, settings={"regions": ["north"]}).explore()
     assert tree.complete and tree.settings == {"regions": ["north"]}
+
+
+@pytest.mark.parametrize(
+    ("name", "intervals"),
+    [("fixed_parameter", [(None, 0), (0, None)]), ("mixed_leaves", [(0, 2)])],
+)
+def test_the_regions_of_any_proved_file_are_right(name, intervals):
+    tree = linquery.load(Path(__file__).resolve().parents[2] / "faults" / f"{name}.json")
+    assert verify(tree) and [region.interval for region in tree.regions] == intervals

@@ -39,7 +39,8 @@ def test_growing_grafts_the_new_path(tree):
     replays = tree.replay_many([[3, 2, 1], [30, 20, 10], [2, 1, 3]], grow=True)
     assert [replay.followed for replay in replays] == [False, True, False]
     assert [replay.changed.node for replay in replays] == [0, 0, 0]
-    assert len(tree.leaves) == 3 and verify(tree, is_sorted)
+    assert len(tree.leaves) == 3 and verify(tree, is_sorted).verdict == "unproved"
+    assert verify(tree.explore(), is_sorted)
 
 
 def test_costs_outside_the_domain_never_follow_the_tree():

@@ -202,5 +202,5 @@ def test_a_tree_is_finished_by_another_solver():
     tree = Tree.empty(ModelSolver(PLAN, method="npt"), program=PLAN).explore(max_leaves=5)
     tree.solver = ModelSolver(PLAN, method="auto")
     tree.replay_many(product([-1, 2], repeat=3), grow=True)
-    assert verify(tree)
+    assert verify(tree).valid
     assert verify(tree.explore()).complete

@@ -89,7 +89,7 @@ def test_very_long_numbers_survive(tmp_path):
     tree = trace(lambda c: [huge, c[0] / huge, c[0] * huge < 2**60], [huge]).tree
     tree.save(tmp_path / "t.json")
     loaded = load(tmp_path / "t.json")
-    assert loaded.replay().result == [huge, 1, False] and verify(loaded)
+    assert loaded.replay().result == [huge, 1, False] and verify(loaded).valid
     assert f'"{2**60}"' in text_of(loaded)
     namespace = {}
     exec(loaded.export("python"), namespace)

@@ -26,7 +26,7 @@ from parametric.blocks.base import Context
 
 def assert_proved(solution):
     assert_certified(solution)
-    assert linquery.verify(solution.tree).valid
+    assert linquery.verify(solution.tree).verdict == "proved"
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_the_wide_master_and_blocks_by_simplex_change_no_answer(problem):
         solution = solve(*problem)
         assert_needs_only_the_answers(solution)
     assert_solves_lp(solution)
-    assert linquery.verify(solution.tree).valid
+    assert linquery.verify(solution.tree).verdict == "proved"
     assert solution.status == expected.status
     assert solution.status != "optimal" or solution.x == expected.x
 

@@ -74,7 +74,7 @@ def test_programs_nest_to_any_depth(method):
         )
     solution = solve(lp, [3, 5, 2, 7, 1], method)
     assert_solves_lp(solution)
-    assert linquery.verify(solution.tree).valid
+    assert linquery.verify(solution.tree).verdict == "proved"
 
 
 def test_what_a_block_remembers_does_not_change_a_run():

@@ -33,7 +33,7 @@ def watched(lp, c, method, kind):
     seen = []
     solution = solve(lp, c, method, listener=seen.append)
     assert_solves_lp(solution)
-    assert linquery.verify(solution.tree).valid
+    assert linquery.verify(solution.tree).verdict == "proved"
     return solution, [event for event in seen if isinstance(event, kind)]
 
 

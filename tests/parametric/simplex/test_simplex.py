@@ -41,7 +41,7 @@ def always_simplex(monkeypatch):
 
 def assert_right_and_provable(solution):
     assert_solves_lp(solution)
-    assert linquery.verify(solution.tree).valid
+    assert linquery.verify(solution.tree).verdict == "proved"
     assert_needs_only_the_answers(solution)
     assert {query.step.name for query in solution.path} <= {"simplex", "certificate", "ray"}
 
@@ -244,7 +244,7 @@ def test_numbers_beyond_the_range_of_floats(power, seed):
     )
     solution = blockopt.solve(model)
     assert_certified(solution)
-    assert linquery.verify(solution.tree).valid
+    assert linquery.verify(solution.tree).verdict == "proved"
 
 
 @pytest.mark.parametrize("few", [0, -100])

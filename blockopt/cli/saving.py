@@ -1,0 +1,120 @@
+"""Output files. One replaces only its own kind, and never work that would be lost by it."""
+
+from __future__ import annotations
+
+import os
+import re
+import signal
+import threading
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+from blockopt.cli.output import say
+from linquery.errors import InputError
+from linquery.monitor import Monitor
+from linquery.support.storage import MAX_BYTES, check_writable, read_bytes
+
+_INPUTS = ("model", "dec", "cost", "parameters")
+
+_KINDS = {  # what each is called, and a pattern that only such a file has
+    "tree": ("a tree", rb'(?s)\A[^{]{0,99}\{.*?"format"\s*:\s*"linquery-tree"'),
+    "smt2": ("an SMT-LIB export", rb"\A; A comparison tree exported by linquery"),
+    "python": ("a Python export", rb'\A"""A comparison tree exported by linquery'),
+    "dot": ("a Graphviz export", rb'\Adigraph tree \{\s*node \[fontname="Helvetica"\]; edge'),
+    "html": ("the page of a tree", rb"(?s)\A<!DOCTYPE html>.{0,999}<title>Comparison tree: "),
+    "png": ("a plot", rb"(?s)\A\x89PNG.{0,999}Matplotlib"),
+    "svg": ("a plot", rb"(?s)\A<\?xml.{0,1999}Matplotlib"),
+    "pdf": ("a plot", rb"(?s)\A%PDF.*/Creator \(Matplotlib"),
+}
+
+
+def check_output(path: str, kind: str, arguments: Namespace) -> bytes:
+    """Fail before a long run if its result may not be written there.
+
+    Returns what the file holds now, unless that need not be kept.
+    """
+    inputs = [getattr(arguments, key, None) for key in _INPUTS]
+    for other in [*inputs, None if kind == "tree" else arguments.tree]:
+        if other and all(map(os.path.exists, (other, path))) and os.path.samefile(other, path):
+            raise InputError(f"{path}: is also an input; give the output another name")
+    check_writable(path)
+    if arguments.force or not os.path.isfile(path) or path.startswith("/dev/"):
+        return b""
+    name, pattern = _KINDS[kind]
+    try:
+        content = read_bytes(path, expansion=MAX_BYTES)
+    except InputError as error:
+        raise refusal(path, str(error).removeprefix(f"{path}: ")) from None
+    if content and not re.match(pattern, content):
+        raise refusal(path, f"exists, and is not {name}")
+    return content
+
+
+def check_output_of_one_run(arguments: Namespace) -> None:
+    """The same for the tree of a solve, which is less than any other tree."""
+    content = check_output(arguments.tree, "tree", arguments)
+    is_more = re.search(rb'"closed"\s*:|"regions"\s*:|"strict"\s*:|"fixed"\s*:\s*\[\s*\d', content)
+    if is_more or len(re.findall(rb'"witness"\s*:', content)) > 1:
+        raise refusal(arguments.tree, "holds a tree of more than one solve")
+
+
+def refusal(path: str, cause: str) -> InputError:
+    """The error for a file that stays as it is."""
+    return InputError(f"{path}: {cause}; give another name, or --force to replace it")
+
+
+def saved(path: str, write: Callable[[], None]) -> bool:
+    """Write a file to its end, whatever signal comes. If that fails, say why and return False.
+
+    The command is about to end, so a signal that has come meanwhile is not needed any more. Only a
+    pipe or a terminal, which may block for ever, can be interrupted.
+    """
+    try:
+        is_stream = os.path.exists(path) and not os.path.isfile(path)
+        with nullcontext() if is_stream else handling_signals(lambda: None):
+            write()
+    except InputError as error:
+        say(str(error))
+        return False
+    return True
+
+
+@contextmanager
+def handling_signals(handle: Callable[[], None]) -> Iterator[None]:
+    """Call a function at Ctrl-C, and at a polite kill such as a batch system's."""
+    numbers = [signal.SIGINT, signal.SIGTERM, *filter(None, [getattr(signal, "SIGHUP", None)])]
+    before: dict[int, Any] = {}
+    try:
+        for number in numbers if threading.current_thread() is threading.main_thread() else ():
+            if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+                before[number] = signal.signal(number, lambda *_: handle())
+        yield
+    finally:
+        for earlier in before.items():
+            signal.signal(*earlier)
+
+
+@contextmanager
+def locked(path: str | None, clock: Monitor) -> Iterator[None]:
+    """Keep other commands on this machine from a tree that is read, extended and written back."""
+    if path is None:
+        yield
+        return
+    import hashlib
+    import tempfile
+
+    from filelock import FileLock, Timeout
+
+    key = hashlib.sha256(os.fsencode(os.path.realpath(path) + os.path.expanduser("~"))).hexdigest()
+    lock = FileLock(os.path.join(tempfile.gettempdir(), f"linquery-{key[:32]}.lock"))
+    try:
+        lock.acquire(timeout=1)
+    except Timeout:
+        say(f"waiting for another command to finish with {path}")
+        clock.enforce(lock.acquire)
+    try:
+        yield
+    finally:
+        lock.release()

@@ -1,0 +1,1 @@
+"""Models whose numbers may have been rounded, and whether an answer hinges on that."""
