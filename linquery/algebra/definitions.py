@@ -13,8 +13,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from heapq import heappop, heappush
 from itertools import count
+from sys import getsizeof
 from typing import Any, Generic, TypeAlias, TypeVar
 
+from linquery.errors import InputError
 from linquery.rationals import Rational
 
 T = TypeVar("T")
@@ -107,6 +109,13 @@ def add_terms(total: Terms, factor: Rational, terms: Mapping[Any, Rational]) -> 
             del total[symbol]
 
 
+def put_in(total: Terms, factor: Rational, meaning: Terms) -> None:
+    """`add_terms` for a definition's meaning, where one long factor could fill the memory."""
+    if getsizeof(factor) * len(meaning) > 1 << 29:
+        raise InputError("multiplied out, one form would pass the limit of 512 MiB")
+    add_terms(total, factor, meaning)
+
+
 def multiplied_out(terms: Terms) -> Terms:
     """The same sum without definitions.
 
@@ -122,7 +131,7 @@ def multiplied_out(terms: Terms) -> Terms:
             continue
         if symbol.flat is None:
             symbol.flat = _unfolded(symbol.terms, None)
-        add_terms(total, a, symbol.flat)
+        put_in(total, a, symbol.flat)
     return total
 
 
@@ -198,7 +207,7 @@ def _unfolded(terms: Terms, most: int | None) -> Terms:
         definition = heappop(latest)[1]
         if factor := total.pop(definition, 0):
             parts = definition.terms if definition.flat is None else definition.flat
-            add_terms(total, factor, parts)
+            put_in(total, factor, parts)
             for symbol in parts:
                 if type(symbol) is Definition and symbol not in queued:
                     queued.add(symbol)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from sys import getsizeof
 from typing import Any
 
-from linquery.algebra.definitions import Computed, Definition, Terms, add_terms, has_definitions
-from linquery.algebra.forms import Form, from_terms, written_terms
+from linquery.algebra.definitions import Computed, Definition, Terms, has_definitions, put_in
+from linquery.algebra.forms import Form, from_terms, terms_of, written_terms
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import CONSTANT, ParameterNames
+from linquery.algebra.valuation import Valuation
 from linquery.rationals import Rational, format_rational
 from linquery.support.text import listed
 
@@ -38,8 +40,10 @@ class Domain:
         for j, value in self.fixed.items():
             if c[j] != value:
                 return f"{Form.cost(j).format(names)} = {format_rational(value)}"
+        point: list[Any] = [*c, 1] if self.inequalities else []
+        at_c = Valuation(point).value
         for inequality in self.inequalities:
-            if not inequality.holds_at(c):
+            if (left := at_c(inequality.form)) > 0 or (inequality.strict and not left):
                 return inequality.format(names)
         return None
 
@@ -69,15 +73,23 @@ class Restriction(Computed[Terms]):
     """
 
     def __init__(self, fixed: Mapping[int, Rational]) -> None:
-        self._fixed = fixed
+        self._fixed, self._room = fixed, 1 << 26  # bytes for the numbers of long results
 
     def compute(self, definition: Definition) -> Terms:
-        return self._terms(definition.terms)
+        if len(terms := self._terms(definition.terms)) > 100:
+            self._room -= sum(map(getsizeof, terms.values()))
+            if self._room < 0:
+                raise OverflowError
+        return terms
 
     def form(self, form: Form) -> Form:
         """The form in the free costs alone."""
-        terms = written_terms(form)
-        return from_terms(self._terms(terms)) if self._fixed or has_definitions(terms) else form
+        if not (self._fixed or has_definitions(written_terms(form))):
+            return form
+        try:
+            return from_terms(self._terms(written_terms(form)))
+        except OverflowError:  # `terms_of` keeps nothing for the definitions on its way
+            return from_terms(self._terms(terms_of(form)))
 
     def inequality(self, inequality: Inequality) -> Inequality:
         """The inequality in the free costs alone."""
@@ -98,5 +110,5 @@ class Restriction(Computed[Terms]):
         if constant:
             parts.append((constant, {CONSTANT: 1}))
         for a, part in parts:
-            add_terms(total, a, part)
+            put_in(total, a, part)
         return total

@@ -77,7 +77,7 @@ def test_a_deep_chain_needs_no_recursion(tmp_path):
     traced.tree.save(tmp_path / "t.json")
     loaded = linquery.load(tmp_path / "t.json")
     for tree in (loaded, copy.deepcopy(loaded), pickle.loads(pickle.dumps(loaded))):
-        assert verify(tree) and tree.replay(c).result == traced.result
+        assert verify(tree).valid and tree.replay(c).result == traced.result
     exec(loaded.export("python"), module)
     assert module["decide"](c) == traced.result
     assert "d0 = " in loaded.export("dot")

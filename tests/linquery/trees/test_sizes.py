@@ -79,3 +79,25 @@ def test_functions_with_many_costs_or_long_numbers_open(tmp_path):
     for fn, n in ((average, 2000), (lambda c: c[0] < c[1], 100_001)):
         linquery.trace(fn, [1] * n, cross_check=False).tree.save(tmp_path / "t.json.gz")
         assert linquery.verify(linquery.load(tmp_path / "t.json.gz")).valid
+
+
+def test_a_long_chain_of_sums_is_not_multiplied_out_link_by_link():
+    n = 4000
+    sums = [[0, 1], *([n + k - 1, 1, k, 1] for k in range(1, n))]
+    stated = [{"form": [n + k, -1], "strict": False} for k in range(n)]
+    ends = [{"closed": [n - 1, 1, n, 1]}, leaf([0] * n)]
+    tree = read(
+        n,
+        definitions=sums,
+        domain={"fixed": [], "inequalities": stated},
+        **comb([[2 * n - 1, 1, -1, 1], [0, 1]], ends),
+    )
+    assert linquery.verify(tree).valid
+
+
+def test_a_long_factor_of_a_long_sum():
+    n = 20_000
+    definitions = [[a for j in range(n) for a in (j, 1)], [n, "1" + "0" * 100_000]]
+    tree = read(n, definitions=definitions, **comb([[n + 1, 1]], [{"closed": [0, 1]}]))
+    with pytest.raises(InputError, match="limit of 512 MiB"):
+        linquery.verify(tree)
