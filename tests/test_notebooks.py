@@ -5,6 +5,7 @@ that must be true at that place.
 """
 
 import re
+import sys
 from contextlib import nullcontext
 from fractions import Fraction
 from itertools import product
@@ -58,7 +59,9 @@ def test_runs_as_stored_and_its_claims_hold(path, tmp_path, monkeypatch):
     client = NotebookClient(notebook, km=manager, resources={"metadata": {"path": FOLDER}})
     client.execute(cleanup_kc=True)
     assert_clean(notebook)
-    assert list(map(contents, notebook.cells)) == list(map(contents, stored.cells))
+    # The first shows the comparisons of Python's own sort, which are others from 3.13 on.
+    if path != COURSE[0] or sys.version_info < (3, 13):
+        assert list(map(contents, notebook.cells)) == list(map(contents, stored.cells))
 
 
 @each(COURSE)

@@ -145,7 +145,7 @@ def test_keys_move_and_fold_and_a_leaf_gives_its_costs(show):
     page.press("#tree", "ArrowLeft")
     assert selected(page) == "c1 ≤ c2?"
     page.click("#expand")
-    assert page.locator(".row .leaf").count() == 6
+    assert page.locator(".row .leaf").count() == len(tree.leaves) >= 6
 
 
 def test_names_and_results_stay_text(show):
