@@ -13,6 +13,8 @@ from blockopt.cli.arguments import parse
 from blockopt.cli.output import Exit, print_json, say, warn, warned
 from linquery.errors import LimitError, LinqueryError
 
+_WINDING_UP = 5  # seconds after a signal, in which another cannot keep the work from being saved
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
@@ -21,9 +23,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     from linquery.monitor import Monitor, default_memory_limit
 
     def interrupt() -> None:
-        raise KeyboardInterrupt
+        nonlocal deaf_until
+        if clock.elapsed() >= deaf_until:
+            deaf_until = clock.elapsed() + _WINDING_UP
+            raise KeyboardInterrupt
 
-    megabytes = arguments.memory_limit
+    megabytes, deaf_until = arguments.memory_limit, 0.0
     arguments.memory_limit = default_memory_limit() if megabytes is None else megabytes << 20
     clock = Monitor(None, arguments.time_limit, arguments.memory_limit)
     warned.clear()

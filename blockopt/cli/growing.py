@@ -6,6 +6,7 @@ import os
 import re
 from argparse import Namespace
 from collections.abc import Callable
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -20,6 +21,7 @@ from blockopt.trees import empty_tree, load
 from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
 from linquery.rounded.hinges import RoundingError
+from linquery.support.storage import is_stream
 from linquery.support.text import counted
 from linquery.trees.structure import REGIONS, RELAXED
 from linquery.trees.tree import Tree
@@ -34,29 +36,15 @@ def grown_tree(
     """
     with executor_for(arguments) as executor, locked(arguments.tree, clock):
         file = clock.enforce(lambda: _TreeFile(arguments))
-        tree, cause = file.tree, "a limit was reached"
-        check(tree)
+        check(tree := file.tree)
         try:
-            with progress_bar(unit) as listener:
-                tree.explore(
-                    max_leaves=arguments.max_leaves,
-                    time_limit=clock.remaining(),
-                    memory_limit=arguments.memory_limit,
-                    executor=executor,
-                    listener=listener,
-                )
-        except LimitError as error:
-            if tree.complete:  # but not yet checked against the rounding of the model's numbers
-                file.save()
-            if tree.complete or not (tree.ends or error.found):
-                raise
-            cause = str(error)
+            cause = _explore(tree, arguments, clock, executor, unit)
+            path = file.save()
         except BaseException as error:
             is_worth_it = tree.leaves or isinstance(error, KeyboardInterrupt)
             if is_worth_it and not isinstance(error, RoundingError) and (path := file.save()):
-                say(_continuing(path))
+                say(f"the tree is in {path}" if tree.complete else _continuing(path))
             raise
-        path = file.save()
     if arguments.tree is not None and path is None:
         return tree, Exit.BAD_INPUT
     if not tree.complete:
@@ -66,6 +54,26 @@ def grown_tree(
         what = "costs" if tree.parameters is None else "values of the parameters"
         warn(f"no {what} satisfy --where, so the tree is empty")
     return tree, Exit.ANSWER if tree.complete else Exit.LIMIT
+
+
+def _explore(
+    tree: Tree, arguments: Namespace, clock: Monitor, executor: Executor | None, unit: str
+) -> str:
+    """Extend the tree, and return what has stopped that if it is not complete."""
+    try:
+        with progress_bar(unit) as listener:
+            tree.explore(
+                max_leaves=arguments.max_leaves,
+                time_limit=clock.remaining(),
+                memory_limit=arguments.memory_limit,
+                executor=executor,
+                listener=listener,
+            )
+    except LimitError as error:
+        if tree.complete or not (tree.ends or error.found):  # it is unchecked, or has nothing
+            raise
+        return str(error)
+    return "a limit was reached"
 
 
 class _TreeFile:
@@ -139,7 +147,7 @@ def _empty(arguments: Namespace) -> Tree:
 
 def _stored(path: str, may_be_damaged: bool) -> Tree | None:
     """The tree in a file, if there is one."""
-    if not (os.path.isfile(path) and os.path.getsize(path)) or path.startswith("/dev/"):
+    if is_stream(path) or not (os.path.exists(path) and os.path.getsize(path)):
         return None
     try:
         return load(path)

@@ -14,7 +14,7 @@ from typing import Any
 from blockopt.cli.output import say
 from linquery.errors import InputError
 from linquery.monitor import Monitor
-from linquery.support.storage import MAX_BYTES, check_writable, read_bytes
+from linquery.support.storage import MAX_BYTES, check_writable, is_stream, read_bytes
 
 _INPUTS = ("model", "dec", "cost", "parameters")
 
@@ -40,7 +40,7 @@ def check_output(path: str, kind: str, arguments: Namespace) -> bytes:
         if other and all(map(os.path.exists, (other, path))) and os.path.samefile(other, path):
             raise InputError(f"{path}: is also an input; give the output another name")
     check_writable(path)
-    if arguments.force or not os.path.isfile(path) or path.startswith("/dev/"):
+    if arguments.force or is_stream(path) or not os.path.exists(path):
         return b""
     name, pattern = _KINDS[kind]
     try:
@@ -65,15 +65,13 @@ def refusal(path: str, cause: str) -> InputError:
     return InputError(f"{path}: {cause}; give another name, or --force to replace it")
 
 
-def saved(path: str, write: Callable[[], None]) -> bool:
+def saved(path: str, write: Callable[[], None], at_signal: Callable[[], object] = bool) -> bool:
     """Write a file to its end, whatever signal comes. If that fails, say why and return False.
 
-    The command is about to end, so a signal that has come meanwhile is not needed any more. Only a
-    pipe or a terminal, which may block for ever, can be interrupted.
+    Only a stream, which may block for ever, can be interrupted.
     """
     try:
-        is_stream = os.path.exists(path) and not os.path.isfile(path)
-        with nullcontext() if is_stream else handling_signals(lambda: None):
+        with nullcontext() if is_stream(path) else handling_signals(at_signal):
             write()
     except InputError as error:
         say(str(error))
@@ -82,7 +80,7 @@ def saved(path: str, write: Callable[[], None]) -> bool:
 
 
 @contextmanager
-def handling_signals(handle: Callable[[], None]) -> Iterator[None]:
+def handling_signals(handle: Callable[[], object]) -> Iterator[None]:
     """Call a function at Ctrl-C, and at a polite kill such as a batch system's."""
     numbers = [signal.SIGINT, signal.SIGTERM, *filter(None, [getattr(signal, "SIGHUP", None)])]
     before: dict[int, Any] = {}
@@ -99,7 +97,7 @@ def handling_signals(handle: Callable[[], None]) -> Iterator[None]:
 @contextmanager
 def locked(path: str | None, clock: Monitor) -> Iterator[None]:
     """Keep other commands on this machine from a tree that is read, extended and written back."""
-    if path is None:
+    if path is None or is_stream(path):
         yield
         return
     import hashlib

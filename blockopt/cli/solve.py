@@ -61,13 +61,15 @@ def run(arguments: Namespace, monitor: Monitor) -> int:
         except Stopped as stopped:
             return _report_limit(stopped, solver, monitor, arguments)
         ranges: dict[str, Ranges] = {}
-        status, missing = Exit.ANSWER, "no tree was written"
+        status, missing, signals = Exit.ANSWER, "no tree was written", list[bool]()
         try:
             save = partial(monitor.enforce, lambda: _save(solution, texts[0], arguments))
-            if texts and not saved(arguments.tree, save):
+            if texts and not saved(arguments.tree, save, lambda: signals.append(True)):
                 status = Exit.BAD_INPUT
             missing = "some ranges are missing"
             for key, each in _rangings(solution, arguments, monitor):
+                if signals:
+                    raise KeyboardInterrupt
                 monitor.enforce(partial(ranges.setdefault(key, {}).update, each))
         except LimitError as error:
             say(f"{error} after the solve, so {missing}")

@@ -22,6 +22,8 @@ from linquery.replaying.resolver import resolver_for
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import StoredAnswer
 from linquery.support.lookup import places, with_aliases
+from linquery.rounded.hinges import RoundingCheck
+from linquery.trees.structure import ROUNDED
 from parametric.solution import Solution
 
 Ranges: TypeAlias = dict[str, tuple[mpq | None, mpq | None]]
@@ -101,7 +103,9 @@ class _Ranging:
         self._own = Scenario(solution.symbols[1], None, solution.parameters)
         self._stored = StoredAnswer(solution.program, solution.answer, self._own, self._parameters)
         self._resolver, self._monitor = resolver_for(solution.solver), monitor
-        self._x = solution.answer.x or ()
+        self._x, self._rounding = solution.answer.x or (), None
+        if ROUNDED in solution.settings:
+            self._rounding = RoundingCheck(solution.solver, solution.program, solution.settings)
 
     def end(self, j: int, direction: int) -> mpq | None:
         """The last value of symbol j in a direction."""
@@ -157,7 +161,11 @@ class _Ranging:
         for k, a in column.items():
             costs[k] += a * (1 if step is None else step)
         start = self._stored.start(self._resolver)
-        answer = self._resolver.solve(tuple(costs), start, self._monitor, "never").answer
+        resolved = self._resolver.solve(tuple(costs), start, self._monitor, "never")
+        answer, numbers = resolved.answer, resolved.duals
+        if self._rounding is not None:
+            duals = numbers and tuple(mpq(a, numbers[1]) for a in numbers[0])
+            self._rounding.run(tuple(costs), answer, duals, self._monitor)
         assert answer.x is not None
         move = answer.ray or [new - old for new, old in zip(answer.x, self._x)]
         if (1 if self._program.maximize else -1) * sum(map(mul, costs, move)) <= 0:

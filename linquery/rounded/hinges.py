@@ -66,7 +66,10 @@ class RoundingCheck:
         return Widening(self._program, self._precision)
 
     def run(self, costs: Vector, answer: Answer, duals: Vector | None, monitor: Monitor) -> None:
-        """Raise RoundingError if the answer hinges at these costs, where its duals are as given."""
+        """Raise RoundingError if the answer hinges at these costs, where its duals are as given.
+
+        They may be left out if the answer has them as forms in the costs.
+        """
         monitor = monitor.sibling()
         monitor.notes = {}
         if answer.ray is not None:
@@ -104,6 +107,8 @@ class RoundingCheck:
         with suppress(Rejected):
             if answer.farkas is not None:
                 return dual_bound(self.widening.widened(), [0] * len(costs), answer.farkas, "") < 0
+            if duals is None and answer.duals is not None:
+                duals = tuple(map(Valuation.at(costs).value, answer.duals))
             if x is not None and duals is not None:
                 wider = self.widening.widened(x)
                 c, y = ([sense * a for a in vector] for vector in (costs, duals))

@@ -76,6 +76,11 @@ def write_atomically(path: FilePath, data: bytes | str | Iterable[str]) -> None:
         raise InputError(f"{os.fspath(path)}: cannot write: a name is not valid Unicode") from None
 
 
+def is_stream(path: FilePath) -> bool:
+    """Whether it is standard output, a pipe or a device, and so has nothing to lose."""
+    return os.fspath(path) in _STREAMS or (os.path.exists(path) and not os.path.isfile(path))
+
+
 def check_writable(path: FilePath) -> None:
     """Raise now the error that `write_atomically` would raise later, and touch nothing."""
     try:

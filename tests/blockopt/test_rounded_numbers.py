@@ -173,6 +173,8 @@ def test_other_costs_are_checked_in_replay_and_in_trees(read, tmp_path):
         with pytest.raises(InputError, match=HINGES):
             tree.replay({"oats": 5}, grow=grow)
     assert len(tree.leaves) == 1
+    with pytest.raises(InputError, match=HINGES):
+        blockopt.cost_ranges(blockopt.solve(model))
     for build in (blockopt.regions, blockopt.explore):
         with pytest.raises(InputError, match=HINGES):
             build(model, vary=["oats"])

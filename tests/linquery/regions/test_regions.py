@@ -3,10 +3,10 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
+from pathlib import Path
 from random import Random
 
-import pandasfrom pathlib import Path
-
+import pandas
 import pytest
 import sympy
 import z3

@@ -1,5 +1,7 @@
 """A tree is extended, and proved, only with a function that gives its results."""
 
+from itertools import pairwise
+
 import pytest
 
 import linquery
@@ -7,7 +9,7 @@ from linquery import InputError
 
 
 def in_order(c, out):
-    return [a <= b for a, b in zip(out, out[1:])]
+    return [a <= b for a, b in pairwise(out)]
 
 
 def half_sorted(c):
