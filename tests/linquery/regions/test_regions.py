@@ -262,7 +262,7 @@ def test_a_time_limit_holds_in_a_domain_with_millions_of_corners(where):
     rows = [[rng.randint(1, 8) for _ in range(24)] for _ in range(6)]
     model = blockopt.build_model([1] * 24, rows, [60] * 6, upper=1)
     tree = regions(model, vary=range(24), where=where, time_limit=0.2)
-    assert not tree.complete and verify(tree).verdict == "proved"
+    assert not tree.complete and verify(tree).valid
 
 
 def test_a_limit_while_the_tree_is_built_keeps_the_better_tree(monkeypatch):
