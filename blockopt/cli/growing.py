@@ -10,6 +10,7 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 from blockopt.cli.models import read_task, varied
 from blockopt.cli.output import Exit, say, warn
@@ -135,8 +136,9 @@ def _empty(arguments: Namespace) -> Tree:
     task = read_task(arguments)
     vary = None if arguments.vary is None else varied(arguments.vary, task[0].program.names)
     tree = empty_tree(task, vary, None, for_regions=arguments.command == "regions")
-    if fallback := getattr(tree.solver, "fallback", None):
-        warn(fallback)
+    solver: Any = tree.solver
+    if solver.method != "auto" and solver.structure and solver.fallback:  # it may refuse the model
+        warn(solver.fallback)
     try:
         where = [one for text in arguments.where for one in read_condition(text, tree.names or ())]
     except InputError as error:

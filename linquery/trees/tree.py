@@ -273,9 +273,9 @@ class Tree(Structure):
 
         Parameters:
             max_leaves, time_limit, memory_limit: stop, with `complete` false, at so many leaves,
-                seconds, or bytes of a process in which the solver runs.
-            executor, jobs: where the solver runs: on an executor from `workers`, or in so many new
-                processes.
+                seconds, or bytes of this process and its local workers.
+            executor, jobs: where the solver runs: on an executor, such as one from `workers` or a
+                Dask client, or in so many new processes.
             listener: is called after each new leaf, with the numbers of `leaves` and
                 `open_branches`.
         Returns: the tree.

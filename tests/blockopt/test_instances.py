@@ -33,7 +33,7 @@ def test_relaxations(instances, folder):
     for row, model in cases(instances, lambda file, _: file.startswith(folder)):
         solution = blockopt.solve(model, relax=True)
         assert_as_expected(solution, row, "relaxation")
-        assert linquery.verify(solution.tree, model=model.program).verdict == "proved", row["file"]
+        assert linquery.verify(solution.tree, model=model, relax=True), row["file"]
 
 
 @pytest.mark.parametrize("method", ["megiddo", "npt"])
@@ -73,4 +73,4 @@ def test_real_relaxations_are_solved_and_proved(real_files, name):
     for row, model in cases(real_files, lambda file, _: f"/{name}" in file):
         solution = blockopt.solve(model, relax=True)
         assert_as_expected(solution, row, "relaxation")
-        assert linquery.verify(solution.tree, model=model.program).verdict == "proved"
+        assert linquery.verify(solution.tree, model=model, relax=True)

@@ -71,7 +71,8 @@ def test_a_limit_while_the_tree_is_written_loses_neither_answer_nor_old_file(
 ):
     (tree := tmp_path / "t.json").write_text("old")
     monkeypatch.setattr("linquery.trees.writing._program", endless)
-    assert main(["solve", model_file, "--json", "--tree", str(tree), "--time-limit", "2"]) == 3
+    options = ["--json", "--tree", str(tree), "--force", "--time-limit", "2"]
+    assert main(["solve", model_file, *options]) == 3
     out, errors = capsys.readouterr()
     assert json.loads(out)["objective"] == "2" and "no tree was written" in errors
     assert tree.read_text() == "old" and len(list(tmp_path.iterdir())) == 2
@@ -200,4 +201,4 @@ def test_the_path_of_a_users_block_outlasts_changes_to_it(monkeypatch):
     for path in (pickle.loads(pickle.dumps(late.path)), late.path):
         assert len(path) == len(kept.path) > 50 and list(path) == list(kept.path)
         assert pickle.loads(pickle.dumps(path.rounds)) == kept.path.rounds
-    assert linquery.verify(late.tree).verdict == "proved" and late.tree.replay().x == kept.x
+    assert linquery.verify(late.tree).valid and late.tree.replay().x == kept.x

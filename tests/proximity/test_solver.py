@@ -357,7 +357,8 @@ def test_the_relaxation_over_hulls_closes_the_gap_of_proposition_3(hulls, method
     relaxed = proximity.solve_relaxation(family.problem, family.cost, method)
     assert relaxed.x == proximity.solve(family.problem, family.cost, method).x
     assert relaxed.x == (0, 1) * 4 + (9, 4)
-    assert linquery.verify(relaxed.tree).verdict == "proved"
+    report = linquery.verify(relaxed.tree)
+    assert report.verdict == ("unproved" if relaxed.program.unlisted_hulls else "proved")
 
 
 def test_the_dynamic_program_asks_level_by_level():

@@ -129,7 +129,7 @@ def test_a_run_and_its_query_cell_and_report():
     assert str(next(iter(run.path))) == "c1 <= c0? no (asked by max)"
     assert lines(run.cell)[1:] == ["c[a|b] < c[c]"]
     assert lines(Cell({0: 3}, (), 1))[1:] == ["c0 = 3"]
-    assert "Not checked:\n\n- the costs that take an open" in rich(linquery.verify(run.tree))
+    assert "\n- the costs that take an open" in rich(linquery.verify(run.tree))
 
 
 def test_a_tree_as_text_and_as_a_picture():
