@@ -22,13 +22,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     from blockopt.cli.saving import handling_signals
     from linquery.monitor import Monitor, default_memory_limit
 
+    deaf_until = 0.0
+
     def interrupt() -> None:
         nonlocal deaf_until
         if clock.elapsed() >= deaf_until:
             deaf_until = clock.elapsed() + _WINDING_UP
             raise KeyboardInterrupt
 
-    megabytes, deaf_until = arguments.memory_limit, 0.0
+    megabytes = arguments.memory_limit
     arguments.memory_limit = default_memory_limit() if megabytes is None else megabytes << 20
     clock = Monitor(None, arguments.time_limit, arguments.memory_limit)
     warned.clear()

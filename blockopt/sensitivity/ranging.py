@@ -21,8 +21,8 @@ from linquery.rationals import Rational, divide, magnitude
 from linquery.replaying.resolver import resolver_for
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import StoredAnswer
-from linquery.support.lookup import places, with_aliases
 from linquery.rounded.hinges import RoundingCheck
+from linquery.support.lookup import places, with_aliases
 from linquery.trees.structure import ROUNDED
 from parametric.solution import Solution
 
