@@ -14,6 +14,12 @@ from linquery.program import Bound, Program, Status, Vector
 
 _LEAST_SECONDS = 1  # that HiGHS is given; beyond that, half of what the run has taken so far
 
+_OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_FROM_A_START = {"mip_heuristic_effort": 0.0, "mip_allow_restart": False} | {
+    f"mip_heuristic_run_{name}": False
+    for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost")
+}
+
 
 def propose_optimum(
     program: Program, costs: Vector, start: Vector | None, monitor: Monitor
@@ -27,8 +33,8 @@ def propose_optimum(
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     seconds, left = max(_LEAST_SECONDS, monitor.elapsed() / 2), monitor.remaining()
     seconds = seconds if left is None else min(seconds, left)
-    options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-    for name, value in (options | {"time_limit": float(seconds)}).items():
+    options = _OPTIONS | (_FROM_A_START if start else {}) | {"time_limit": float(seconds)}
+    for name, value in options.items():
         highs.setOptionValue(name, value)
     n, rows = len(costs), program.rows
     try:
@@ -55,6 +61,7 @@ def propose_optimum(
     if status != highspy.HighsStatus.kOk:  # it has dropped or refused a coefficient
         return None, None
     highs.run()
+    highs.resetGlobalScheduler(True)  # its threads would not survive the fork of a worker
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         is_empty = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
         return "infeasible" if is_empty else None, None

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 from gmpy2 import mpq
 
 from linquery.algebra.valuation import Valuation
-from linquery.checker.answers import dual_bound, unlisted_value
+from linquery.checker.answers import dual_bound
 from linquery.checker.rejection import Rejected
 from linquery.driver import run
 from linquery.errors import InputError
@@ -25,7 +25,7 @@ from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import Rational, magnitude, rational, sign
-from linquery.rounded.widening import Widening, arithmetic_error, radius
+from linquery.rounded.widening import RESIDUE, Widening, arithmetic_error, radius
 from linquery.support.floats import LONG, Precision
 from linquery.support.names import quote
 from linquery.support.text import decimal_text, listed
@@ -35,6 +35,8 @@ from linquery.trees.structure import ROUNDED, Leaf, Structure
 if TYPE_CHECKING:
     from linquery.replaying.result import Replay
     from linquery.running.limits import SharedLimits
+
+_RELATIVE = 3e-10  # the rounding of 12 digits, in an entry, a side and a bound together
 
 
 class RoundingError(InputError):
@@ -58,7 +60,9 @@ class RoundingCheck:
         except (LookupError, TypeError, ValueError):
             raise InputError(f'the tree is damaged: see "{ROUNDED}" in its settings') from None
         self._sense, self._corners = 1 if program.maximize else -1, set[Vector]()
-        self._clearly = mpq(f"{max(1e-6, 1000 * arithmetic_error(self._precision)):.0e}")
+        self._weights: dict[int, list[tuple[int, float, bool]]] = {}
+        self._relative = arithmetic_error(self._precision)
+        self._clearly = mpq(f"{max(1e-6, 1000 * self._relative):.0e}")
 
     @cached_property
     def widening(self) -> Widening:
@@ -74,7 +78,11 @@ class RoundingCheck:
         monitor.notes = {}
         if answer.ray is not None:
             return self._check_ray(costs, answer.ray, monitor)
-        if not self.widening or self._is_stable(costs, answer, duals, monitor):
+        if duals is None and answer.duals is not None:
+            duals = tuple(map(Valuation.at(costs).value, answer.duals))
+        if duals is not None and self._is_insensitive(costs, answer.x or (), duals):
+            return None
+        if not self.widening or self._is_stable(costs, answer, monitor):
             return None
         x = None
         for _ in range(2):  # the second time with no more room than the first point needs
@@ -98,23 +106,30 @@ class RoundingCheck:
         """The same for a replay. A leaf that has one basis, or corners, was checked for good."""
         answer = replay._answer
         if not replay.followed or (answer.needs_integrality and answer.corners is None):
-            duals = replay.duals if self.widening else None
-            self.run(replay._scenario.costs, answer, duals, limits.monitor())
+            self.run(replay._scenario.costs, answer, replay.duals, limits.monitor())
 
-    def _is_stable(self, costs: Vector, answer: Answer, duals: Any, monitor: Monitor) -> bool:
+    def _is_insensitive(self, costs: Vector, x: Vector, duals: Vector) -> bool:
+        """Whether the duals are too small to turn any rounding into a clear gain. It is quick."""
+        relative, gain = max(_RELATIVE, 10 * self._relative), 0.0
+        try:
+            sizes = [abs(float(a)) for a in x]
+            for i, y in ((i, abs(float(y))) for i, y in enumerate(duals) if y):
+                if i not in self._weights:
+                    terms = self._program.rows[i].terms.items()
+                    self._weights[i] = [(j, abs(float(a)), a.denominator > 1) for j, a in terms]
+                for j, a, may_be_rounded in self._weights[i]:
+                    size = 1 if may_be_rounded and sizes[j] < 1 else sizes[j]
+                    gain += y * a * size * (relative if a > RESIDUE else 1)
+            return gain <= float(self._allowance(costs, x))
+        except OverflowError:
+            return False
+
+    def _is_stable(self, costs: Vector, answer: Answer, monitor: Monitor) -> bool:
         """Whether it shows without an exact solve that the answer stands."""
-        sense, x = self._sense, answer.x
+        x, zeros = answer.x, [0] * len(costs)
         with suppress(Rejected):
-            if answer.farkas is not None:
-                return dual_bound(self.widening.widened(), [0] * len(costs), answer.farkas, "") < 0
-            if duals is None and answer.duals is not None:
-                duals = tuple(map(Valuation.at(costs).value, answer.duals))
-            if x is not None and duals is not None:
-                wider = self.widening.widened(x)
-                c, y = ([sense * a for a in vector] for vector in (costs, duals))
-                bound = dual_bound(wider, c, y, "")
-                bound += unlisted_value(wider, c, y, x) if wider.hulls else 0
-                return bound - sum(map(mul, c, x)) <= self._allowance(costs, x)
+            if answer.farkas and dual_bound(self.widening.widened(), zeros, answer.farkas, "") < 0:
+                return True
         if self._program.hulls:
             return False
         from linquery.replaying.guide import propose_optimum

@@ -21,7 +21,7 @@ from linquery.support.floats import LONG, Precision, chosen_precision
 from linquery.trees.structure import ROUNDED
 
 _LAST_DIGIT = 5  # units of it; a writer drops the zeros at the end, so its neighbours look exact
-_RESIDUE = 1e-8  # the most that is taken to be left where the leading digits cancel
+RESIDUE = 1e-8  # the most that is taken to be left where the leading digits cancel
 _LARGEST = 10**150  # no product of two smaller numbers overflows a float
 _NO_LIMIT = 10**5  # a greater bound mostly stands for none, and says nothing about the scale
 _MARGIN = 100  # by which a variable may exceed the scale of the sides and bounds
@@ -42,7 +42,7 @@ def radius(value: Bound, precision: Precision) -> float:
     # The difference of two near floats ends in zero bits, and is no more precise than its last one.
     leading = round(fraction * 2**16)
     bits = leading << 37 if abs(fraction * 2**16 - leading) < 1e-6 else int(fraction * 2**53)
-    residue = min(ldexp(16 * (bits & -bits), exponent - 53), _RESIDUE)
+    residue = min(ldexp(16 * (bits & -bits), exponent - 53), RESIDUE)
     if (beside := abs(x - float(f"{x:.6e}"))) < 1e-10 * x:  # or it is a hair off a short decimal
         residue = max(residue, 2 * beside)
     return float(max(_LAST_DIGIT * 10.0**-places, x * arithmetic_error(precision), residue))
