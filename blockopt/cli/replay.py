@@ -52,7 +52,7 @@ def run(arguments: Namespace, clock: Monitor) -> int:
         try:
             with executor_for(arguments) as executor, pipeline(executor, None) as tasks:
                 limits = SharedLimits.after(clock.remaining(), arguments.memory_limit)
-                tree._replay_each(scenarios, deliver, arguments.grow, limits, tasks)
+                tree._replayer(arguments.grow, limits).each(scenarios, deliver, tasks)
         except (LimitError, KeyboardInterrupt) as error:
             if labels is None or not answers:
                 raise

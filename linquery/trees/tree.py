@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -20,15 +18,14 @@ from linquery.program import Answer, Program
 from linquery.regions.building import find_regions
 from linquery.regions.table import Region, RegionTable
 from linquery.replaying.baseline import Baseline
+from linquery.replaying.batch import Replayer
 from linquery.replaying.result import Replay
-from linquery.replaying.scenario import Scenario
-from linquery.replaying.ways import Attempt
 from linquery.running.functions import Catch, Function, FunctionSolver
 from linquery.running.limits import SharedLimits
 from linquery.running.path import Path
 from linquery.running.results import map_forms
 from linquery.support.garbage import paused_gc
-from linquery.support.parallel import Pipeline, pipeline
+from linquery.support.parallel import pipeline
 from linquery.support.printing import render
 from linquery.support.storage import FilePath, write_atomically
 from linquery.trees import arguments
@@ -208,11 +205,11 @@ class Tree(Structure):
         >>> replay.result, replay.followed
         (mpq(7,1), True)
         """
-        limits, baseline = SharedLimits.after(time_limit, memory_limit, listener), Baseline.of(self)
-        attempt = self._attempt(baseline, baseline.scenario(c, at), grow, limits)
+        replayer = self._replayer(grow, SharedLimits.after(time_limit, memory_limit, listener))
+        scenario = replayer.baseline.scenario(c, at)
         if time_limit is None and memory_limit is None:
-            return self._replay(attempt, limits)
-        return limits.monitor().enforce(lambda: self._replay(attempt, limits))
+            return replayer.one(scenario)
+        return replayer.limits.monitor().enforce(lambda: replayer.one(scenario))
 
     def replay_many(
         self,
@@ -250,7 +247,7 @@ class Tree(Structure):
         (vectors, replays.labels), replays._program = scenarios_of(self, vectors), self.program
         try:
             with pipeline(executor, jobs) as tasks:
-                self._replay_each(vectors, replays.append, grow, limits, tasks)
+                self._replayer(grow, limits).each(vectors, replays.append, tasks)
         except LimitError as error:
             error.found = replays
             raise
@@ -373,55 +370,12 @@ class Tree(Structure):
         state += ", not cross-checked" if self.cross_check_obstacle else ""
         return f"<Tree: nodes: {len(self.query):,}, leaves: {len(self.leaves):,}, {state}>"
 
-    def _attempt(
-        self, baseline: Baseline, scenario: Scenario, grow: bool, limits: SharedLimits
-    ) -> Attempt:
-        if (check := self._rounding_check) is None:
-            return Attempt(baseline, scenario, grow)
-        return Attempt(baseline, scenario, grow, partial(check.run_on_replay, limits))
-
-    def _replay(self, attempt: Attempt, limits: SharedLimits) -> Replay:
-        if (found := attempt.look_up()) is not None:
-            return found
-        solver = self._needed_solver()
-        limits = replace(limits, memory=None)  # the caller watches that
-        return attempt.finish(solver, attempt.task(solver, limits)(), self._extending)
-
-    def _replay_each(
-        self,
-        vectors: Iterable[Costs | Scenario],
-        deliver: Callable[[Replay], None],
-        grow: bool,
-        limits: SharedLimits,
-        tasks: Pipeline[Any],
-    ) -> None:
-        """Deliver a replay for each in turn, within the limits."""
-        baseline, monitor = Baseline.of(self), limits.monitor()
-        attempts = (self._attempt(baseline, baseline.scenario(c), grow, limits) for c in vectors)
-
-        def here() -> None:
-            for attempt in attempts:
-                monitor.check()
-                deliver(self._replay(attempt, limits))
-
-        def elsewhere() -> None:
-            waiting: deque[tuple[Attempt, Replay | None]] = deque()
-            for attempt in attempts:
-                if (found := attempt.look_up()) is None:
-                    tasks.put(attempt.task(self._needed_solver(), limits))
-                if found is None or waiting:
-                    waiting.append((attempt, found))
-                else:
-                    deliver(found)
-            while waiting:
-                attempt, found = waiting.popleft()
-                if found is None:
-                    done = tasks.get(limits.remaining())
-                    found = attempt.look_up() if grow else None
-                    found = found or attempt.finish(self._needed_solver(), done, self._extending)
-                deliver(found)
-
-        monitor.enforce(elsewhere if tasks.is_parallel else here)
+    def _replayer(self, grow: bool, limits: SharedLimits) -> Replayer:
+        rounding = self._rounding_check
+        check = None if rounding is None else partial(rounding.run_on_replay, limits)
+        return Replayer(
+            Baseline.of(self), grow, limits, self._needed_solver, self._extending, check
+        )
 
     def _passes(self, check: Callable[[Monitor], None], limits: SharedLimits) -> bool:
         """Whether a check ends within the limits. A complete tree is not to be had without it."""
