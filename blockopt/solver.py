@@ -62,7 +62,7 @@ class ModelSolver:
         return ModelSolver(program, blocks, method, full, "blocks" in settings)
 
     def for_program(self, program: Program) -> ModelSolver:
-        """The same method and blocks, for a program that differs only in its sides and bounds."""
+        """The same method and blocks, for a program that differs only in the last digits."""
         return replace(self, program=program)
 
     @cached_property

@@ -13,11 +13,13 @@ from blockopt.model import Model
 from blockopt.sensitivity.affine_costs import varied_costs
 from blockopt.solver import ModelSolver
 from linquery.errors import InputError
+from linquery.monitor import Monitor
 from linquery.support.storage import FilePath
 from linquery.trees.arguments import Where
 from linquery.trees.structure import REGIONS, ROUNDED
 from linquery.trees.tree import Tree
 from parametric.problem import BlockLP
+from parametric.solution import run_solver
 
 
 def explore(
@@ -55,7 +57,7 @@ def explore(
     [(0, 0), (0, 1), (1, 0)]
     """
     task = model, method, relax, full_recursion, numbers, parameters, costs, at
-    tree = empty_tree(task, vary, where)
+    tree = empty_tree(task, vary, where, False, options.get("time_limit"))
     return tree.explore(**options)
 
 
@@ -92,7 +94,7 @@ def regions(
     [<Region: objective 3, where t >= 0, t <= 1/2>, <Region: objective 2*t + 2, where t >= 1/2>]
     """
     task = model, "auto", relax, False, numbers, parameters, costs, None
-    tree = empty_tree(task, vary, where, for_regions=True)
+    tree = empty_tree(task, vary, where, True, options.get("time_limit"))
     return tree.explore(**{"max_leaves": max_regions, **options})
 
 
@@ -101,18 +103,16 @@ def empty_tree(
     vary: Iterable[int | str] | None,
     where: Where | None,
     for_regions: bool = False,
+    time_limit: float | None = None,
 ) -> Tree:
     """The tree of a model before any run. `task` has the arguments of `prepared`."""
     model, *_, costs, _ = task
     if isinstance(model, BlockLP) and vary is not None and costs is None:
         raise InputError("a BlockLP has no costs, so `vary` needs `costs` for the others")
     solver, settings, found, own = prepared(*task)
-    if ROUNDED in settings and settings[ROUNDED]["float"]:  # one program must serve all costs
-        from linquery.rounded.hinges import RoundingCheck
-
-        solver = solver.for_program(
-            RoundingCheck(solver, solver.program, settings).widening.widened()
-        )
+    if (settings.get(ROUNDED) or {}).get("as_floats"):  # widen it as a solve at its own costs does
+        monitor = Monitor(time_limit=time_limit)
+        solver = run_solver(solver, solver.program, own, monitor, settings, parameters=found).solver
     if found is not None and vary is not None:
         raise InputError("give either parameters or the costs to vary, not both")
     if for_regions and vary is not None:

@@ -50,8 +50,8 @@ def rational(value: Any) -> Rational:
     if isinstance(value, float):
         if -_EXACT < value < _EXACT and value.is_integer():
             return int(value)
-        text = float.__repr__(value)
-        return mpq(text) if len(text) <= LONG and -_EXACT < value < _EXACT else _of_float(value)
+        text = float.__repr__(value)  # a float32 that may be rounded has at least 8 characters
+        return mpq(text) if len(text) < 8 and -_EXACT < value < _EXACT else _of_float(value)
     if kind is Fraction:
         number = divide(int(value.numerator), int(value.denominator))
     elif isinstance(value, (str, Decimal)):
@@ -86,6 +86,8 @@ def _of_float(value: Any) -> Rational:
             number, doubt = printed, 0
     if doubt:
         note_rounded(x, doubt)
+    else:
+        note_exact(number)
     return number
 
 

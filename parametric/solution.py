@@ -172,7 +172,7 @@ def run_solver(
     costs = costs_at(parameters, point)
     try:
         solution = solved(solver, program, point, monitor)
-        return _settled(solution, solved, monitor) if ROUNDED in settings else solution
+        return _settled(solution, solved, monitor) if settings.get(ROUNDED) else solution
     except (LimitError, MemoryError) as error:
         reason = str(error) if isinstance(error, LimitError) else "the memory ran out"
     # Out here the traceback, and the run's memory with it, has been let go.

@@ -69,7 +69,7 @@ class BlockSolver:
         return BlockSolver(lp, method, program, range(lp.size), range(len(rows)))
 
     def for_program(self, program: Program) -> BlockSolver:
-        """The same method and blocks, for a program that differs only in its sides and bounds."""
+        """The same method and blocks, for a program that differs only in the last digits."""
         bounds = (tuple(side[j] for j in self.variables) for side in (program.lower, program.upper))
         lp = with_sides(self.lp, (program.rows[i] for i in self.rows), *bounds)
         return replace(self, lp=cast(BlockLP, lp), program=program)

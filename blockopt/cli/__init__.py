@@ -49,6 +49,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return Exit.BAD_INPUT
     except KeyboardInterrupt:
         say("interrupted")
+        if arguments.json:
+            print_json({"status": "interrupted"})
         return Exit.INTERRUPTED
 
 

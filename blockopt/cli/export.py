@@ -7,11 +7,12 @@ from contextlib import suppress
 
 import linquery
 from blockopt.cli.output import Exit
-from blockopt.cli.saving import check_output, saved
+from blockopt.cli.saving import check_output, check_unfinished_output, saved
 from blockopt.solver import ModelSolver
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.support.storage import write_atomically
+from linquery.trees.statements import is_one_run
 
 
 def run(arguments: Namespace, clock: Monitor) -> int:
@@ -20,7 +21,8 @@ def run(arguments: Namespace, clock: Monitor) -> int:
 
     def exported() -> str:
         tree = linquery.load(arguments.tree)
-        check_output(output, arguments.to, arguments)
+        is_finished = tree.complete or is_one_run(tree)
+        (check_output if is_finished else check_unfinished_output)(output, arguments.to, arguments)
         if arguments.to == "html" and tree.program is not None:
             with suppress(InputError):  # the solver only gives the blocks their names
                 tree.solver = ModelSolver.from_settings(tree.program, tree.settings)

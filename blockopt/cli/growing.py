@@ -27,6 +27,8 @@ from linquery.support.text import counted
 from linquery.trees.structure import REGIONS, RELAXED
 from linquery.trees.tree import Tree
 
+_INTERRUPTED = "interrupted"
+
 
 def grown_tree(
     arguments: Namespace, clock: Monitor, unit: str, check: Callable[[Tree], object] = bool
@@ -42,8 +44,7 @@ def grown_tree(
             cause = _explore(tree, arguments, clock, executor, unit)
             path = file.save()
         except BaseException as error:
-            is_worth_it = tree.leaves or isinstance(error, KeyboardInterrupt)
-            if is_worth_it and not isinstance(error, RoundingError) and (path := file.save()):
+            if tree.leaves and not isinstance(error, RoundingError) and (path := file.save()):
                 say(f"the tree is in {path}" if tree.complete else _continuing(path))
             raise
     if arguments.tree is not None and path is None:
@@ -54,7 +55,8 @@ def grown_tree(
     elif not tree.leaves:
         what = "costs" if tree.parameters is None else "values of the parameters"
         warn(f"no {what} satisfy --where, so the tree is empty")
-    return tree, Exit.ANSWER if tree.complete else Exit.LIMIT
+    stopped = Exit.INTERRUPTED if cause == _INTERRUPTED else Exit.LIMIT
+    return tree, Exit.ANSWER if tree.complete else stopped
 
 
 def _explore(
@@ -74,6 +76,10 @@ def _explore(
         if tree.complete or not (tree.ends or error.found):  # it is unchecked, or has nothing
             raise
         return str(error)
+    except KeyboardInterrupt:
+        if tree.complete:
+            raise
+        return _INTERRUPTED
     return "a limit was reached"
 
 
@@ -160,7 +166,9 @@ def _stored(path: str, may_be_damaged: bool) -> Tree | None:
 
 
 def _task(tree: Tree) -> tuple[object, ...]:
-    stated = {key: value for key, value in tree.settings.items() if key != RELAXED}
+    stated = {
+        key: value for key, value in tree.settings.items() if key != RELAXED and value is not None
+    }
     settings = {key: key == REGIONS or value for key, value in stated.items()}
     return tree.program, tree.parameters, tree.costs, tree.domain, settings
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from enum import IntEnum
 from typing import Any, TextIO
@@ -44,21 +44,21 @@ def print_lines(lines: Iterable[str]) -> None:
     _answer("\n".join(map(printable, lines)))
 
 
-def print_json(data: Mapping[str, Any]) -> None:
-    """An answer for a program."""
+def print_json(data: Mapping[str, Any], last: Mapping[str, Any] | None = None) -> None:
+    """An answer for a program. An iterator is a list of JSON texts, and is printed as it goes.
+
+    `last` has more keys, which may still change meanwhile, as the warnings may.
+    """
     import json
 
-    _answer(json.dumps({**data, "warnings": warned}))
-
-
-def print_json_list(data: Mapping[str, Any], key: str, texts: Iterable[str]) -> None:
-    """The same with one more key, for a long list whose items are JSON already."""
-    import json
-
-    _answer(json.dumps({**data, "warnings": warned})[:-1] + f', "{key}": [', end="")
-    for k, text in enumerate(texts):
-        _answer(", " * bool(k) + text, end="")
-    _answer("]}")
+    _answer("{", end="")
+    for key, value in data.items():
+        is_stream = isinstance(value, Iterator)
+        _answer(f"{json.dumps(key)}: {'[' if is_stream else json.dumps(value)}", end="")
+        for k, text in enumerate(value if is_stream else ()):
+            _answer(", " * bool(k) + text, end="")
+        _answer("], " if is_stream else ", ", end="")
+    _answer(json.dumps({**(last or {}), "warnings": warned})[1:])
 
 
 def _answer(text: str, end: str = "\n") -> None:

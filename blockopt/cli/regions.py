@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -11,11 +12,11 @@ from typing import Any
 
 from blockopt.cli.answers import SHOWN, ends_text, field
 from blockopt.cli.growing import grown_tree
-from blockopt.cli.output import Exit, print_json, print_lines, say
+from blockopt.cli.output import Exit, print_json, print_lines, say, warn
 from blockopt.cli.places import listed, point_text, region_data, where_text
-from blockopt.cli.saving import check_output, saved
+from blockopt.cli.saving import PLOT, check_output, check_unfinished_output, saved
 from linquery.display.notation import TEXT
-from linquery.errors import InputError
+from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
 from linquery.rationals import format_rational
 from linquery.regions.table import Region
@@ -31,16 +32,43 @@ _PICTURES = ("png", "svg", "pdf")
 def run(arguments: Namespace, clock: Monitor) -> int:
     """Find the regions, save their tree, and list them."""
     tree, status = grown_tree(arguments, clock, "regions", partial(_check_plot, arguments))
+    left = clock.remaining()  # what is finished gets a moment to be shown, even at the limit
+    seconds = None if left is None else max(left, 1 + arguments.time_limit / 10)
+    clock, cut = Monitor(None, seconds, arguments.memory_limit), dict[str, str]()
+
+    def texts(regions: list[Region]) -> Iterator[str]:
+        try:
+            for region in regions:
+                clock.check()
+                yield json.dumps(region_data(region))
+        except LimitError as error:
+            cut["status"] = "limit"
+            warn(f"{error} before all regions were listed")
+
     if arguments.json:
-        print_json(_data(tree))
+        optimal, unbounded = clock.enforce(lambda: (tree.regions, tree.unbounded_regions))
+        print_json(_data(tree) | {"regions": texts(optimal), "unbounded": texts(unbounded)}, cut)
     else:
-        print_lines([*_summary(tree), *_listing(tree, arguments.all)])
-    if (path := arguments.plot) is None:
-        return status
-    if not (tree.complete or arguments.force) and os.path.isfile(path) and os.path.getsize(path):
-        say(f"{path} stays as it is, since the map is unfinished; --force replaces it")
-        return status
-    return status if saved(path, lambda: _draw(tree, path)) else Exit.BAD_INPUT
+        print_lines(clock.enforce(lambda: [*_summary(tree), *_listing(tree, arguments.all)]))
+    status = Exit.LIMIT if cut else status
+    return status if arguments.plot is None else _plot(tree, arguments, clock) or status
+
+
+def _plot(tree: Tree, arguments: Namespace, clock: Monitor) -> Exit:
+    """Draw the picture, unless it would replace that of a finished map."""
+    path = arguments.plot
+    try:
+        if not tree.complete:
+            check_unfinished_output(path, _kind(path), arguments)
+    except InputError as error:
+        say(str(error))
+        return Exit.ANSWER
+    try:
+        picture = clock.enforce(lambda: _picture(tree, path))
+    except (LimitError, KeyboardInterrupt) as error:
+        say(f"{str(error) or 'interrupted'}, so {path} was not drawn")
+        return Exit.LIMIT if isinstance(error, LimitError) else Exit.INTERRUPTED
+    return Exit.ANSWER if saved(path, lambda: write_atomically(path, picture)) else Exit.BAD_INPUT
 
 
 def _check_plot(arguments: Namespace, tree: Tree) -> None:
@@ -57,14 +85,15 @@ def _check_plot(arguments: Namespace, tree: Tree) -> None:
     free_axes(tree)
 
 
-def _draw(tree: Tree, path: str) -> None:
+def _picture(tree: Tree, path: str) -> bytes:
     from linquery.plots.regions import plot_regions
 
+    title = {"Title": PLOT + ", unfinished" * (not tree.complete)}
     try:
-        plot_regions(tree).savefig(file := BytesIO(), format=_kind(path), dpi=150)
+        plot_regions(tree).savefig(file := BytesIO(), format=_kind(path), dpi=150, metadata=title)
     except OverflowError:
         raise InputError(f"{path}: the numbers are too large to be drawn") from None
-    write_atomically(path, file.getvalue())
+    return file.getvalue()
 
 
 def _kind(path: str) -> str:
@@ -81,8 +110,6 @@ def _data(tree: Tree) -> dict[str, Any]:
         "infeasible": _is_infeasible(tree),
         "parameters": tree.names,
         "leaves": len(tree.leaves),
-        "regions": list(map(region_data, tree.regions)),
-        "unbounded": list(map(region_data, tree.unbounded_regions)),
     }
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from blockopt.cli.answers import Presentation, field, table
 from blockopt.cli.models import read_values
-from blockopt.cli.output import Exit, print_json, print_json_list, print_lines, say, warn
+from blockopt.cli.output import Exit, print_json, print_lines, say, warn
 from blockopt.cli.saving import locked, saved
 from blockopt.cli.workers import executor_for
 from blockopt.files.tables.reading import read_vectors
@@ -20,6 +20,7 @@ from linquery.replaying.baseline import Baseline
 from linquery.replaying.result import WAYS, Replay
 from linquery.replaying.scenario import Scenario
 from linquery.running.limits import SharedLimits
+from linquery.support.floats import LONG, Precision
 from linquery.support.names import printable
 from linquery.support.parallel import pipeline
 from linquery.support.storage import check_writable
@@ -52,7 +53,8 @@ def run(arguments: Namespace, clock: Monitor) -> int:
         try:
             with executor_for(arguments) as executor, pipeline(executor, None) as tasks:
                 limits = SharedLimits.after(clock.remaining(), arguments.memory_limit)
-                tree._replayer(arguments.grow, limits).each(scenarios, deliver, tasks)
+                replayer = tree._replayer(arguments.grow, limits, Precision(LONG))
+                replayer.each(scenarios, deliver, tasks)
         except (LimitError, KeyboardInterrupt) as error:
             if labels is None or not answers:
                 raise
@@ -72,7 +74,9 @@ def run(arguments: Namespace, clock: Monitor) -> int:
     elif labels is None:
         print_lines(texts[0].split("\n"))
     elif arguments.json:
-        print_json_list({"status": "limit"} if len(texts) < len(labels) else {}, "results", texts)
+        print_json(
+            {"results": iter(texts)}, {"status": "limit"} if len(texts) < len(labels) else {}
+        )
     else:
         followed = sum(is_followed for _, is_followed in answers)
         title = f"{followed:,} of {len(answers):,} cost vectors followed the tree"

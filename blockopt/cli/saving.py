@@ -8,7 +8,7 @@ import signal
 import threading
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 from blockopt.cli.output import say
@@ -18,15 +18,24 @@ from linquery.support.storage import MAX_BYTES, check_writable, is_stream, read_
 
 _INPUTS = ("model", "dec", "cost", "parameters")
 
+PLOT = "Regions by linquery"
+"""The title in the metadata of a plot."""
+
 _KINDS = {  # what each is called, and a pattern that only such a file has
     "tree": ("a tree", rb'(?s)\A[^{]{0,99}\{.*?"format"\s*:\s*"linquery-tree"'),
     "smt2": ("an SMT-LIB export", rb"\A; A comparison tree exported by linquery"),
     "python": ("a Python export", rb'\A"""A comparison tree exported by linquery'),
     "dot": ("a Graphviz export", rb'\Adigraph tree \{\s*node \[fontname="Helvetica"\]; edge'),
     "html": ("the page of a tree", rb"(?s)\A<!DOCTYPE html>.{0,999}<title>Comparison tree: "),
-    "png": ("a plot", rb"(?s)\A\x89PNG.{0,999}Matplotlib"),
-    "svg": ("a plot", rb"(?s)\A<\?xml.{0,1999}Matplotlib"),
-    "pdf": ("a plot", rb"(?s)\A%PDF.*/Creator \(Matplotlib"),
+    **dict.fromkeys(("png", "svg", "pdf"), ("a plot of regions", b"(?s).*" + PLOT.encode())),
+}
+
+_UNFINISHED = {  # a pattern that only the output of an incomplete tree has
+    "smt2": rb"(?m)^; It says NOTHING about the costs",
+    "python": rb"\nROOT = -1\n|\nNODES = \([^=]*, -1[,)]",
+    "dot": rb'(?m)^  \w+ \[label="\?", shape=circle',
+    "html": rb"<title>[^<]*open branch",
+    **dict.fromkeys(("png", "svg", "pdf"), PLOT.encode() + b", unfinished"),
 }
 
 
@@ -58,6 +67,13 @@ def check_output_of_one_run(arguments: Namespace) -> None:
     is_more = re.search(rb'"closed"\s*:|"regions"\s*:|"strict"\s*:|"fixed"\s*:\s*\[\s*\d', content)
     if is_more or len(re.findall(rb'"witness"\s*:', content)) > 1:
         raise refusal(arguments.tree, "holds a tree of more than one solve")
+
+
+def check_unfinished_output(path: str, kind: str, arguments: Namespace) -> None:
+    """The same for an export or a plot of an unfinished tree."""
+    content = check_output(path, kind, arguments)
+    if content and not re.search(_UNFINISHED[kind], content):
+        raise refusal(path, "was made from a complete tree, and this one is unfinished")
 
 
 def refusal(path: str, cause: str) -> InputError:
@@ -96,17 +112,14 @@ def handling_signals(handle: Callable[[], object]) -> Iterator[None]:
 
 @contextmanager
 def locked(path: str | None, clock: Monitor) -> Iterator[None]:
-    """Keep other commands on this machine from a tree that is read, extended and written back."""
-    if path is None or is_stream(path):
+    """Keep other commands from a tree that is read, extended and written back."""
+    folder, name = os.path.split(os.path.realpath(path or ""))
+    if path is None or is_stream(path) or not os.access(folder, os.W_OK):
         yield
         return
-    import hashlib
-    import tempfile
-
     from filelock import FileLock, Timeout
 
-    key = hashlib.sha256(os.fsencode(os.path.realpath(path) + os.path.expanduser("~"))).hexdigest()
-    lock = FileLock(os.path.join(tempfile.gettempdir(), f"linquery-{key[:32]}.lock"))
+    lock = FileLock(os.path.join(folder, f".{name[-200:]}.lock"))
     try:
         lock.acquire(timeout=1)
     except Timeout:
@@ -115,4 +128,6 @@ def locked(path: str | None, clock: Monitor) -> Iterator[None]:
     try:
         yield
     finally:
+        with suppress(OSError):  # a command that waits for this file then locks a new one
+            os.unlink(lock.lock_file)
         lock.release()

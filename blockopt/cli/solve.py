@@ -123,6 +123,7 @@ def _prepare(arguments: Namespace) -> tuple[ModelSolver, dict[str, Any], Paramet
 
 
 def _save(solution: Solution, text: RunText, arguments: Namespace) -> None:
+    check_output_of_one_run(arguments)  # another command may have written there meanwhile
     (names, c), settings = solution.symbols, dict(solution.settings)
     empty = Structure(len(c), names, c, solution.program, settings, parameters=solution.parameters)
     write_atomically(arguments.tree, text.text(empty, Leaf(solution.answer, c)))

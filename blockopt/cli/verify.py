@@ -28,7 +28,9 @@ def run(arguments: Namespace, clock: Monitor) -> int:
             if getattr(arguments, option):
                 raise InputError(f"--{option} says how to take the model, so it needs --model")
     tree, model, report = clock.enforce(lambda: _verified(arguments, clock))
-    admitted = None if model is None else _is_in_domain(tree, model)
+    admitted = (
+        None if model is None else _is_in_domain(tree, with_numbers(model, arguments.numbers))
+    )
     if arguments.json:
         print_json(_data(report, tree, admitted))
     else:
@@ -43,15 +45,14 @@ def run(arguments: Namespace, clock: Monitor) -> int:
 
 def _verified(arguments: Namespace, clock: Monitor) -> tuple[Tree, Model | None, Report]:
     tree = linquery.load(arguments.tree)
-    model = None
-    if arguments.model is not None:
-        model = with_numbers(read_model(arguments), arguments.numbers)
+    model = None if arguments.model is None else read_model(arguments)
     if tree.program is not None and tree.program.integer:
         tree.solver = _challenger(tree.program, tree.settings)
     report = linquery.verify(
         tree,
         model=model,
         relax=arguments.relax,
+        numbers=arguments.numbers,
         costs=read_values(arguments.at),
         parameters=read_columns(arguments, tree.result_names or ()),
         search_time=SEARCH_TIME if arguments.search_time is None else arguments.search_time,

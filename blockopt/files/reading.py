@@ -7,9 +7,12 @@ from dataclasses import replace
 
 from blockopt.files.source import LineError, Source, load
 from blockopt.model import Model, with_precision
+from linquery.support.floats import LONG, note_rounded
 from linquery.support.storage import FilePath
 
 _FIRST_WORD = re.compile(r"^[^\S\n]*([^\s*\\][A-Za-z]*)", re.MULTILINE)
+# PuLP writes 12 digits in LP, but leaves out the zeros at their end.
+_DROPS_ZEROS = re.compile(r"\\\*.*?[0-9.]{11}", re.DOTALL)
 _EXTENSION = re.compile(r"\.(lp|mps)(?:\.gz)?$", re.IGNORECASE)
 _LP_SOLVE = re.compile(r"\A\s*(?:/[*/]|(?:max|min)\w*\s*:)|;[^\S\n]*(?://.*)?$", re.I | re.M)
 _NOT_LP_SOLVE = re.compile(  # words of CPLEX LP, MPS and AMPL
@@ -38,6 +41,8 @@ def read(path: FilePath, dec: FilePath | None = None, encoding: str | None = Non
     (mpq(1,10),)
     """
     source = load(path, encoding)
+    if _DROPS_ZEROS.match(source.text):
+        note_rounded(0, LONG - 2)
     try:
         model = _model(source)
     except LineError as error:

@@ -104,7 +104,7 @@ class _Ranging:
         self._stored = StoredAnswer(solution.program, solution.answer, self._own, self._parameters)
         self._resolver, self._monitor = resolver_for(solution.solver), monitor
         self._x, self._rounding = solution.answer.x or (), None
-        if ROUNDED in solution.settings:
+        if solution.settings.get(ROUNDED):
             self._rounding = RoundingCheck(solution.solver, solution.program, solution.settings)
 
     def end(self, j: int, direction: int) -> mpq | None:

@@ -66,6 +66,12 @@ def check_answered(tree: Structure, point: Vector) -> None:
     """Reject if the tree fixes other costs than these, or is incomplete and lacks their leaf."""
     for j, own in tree.domain.fixed.items():
         _check_cost("fixed", (tree.names or ())[j], own, point[j])
+    forms = {one.form for one in tree.domain.inequalities}
+    variables = set(tree.program.names if tree.program else ())
+    for form in (form for form in forms if -form in forms and len(form.coefficients) == 1):
+        ((j, a),) = form.coefficients.items()
+        if (name := (tree.names or ())[j]) in variables:  # an equation of the domain fixes its cost
+            _check_cost("fixed", name, -form.constant / a, point[j])
     require(
         tree.complete or tree.answer_at(point) is not None,
         "the tree is incomplete, and none of its leaves covers the model's costs",

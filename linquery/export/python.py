@@ -16,7 +16,7 @@ from linquery.algebra.symbols import CONSTANT
 from linquery.program import Answer
 from linquery.rationals import Rational
 from linquery.running.results import Raised
-from linquery.support.floats import read_float, significant_digits
+from linquery.support.floats import is_single, read_float, significant_digits
 from linquery.trees.differences import differences
 from linquery.trees.structure import Leaf, Structure
 from linquery.trees.writing import Numbering
@@ -104,7 +104,7 @@ def python_lines(tree: Structure) -> Iterator[str]:
     """The lines of the module."""
     domain, symbols = tree.domain, Numbering(tree.dimension)
     yield _HEAD
-    for function in (significant_digits, read_float):
+    for function in (significant_digits, is_single, read_float):
         yield inspect.getsource(function).replace(": Any", "") + "\n"
     yield f"DIMENSION = {tree.dimension}"
     yield f"NAMES = {_literal(tree.names, symbols)}"

@@ -26,7 +26,7 @@ class Replayer:
     limits: SharedLimits
     solver: Callable[[], Solver[Any]]
     author: Callable[[], bool]
-    check: Callable[[Replay], None] | None
+    check: Callable[[Replay], None]
 
     def one(self, scenario: Scenario) -> Replay:
         """A replay in this process. The caller watches the memory."""

@@ -10,7 +10,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from linquery.monitor import Monitor
-from linquery.program import Bound, Program, Status, Vector
+from linquery.program import Answer, Bound, Program, Vector
 
 _LEAST_SECONDS = 1  # that HiGHS is given; beyond that, half of what the run has taken so far
 
@@ -23,10 +23,10 @@ _FROM_A_START = {"mip_heuristic_effort": 0.0, "mip_allow_restart": False} | {
 
 def propose_optimum(
     program: Program, costs: Vector, start: Vector | None, monitor: Monitor
-) -> tuple[Status | None, Vector | None]:
-    """The status that HiGHS finds for a program without hulls, and its point if that is optimal.
+) -> Answer | None:
+    """What HiGHS finds for a program without hulls: an optimal point, or that there is none.
 
-    Both are None if it comes to no conclusion in time, or the numbers are beyond floats.
+    It is None if it comes to no conclusion in time, or the numbers are beyond floats.
     """
     import highspy
 
@@ -57,16 +57,16 @@ def propose_optimum(
         if start is not None:
             highs.setSolution(n, range(n), list(map(float, start)))
     except OverflowError:
-        return None, None
+        return None
     if status != highspy.HighsStatus.kOk:  # it has dropped or refused a coefficient
-        return None, None
+        return None
     highs.run()
     highs.resetGlobalScheduler(True)  # its threads would not survive the fork of a worker
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         is_empty = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
-        return "infeasible" if is_empty else None, None
+        return Answer("infeasible") if is_empty else None
     point = enumerate(highs.getSolution().col_value)
-    return "optimal", tuple(round(a) if j in program.integer else mpq(a) for j, a in point)
+    return Answer("optimal", tuple(round(a) if j in program.integer else mpq(a) for j, a in point))
 
 
 def _floats(sides: Iterable[Bound], none: float) -> list[float]:

@@ -56,7 +56,7 @@ class Attempt:
         baseline: Baseline,
         scenario: Scenario,
         grow: bool,
-        check: Callable[[Replay], None] | None = None,
+        check: Callable[[Replay], None],
     ) -> None:
         self._check = check
         self._tree, self._baseline, self._scenario = baseline.tree, baseline, scenario
@@ -119,8 +119,7 @@ class Attempt:
         return replay
 
     def _checked(self, replay: Replay) -> Replay:
-        if self._check is not None:
-            self._check(replay)
+        self._check(replay)
         return replay
 
 

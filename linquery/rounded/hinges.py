@@ -1,16 +1,18 @@
 """Whether an exact answer hinges on digits that may only be the result of rounding.
 
-It does if some point that is feasible within the rounding is clearly better, or if the objective
-grows along a ray by no more than the rounding. The check comes after the run, on the side of
-whoever owns the costs. For an LP the answer's own certificate nearly always settles it, and for an
-integer program a solve in floats. Only an exact solve can find that it does hinge.
+It does in three cases. A point that is feasible within the rounding is clearly better. The answer's
+own point is so far out that the rounding alone lets it meet the rows. Or the objective grows along
+a ray by no more than the rounding.
+
+The check comes after the run, on the side of whoever owns the costs. An LP's certificate or a
+solve in floats nearly always shows that nothing hinges. Only an exact solve finds that it does.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from operator import mul
 from typing import TYPE_CHECKING, Any
 
@@ -25,18 +27,19 @@ from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import Rational, magnitude, rational, sign
-from linquery.rounded.widening import RESIDUE, Widening, arithmetic_error, radius
+from linquery.rounded.widening import RESIDUE, Widening, missed, radius
 from linquery.support.floats import LONG, Precision
 from linquery.support.names import quote
 from linquery.support.text import decimal_text, listed
 from linquery.trees.parameters import costs_at
-from linquery.trees.structure import ROUNDED, Leaf, Structure
+from linquery.trees.structure import ROUNDED, Structure
 
 if TYPE_CHECKING:
     from linquery.replaying.result import Replay
     from linquery.running.limits import SharedLimits
 
 _RELATIVE = 3e-10  # the rounding of 12 digits, in an entry, a side and a bound together
+_ROUNDS = 4  # of narrowing the rows to the room that the last point needs
 
 
 class RoundingError(InputError):
@@ -54,15 +57,15 @@ class RoundingCheck:
     def __init__(self, solver: Any, program: Program, settings: Mapping[str, Any]) -> None:
         self.solver, self._program = solver, program
         try:
-            note = settings[ROUNDED]
-            exact = set(map(rational, note["exact"]))
-            self._precision = Precision(min(abs(int(note["digits"])), LONG), exact, note["float"])
+            note = settings.get(ROUNDED) or vars(Precision())
+            numbers = int(note["digits"]), set(map(rational, note["exact"])), float(note["error"])
+            self._precision = Precision(*numbers, note["as_floats"])
+            self._relative = max(_RELATIVE, 3 * self._precision.error)
+            self._clearly = mpq(f"{max(1e-6, 1000 * self._precision.error):.0e}")
         except (LookupError, TypeError, ValueError):
             raise InputError(f'the tree is damaged: see "{ROUNDED}" in its settings') from None
         self._sense, self._corners = 1 if program.maximize else -1, set[Vector]()
         self._weights: dict[int, list[tuple[int, float, bool]]] = {}
-        self._relative = arithmetic_error(self._precision)
-        self._clearly = mpq(f"{max(1e-6, 1000 * self._relative):.0e}")
 
     @cached_property
     def widening(self) -> Widening:
@@ -76,6 +79,8 @@ class RoundingCheck:
         """
         monitor = monitor.sibling()
         monitor.notes = {}
+        if answer.x and max(map(magnitude, answer.x)) > 0.01 / self._relative:
+            self._check_far_point(costs, answer, answer.x, monitor)
         if answer.ray is not None:
             return self._check_ray(costs, answer.ray, monitor)
         if duals is None and answer.duals is not None:
@@ -84,33 +89,34 @@ class RoundingCheck:
             return None
         if not self.widening or self._is_stable(costs, answer, monitor):
             return None
-        x = None
-        for _ in range(2):  # the second time with no more room than the first point needs
-            rival = self._solve(wider := self.widening.widened(x), costs, monitor)
-            if (x := rival.x) is None or not (rival.ray or self._beats(costs, answer, x)):
-                return None
-        raise self._error(self._missed_by(x or ()), costs, answer, rival, (wider, costs))
+        if found := self._rival(costs, answer, partial(self._solve, costs, monitor)):
+            rows, bounds = missed(self._program, found[0].x or ())
+            raise self._error(_places(("row", rows), ("bound", bounds)), costs, answer, *found)
+        return None
 
-    def run_on_leaf(self, tree: Structure, leaf: Leaf, monitor: Monitor) -> None:
-        """The same at the corners of a leaf's region, or else at its witness."""
-        answer, parameters = leaf.result, tree.parameters
-        for point, duals, _ in answer.corners or ():
-            if point not in self._corners and parameters is not None:
-                self.run(parameters.costs(point[:-1], point[-1]), answer, duals, monitor)
-                self._corners.add(point)
-        if answer.corners is None:
-            duals = answer.duals and tuple(map(Valuation.at(leaf.witness).value, answer.duals))
-            self.run(costs_at(parameters, leaf.witness), answer, duals, monitor)
+    def run_on_leaves(self, tree: Structure, monitor: Monitor) -> None:
+        """The same at the corners of each leaf's region, or else at its witness."""
+        parameters = tree.parameters
+        for leaf in tree.leaves:
+            answer = leaf.result
+            for point, duals, _ in answer.corners or ():
+                if point not in self._corners and parameters is not None:
+                    self.run(parameters.costs(point[:-1], point[-1]), answer, duals, monitor)
+                    self._corners.add(point)
+            if answer.corners is None:
+                duals = answer.duals and tuple(map(Valuation.at(leaf.witness).value, answer.duals))
+                self.run(costs_at(parameters, leaf.witness), answer, duals, monitor)
 
     def run_on_replay(self, limits: SharedLimits, replay: Replay) -> None:
-        """The same for a replay. A leaf that has one basis, or corners, was checked for good."""
+        """The same for a replay. An optimal leaf with a basis or corners was checked for good."""
         answer = replay._answer
-        if not replay.followed or (answer.needs_integrality and answer.corners is None):
+        is_listed = answer.needs_integrality and answer.corners is None
+        if not replay.followed or answer.ray or is_listed:
             self.run(replay._scenario.costs, answer, replay.duals, limits.monitor())
 
     def _is_insensitive(self, costs: Vector, x: Vector, duals: Vector) -> bool:
         """Whether the duals are too small to turn any rounding into a clear gain. It is quick."""
-        relative, gain = max(_RELATIVE, 10 * self._relative), 0.0
+        gain = 0.0
         try:
             sizes = [abs(float(a)) for a in x]
             for i, y in ((i, abs(float(y))) for i, y in enumerate(duals) if y):
@@ -119,7 +125,7 @@ class RoundingCheck:
                     self._weights[i] = [(j, abs(float(a)), a.denominator > 1) for j, a in terms]
                 for j, a, may_be_rounded in self._weights[i]:
                     size = 1 if may_be_rounded and sizes[j] < 1 else sizes[j]
-                    gain += y * a * size * (relative if a > RESIDUE else 1)
+                    gain += y * a * size * (self._relative if a > RESIDUE else 1)
             return gain <= float(self._allowance(costs, x))
         except OverflowError:
             return False
@@ -134,63 +140,88 @@ class RoundingCheck:
             return False
         from linquery.replaying.guide import propose_optimum
 
-        status, point = propose_optimum(self.widening.widened(), costs, x, monitor)
-        if point is None or x is None:
-            return status == answer.status
-        return not self._beats(costs, answer, point)
+        def propose(program: Program) -> Answer | None:
+            return propose_optimum(program, costs, x, monitor)
 
-    def _beats(self, costs: Vector, answer: Answer, point: Vector) -> bool:
-        if answer.x is None:
-            return True
-        gain = self._sense * (sum(map(mul, costs, point)) - sum(map(mul, costs, answer.x)))
-        return bool(gain > self._allowance(costs, answer.x))
+        return self._rival(costs, answer, propose) is None
+
+    def _rival(
+        self, costs: Vector, answer: Answer, solve: Callable[[Program], Answer | None]
+    ) -> tuple[Answer, Program] | None:
+        """A clearly better answer within the rounding, and the widened program that has it.
+
+        The first program has room wherever x may be, and each later one only at the last point.
+        """
+        x = None
+        for k in range(_ROUNDS):
+            if (rival := solve(wider := self.widening.widened(x))) is None:
+                return answer, wider  # it cannot tell, so there may be one
+            if (x := rival.x) is None or not (rival.ray or self._gain(costs, answer, x) > 0):
+                return None
+            if k and self.widening.allows([x]):
+                break
+        assert rival is not None
+        return rival, wider
+
+    def _gain(self, costs: Vector, answer: Answer, point: Vector) -> Rational:
+        """By how much a point is better than the answer, beyond what any rounding brings."""
+        if (x := answer.x) is None:
+            return 1
+        gain = self._sense * (sum(map(mul, costs, point)) - sum(map(mul, costs, x)))
+        drift, program = 0.0, self._program
+        for i, slack in self.widening.slacks(x).items() if len(program.integer) < len(x) else ():
+            sizes = [a for a in map(magnitude, program.rows[i].terms.values()) if a > RESIDUE]
+            drift += slack / float(min([1, *sizes]))
+        return gain - self._allowance(costs, x) - 10 * _least(costs) * mpq(drift)
 
     def _allowance(self, costs: Vector, x: Vector) -> Rational:
         """The gain that is not yet a clear one. Integer variables cannot drift, so it is less."""
-        least = min((magnitude(a) for a in costs if a), default=0)
-        scale = sum([magnitude(a * b) for a, b in zip(costs, x) if b], least)
+        scale = sum([magnitude(a * b) for a, b in zip(costs, x) if b], _least(costs))
         return self._clearly * scale / (1000 if len(self._program.integer) == len(x) else 1)
+
+    def _check_far_point(self, costs: Vector, answer: Answer, x: Vector, monitor: Monitor) -> None:
+        """If the rounding of a row drowns one of its terms, round the other way and compare."""
+        drowned = []
+        for i, slack in self.widening.slacks(x).items():
+            name, terms, *sides = self._program.rows[i]
+            parts = [*filter(None, sides), *(a * x[j] for j, a in terms.items())]
+            drowned += [name] * any(1e-6 < magnitude(part) < 2 * slack for part in parts)
+        for side in (1, -1) if drowned else ():
+            rival = self._solve(costs, monitor, nudged := self.widening.nudged(x, side))
+            is_worse = rival.x is None or self._gain(costs, rival, x) > 0
+            if rival.status != answer.status or (is_worse and not rival.ray):
+                raise self._error(_places(("row", drowned)), costs, answer, rival, nudged)
 
     def _check_ray(self, costs: Vector, ray: Vector, monitor: Monitor) -> None:
         """Charge a trifle for each step along the ray, and see whether a clear one is left."""
-        program, trifle = self._program, self._clearly * max(map(magnitude, costs)) / 10**4
+        program, long = self._program, Precision(self._precision.digits or LONG)
+        radii = [mpq(f"{2 * radius(cost, long):.0e}") for cost in costs]
+        least = _least(costs) * mpq(f"{self._relative:.0e}")
+        trifles = [least + r for r in radii]
 
         def is_clear(c: Vector, direction: Vector | None) -> bool:
             gain = self._sense * sum(map(mul, c, direction or ()))
-            return bool(gain > trifle * sum(map(magnitude, direction or ())))
+            return bool(gain > sum(map(mul, trifles, map(magnitude, direction or ()))))
 
-        long, rows = Precision(self._precision.digits or LONG), self.widening.rows_with(ray)
-        moving = [j for j, step in enumerate(ray) if step and radius(costs[j], long)]
+        rows = [program.rows[i].name for i in self.widening.rows_with(ray)]
+        moving = [name for name, step, r in zip(program.names, ray, radii) if step and r]
         if is_clear(costs, ray) or not (rows or moving):
             return
         ways = (
             sign(step) if low is None and high is None else (high is None) - (low is None)
             for step, low, high in zip(ray, program.lower, program.upper)
         )
-        charged = tuple(a - self._sense * way * trifle for a, way in zip(costs, ways))
-        rival = self._solve(program, charged, monitor)
-        if not is_clear(charged, rival.ray):
-            places = _places(("row", [program.rows[i].name for i in rows]))
-            places = places or _places(("cost", [program.names[j] for j in moving]))
-            raise self._error(places, costs, Answer("unbounded"), rival, (program, charged))
+        charged = tuple(a - self._sense * way * r for a, way, r in zip(costs, ways, trifles))
+        if not is_clear(charged, (rival := self._solve(charged, monitor, program)).ray):
+            places = _places(("row", rows)) or _places(("cost", moving))
+            raise self._error(places, charged, Answer("unbounded"), rival, program)
 
-    def _solve(self, program: Program, costs: Vector, monitor: Monitor) -> Answer:
+    def _solve(self, costs: Vector, monitor: Monitor, program: Program) -> Answer:
         answer: Answer = run(self.solver.for_program(program)(monitor), ExactOracle(costs), monitor)
         return answer
 
-    def _missed_by(self, x: Vector) -> str:
-        """The rows and bounds that a point meets only within their rounding."""
-        program = self._program
-
-        def misses(value: Rational, low: Any, high: Any) -> bool:
-            return (low is not None and value < low) or (high is not None and value > high)
-
-        rows = [row.name for row in program.rows if misses(row.activity(x), *row[2:])]
-        bounds = zip(program.names, x, program.lower, program.upper)
-        return _places(("row", rows), ("bound", [one[0] for one in bounds if misses(*one[1:])]))
-
     def _error(
-        self, places: str, costs: Vector, own: Answer, rival: Answer, way: tuple[Program, Vector]
+        self, places: str, costs: Vector, own: Answer, rival: Answer, program: Program
     ) -> RoundingError:
         def outcome(answer: Answer) -> str:
             if answer.status != "optimal":
@@ -200,18 +231,26 @@ class RoundingCheck:
 
         other = "it need not be" if own.status == rival.status == "unbounded" else outcome(rival)
         advice = (
-            "Give those numbers exactly, or bounds to their variables; or solve for these costs"
+            "Give those numbers exactly or bound their variables, or solve these costs alone"
             if self._precision.as_floats
-            else 'To read them as floats that are known only to their last digits, give "--numbers '
-            'float" (in Python numbers="float"). Or solve'
+            else 'Solve with "--numbers float" (in Python numbers="float") to read them as floats '
+            "that are known only to their last digits"
         )
         error = RoundingError(
             f"the answer hinges on numbers that may have been rounded, in {places}: as their "
-            f"digits stand {outcome(own)}, but within their rounding {other}. {advice} with "
+            f"digits stand {outcome(own)}, but within their rounding {other}. {advice}, or with "
             '"--numbers exact" (numbers="exact") to take the digits as they stand'
         )
-        error.places, error.way_out = places, way if self._precision.as_floats else None
+        error.places, error.way_out = (
+            places,
+            (program, costs) if self._precision.as_floats else None,
+        )
         return error
+
+
+def _least(costs: Vector) -> Rational:
+    """The unit in which the objective is measured."""
+    return min((magnitude(a) for a in costs if a), default=0)
 
 
 def _places(*kinds: tuple[str, Sequence[str]]) -> str:

@@ -17,13 +17,22 @@ P = ParamSpec("P")
 LONG = 12
 """A decimal fraction of so many significant digits may have been rounded."""
 
+NARROW = {7: 2.0**-22, 4: 2.0**-9}
+"""The same for a float32 and a float16, each with the relative error of a short computation."""
+
 
 def significant_digits(text: str) -> int:
     """Those of a decimal, from the first to the last that is not zero."""
     return len(text.partition("e")[0].replace(".", "").strip("+-0"))
 
 
-def read_float(value: Any) -> tuple[str, int]:
+def is_single(x: float) -> bool:
+    """Whether it has the bits of a float32. What is left by cancellation has fewer."""
+    mantissa = math.frexp(x)[0]
+    return not mantissa * 2**24 % 1 and bool(mantissa * 2**16 % 1)
+
+
+def read_float(value: Any, width: int = 8) -> tuple[str, int]:
     """The number that a finite float of Python or numpy stands for, as text, and a doubt.
 
     That is a short decimal or a simple fraction within a few units in the float's last place, if
@@ -32,7 +41,7 @@ def read_float(value: Any) -> tuple[str, int]:
     width may have been rounded.
     """
     x = float(value)
-    bits, held = {2: (11, 3), 4: (24, 6)}.get(getattr(value, "itemsize", 8), (53, 15))
+    bits, held = {2: (11, 3), 4: (24, 6)}.get(getattr(value, "itemsize", width), (53, 15))
     text, few, ulp = repr(x), held * 3 // 4, math.ulp(x) * 2 ** (53 - bits)
     if bits < 53:
         text = next(t for k in range(9) if abs(float(t := f"{x:.{k}e}") - x) <= ulp / 2)
@@ -45,7 +54,9 @@ def read_float(value: Any) -> tuple[str, int]:
     doubt = few + 1 if bits == 53 else (held + 1) * (digits > held)
     if digits <= held:  # it may have been typed, and only a far simpler number takes its place
         most = 10 ** (digits - held // 2)
-    elif abs(float(short := f"{x:.{few - 1}e}") - x) <= near:
+    elif (off := abs(float(short := f"{x:.{few - 1}e}") - x)) <= 8 * near and (
+        off <= near or (bits == 53 and significant_digits(short) <= 5)  # such as 1.1 - 1
+    ):
         text, doubt = short, 0
         most = 10 ** significant_digits(short)
     else:
@@ -59,6 +70,9 @@ def read_float(value: Any) -> tuple[str, int]:
         if -near <= p / q - size <= near:
             return f"{-p if x < 0 else p}/{q}", 0
         rest = 1 / (rest - whole) if rest > whole else most
+    if doubt and digits > held and bits == 53 and is_single(x):  # numpy may have widened it
+        narrow = read_float(x, 4)
+        return (text, doubt) if narrow[1] else narrow
     return text, doubt
 
 
@@ -69,13 +83,16 @@ class Precision:
     digits: int = 0
     """The decimal fractions with at least so many significant digits; none if it is 0."""
     exact: set[Any] = field(default_factory=set)
-    """Except these, which were given as fractions or text."""
+    """Except these, which were given as fractions, text or short floats."""
+    error: float = 0
+    """The relative error of the coarsest kind of float among them, unless all are doubles."""
     as_floats: bool = False
     """Whether the user has said that they are known only to their last digits."""
 
-    def add(self, digits: int, exact: Iterable[Any] = ()) -> None:
+    def add(self, digits: int, error: float, exact: Iterable[Any] = ()) -> None:
         """Take in what is known about more numbers."""
         self.digits = min(self.digits or digits, digits or self.digits)
+        self.error = max(self.error, error)
         self.exact.update(exact)
 
 
@@ -123,6 +140,4 @@ def note_exact(number: Any) -> None:
 def note_rounded(value: float, digits: int = LONG) -> None:
     """Tell `noting_precision` of a number that may have been rounded."""
     if (precision := _precision.get()) is not None:
-        mantissa = math.frexp(value)[0]
-        was_single = not mantissa * 2**24 % 1 and mantissa * 2**16 % 1  # fewer bits are a residue
-        precision.add(min(digits, 7) if was_single else digits)
+        precision.add(digits, NARROW.get(digits, NARROW[7] if is_single(value) else 0))

@@ -9,7 +9,7 @@ What a task returns depends on its arguments alone, and not on where or when it 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from linquery.algebra.definitions import has_definitions
@@ -68,6 +68,7 @@ class Findings:
     grafts: list[tuple[Place | None, Chain, Leaf]] = field(default_factory=list)
     openings: list[tuple[Place | None, Opening]] = field(default_factory=list)
     stopped: bool = False
+    interrupted: bool = False
     obstacle: str | None = None
     """Why one of its runs was not cross-checked."""
 
@@ -85,7 +86,10 @@ class Task:
 
     def __call__(self) -> Findings:
         findings = Findings(openings=[(None, self.opening)])
-        findings.stopped = not self.limits.attempt(lambda monitor: self._fill(findings, monitor))
+        try:
+            findings.stopped = not self.limits.attempt(partial(self._fill, findings))
+        except KeyboardInterrupt:  # its leaves go into the tree first
+            findings.interrupted = True
         return findings
 
     @cached_property

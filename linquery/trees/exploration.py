@@ -75,8 +75,10 @@ def extend(
                 if listener is not None:
                     listener(Progress(leaves, tree.open_branches))
                 if leaves == max_leaves:
-                    return
-            if findings.stopped:
+                    break
+            if findings.interrupted:
+                raise KeyboardInterrupt
+            if findings.stopped or leaves == max_leaves:
                 return
             for place, opening in findings.openings:
                 schedule(_branch(place, top, firsts, findings), opening)

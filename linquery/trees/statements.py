@@ -23,7 +23,8 @@ _MEANING = {
 
 def is_one_run(tree: Structure) -> bool:
     """Whether it is the tree of a solve: one leaf, which the tree's own costs reach."""
-    is_single = not tree.complete and len(tree.ends) == 1 and tree.program is not None
+    is_single = not (tree.complete or tree.is_of_regions) and len(tree.ends) == 1
+    is_single &= tree.program is not None
     return is_single and tree.costs is not None and tree.answer_at(tree.costs) is not None
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linquery.checker.rejection import Rejected
@@ -24,6 +23,7 @@ from linquery.running.functions import Catch, Function, FunctionSolver
 from linquery.running.limits import SharedLimits
 from linquery.running.path import Path
 from linquery.running.results import map_forms
+from linquery.support.floats import Precision, noting_precision
 from linquery.support.garbage import paused_gc
 from linquery.support.parallel import pipeline
 from linquery.support.printing import render
@@ -205,8 +205,11 @@ class Tree(Structure):
         >>> replay.result, replay.followed
         (mpq(7,1), True)
         """
-        replayer = self._replayer(grow, SharedLimits.after(time_limit, memory_limit, listener))
-        scenario = replayer.baseline.scenario(c, at)
+        with noting_precision() as given:
+            scenario = Baseline.of(self).scenario(c, at)
+        replayer = self._replayer(
+            grow, SharedLimits.after(time_limit, memory_limit, listener), given
+        )
         if time_limit is None and memory_limit is None:
             return replayer.one(scenario)
         return replayer.limits.monitor().enforce(lambda: replayer.one(scenario))
@@ -246,8 +249,8 @@ class Tree(Structure):
         replays = Replays()
         (vectors, replays.labels), replays._program = scenarios_of(self, vectors), self.program
         try:
-            with pipeline(executor, jobs) as tasks:
-                self._replayer(grow, limits).each(vectors, replays.append, tasks)
+            with pipeline(executor, jobs) as tasks, noting_precision() as given:
+                self._replayer(grow, limits, given).each(vectors, replays.append, tasks)
         except LimitError as error:
             error.found = replays
             raise
@@ -289,7 +292,7 @@ class Tree(Structure):
         is_own = self._is_own_solver or self._passes(self._adopt_solver, limits)
         if is_own and not self.complete:
             self._extend(max_leaves, limits, executor, jobs, listener)
-        if self._rounding_check is not None:
+        if self.settings.get(ROUNDED):
             self._passes(self._check_leaves, limits)
         return self
 
@@ -370,12 +373,17 @@ class Tree(Structure):
         state += ", not cross-checked" if self.cross_check_obstacle else ""
         return f"<Tree: nodes: {len(self.query):,}, leaves: {len(self.leaves):,}, {state}>"
 
-    def _replayer(self, grow: bool, limits: SharedLimits) -> Replayer:
-        rounding = self._rounding_check
-        check = None if rounding is None else partial(rounding.run_on_replay, limits)
-        return Replayer(
-            Baseline.of(self), grow, limits, self._needed_solver, self._extending, check
-        )
+    def _replayer(self, grow: bool, limits: SharedLimits, given: Precision) -> Replayer:
+        """`given` is the precision of the scenarios, by the time that each is replayed."""
+
+        def check(replay: Replay) -> None:
+            if self.settings.get(ROUNDED) or (
+                given.digits and ROUNDED not in self.settings and self.program and replay.ray
+            ):
+                self._held_to_rounding(lambda rounding: rounding.run_on_replay(limits, replay))
+
+        baseline = Baseline.of(self)
+        return Replayer(baseline, grow, limits, self._needed_solver, self._extending, check)
 
     def _passes(self, check: Callable[[Monitor], None], limits: SharedLimits) -> bool:
         """Whether a check ends within the limits. A complete tree is not to be had without it."""
@@ -431,21 +439,17 @@ class Tree(Structure):
             check_author(self, self.solver, monitor.sibling())
             self._adopted = self.solver
 
-    @property
-    def _rounding_check(self) -> RoundingCheck | None:
-        """What holds answers against the rounding of the model's numbers, if they may have any."""
-        if not (ROUNDED in self.settings and self.program and hasattr(self.solver, "for_program")):
-            return None
+    def _held_to_rounding(self, check: Callable[[RoundingCheck], None]) -> None:
+        """Hold answers against the rounding of the model's numbers, if the solver can do that."""
         from linquery.rounded.hinges import RoundingCheck
 
-        if self._rounding is None or self._rounding.solver is not self.solver:
-            self._rounding = RoundingCheck(self.solver, self.program, self.settings)
-        return self._rounding
+        if self.program is not None and hasattr(self.solver, "for_program"):
+            if self._rounding is None or self._rounding.solver is not self.solver:
+                self._rounding = RoundingCheck(self.solver, self.program, self.settings)
+            check(self._rounding)
 
     def _check_leaves(self, monitor: Monitor) -> None:
-        assert self._rounding is not None
-        for leaf in self.leaves:
-            self._rounding.run_on_leaf(self, leaf, monitor)
+        self._held_to_rounding(lambda rounding: rounding.run_on_leaves(self, monitor))
 
     def _extending(self) -> bool:
         """Note that the solver adds nodes. Return whether it is the function that made the rest."""

@@ -13,10 +13,12 @@ from gmpy2 import mpq
 from linquery.checker.audit import Audit
 from linquery.checker.claims import Claim
 from linquery.checker.models import check_answered, check_model, check_parameters, model_point
-from linquery.checker.rejection import Rejected
+from linquery.checker.rejection import Rejected, require
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Program, Vector
+from linquery.rounded.widening import Widening, as_float, read_as_floats
+from linquery.support.floats import Precision, chosen_precision
 from linquery.support.garbage import paused_gc
 from linquery.trees import statements
 from linquery.trees.arguments import Costs, cost_vector, values_and_costs
@@ -37,6 +39,7 @@ def verify(
     *,
     model: Any = None,
     relax: bool = False,
+    numbers: str | None = None,
     budget: int = BUDGET,
     costs: Costs | None = None,
     search_time: float = SEARCH_TIME,
@@ -56,6 +59,7 @@ def verify(
             Python that may compare forms, and returns a bool or an iterable of bools.
         model: the model that the tree must answer; or only its `program`, which has no costs.
         relax: the tree may be about the model with its integrality dropped.
+        numbers: "exact" or "float": how the model's rounded numbers were taken in the solve.
         budget: the most steps for listing the points of an integer answer that has no certificate.
         costs: one more cost vector at which to look for a counterexample, as for `Tree.replay`.
             With a model, it is these costs or values of parameters that the tree must answer.
@@ -84,9 +88,10 @@ def verify(
         raise InputError("`claim` must be a function; give a program as model=...")
     if not (isinstance(search_time, Real) and 0 <= search_time < 1e9):
         raise InputError(f"search_time must be a number of seconds, not {search_time!r}")
+    precision = chosen_precision(getattr(model, "precision", None), numbers)
     monitor = Monitor(None, time_limit, memory_limit)
     audit, search = Audit(tree, Prover.of_cell, claim, budget), None
-    match = _Match(tree, None if costs is None else _in_symbols(tree, costs))
+    match = _Match(tree, costs, None if costs is None else _in_symbols(tree, costs))
 
     def look_for_counterexample(suspect: object = None) -> None:
         nonlocal search
@@ -109,7 +114,7 @@ def verify(
         audit.branch = None
         if isinstance(tree, Tree):
             tree._adopt_solver(monitor)
-        match.compare(model, parameters, relax)
+        match.compare(model, precision, parameters, relax)
         if audit.unproved and tree.program is not None and not tree.program.unlisted_hulls:
             look_for_counterexample()
 
@@ -133,17 +138,25 @@ class _Match:
     """How a tree compares with the model and the parameters that it should be about."""
 
     tree: Structure
+    costs: Costs | None
     point: Vector | None
     """The costs or the values of parameters that were given, or are the model's."""
     relaxation: bool = False
+    is_outside: bool = False
     proved: list[str] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
 
-    def compare(self, model: Any, parameters: Mapping[str, Any] | None, relax: bool) -> None:
+    def compare(
+        self,
+        model: Any,
+        precision: Precision | None,
+        parameters: Mapping[str, Any] | None,
+        relax: bool,
+    ) -> None:
         """Raise Rejected for another program or other parameters, and note all else."""
         if model is not None:
-            self.relaxation = check_model(self.tree.program, self._program_of(model))
+            self.relaxation = check_model(self.tree.program, self._program_of(model, precision))
         if parameters is not None:
             check_parameters(self.tree, parameters)
             self.proved.append("its costs move with the given parameters")
@@ -155,39 +168,46 @@ class _Match:
                 "relaxation; if that is meant, give --relax (relax=True)"
             )
         if hasattr(model, "costs"):
-            self._compare_costs(dict(zip(model.program.names, model.costs)), parameters is not None)
+            costs = model.costs
+            if precision is not None and precision.as_floats:
+                costs = [as_float(cost, precision) for cost in costs]
+            self._compare_costs(dict(zip(model.program.names, costs)), parameters is not None)
         which = "relaxation of the model, without its integrality" * self.relaxation
         if not self.gaps:
             self.proved.append(f"the tree is about the {which or 'given model'}")
 
-    def _program_of(self, model: Any) -> Program:
+    def _program_of(self, model: Any, precision: Precision | None) -> Program:
         """The model's. If its rounded numbers are floats, the tree may have widened it."""
         program: Program = getattr(model, "program", model)
-        precision, own = getattr(model, "precision", None), self.tree.program
-        if precision is None or own is None:
-            return program
-        from linquery.rounded.widening import Widening
-
-        if not (widening := Widening(program, precision)):
+        if precision is None or (own := self.tree.program) is None:
             return program
         if not precision.as_floats:
-            self.caveats.append("that the model's long decimals are meant as their digits stand")
+            if Widening(program, precision):
+                self.caveats.append("that the model's long decimals are meant as they stand")
             return program
+        widening = Widening(program := read_as_floats(program, precision), precision)
         if (widened := widening.like(own)) != program:
             self.caveats.append("the model's last digits: its rows are widened by their rounding")
+            if not widening.allows([x for leaf in self.tree.leaves if (x := leaf.result.x)]):
+                self.gaps.append("that its points meet the model's rows within their rounding")
         return widened
 
     def _compare_costs(self, costs: Mapping[str, Any], are_parameters_given: bool) -> None:
         tree = self.tree
         try:
-            stated = model_point(tree, costs, are_parameters_given)
-            self.point = stated if self.point is None else self.point
-            check_answered(tree, self.point)
+            self.point = point = model_point(tree, costs, are_parameters_given)
+            if self.costs is not None:  # they count from the model's, and not from the tree's
+                own = Structure(len(point), tree.names, point, tree.program)
+                own.parameters = tree.parameters
+                self.point = _in_symbols(own, self.costs)
+            require(self.point is not None, "no values of the parameters give those costs")
+            check_answered(tree, point := self.point or ())
         except Rejected as error:
             self.gaps.append(f"the model's answer, since {error}")
             return
-        if (violated := tree.domain.violation(self.point, tree.names)) is not None:
+        if (violated := tree.domain.violation(point, tree.names)) is not None:
             self.caveats.append(f"the model's own costs, which fail the domain's {violated}")
+            self.is_outside = True
 
 
 def _report(tree: Structure, audit: Audit, match: _Match, gaps: list[str], claim: bool) -> Report:
@@ -203,13 +223,15 @@ def _report(tree: Structure, audit: Audit, match: _Match, gaps: list[str], claim
     text = (
         f"it does not show {gaps[0]}" if gaps else statements.statement(tree, answer, point, whose)
     )
+    text += "; the claim holds" * (claim and not gaps and tree.program is not None)
+    text += "; the model's own costs are outside the domain" * (match.is_outside and not gaps)
     return Report(
         complete=tree.complete,
         proved=(*statements.checked(tree, audit), *match.proved),
         unchecked=(*gaps, *statements.caveats(tree, audit), *match.caveats),
         relaxation=match.relaxation,
         established=not gaps,
-        statement=text + "; the claim holds" * (claim and not gaps and tree.program is not None),
+        statement=text,
         status=None if answer is None else answer.status,
         objective=None
         if answer is None or answer.objective is None

@@ -19,16 +19,19 @@ def precision_of(lp: BlockLP) -> Precision | None:
             if isinstance(block, BlockLP) and block is not program:
                 programs.append(block)
             elif block.precision is not None:
-                found.add(block.precision.digits, block.precision.exact)
+                found.add(block.precision.digits, block.precision.error, block.precision.exact)
     return found if found.digits else None
 
 
 def with_sides(
     block: Block, rows: Iterator[Row], lower: tuple[Bound, ...], upper: tuple[Bound, ...]
 ) -> Block:
-    """The block with these bounds, and with the sides of the next `rows` for its own."""
+    """The block with these bounds, and with the numbers of the next `rows` in its own."""
     own = block.links if isinstance(block, BlockLP) else block.rows
-    moved = [Row(*row[:2], *other[2:]) for row, other in zip(own, rows)]
+    moved = [
+        Row(row.name, dict(zip(row.terms, terms.values())), *sides)
+        for row, (_, terms, *sides) in zip(own, rows)
+    ]
     if isinstance(block, BlockLP):
         parts = [with_sides(b, rows, lower[i:k], upper[i:k]) for b, i, k in block.spans()]
         return BlockLP.from_rows(parts, moved)

@@ -20,6 +20,9 @@ from linquery.rationals import rational
         (1 / 3, "1/3"),
         (0.1 * 3, "3/10"),
         (1.1 * 50, "55"),
+        (1.1 - 1, "1/10"),
+        (1 + 2.0**-20, "1.0000009536743164"),
+        (float(np.float32(0.1)), "1/10"),
         (4 / 3 - 1 / 6, "7/6"),
         (-1e-9 / 3, "-1/3000000000"),
         (1234.56 / 7, "30864/175"),
@@ -61,6 +64,9 @@ def test_a_domain_a_claim_and_a_result_read_a_third_alike():
     assert linquery.verify(tree, lambda c, total: c[0] < 1 / 3).failure.counterexample == (
         mpq(1, 3),
     )
+    tenth = np.float32(0.1)
+    tree = linquery.explore(sum, 1, where=lambda c: [c[0] <= tenth])
+    assert linquery.verify(tree, lambda c, total: tenth > c[0]).verdict == "invalid"
     run = linquery.trace(lambda c: [c[0] * (1 / 3), np.float32([0.1])], [0.1 * 3])
     assert run.result == [mpq(1, 10), [mpq(1, 10)]]
 

@@ -53,6 +53,25 @@ def exchange(rng):
     return model([0] * len(trades) + [-1], A, [0, -100, 0], np.inf)
 
 
+def closed_economy(rng):
+    """All that is made is used up, so no demand can be met; only rounding says otherwise."""
+    use = rng.uniform(1, 9, (3, 3))
+    return model(
+        [rng.integers(-1, 2)] * 3, np.eye(3) - use / use.sum(0), rng.integers(1, 9, 3), np.inf
+    )
+
+
+def fixed_charge(rng):
+    """The rounding of a big M does nothing while the switch is off."""
+    big, charge = rng.uniform(1e5, 9e5), rng.choice([100, 400])
+    return model([-5, charge], [[1, -big], [1, 0]], -np.inf, [0, 50], [np.inf, 1], [0, 1])
+
+
+def penalty(rng):
+    """A slight gain along a ray is clear, whatever other variables cost."""
+    return model([-0.01, 0, 1e9], [[*rng.uniform(1, 9, 2) * [1, -1], -1]], -np.inf, 5)
+
+
 def generic(rng):
     """Nothing hinges on these numbers."""
     m, n = rng.integers(2, 6, 2)
@@ -61,7 +80,20 @@ def generic(rng):
     return model(c, A, -np.inf, b, upper, integer)
 
 
-FAMILIES = {f.__name__: f for f in (transport, recipe, balances, thirds, exchange, generic)}
+FAMILIES = {
+    f.__name__: f
+    for f in (
+        transport,
+        recipe,
+        balances,
+        thirds,
+        exchange,
+        closed_economy,
+        fixed_charge,
+        penalty,
+        generic,
+    )
+}
 
 
 def by_highs(data):

@@ -5,12 +5,14 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from itertools import count
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 
-import blockopt
+import blockopt.cli.solve
 import linquery
 
 COMMAND = [sys.executable, "-m", "blockopt"]
@@ -59,6 +61,57 @@ def test_a_picture_is_drawn_again_but_not_from_an_unfinished_map(run, kind):
     before = Path(f"map.{kind}").read_bytes()
     run(line + " --max-regions 1", status=3)
     assert Path(f"map.{kind}").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "command", ["show", *(f"export --to {x}" for x in ("smt2", "python", "dot"))]
+)
+def test_the_export_of_an_unfinished_tree_replaces_only_its_like(run, command):
+    run(MAP + " --max-regions 2", status=3)
+    os.rename("t.json", "part.json")
+    run(MAP)
+    for tree, status in (("part", 0), ("part", 0), ("t", 0), ("part", 2), ("s", 0)):
+        run(f"{command} {tree}.json -o out", status=status)
+
+
+def test_someone_elses_figure_is_not_a_plot_of_regions(run):
+    Figure().savefig("mine.png")
+    run("regions workshops.lp --vary desks --plot mine.png", status=2)
+
+
+def test_a_solve_spares_a_tree_that_was_finished_meanwhile(run, monkeypatch):
+    run(MAP)
+    os.rename("t.json", "map.json")
+    solve = blockopt.cli.solve.run_solver
+    monkeypatch.setattr(
+        "blockopt.cli.solve.run_solver",
+        lambda *task: os.rename("map.json", "t.json") or solve(*task),
+    )
+    assert "235" in run("solve workshops.lp --tree t.json", status=2)
+    assert linquery.load("t.json").complete
+
+
+def test_an_interrupt_keeps_the_leaves_that_are_finished():
+    calls = count()
+
+    def impatient(c):
+        if next(calls) == 30:
+            raise KeyboardInterrupt
+        return sorted(c)
+
+    tree = linquery.explore(impatient, 4, max_leaves=0, cross_check=False)
+    with pytest.raises(KeyboardInterrupt):
+        tree.explore()
+    assert len(tree.leaves) == 15 and len(tree.explore().solutions()) == 24
+
+
+def test_the_listing_and_the_plot_of_regions_keep_to_the_limit(run, monkeypatch):
+    run(MAP)
+    monkeypatch.setattr("linquery.plots.regions.plot_regions", endless)
+    monkeypatch.setattr("blockopt.cli.regions.region_data", lambda _: time.sleep(0.3) or {})
+    found = run(MAP + " --time-limit 0.5 --plot map.svg", status=3)
+    assert found["status"] == "limit" and 0 < len(found["regions"]) < 17
+    assert "was not drawn" in run.errors and not Path("map.svg").exists()
 
 
 def test_an_export_replaces_neither_a_tree_nor_another_export(run):
@@ -156,6 +209,7 @@ def test_two_commands_that_grow_one_file_keep_each_others_paths():
     lines = [[*COMMAND, "replay", "s.json", "--cost", f"{x}.csv", "--json"] for x in "cd"]
     both = [subprocess.Popen([*line, "--grow"], stdout=subprocess.DEVNULL) for line in lines]
     assert [process.wait() for process in both] == [0, 0]
+    assert not list(Path().glob(".*"))
     for line in lines:
         assert all(one["followed"] for one in json.loads(subprocess.check_output(line))["results"])
 

@@ -129,6 +129,17 @@ def test_a_complete_tree_answers_any_model_with_its_other_costs(run, command):
     assert '"z" has 1 in it and 5 in the model' in run("verify t.json --model m.lp", status=1)
 
 
+@pytest.mark.parametrize("command", ["explore", "regions"])
+def test_costs_that_equations_or_a_partial_list_leave_as_others(run, command):
+    two_products(3, 2)
+    run(f"{command} m.lp --vary x,y --where y=2 --tree t.json")
+    run("solve m.lp --tree s.json")
+    two_products(3, 9)
+    assert '"y" has 2 in it and 9' in run("verify t.json --model m.lp", status=1)
+    run("verify s.json --model m.lp --at x=3", status=1)
+    assert run("verify s.json --model m.lp --at y=2 --json")["objective"] == "13"
+
+
 def test_an_infeasible_program_is_answered_for_all_costs(run):
     for cost in (1, -1):
         Path(f"{cost}.lp").write_text(f"Max\n {cost} x\nst\n x >= 2\n x + y <= 1\nEnd")
