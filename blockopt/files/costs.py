@@ -75,14 +75,16 @@ def read_costs(
     ...     read_costs(f"{folder}/costs.csv", ["x", "y"], [3, 4])
     (3, mpq(5,2))
     """
-    table = read_cost_table(path, names, defaults, encoding)
-    if (count := len(table.vectors)) > 1:
-        labels = ", ".join(map(quote, table.labels[:3])) + (", ..." if count > 3 else "")
+    from blockopt.files.tables.reading import read_vectors
+
+    changes, given, _ = read_vectors(path, names, encoding, parameters=False)
+    if (count := len(changes)) > 1:
+        labels = ", ".join(map(quote, given[:3] or "123"[:count])) + (", ..." if count > 3 else "")
         raise InputError(
             f"{path}: holds {count} cost vectors ({labels}), but one is needed here; "
             "keep one row or column of numbers, or replay them all"
         )
-    return table.vectors[0]
+    return tuple(map(changes[0].get, range(len(names)), defaults))
 
 
 def read_cost_table(

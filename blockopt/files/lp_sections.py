@@ -29,9 +29,9 @@ _HEADING = re.compile(
 )
 _KEYWORD = re.compile(rf"(?ai:{_ANY})")
 _SENSE = rf"(?:{_KEYWORDS['maximize']}|{_KEYWORDS['minimize']})\b"
-PROBLEM = re.compile(
-    rf"\s*prob(?:lem)?\b:?(?:\s*(?!{_SENSE}{BLANK}*\n)(\S.*))?(?=\s+{_SENSE})", re.IGNORECASE
-)
+_SECOND_SENSE = rf"\s*{_SENSE}\s+(?![-+:\s]|(?:{_KEYWORDS['rows']})\b)"  # and no variable "min"
+_NAME = rf"(?:{BLANK}*|\s*(?!{_SENSE}{BLANK}*\n(?!{_SECOND_SENSE})))(\S.*)"
+PROBLEM = re.compile(rf"\s*prob(?:lem)?\b:?(?:{_NAME})?(?=\s+{_SENSE})", re.IGNORECASE)
 """The section that may come first, and holds the model's name."""
 _NEXT = re.compile(rf"{BLANK}*(?:(?P<colon>:)|(?P<sign>[+-])|(?P<bound>[<>=]|(?i:free)\s))?")
 _LINE_END = re.compile(rf"{BLANK}*$", re.MULTILINE)

@@ -151,12 +151,8 @@ class TermReader:
 
 def _coefficient(word: str) -> Rational:
     digits = word[1:]
-    if (
-        word[0] in "+-"
-        and len(word) < _SHORT
-        and word.isascii()
-        and (digits.isdigit() or not digits)
-    ):
+    is_short = word[0] in "+-" and len(word) < _SHORT and word.isascii()
+    if is_short and (digits.isdigit() or not digits):
         return int(word if digits else word + "1")
     if not _SIGNED.fullmatch(word):
         raise InputError(f"{quote(word)} is not a coefficient")

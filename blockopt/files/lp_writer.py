@@ -10,7 +10,7 @@ from blockopt.files.names import fresh_name
 from blockopt.files.numerals import spelled
 from blockopt.model import Model
 from linquery.errors import InputError
-from linquery.program import Program, Row
+from linquery.program import Row
 from linquery.rationals import Rational, magnitude
 from linquery.support.names import quote
 
@@ -20,19 +20,15 @@ _LABEL = re.compile(LABEL)
 
 
 def format_lp(model: Model) -> str:
-    _check(model.program)
-    return "".join(line + "\n" for line in _lines(model))
-
-
-def _check(program: Program) -> None:
-    labels = [row.name for row in program.rows]
+    program = model.program
     for name in program.names:
         if fault := name_fault(name):
             raise InputError(f"LP format cannot name a variable {quote(name)}: {fault}; {_WAY_OUT}")
-    for name in labels:
+    for name in (row.name for row in program.rows):
         if not (_LABEL.fullmatch(name) and name.isprintable() and TYPESET.keys().isdisjoint(name)):
             cause = "it is empty, starts with a sign, or has a space or one of < > = : \\"
             raise InputError(f"LP format cannot name a row {quote(name)}: {cause}; {_WAY_OUT}")
+    return "".join(line + "\n" for line in _lines(model))
 
 
 def _lines(model: Model) -> Iterator[str]:

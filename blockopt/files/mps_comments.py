@@ -6,10 +6,12 @@ import re
 
 from blockopt.files.source import Source
 
-_SENSE = re.compile(r"\*(?<![^\n].) *sense *: *max(?:imi[sz]e|imum)?[^\S\n]*\n", re.IGNORECASE)
+_SENSE = re.compile(r"\*(?<![^\n].) *sense *: *(max|min)(?:imi[sz]e|imum)?[^\S\n]*\n", re.I)
+_PULP = re.compile(r"(?:\*.*\n|[^\S\n]*\n)*?\*SENSE:MAXIMIZE[^\S\n]*\n", re.IGNORECASE)
 _PULP_EXPONENT = re.compile(r"\.[0-9]{12}e(?:([0-9]|-[1-9]\s)|(\+|-0)|-)")
 _SAMPLE = 10_000  # characters of COLUMNS whose numbers tell the version of PuLP
-_GLPK = re.compile(r"\n\* Non-zeros: .*\n\* Format: +(?:Free|Fixed) MPS")
+GLPK = re.compile(r"\n\* Non-zeros: .*\n\* Format: +(?:Free|Fixed) MPS")
+"""The header of GLPK, which alone does not negate the objective's constant."""
 
 
 def commented_sense(source: Source) -> tuple[bool, bool]:
@@ -19,9 +21,10 @@ def commented_sense(source: Source) -> tuple[bool, bool]:
     told from the earlier ones only by its exponents: it writes 2.0e0 where they write 2.0e+00.
     """
     text = source.text
-    if not (comment := _SENSE.search(text)):
+    senses = {comment[1].lower(): comment for comment in _SENSE.finditer(text)}
+    if not (comment := senses.get("max")):
         return False, False
-    if comment[0].strip().upper() != "*SENSE:MAXIMIZE":
+    if "min" in senses or not _PULP.match(text):
         cause = "this may be a mere comment, so that the costs are minimised, or ask to maximise"
         raise source.error_at(comment.start(), cause + " them; add OBJSENSE with MIN or MAX")
     start = text.find("\nCOLUMNS") + 1
@@ -31,8 +34,3 @@ def commented_sense(source: Source) -> tuple[bool, bool]:
         cause = "PuLP 3 means to maximise these costs, and PuLP 4, which negates them, to minimise"
         raise source.error_at(comment.start(), cause + " them; add OBJSENSE with MAX or MIN")
     return True, by_4
-
-
-def by_glpk(source: Source) -> bool:
-    """Whether GLPK wrote the file. It alone does not negate the objective's constant."""
-    return _GLPK.search(source.text) is not None

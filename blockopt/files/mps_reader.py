@@ -15,7 +15,7 @@ from blockopt.files.mps_cards import (
     has_spaced_names,
     sections,
 )
-from blockopt.files.mps_comments import by_glpk, commented_sense
+from blockopt.files.mps_comments import GLPK, commented_sense
 from blockopt.files.names import misspellings
 from blockopt.files.numerals import Limits
 from blockopt.files.source import LineError, Source
@@ -39,12 +39,7 @@ _UNSUPPORTED = {
 _RELATIONS = {"L": "<=", "G": ">=", "E": "=", "N": "="}
 _SETS = {"RHS": "right-hand sides", "RANGES": "ranges", "BOUNDS": "bounds"}
 _WITH_VALUE = frozenset({"UP", "LO", "FX", "LI", "UI"})
-_WITHOUT_VALUE = {
-    "FR": ("-inf", "inf"),
-    "MI": ("-inf", None),
-    "PL": (None, "inf"),
-    "BV": ("0", "1"),
-}
+_WITHOUT_VALUE = {"FR": ("-inf", "inf"), "MI": ("-inf", ""), "PL": ("", "inf"), "BV": ("0", "1")}
 
 
 def read_mps(source: Source) -> Model:
@@ -134,16 +129,11 @@ class _MpsReader:
     def _section(self, section: MpsSection) -> None:
         keyword = section.keyword
         value = " ".join(section.lines).strip() if keyword[:3] in ("NAM", "OBJ") else ""
-        readers = {
-            "ROWS": self._row,
-            "RHS": self._rhs,
-            "RANGES": self._range,
-            "BOUNDS": self._bound,
-        }
+        sets = {"RHS": self._rhs, "RANGES": self._range, "BOUNDS": self._bound}
         if keyword == "COLUMNS":
             self._columns(section)
-        elif keyword in readers:
-            read, self.later = readers[keyword], []
+        elif keyword in sets or keyword == "ROWS":
+            read, self.later = sets.get(keyword, self._row), []
             for fields in self.splitter(section):
                 if fields:
                     read(fields)
@@ -383,7 +373,11 @@ class _MpsReader:
             )
             for name, terms in self.terms.items()
         )
-        self._default_bounds()
+        self.upper.update(dict.fromkeys(self.marked.difference(self.lower, self.upper), 1))
+        for j, (line, name) in self.negative.items():
+            if j not in self.lower and self.upper[j] != 0:
+                cause = f"{quote(name)} has only a negative upper bound, so its lower bound may be"
+                raise self.source.error(line, cause + " -inf or 0; add an MI or LO bound")
         names, offset = tuple(self.columns), self.limits.exact[self.rhs.get(objective, "0")]
         for name, cause in misspellings(names, len(names) - len(self.strays)):
             raise self.source.error(self.strays[name], f"{quote(name)} {cause}")
@@ -397,20 +391,12 @@ class _MpsReader:
             tuple(map(self.upper.get, columns)),
             rows,
             self.maximize,
-            offset if offset and by_glpk(self.source) else -offset,
+            offset if offset and GLPK.search(self.source.text) else -offset,
             frozenset(self.marked | self.integer),
         )
         for line, doubt in self.doubts.values():
             self.source.warn(line, doubt)
         return Model(program, tuple(map(costs.get, columns, zeros)), name=self.title)
-
-    def _default_bounds(self) -> None:
-        for j in self.marked.difference(self.lower, self.upper):
-            self.upper[j] = 1
-        for j, (line, name) in self.negative.items():
-            if j not in self.lower and self.upper[j] != 0:
-                cause = f"{quote(name)} has only a negative upper bound, so its lower bound may be"
-                raise self.source.error(line, cause + " -inf or 0; add an MI or LO bound")
 
 
 def _repeated(column: str, row: str) -> InputError:

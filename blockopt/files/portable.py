@@ -30,12 +30,10 @@ class Rewriting:
 
 def obstacles(model: Model, mps: bool, dec: bool) -> Iterator[str]:
     """What other solvers would refuse or misread in a plain model, and not in a portable one."""
-    program = model.program
+    program, suits = model.program, suits_mps if mps else suits_lp
     for kind, names in (("variable", program.names), ("row", (row.name for row in program.rows))):
         for name in names:
-            if not (suits_mps if mps else suits_lp)(name, kind) or (
-                dec and not suits_dec(name, kind)
-            ):
+            if not suits(name, kind) or (dec and not suits_dec(name, kind)):
                 yield f"the {kind} name {quote(name)}"
                 break
     if _factor(model.costs) > 1:
@@ -52,7 +50,7 @@ def make_plain(model: Model, mps: bool) -> tuple[Model, list[int]]:
     """
     plain = _with_rows(_with_variables(model, mps), mps)
     program = plain.program
-    factors = [_factor(_numbers(row)) for row in program.rows]
+    factors = [_factor((*row.terms.values(), row.lower, row.upper)) for row in program.rows]
     rows = tuple(map(_scaled, program.rows, distinct([row.name for row in program.rows]), factors))
     program = replace(program, names=tuple(distinct(program.names)), rows=rows)
     return replace(plain, program=program), factors
@@ -137,24 +135,14 @@ def _with_rows(model: Model, mps: bool) -> Model:
     return replace(model, program=program, blocks=kept)
 
 
-def _numbers(row: Row) -> Iterable[Bound]:
-    return (*row.terms.values(), row.lower, row.upper)
-
-
 def _factor(numbers: Iterable[Bound]) -> int:
     """A whole number whose multiples of these are all decimals."""
-    factor = 1
-    for value in {a for a in numbers if type(a) is not int}:
-        if value is not None and not is_decimal(value):
-            factor = lcm(factor, int(value.denominator))
-    return factor
+    fractions = {a for a in numbers if type(a) is not int}
+    return lcm(*(int(a.denominator) for a in fractions if a is not None and not is_decimal(a)))
 
 
 def _scaled(row: Row, name: str, factor: int) -> Row:
-    def times(value: Rational) -> Rational:
-        return simplify(factor * value)
-
     if factor == 1:
         return row if name == row.name else row._replace(name=name)
-    terms = {j: times(a) for j, a in row.terms.items()}
-    return Row(name, terms, *(None if side is None else times(side) for side in row[2:]))
+    terms = {j: simplify(factor * a) for j, a in row.terms.items()}
+    return Row(name, terms, *(side and simplify(factor * side) for side in row[2:]))

@@ -60,7 +60,8 @@ class CellNumbers:
         if len(marks) != 1:
             return {"presumed": "."} if self._presume_point and not marks else {}
         mark = marks.pop()
-        if any(map(_UNGROUPED.match, written)) and not any(map(_shows_groups, written)):
+        grouped = (text for text in written if _GROUPED.fullmatch(text))
+        if any(map(_UNGROUPED.match, written)) and all(map(_EITHER.fullmatch, grouped)):
             return {mark: "."}
         return {".": "", ",": "", mark: "."}
 
@@ -110,10 +111,6 @@ def _bare(cell: str) -> str:
     if negative := _NEGATIVE.fullmatch(text):
         return "-" + "".join(negative.groups("")).strip()
     return text
-
-
-def _shows_groups(text: str) -> bool:
-    return bool(_GROUPED.fullmatch(text)) and not _EITHER.fullmatch(text)
 
 
 def _decimal_mark(text: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from blockopt.files.tables import extras, words
 from blockopt.files.tables.cell_numbers import CURRENCY, looks_numeric
-from blockopt.files.tables.grid import Grid, Record
+from blockopt.files.tables.grid import Grid, Record, are_merged
 from linquery.support.names import quote
 
 
@@ -14,28 +14,26 @@ def value_columns(
     """The columns of numbers, and the one that says whose each line is, if the table is so made."""
     width = max(len(record.cells) for record in (header, *rows))
     cells = {i: [row.cells[i] for row in rows if row.at(i)] for i in range(width) if i != key}
-    used = [i for i in cells if _has_values(header.at(i), cells[i])]
-    numbering = [i for i in used if i < key and _numbers_rows(header, i, cells[i])]
-    noted = [i for i in used if _is_note(header.at(i), cells[i], parameters)]
+    valued = {i for i in cells if _has_values(header.at(i), cells[i])}
+    numbering = {i for i in valued if i < key and _numbers_rows(header, i, cells[i])}
+    aside = numbering | {i for i in valued if _is_note(header.at(i), cells[i], parameters)}
     groups = (i for i in cells if cells[i] and header.at(i) in words.GROUPS)
-    group = next((i for i in groups if i not in used or (i < key and not parameters)), None)
-    if len(rest := [i for i in used if i not in (*numbering, *noted, group)]) != 1:
-        group = None
-        rest = [i for i in used if i not in (*numbering, *noted)]
+    group = next((i for i in groups if i not in valued or (i < key and not parameters)), None)
+    if len(rest := sorted(valued - aside - {group})) != 1:
+        group, rest = None, sorted(valued - aside)
     if parameters and group is None:  # one that moves no cost is still a parameter
         empty = [i for i in cells if not cells[i] and not words.UNNAMED.fullmatch(header.at(i))]
         rest = sorted(rest + [i for i in empty if header.at(i) not in words.NOTES])
     promised = [i for i in cells if header.at(i) in words.VALUES]
     if not parameters and promised and not any(cells[i] for i in promised):
         rest = promised  # and no other column takes the place of empty prices
-    texts = [i for i in cells if cells[i] and i not in (*numbering, *noted)]
-    used = rest or texts[:1] or (numbering if not header.cells else [])  # a word will be refused
+    texts = [i for i in cells if cells[i] and i not in aside]
+    used = rest or texts[:1] or ([] if header.cells else sorted(numbering))  # a word is refused
     if not used:
         raise grid.error(rows[0].line, f"{quote(rows[0].at(key))} has no value", None)
     _check_headings(grid, header, rows, used, parameters)
-    for i in cells:
-        if not cells[i] or i in used or i == group:
-            continue
+    chosen = set(used)
+    for i in (i for i in cells if cells[i] and i not in chosen and i != group):
         is_headed = header.at(i) and len(header.cells) == width
         if grid.delimiter == " " and not is_headed and i not in numbering:
             for row in rows:  # a word beside a number may be a part of it, as in "- 5" or "5 k"
@@ -45,7 +43,7 @@ def value_columns(
             words.counts(cells[i]) and not parameters
         )
         if i not in numbering or not is_plain:
-            extras.pass_column(grid, header, rows, i, used)
+            extras.pass_column(grid, header, rows, i, chosen)
     return used, group
 
 
@@ -86,11 +84,10 @@ def _check_headings(
             "write numbers with a decimal point and no thousands separator",
             None,
         )
-    seen = set()
+    first: dict[str, int] = {}
     for i in used:
-        if not (heading := header.at(i)):
-            cause = f"column {i + 1} has numbers, but no heading; give it one, or remove it"
-            raise grid.error(header.line, cause, i)
-        if parameters and heading in seen:
+        if not (heading := header.at(i)) or (i and are_merged(heading, header.at(i - 1))):
+            cause = f"column {i + 1} has numbers, but no heading of its own; give it one"
+            raise grid.error(header.line, f"{cause}, or remove it", i)
+        if parameters and first.setdefault(heading, i) != i:
             raise grid.error(header.line, f"{quote(heading)} is named twice; keep one", i)
-        seen.add(heading)

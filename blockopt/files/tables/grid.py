@@ -20,6 +20,10 @@ class Stored(str):
     __slots__ = ()
 
 
+class Span(str):
+    """The text of a merged cell. Like a `Stored` number, it is one object wherever it shows."""
+
+
 class Record(NamedTuple):
     """The cells of a line, without the spaces round them and without empty cells at the end."""
 
@@ -68,10 +72,16 @@ def has_content(cells: list[str], names: Container[str]) -> bool:
     return cells[0] in names or bool(is_numbered or SHEET_ERROR.fullmatch(cells[0]))
 
 
-def check_size(name: str, lines: int, columns: int, written: int) -> None:
-    """Refuse a table whose empty cells would take far more work than its file's size explains."""
-    if lines * columns > (limit := max(2_000_000, 100 * written)):
+def are_merged(cell: str, other: str) -> bool:
+    return cell is other and type(cell) is not str
+
+
+def check_size(name: str, size: int, lines: int, columns: int) -> None:
+    """Refuse a table that would take far more memory than the `size` of its file explains."""
+    longest, cells = max(200_000, 2 * size), max(2_000_000, 25 * size)
+    if max(lines, columns) > longest or lines * columns > cells:
         raise InputError(
-            f"{name}: {lines:,} lines of {columns:,} columns, nearly all empty, pass the limit of "
-            f"{limit:,} cells; write one number a line, under scenario,name,value"
+            f"{name}: the table would pass the limit of {cells:,} cells, or {longest:,} lines or "
+            "columns, for a file of this size; save it as CSV without compression, and if most "
+            "cells are empty, write one number a line under scenario,name,value"
         )

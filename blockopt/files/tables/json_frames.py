@@ -17,7 +17,9 @@ from linquery.errors import InputError
 from linquery.support.names import quote
 
 
-def frame_grid(source: Source, data: Any, names: Container[str], parameters: bool) -> Grid | None:
+def frame_grid(
+    source: Source, size: int, data: Any, names: Container[str], parameters: bool
+) -> Grid | None:
     """The table, or None if the JSON is no table, or gives numbers by variable directly."""
 
     def text(value: Any) -> str:
@@ -32,7 +34,7 @@ def frame_grid(source: Source, data: Any, names: Container[str], parameters: boo
 
     try:
         # Marking the numbers as stored doubles the time, so only a table is parsed that way.
-        rows = _rows(data, names) and _rows(parse_json(source, Stored), names)
+        rows = _rows(data, names, size) and _rows(parse_json(source, Stored), names, size)
     except InputError as cause:
         raise source.error(1, cause) from None
     if rows is None:
@@ -42,50 +44,43 @@ def frame_grid(source: Source, data: Any, names: Container[str], parameters: boo
     return Grid(records, error, lambda _, doubt: source.warn(1, doubt), is_sparse=True)
 
 
-def _rows(data: Any, names: Container[str]) -> list[list[Any]] | None:
+def _rows(data: Any, names: Container[str], size: int) -> list[list[Any]] | None:
     if _list_of(list, data):
-        return _padded(data)
+        return _padded(data, size)
     if _list_of(tuple, data):
         is_table = any(key not in names and _is_label(key, value) for key, value in data[0])
-        return _aligned(data) if is_table else None
+        return _aligned(data, size) if is_table else None
     if not isinstance(data, tuple):
         return None
     members = dict(data)
     if members.keys() == {"schema", "data"} and _list_of(tuple, members["data"]):
-        return _aligned(members["data"])
+        return _aligned(members["data"], size)
     if members.keys() <= {"name", "columns", "index", "data"} and _list_of(
         list, [members.get("data"), members.get("columns", members.get("index"))]
     ):
-        return _split(members)
+        rows = [row if isinstance(row, list) else [row] for row in members["data"]]
+        labels = members["index"] if isinstance(members.get("index"), list) else range(len(rows))
+        rows = [[label, *(row or [])] for label, row in zip_longest(labels, rows)]
+        return _padded([["", *members.get("columns", ["value"])], *rows], size)
     if _list_of(list, list(members.values())):
-        return list(map(list, zip(*_padded([[key, *column] for key, column in data]))))
+        return list(map(list, zip(*_padded([[key, *column] for key, column in data], size))))
     if _list_of(tuple, [value for _, value in data]):
         has_words = any(pairs and all(_is_word(v) for _, v in pairs) for _, pairs in data)
         is_direct = any(key in names for _, pairs in data for key, _ in pairs)
         has_names = any(isinstance(v, str) and v in names for _, pairs in data for _, v in pairs)
         if has_words or (not is_direct and (has_names or any(key in names for key in members))):
-            columns = _aligned([(("", key), *pairs) for key, pairs in data])
+            columns = _aligned([(("", key), *pairs) for key, pairs in data], size)
             return list(map(list, zip(*columns)))
     return None
 
 
-def _split(members: dict[str, Any]) -> list[list[Any]]:
-    """The shape with the headings, the labels and the numbers each in a list."""
-    rows = [row if isinstance(row, list) else [row] for row in members["data"]]
-    labels = members.get("index")
-    labels = labels if isinstance(labels, list) else range(len(rows))
-    header = ["", *members.get("columns", ["value"])]
-    return _padded([header, *([label, *(row or [])] for label, row in zip_longest(labels, rows))])
-
-
-def _padded(rows: list[list[Any]]) -> list[list[Any]]:
+def _padded(rows: list[list[Any]], size: int) -> list[list[Any]]:
     """With null for what a short row lacks. Only a key that is left out means "no change"."""
-    width = max(map(len, rows))
-    check_size("the table", len(rows), width, sum(map(len, rows)))
+    check_size("JSON", size, len(rows), width := max(map(len, rows)))
     return [row + [None] * (width - len(row)) for row in rows]
 
 
-def _aligned(objects: Iterable[Any]) -> list[list[Any]]:
+def _aligned(objects: Iterable[Any], size: int) -> list[list[Any]]:
     """A header of all the keys, and a row for each object."""
     rows: list[dict[str, Any]] = []
     for pairs in objects:
@@ -95,7 +90,7 @@ def _aligned(objects: Iterable[Any]) -> list[list[Any]]:
                 raise InputError(f"{quote(key)} is named twice; keep one")
             row[key] = None if value == "" and key else value
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    check_size("the table", len(rows), len(keys), sum(map(len, rows)))
+    check_size("JSON", size, len(rows), len(keys))
     return [keys, *([row.get(key, "") for key in keys] for row in rows)]
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from blockopt.files.names import unknown
 from blockopt.files.tables import extras, words
 from blockopt.files.tables.cell_numbers import looks_numeric
-from blockopt.files.tables.currencies import check_rows
+from blockopt.files.tables.currencies import check_currencies
 from blockopt.files.tables.grid import Grid, Record, Vectors
 from blockopt.files.tables.values import read_values, without_total
 from linquery.support.names import quote
@@ -24,11 +25,11 @@ def read_across(grid: Grid, top: int, index: Mapping[str, int], parameters: bool
     used = list(named.values())
     rows = _rows(grid, top, used)
     extras.check_numbering(grid, rows, index)
-    check_rows(grid, header, used)
+    body = replace(grid, records=[row for row in grid.records if row is not header])
+    check_currencies(body, rows, used, [0] * (header.at(0) not in words.NOTES), lambda r, _: r.line)
     absent = [name for name, j in index.items() if j not in named]
     labels = _labels(grid, header, rows, set(used), absent)
-    cells = [row.cells + [""] * (used[-1] + 1 - len(row.cells)) for row in rows]
-    vectors = [[row[i] for i in used] for row in cells]
+    vectors = [tuple(map(row.at, used)) for row in rows]
     keys, names = list(named), [header.cells[i] for i in used]
     numbers = read_values(grid, vectors, keys, names, lambda v, k: (rows[v].line, used[k]))
     table = Vectors(numbers, labels, True)

@@ -9,8 +9,8 @@ from blockopt.files.names import unknown
 from blockopt.files.tables import extras, words
 from blockopt.files.tables.cell_numbers import looks_numeric
 from blockopt.files.tables.column_kinds import value_columns
-from blockopt.files.tables.currencies import check_columns
-from blockopt.files.tables.grid import Grid, Record, Vectors
+from blockopt.files.tables.currencies import check_currencies
+from blockopt.files.tables.grid import Grid, Record, Vectors, are_merged
 from blockopt.files.tables.text import as_pair
 from blockopt.files.tables.values import read_values, without_total
 from linquery.rationals import Rational
@@ -23,27 +23,31 @@ def read_down(grid: Grid, key: int, index: Mapping[str, int], parameters: bool) 
     first = next((k for k, row in enumerate(grid.records) if row.at(key) in index), 0)
     extras.pass_titles(grid, grid.records[: first if top is None else top], index, top is not None)
     if top is not None:
-        header, below = grid.records[top], grid.records[top + 1 :]
+        header, first = grid.records[top], top + 1
         _check_header(grid, top, key, index)
     elif parameters:
         cause = "there is no header above this line; write one like name,t1,t2"
         raise grid.error(grid.records[first].line, cause, None)
     else:
-        header, below = Record(grid.records[first].line, []), grid.records[first:]
-    rows = _rows(grid, below, key, index)
+        header = Record(grid.records[first].line, [])
+    rows = _rows(grid, header, first, key, index)
     if not rows:
         raise grid.error(header.line, "there are no lines of numbers under this header", None)
     extras.check_numbering(grid, rows, index)
     used, group = value_columns(grid, header, rows, key, parameters)
-    for i in range(used[0], used[-1]):
-        if key < used[0] and i not in used and any(row.at(i) in index for row in rows):
+    for i in sorted(set(range(used[0], used[-1])).difference(used)):
+        if key < used[0] and any(row.at(i) in index for row in rows):
             cause = f"column {i + 1} names variables too; put all the names in one column"
             raise grid.error(header.line, cause, i)
-    check_columns(grid, rows, used, [key, group])
+    check_currencies(grid, rows, used, [key, group], lambda r, i: (i, group is None or r.at(group)))
     names = [row.cells[key] for row in rows]
     groups = [""] * len(rows) if group is None else [row.at(group) for row in rows]
     variables = [index[name] for name in names]
-    _check_distinct(grid, rows, variables if group is None else list(zip(variables, groups)), key)
+    seen: dict[tuple[str, str], int] = {}
+    for row, name, label in zip(rows, names, groups):
+        if (line := seen.setdefault((name, label), row.line)) != row.line:
+            place = f"{'line' if grid.delimiter else 'row'} {line}"
+            raise grid.error(row.line, f"{quote(name)} is already named on {place}; keep one", key)
     cells = [[row.at(i) for row in rows] for i in used]
     if len(used) == 1 and not parameters:  # a variable is named only to give it this number
         grid = replace(grid, is_sparse=False)
@@ -119,11 +123,17 @@ def _check_header(grid: Grid, top: int, key: int, index: Mapping[str, int]) -> N
         grid.warn(header.line, "this line was read as the header, so it gives no cost")
 
 
-def _rows(grid: Grid, below: list[Record], key: int, index: Mapping[str, int]) -> list[Record]:
-    """The lines that name a variable. Only totals and remarks may stand among them."""
-    rows = []
-    for row in below:
-        if (name := row.at(key)) in index:
+def _rows(
+    grid: Grid, header: Record, start: int, key: int, index: Mapping[str, int]
+) -> list[Record]:
+    """The lines under the header that name a variable. Only totals and remarks may stand there."""
+    rows: list[Record] = []
+    for row in grid.records[start:]:
+        if (name := row.at(key)) in index and rows and are_merged(name, rows[-1].cells[key]):
+            new = (i for i, cell in enumerate(row.cells) if cell not in ("", rows[-1].at(i)))
+            if any(words.is_amount(row.at(i)) or header.at(i) in words.GROUPS for i in new):
+                rows.append(row)  # and otherwise only its notes go on in this line
+        elif name in index:
             rows.append(row)
         elif name in words.TOTALS and name.casefold() not in map(str.casefold, index):
             grid.warn(row.line, f"{quote(name)} is no variable, so this line was left out")
@@ -140,15 +150,3 @@ def _rows(grid: Grid, below: list[Record], key: int, index: Mapping[str, int]) -
         else:
             extras.pass_remark(grid, row, name)
     return rows
-
-
-def _check_distinct(
-    grid: Grid, rows: list[Record], marks: list[int] | list[tuple[int, str]], key: int
-) -> None:
-    seen: dict[object, int] = {}
-    for (line, cells), mark in zip(rows, marks):
-        if (first := seen.setdefault(mark, line)) != line:
-            place = f"{'line' if grid.delimiter else 'row'} {first}"
-            raise grid.error(
-                line, f"{quote(cells[key])} is already named on {place}; keep one", key
-            )

@@ -20,8 +20,9 @@ _DECORATION = re.compile(r"```\w*|[|+ :]*[-=]{3}[-=|+ :]*|")  # or a blank line
 _END = "\x1a"  # is offered to a cell whose quote is still open after the last line
 
 
-def text_grid(source: Source, names: Container[str]) -> Grid:
+def text_grid(source: Source, size: int, names: Container[str]) -> Grid:
     """The lines that are not blank, a rule or a # comment, in cells."""
+    check_size(source.name, size, source.text.count("\n"), 1)
     numbered = enumerate(source.text.split("\n"), 1)
     lines = [(k, line) for k, line in numbered if line and not _DECORATION.fullmatch(line.strip())]
     if lines and (declared := _DECLARATION.fullmatch(lines[0][1])) and declared[1] in DELIMITERS:
@@ -43,9 +44,9 @@ def text_grid(source: Source, names: Container[str]) -> Grid:
         is_header = not records and len(cells) > 1 and cells[0] == "#" and delimiter != " "
         if has_content(cells, names) or (is_header and not any(map(looks_numeric, cells))):
             records.append(Record(k, cells))
-    widths = [len(cells) for _, cells in records]
-    check_size(source.name, len(records), max(widths, default=0), sum(widths))
-    margin = next((i for i in range(max(widths, default=0)) if any(r.at(i) for r in records)), 0)
+    width = max((len(cells) for _, cells in records), default=0)
+    check_size(source.name, size, len(records), width)
+    margin = next((i for i in range(width) if any(r.at(i) for r in records)), 0)
     records = [Record(k, cells[margin:]) for k, cells in records] if margin else records
     return Grid(records, lambda line, cause, _: source.error(line, cause), source.warn, delimiter)
 
@@ -59,12 +60,8 @@ def as_pair(text: str) -> str:
 def _is_dated_title(cells: list[str], names: Container[str]) -> bool:
     """Whether words parted by spaces are like "Prices, March 2024", whose year is no value."""
     is_plain = len(cells) > 2 and cells[0] not in NAMES and not any(c in names for c in cells)
-    rest = " ".join(cells[1:])
-    return (
-        is_plain
-        and YEAR.search(rest) is not None
-        and not (looks_numeric(cells[1]) or mentions_number(rest))
-    )
+    has_year = is_plain and YEAR.search(rest := " ".join(cells[1:])) is not None
+    return has_year and not (looks_numeric(cells[1]) or mentions_number(rest))
 
 
 def _delimiter(lines: list[str], names: Container[str]) -> str:

@@ -28,6 +28,7 @@ ROW_NUMBERS = Headings("# id index no nr row sku code")
 GROUPS = Headings("scenario parameter")
 TOTALS = Headings(r"(?:sub|grand.)?total sum")
 UNNAMED = re.compile(r"(?:Unnamed: [0-9]+)?")  # pandas calls an empty heading so
+UNCOMPUTED = "#FORMULA!"  # stands for a formula whose result the workbook does not hold
 YEAR = re.compile(r"(?<![0-9.,])(?:19|20)[0-9]{2}(?![0-9]|[.,][0-9])")
 
 _NEAR = 0.75  # difflib's likeness of two words of four letters that differ in one

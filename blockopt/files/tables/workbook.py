@@ -18,8 +18,10 @@ from typing import IO, Any, TypeAlias
 
 from blockopt.files.numerals import spelled
 from blockopt.files.source import OFFICE_97, ReadWarning
-from blockopt.files.tables.cell_numbers import CURRENCY, looks_numeric
-from blockopt.files.tables.grid import Grid, Record, Stored, check_size, has_content, trimmed
+from blockopt.files.tables.cell_numbers import looks_numeric
+from blockopt.files.tables.currencies import format_currency
+from blockopt.files.tables.grid import Grid, Record, Span, Stored, check_size, has_content, trimmed
+from blockopt.files.tables.words import UNCOMPUTED
 from linquery.errors import InputError, LinqueryError
 from linquery.rationals import rational
 from linquery.support.extras import require
@@ -31,10 +33,8 @@ Cells: TypeAlias = dict[int, dict[int, str]]
 
 _PURPOSES = ("costs", "parameters")
 _LONGEST = 1000  # characters that are kept of a text, which any number of cells may share
-_UNCOMPUTED = "#FORMULA!"  # stands for a formula whose result the workbook does not hold
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 _RECALCULATE = re.compile(rb"fullCalcOnLoad\s*=\s*.(?:1|true)|calcCompleted\s*=\s*.(?:0|false)")
-_NOT_SHOWN = re.compile(r"\[\$([^]-]*)[^]]*\]|_.|\\")  # in a format; a currency in [$…] is shown
 
 
 class _Package(zipfile.ZipFile):
@@ -83,19 +83,19 @@ def workbook_grid(name: str, data: bytes, names: Container[str], purpose: str) -
         if title != chosen[0] and title.lower() not in _PURPOSES:
             doubt = f"{name}: the sheet {quote(chosen[0])} was read, and {quote(title)} was not"
             warnings.warn(doubt, ReadWarning, stacklevel=2)
-    return _grid(f"{name}: sheet {quote(chosen[0])}", sheets[chosen[0]], names)
+    return _grid(f"{name}: sheet {quote(chosen[0])}", len(data), sheets[chosen[0]], names)
 
 
-def _grid(sheet: str, rows: Cells, names: Container[str]) -> Grid:
+def _grid(sheet: str, size: int, rows: Cells, names: Container[str]) -> Grid:
     """The table of a sheet, without its empty columns."""
     columns = sorted({i for row in rows.values() for i, cell in row.items() if cell})
-    check_size(sheet, len(rows), len(columns), sum(map(len, rows.values())))
+    check_size(sheet, size, len(rows), len(columns))
     records = [Record(k, trimmed(rows[k].get(i, "") for i in columns)) for k in sorted(rows)]
     letters = require("openpyxl.utils", "excel").get_column_letter
 
     def error(row: int, cause: object, column: int | None) -> InputError:
         i = None if column is None or column >= len(columns) else columns[column]
-        if formulas := [j for j, cell in rows.get(row, {}).items() if cell == _UNCOMPUTED]:
+        if formulas := [j for j, cell in rows.get(row, {}).items() if cell == UNCOMPUTED]:
             i = i if i in formulas else formulas[0]
             cause = "this formula has no stored result; open the workbook, recalculate and save it"
         place = f"row {row}" if i is None else f"cell {letters(i)}{row}"
@@ -158,8 +158,7 @@ def _cells(reader: Any, part: str) -> Cells:
     @cache
     def currency(style: int) -> str:
         cell = xml.Cell(blank, style_array=book._cell_styles[style])
-        found = CURRENCY.search(_NOT_SHOWN.sub(r" \1 ", cell.number_format))
-        return f" {found[0]}" if found else ""
+        return f" {format_currency(cell.number_format)}".rstrip()
 
     def keep(element: Any) -> None:
         cell = xml.WorkSheetParser.parse_cell(parser, element)
@@ -168,7 +167,7 @@ def _cells(reader: Any, part: str) -> Cells:
         # A library that writes a formula stores no result, or 0 and a request to compute it.
         is_missing = not value if reader.archive.is_stale else value is None and not is_empty_text
         if is_missing and element.find(xml.FORMULA_TAG) is not None:
-            text = _UNCOMPUTED
+            text = UNCOMPUTED
         elif type(value) in (int, float):
             text = Stored(spelled(rational(value)) + currency(cell["style_id"] or 0))
         else:
@@ -193,6 +192,7 @@ def _spread(rows: Cells, merged: list[tuple[int, int, int, int]]) -> None:
     room = 100 * sum(map(len, rows.values()))
     for left, top, right, bottom in merged:
         text = rows.get(top, {}).get(left, "")
+        text = Span(text) if type(text) is str else text
         down = lines[bisect_left(lines, top) : bisect_right(lines, bottom)]
         across = columns[bisect_left(columns, left) : bisect_right(columns, right)]
         if (room := room - len(down) * len(across)) < 0:

@@ -85,6 +85,10 @@ def test_the_optimum_is_the_one_meant(parse, writer):
     ("text", "line", "cause"),
     [
         (PULP_4.replace("3.000000000000e-1", "3.000000000000e-01"), 1, "PuLP 3 means to maximise"),
+        ("*SENSE:Minimize\n* was:\n" + PULP_3, 3, "costs are minimised, or ask to maximise"),
+        (PULP_3.replace("NAME", "*SENSE:Minimize\nNAME"), 1, "minimised, or ask to maximise"),
+        (CONSTANT + "*SENSE:Maximize\n", 10, "minimised, or ask to maximise"),
+        (CONSTANT.replace("ROWS", "*SENSE:Maximize\nROWS"), 2, "minimised, or ask to maximise"),
         (pulp_mps(*["1.000000000000e-10"] * 3), 1, "PuLP 4, which negates them"),
         (GUROBI + "Maximize\n a + a-b\nEnd", 4, '"a-b" may be one name or an expression'),
         (GUROBI + "Maximize\n 2x\nSubject To\n 3x <= 1\nEnd", 4, "one name or an expression"),

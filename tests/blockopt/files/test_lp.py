@@ -123,11 +123,18 @@ def test_a_word_that_makes_no_sense_as_a_heading(parse, word):
         ("\\ note\nPROBLEM: max flow\n", "max flow"),
         ("prob\n\n min cut", "min cut"),
         ("Problem", ""),
+        ("Problem max", "max"),
+        ("Problem\n Minimum", "Minimum"),
     ],
 )
 def test_a_problem_section(parse, refused, head, name):
     assert parse(f"{head}\n{lp('x <= 1')}") == replace(parse(lp("x <= 1")), name=name)
     refused(lambda: parse(f"{head}\n{lp('x y <= 1')}"), head.count("\n") + 5, 'before "y"')
+
+
+@pytest.mark.parametrize("head", ["Problem min\nMaximize\n + x", "Problem\nMaximize\n min + x"])
+def test_the_sense_after_a_problem_section(parse, head):
+    assert parse(f"{head}\nSubject To\n x <= 1\nEnd").program.maximize
 
 
 def test_repeated_row_names_are_made_distinct(parse):

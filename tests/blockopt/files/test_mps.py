@@ -71,6 +71,7 @@ def test_bounds(parse, bounds, plain, marked):
         ("* Sense: maximise profit (costs negated below)\nNAME", False),
         ("*SENSE:Maximize was dropped\nNAME", False),
         ("*SENSE:Minimize\nNAME", False),
+        ("* plan\n\n*SENSE:Maximize\nNAME", True),
         ("*SENSE:Maximize\nNAME\nOBJSENSE MIN", False),
     ],
 )

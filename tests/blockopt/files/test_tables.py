@@ -1,5 +1,6 @@
 """The tables that people have are read, and nothing that may be a cost is dropped in silence."""
 
+import gzip
 import json
 import warnings
 from dataclasses import replace
@@ -73,6 +74,12 @@ def test_the_workshops(save, request, content, optimum):
         "| name | value |\n|:---|---:|\n| tables | 12.5 |\n| desks | 10 |",
         "desks,note,tables\n10,checked,12.5",
         "name,price (CAD),currency\ntables,$12.50,CAD\ndesks,$10,CAD",
+        "name,price (CAD)\ntables,$12.50\ndesks,10",
+        "name,price (CAD $),unit\ntables,CAD 12.50,$/t\ndesks,C$10,$/t",
+        "name,price (SEK)\ntables,12.50 kr\ndesks,10",
+        "name,a,currency\ntables,¥12.50,CNY\ndesks,10,RMB",
+        "name,a,currency\ntables,12.50 zł,PLN\ndesks,10,PLN",
+        "tables,desks,currency\n$12.50,10,AUD",
         "name,a,unit,note\ntables,12.5,€/t,was in USD\ndesks,10,EUR/kg,",
         "case,tables,desks\n#1,12.5,10",
         "tables,desks\nEUR,EUR\n12.5,10",
@@ -199,6 +206,15 @@ def test_numbers(costs, parameters, cell, other, value):
         ("name,a,remark\ntables,12,in euros\ndesks,10,quoted in $", 3, "EUR and USD"),
         ("Currency,name,a\nXAF,tables,12\nXOF,desks,10", 3, "XAF and XOF"),
         ("name,a,unit\ntables,€12,\ndesks,10,USD", 3, "EUR and USD"),
+        ("name,a,currency\ntables,5,EUR\ndesks,USD 12,EUR", 3, "EUR and USD"),
+        ("name,a,currency\ntables,5,Euro\ndesks,$12,Euro", 3, "EUR and USD"),
+        ("name,a,currency\ntables,5,XAF\ndesks,$12,XAF", 3, "USD and XAF"),
+        ("name,a,unit\ntables,EUR 5,EUR/t\ndesks,$12,EUR/t", 3, "EUR and USD"),
+        ("name,a,unit\ntables,$5,CAD\ndesks,US$12,CAD", 3, "CAD and USD"),
+        ("name,a\ntables,C$5\ndesks,$12", 3, "CAD and USD"),
+        ("case,tables,desks,currency\na,12,$10,EUR", 2, "EUR and USD"),
+        ("currency,tables,desks\nEUR,12,$10", 2, "EUR and USD"),
+        ("Prices in EUR\ncase,tables,desks\na,12,$10", 3, "EUR and USD"),
         ("name,a\nIn EUR\ntables,12\nIn USD\ndesks,10", 5, "EUR and USD"),
         ("case,tables,desks\nunit,EUR,USD\na,12,10", 2, "EUR and USD"),
         (",EUR,USD\ncase,tables,desks\na,12,10", 1, "EUR and USD"),
@@ -281,6 +297,10 @@ def test_what_else_would_give_wrong_costs(costs, refused):
 def test_each_vector_may_have_its_own_currency(costs, parameters):
     assert costs("name,today,slump\n,EUR,USD\ntables,12,4\ndesks,11,3.5") == CASES
     assert costs("case,tables,desks,currency\ntoday,12,11,EUR\nslump,4,3.5,USD") == CASES
+    long = "scenario,name,value\ntoday,tables,€12\ntoday,desks,€11\n"
+    assert costs(long + "slump,tables,$4\nslump,desks,$3.5") == CASES
+    assert costs("EUR,USD\n1,2", ("EUR", "USD")) == {"1": {"EUR": 1, "USD": 2}}
+    assert costs("case,tables,desks\nUSD,€12.5,€10") == {"USD": PRICES}
     assert costs("EUR,1\nUSD,2", ("EUR", "USD")) == {"1": {"EUR": 1, "USD": 2}}
     assert parameters("name,USD\ntables,€12.5\ndesks,€10") == {"USD": PRICES}
 
@@ -298,6 +318,24 @@ def test_each_vector_may_have_its_own_currency(costs, parameters):
 def test_a_short_file_is_no_huge_table(parameters, content):
     with pytest.raises(InputError, match="pass the limit of 2,000,000 cells"):
         parameters(content)
+
+
+@pytest.mark.parametrize(
+    ("start", "part", "end"),
+    [
+        ("tables\n", "1\n", ""),
+        ("name", ",a", "\ntables,1"),
+        ("[", "{},", "{}]"),
+        ('{"tables": [', "1,", "1]}"),
+    ],
+)
+def test_the_limit_follows_the_size_on_disk(costs, start, part, end):
+    with pytest.raises(InputError, match=r"200,000 lines or columns.*without compression"):
+        costs(gzip.compress((start + part * 200_001 + end).encode()))
+
+
+def test_a_file_without_compression_may_be_longer(costs):
+    assert costs("tables,12.5\n" + "\n" * 400_000 + "desks,10") == {"1": PRICES}
 
 
 def test_two_columns_where_one_vector_is_needed(save):

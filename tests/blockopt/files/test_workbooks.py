@@ -120,6 +120,18 @@ def test_a_merged_cell_counts_wherever_it_shows(save):
     assert parameters(rows, "A2:A3") == {"oil": both}
 
 
+@pytest.mark.parametrize("areas", [("B2:B3", "C2:C3", "A2:A3"), ("B2:B3",)])
+def test_notes_may_go_on_beside_a_merged_name(costs, areas):
+    rows = [["id", "name", "value", "note"], [1, "tables", 5, "oak"], [None, None, None, "pine"]]
+    assert costs(merged([*rows, [2, "desks", 3]], *areas)) == (5, 3)
+
+
+def test_merged_cells_may_serve_several_scenarios(save):
+    rows = [["name", "value", "scenario"], ["tables", 5, "today"], [None, None, "slump"]]
+    table = read_cost_table(save(merged(rows, "A2:A3", "B2:B3")), NAMES, (7, 8))
+    assert (table.labels, table.vectors) == (["today", "slump"], [(5, 8), (5, 8)])
+
+
 def test_a_hidden_sheet_is_not_read(costs):
     assert costs(book(hide, Old=[["tables", 99]], S=PRICES)) == WANTED
 
@@ -132,6 +144,8 @@ def test_a_header_may_start_with_a_number_sign(save):
 
 def test_formats_in_one_currency(costs):
     assert costs(formatted("#,##0.00 [$€-407]", '[$-409]"€"0.00_$')) == WANTED
+    assert costs(formatted("[$$-1009]0.00", "[$$-en-CA]0.00")) == WANTED
+    assert costs(formatted("[$$-409]0.00", '"$"0.00')) == WANTED
 
 
 def test_far_cells_take_no_room(costs):
@@ -177,6 +191,14 @@ def test_the_stored_result_of_a_formula(costs):
         (lambda: book(hide, costs=PRICES, S=PRICES), 'the sheet "costs" is hidden.*; unhide it'),
         (lambda: book(hide, A=PRICES, B=[["Notes", 1]]), 'the sheet "A" is hidden'),
         (lambda: formatted("0.00 [$€-407]", '"$"#,##0.00'), "cell B3: .* EUR and USD"),
+        (lambda: formatted("[$$-1009]0.00", "[$$-409]0.00"), "cell B3: .* CAD and USD"),
+        (lambda: formatted("[$$-en-AU]0.00", '"$"0.00'), "cell B3: .* AUD and USD"),
+        (lambda: formatted("0 [$kr-41D]", "0 [$kr.-406]"), "cell B3: .* DKK and SEK"),
+        (lambda: book(S=[["case", "tables"], ["=1+1", 5]]), "cell A2: this formula"),
+        (lambda: book(S=[["name", "a", "=B1"], ["tables", 5, 6]]), "cell C1: this formula"),
+        (lambda: book(S=[["scenario", *PRICES[0]], ["=D1", "tables", 5]]), "A2: this formula"),
+        (lambda: merged([["name", 2025], ["tables", 5, 6]], "B1:C1"), "C1: .* no heading of its"),
+        (lambda: merged([*PRICES, [None, 4]], "A3:A4"), "cell A4: .* already named on row 3"),
         (lambda: merged(PRICES, *["A1:B3"] * 101), "merged cells cover over 100 times"),
         (lambda: book(diagonal, S=PRICES), "pass the limit of 2,000,000 cells"),
         (lambda: archive({"xl/workbook.xml": " " * 20_000_000}), "more than the limit of"),
