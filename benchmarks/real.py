@@ -78,8 +78,9 @@ def netlib() -> Table:
 def _proof(path: Path, options: list[str]) -> list[float]:
     tree = path.with_suffix(".json")
     writing = linquery(path, *options, "--tree", str(tree))
-    checking = command("verify", str(tree), "--model", str(path), "--json", limit=10 * LIMIT)
+    model = ["--model", str(path), *["--relax"] * ("--relax" in options)]
+    checking = command("verify", str(tree), *model, "--json", limit=10 * LIMIT)
     report = json.loads(checking.output)
-    if not any("feasible and optimal" in line for line in report["proved"]):
+    if (report["verdict"], report["status"]) != ("proved", "optimal"):
         raise SystemExit(f"the tree of {path.name} is not proved: {report}")
     return [writing.seconds, tree.stat().st_size / 2**20, checking.seconds]

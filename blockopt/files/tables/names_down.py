@@ -43,9 +43,9 @@ def read_down(grid: Grid, key: int, index: Mapping[str, int], parameters: bool) 
     names = [row.cells[key] for row in rows]
     groups = [""] * len(rows) if group is None else [row.at(group) for row in rows]
     variables = [index[name] for name in names]
-    seen: dict[tuple[str, str], int] = {}
+    seen: dict[tuple[int, str], int] = {}
     for row, name, label in zip(rows, names, groups):
-        if (line := seen.setdefault((name, label), row.line)) != row.line:
+        if (line := seen.setdefault((index[name], label), row.line)) != row.line:
             place = f"{'line' if grid.delimiter else 'row'} {line}"
             raise grid.error(row.line, f"{quote(name)} is already named on {place}; keep one", key)
     cells = [[row.at(i) for row in rows] for i in used]
