@@ -1,5 +1,3 @@
-import gc
-import os
 import shutil
 from pathlib import Path
 
@@ -14,11 +12,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-
-# Each full collection walks all the libraries that the tests have loaded, and BLAS would start
-# threads in every subprocess. Neither is what is being tested.
-gc.set_threshold(100_000, 20, 50)
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def public_models(name):
