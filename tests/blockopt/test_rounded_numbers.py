@@ -129,7 +129,7 @@ def test_fractions_and_text_are_exact_beside_rounded_floats():
 
 def test_a_bound_and_a_residue_that_should_be_zero():
     with pytest.raises(InputError, match='bound of "x0"'):
-        blockopt.solve(blockopt.build_model([1], upper=sum([0.1] * 100), integer=True))
+        blockopt.solve(blockopt.build_model([1], upper=9.99999999999998, integer=True))
     model = blockopt.from_linprog([1], A_eq=[[1]], b_eq=[0.3 - 0.1 - 0.2])
     with pytest.raises(InputError, match=r'row "eq0".*infeasible'):
         blockopt.solve(model)
