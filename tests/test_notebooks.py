@@ -59,8 +59,9 @@ def test_runs_as_stored_and_its_claims_hold(path, tmp_path, monkeypatch):
     client = NotebookClient(notebook, km=manager, resources={"metadata": {"path": FOLDER}})
     client.execute(cleanup_kc=True)
     assert_clean(notebook)
-    # The first shows the comparisons of Python's own sort, which are others from 3.13 on.
-    if path != COURSE[0] or sys.version_info < (3, 13):
+    # The first shows the comparisons of Python's own sort, which are others from 3.13 on, and an
+    # error that quotes an expression, where 3.10 knows only the line.
+    if path != COURSE[0] or (3, 11) <= sys.version_info < (3, 13):
         assert list(map(contents, notebook.cells)) == list(map(contents, stored.cells))
 
 
