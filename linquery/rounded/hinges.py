@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from linquery.running.limits import SharedLimits
 
 _RELATIVE = 3e-10  # the rounding of 12 digits, in an entry, a side and a bound together
+_ALWAYS_CLEAR = mpq(1, 100)  # of the objective: a gain that counts however coarse the data are
 _ROUNDS = 4  # of narrowing the rows to the room that the last point needs
 
 
@@ -172,12 +173,13 @@ class RoundingCheck:
         for i, slack in self.widening.slacks(x).items() if len(program.integer) < len(x) else ():
             sizes = [a for a in map(magnitude, program.rows[i].terms.values()) if a > RESIDUE]
             drift += slack / float(min([1, *sizes]))
-        return gain - self._allowance(costs, x) - 10 * _least(costs) * mpq(drift)
+        usual = min(10 * _least(costs) * mpq(drift), _ALWAYS_CLEAR * _scale(costs, x))
+        return gain - self._allowance(costs, x) - usual
 
     def _allowance(self, costs: Vector, x: Vector) -> Rational:
         """The gain that is not yet a clear one. Integer variables cannot drift, so it is less."""
-        scale = sum([magnitude(a * b) for a, b in zip(costs, x) if b], _least(costs))
-        return self._clearly * scale / (1000 if len(self._program.integer) == len(x) else 1)
+        is_integer = len(self._program.integer) == len(x)
+        return self._clearly * _scale(costs, x) / (1000 if is_integer else 1)
 
     def _check_far_point(self, costs: Vector, answer: Answer, x: Vector, monitor: Monitor) -> None:
         """If the rounding of a row drowns one of its terms, round the other way and compare."""
@@ -251,6 +253,11 @@ class RoundingCheck:
 def _least(costs: Vector) -> Rational:
     """The unit in which the objective is measured."""
     return min((magnitude(a) for a in costs if a), default=0)
+
+
+def _scale(costs: Vector, x: Vector) -> Rational:
+    """The size of the objective at x, before its terms cancel."""
+    return sum([magnitude(a * b) for a, b in zip(costs, x) if b], _least(costs))
 
 
 def _places(*kinds: tuple[str, Sequence[str]]) -> str:

@@ -275,3 +275,13 @@ def test_rounded_scenarios_of_an_exact_model_are_checked():
             replay(costs)
     assert tree.replay(list(map(repr, map(float, costs)))).status == "unbounded"
     assert blockopt.solve(model, numbers="exact").tree.replay(costs).status == "unbounded"
+
+
+def test_a_fit_whose_residuals_are_as_small_as_the_rounding_is_in_doubt():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(1e5, 9e5, 5)
+    A, y = np.c_[np.ones(5), x, np.eye(5), -np.eye(5)], 3 * x + rng.normal(size=5)
+    bounds = [(None, None)] * 2 + [(0, None)] * 10
+    model = blockopt.from_linprog([0, 0] + [1] * 10, None, None, *map(np.float32, (A, y)), bounds)
+    with pytest.raises(InputError, match=HINGES):
+        blockopt.solve(model)
