@@ -8,16 +8,17 @@ the interpreter, so no single step should be long: large texts are split piece b
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from linquery.errors import LimitError
 
 T = TypeVar("T")
 
-_UNWINDING = 1.0  # seconds, after which an exception that is still about is taken to be ignored
+_UNWINDING = 1.0  # seconds for which the handlers of an interruption may clean up in peace
 
 _Reached: TypeAlias = Callable[[int], LimitError | None]
 
@@ -37,19 +38,17 @@ def watched(work: Callable[[], T], reached: _Reached, poll: float) -> T:
     import threading
 
     worker, lock, wake = threading.get_ident(), threading.Lock(), threading.Event()
-    working, reason, patience = True, None, 0.0
+    working, reason = True, None
 
     class Interrupted(BaseException):
         """Like KeyboardInterrupt, it passes through `except Exception`."""
 
-        def __del__(self) -> None:  # a finaliser or a bare `except` has swallowed it: try again
-            nonlocal patience
-            patience = 0
-
     def watch() -> None:
-        nonlocal reason, patience
+        nonlocal reason
+        patience = 0.0
         while working and not wake.wait(poll):
-            patience -= poll
+            # A finaliser or a bare `except` may have swallowed the last one: then it comes again.
+            patience = (patience if _is_unwinding(worker) else 0) - poll
             if patience < 0 and (reason := reason or reached(0)):
                 with lock:
                     if working:
@@ -77,6 +76,15 @@ def make_room(size: int) -> None:
     """Raise LimitError if so many more bytes would pass the limit of the work in progress."""
     if (reached := _reached.get()) is not None and (reason := reached(size)):
         raise reason
+
+
+def _is_unwinding(thread: int) -> bool:
+    """Whether a thread is in a handler of an interruption, or is closing a generator."""
+    handled: Any = sys._current_exceptions().get(thread)
+    error = handled[1] if isinstance(handled, tuple) else handled  # a triple before Python 3.12
+    while isinstance(error, Exception):
+        error = error.__context__
+    return error is not None
 
 
 def _within(reached: _Reached, work: Callable[[], T]) -> T:

@@ -3,6 +3,7 @@
 import json
 import pickle
 import threading
+import time
 import tracemalloc
 from contextlib import suppress
 from itertools import count
@@ -108,6 +109,39 @@ def test_an_interruption_that_is_swallowed_comes_again():
 
     with pytest.raises(Stopped, match="memory limit"):
         parametric.solve(BlockLP([Custom(stubborn, 1)]), [1], memory_limit=resident_bytes() + 2**25)
+
+
+def test_a_swallowed_interruption_comes_again_although_it_is_kept(monkeypatch):
+    monkeypatch.setattr("linquery.support.watchdog._UNWINDING", 1000)
+    kept = []  # as by sys.unraisablehook, when one lands in a finaliser
+
+    def stubborn(_):
+        while len(kept) < 3:
+            try:
+                hungry()
+            except BaseException as error:
+                kept.append(type(error).__name__ == "Interrupted" and error)
+        endless()
+
+    with pytest.raises(Stopped, match="memory limit"):
+        parametric.solve(BlockLP([Custom(stubborn, 1)]), [1], memory_limit=resident_bytes() + 2**25)
+    assert all(kept)
+
+
+def test_cleaning_up_after_an_interruption_is_not_interrupted():
+    done = []
+
+    def tidy(_):
+        try:
+            endless()
+        finally:
+            for _ in range(30):
+                time.sleep(0.01)
+            done.append(True)
+
+    with pytest.raises(Stopped, match="time limit"):
+        parametric.solve(BlockLP([Custom(tidy, 1)]), [1], time_limit=0.01)
+    assert done
 
 
 def test_a_limit_stops_only_its_own_thread():
