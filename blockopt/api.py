@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -11,13 +12,14 @@ from blockopt.sensitivity.affine_costs import affine_costs
 from blockopt.solver import ModelSolver
 from linquery.errors import InputError
 from linquery.monitor import Monitor
-from linquery.program import Vector
+from linquery.program import Program, Vector
 from linquery.rounded.widening import precision_note
 from linquery.support.floats import noting_precision
 from linquery.support.labels import as_series, is_series
 from linquery.trees.parameters import Parameters
 from linquery.trees.structure import RELAXED
 from parametric.api import solver_and_costs
+from parametric.prepare.inputs import read_start
 from parametric.prepare.rounded_blocks import precision_of
 from parametric.problem import BlockLP
 from parametric.solution import Solution, run_solver
@@ -34,6 +36,7 @@ def solve(
     parameters: Any = None,
     at: Any = None,
     numbers: str | None = None,
+    start: Any = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     keep_path: bool = False,
@@ -44,7 +47,8 @@ def solve(
     Parameters:
         model: from `read` or `build_model`. Its blocks are detected unless it has them.
             Or a `parametric.BlockLP`, whose costs are 0 unless they are given.
-        method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
+        method: "auto", the quickest linear algorithm; the paper's "megiddo" or "npt"; or "guided",
+            which reads the costs of an LP, searches in floats and proves what it finds.
         relax: drop integrality.
         full_recursion: use the paper's method on an LP of any number of linking rows, and within
             its blocks too (Corollaries 17 and 18), in place of the simplex method. It is slow.
@@ -55,6 +59,8 @@ def solve(
         numbers: how to take numbers that may have been rounded, where the answer hinges on them:
             "exact" as their digits stand, or "float" as known only to their last digits. By
             default that is an error.
+        start: a point to judge: the path of another solver's solution file or of a table, a
+            mapping by name, or a whole vector. The solution's `start` has the verdict.
         time_limit, memory_limit: in seconds, and in bytes of the whole process.
         keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
             `path` or `tree` is looked at.
@@ -73,7 +79,17 @@ def solve(
     solver, settings, found, c = prepared(
         model, method, relax, full_recursion, numbers, parameters, costs, at
     )
-    return run_solver(solver, solver.program, c, monitor, settings, keep_path, None, found)
+    point = monitor.enforce(lambda: given_point(start, solver.program))
+    return run_solver(solver, solver.program, c, monitor, settings, keep_path, None, found, point)
+
+
+def given_point(start: Any, program: Program, encoding: str | None = None) -> Vector | None:
+    """The numbers of a `start`."""
+    if not isinstance(start, (str, os.PathLike)):
+        return read_start(start, program.names)
+    from blockopt.files.solutions import read_point
+
+    return read_point(start, program, encoding)
 
 
 def prepared(

@@ -1,4 +1,4 @@
-"""A program and a method as a linear algorithm. Nothing here has the costs."""
+"""A program and a method as a linear algorithm. Nothing here keeps the costs."""
 
 from __future__ import annotations
 
@@ -65,18 +65,23 @@ class ModelSolver:
         """The same method and blocks, for a program that differs only in the last digits."""
         return replace(self, program=program)
 
+    @property
+    def follows_paper(self) -> bool:
+        """Whether the method is one of the paper's."""
+        return self.method in ("megiddo", "npt")
+
     @cached_property
     def layout(self) -> Layout:
         """The structure that is found, or given."""
         preferred = _INTEGER_LINKS if self.program.integer else NARROW
-        most = preferred if self.method == "auto" else PAPER_LINKS
+        most = PAPER_LINKS if self.follows_paper else preferred
         return detect_layout(self.program, most, self.blocks)
 
     @property
     def fallback(self) -> str | None:
         """Why a paper's method does not run on this LP, if it does not."""
         insists = self.full_recursion or self.blocks is not None or self.program.integer
-        if self.method == "auto" or insists or (r := len(self.layout.links)) <= PAPER_LINKS:
+        if not self.follows_paper or insists or (r := len(self.layout.links)) <= PAPER_LINKS:
             return None
         return (
             f"The simplex method ran in place of {self.method}, which is very slow with {r} "
@@ -101,16 +106,14 @@ class ModelSolver:
     def resolver(self) -> Resolver:
         """For solving again and again, from earlier solutions."""
         from linquery.replaying.resolver import resolver_for
-        from parametric.auto.warm_start import LinearResolver
 
         if not (self.program.integer or self.program.hulls):  # it may never need the blocks
-            return LinearResolver(self, self.program, self._uses_simplex)
+            from parametric.guided.resolver import LinearResolver
+
+            return LinearResolver(self, self.program)
         resolver = resolver_for(self._solver)
         resolver.solver = self  # which is quicker to send to a worker
         return resolver
-
-    def _uses_simplex(self) -> bool:
-        return isinstance(self._solver, BlockSolver) and self._solver.uses_simplex()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ModelSolver, (self.program, self.blocks, self.method, self.full_recursion)
@@ -123,9 +126,10 @@ class ModelSolver:
         if program.integer:
             from proximity.solver import IntegerSolver
 
-            return IntegerSolver(program, self.layout, self.method, self.blocks is not None)
+            method = self.method if self.follows_paper else "auto"
+            return IntegerSolver(program, self.layout, method, self.blocks is not None)
         layout = Layout((), [self.layout], ()) if self.fallback else self.layout
-        most = None if self.method == "auto" else PAPER_LINKS
+        most = PAPER_LINKS if self.follows_paper else None
         lp = nested_lp(program, layout) if self.full_recursion else block_lp(program, layout, most)
         return BlockSolver(lp, self.method, program, layout.variables(), layout.rows())
 

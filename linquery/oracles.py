@@ -10,7 +10,7 @@ from linquery.algebra.matching import Matcher
 from linquery.algebra.packed import pack_all
 from linquery.algebra.valuation import Valuation
 from linquery.errors import NotRepeatableError
-from linquery.rationals import rational
+from linquery.rationals import homogeneous, rational
 from linquery.running.referee import Referee
 
 WHY_NOT_REPEATABLE = (
@@ -30,13 +30,16 @@ class Oracle(Protocol):
 class ExactOracle:
     """The oracle of a known cost vector.
 
+    It is quicker if it is given a positive `denominator` that long values of definitions share.
+
     >>> c = Form.costs(2)
     >>> ExactOracle(["1/3", 0.5]).ask([3 * c[0] - 1, c[1] - c[0]])
     [True, False]
     """
 
-    def __init__(self, c: Iterable[Any]) -> None:
-        self._values = Valuation.at([a if type(a) is int else rational(a) for a in c])
+    def __init__(self, c: Iterable[Any], denominator: int = 1) -> None:
+        point = homogeneous([a if type(a) is int else rational(a) for a in c])
+        self._values = Valuation(point if denominator == 1 else [a * denominator for a in point])
 
     def ask(self, queries: Sequence[Form]) -> list[bool]:
         """For each form, whether it is at most zero."""

@@ -10,7 +10,7 @@ from linquery.monitor import Monitor
 from linquery.rounded.widening import precision_note
 from linquery.support.floats import noting_precision
 from linquery.support.labels import as_series, index_of, is_series, lined_up
-from parametric.prepare.inputs import read_named, read_names
+from parametric.prepare.inputs import read_named, read_names, read_start
 from parametric.prepare.layout import fully_nested
 from parametric.prepare.rounded_blocks import precision_of
 from parametric.problem import BlockLP
@@ -26,6 +26,7 @@ def solve(
     names: Sequence[str] | None = None,
     full_recursion: bool = False,
     numbers: str | None = None,
+    start: Any = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     keep_path: bool = False,
@@ -36,11 +37,12 @@ def solve(
     Parameters:
         lp: the program.
         c: a cost for each variable.
-        method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
+        method: "auto", the paper's "megiddo" or "npt", or "guided"; see `blockopt.solve`.
         names: of the variables; by default the labels of `lp` or of c, or else x0, x1, ….
         full_recursion: solve each `Polyhedron` by the paper's method too, with its rows as linking
             rows (Corollary 17), and not by the simplex method. It is far slower.
         numbers: "exact" or "float", for floats that may have been rounded; see `blockopt.solve`.
+        start: a point to judge, as a vector or a mapping by name.
         time_limit, memory_limit: in seconds, and in bytes of the whole process.
         keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
             `path` or `tree` is looked at.
@@ -62,7 +64,8 @@ def solve(
         c = read_named(c, "c", solver.program.names)
     settings |= precision_note(precision_of(lp), given, numbers)
     monitor = Monitor(listener, time_limit, memory_limit)
-    return run_solver(solver, solver.program, c, monitor, settings, keep_path)
+    point = read_start(start, solver.program.names)
+    return run_solver(solver, solver.program, c, monitor, settings, keep_path, start=point)
 
 
 def solver_and_costs(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import mul
 from typing import TYPE_CHECKING, Any
@@ -29,6 +29,9 @@ from parametric.prepare.inputs import read_named
 
 if TYPE_CHECKING:
     from linquery import Tree
+    from parametric.guided.start import StartVerdict
+
+TRY_GUIDED = 'the method "guided" may be far quicker, since it reads the costs'
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,7 +53,9 @@ class Solution(NamedAnswer, Displayed):
     """If the costs have any, all forms are in them, and `path` asks about them."""
     _at: Vector = ()
     notes: tuple[str, ...] = ()
-    """A sentence for each part in which another method ran than the one that was asked for."""
+    """A sentence for each part in which another method ran, and one if the costs were read."""
+    start: StartVerdict | None = None
+    """What is proved about the point that was given as `start`."""
 
     @property
     def at(self) -> dict[str, mpq] | None:
@@ -121,7 +126,8 @@ class Solution(NamedAnswer, Displayed):
 
     def _data(self, number: Number, duals: bool = True, zeros: bool = True) -> dict[str, Any]:
         notes = {"notes": list(self.notes)} if self.notes else {}
-        return super()._data(number, duals, zeros) | notes
+        start = {} if self.start is None else {"start": self.start.to_dict(number)}
+        return super()._data(number, duals, zeros) | notes | start
 
     def __repr__(self) -> str:
         return render(self, "summary")
@@ -144,6 +150,11 @@ class Stopped(LimitError, Exportable):
         self.x, self.objective, self.bound = x, objective, bound
 
 
+def suits_guided(program: Program, settings: Mapping[str, Any]) -> bool:
+    """Whether a slow run should name the method `guided`."""
+    return settings.get("method") == "auto" and not (program.integer or program.hulls)
+
+
 def run_solver(
     solver: Any,
     program: Program,
@@ -153,6 +164,7 @@ def run_solver(
     keep_path: bool = False,
     recorder: Callable[[], Callable[[Round], None]] | None = None,
     parameters: Parameters | None = None,
+    start: Vector | None = None,
 ) -> Solution:
     """Run a solver against the oracle of c, or of the values of parameters.
 
@@ -161,13 +173,23 @@ def run_solver(
     point = read_named(c, "c", parameters.names if parameters else program.names)
 
     def solved(solver: Any, program: Program, point: Vector, monitor: Monitor) -> Solution:
+        costs = costs_at(parameters, point)
+        if start is not None or settings.get("method") == "guided":
+            from parametric.guided.method import advised
+
+            solver, verdict = monitor.enforce(
+                lambda: advised(solver, program, costs, start, monitor)
+            )
         asking, on_round = in_parameters(solver, parameters), recorder and recorder()
-        has_users_block = bool(program.unlisted_hulls)
-        answer, path = recorded_run(asking, point, monitor, has_users_block, keep_path, on_round)
-        costs, stats, notes = costs_at(parameters, point), monitor.stats, tuple(monitor.notes)
-        return Solution(
+        options = bool(program.unlisted_hulls), keep_path, on_round
+        answer, path = recorded_run(asking, point, monitor, *options, getattr(solver, "scale", 1))
+        stats, notes = monitor.stats, tuple(monitor.notes)
+        found = Solution(
             program, costs, answer, path, stats, solver, settings, parameters, point, notes
         )
+        if start is not None and verdict is not None:
+            return replace(found, start=verdict.judged(program, costs, found.objective))
+        return found
 
     costs = costs_at(parameters, point)
     try:
@@ -175,6 +197,8 @@ def run_solver(
         return _settled(solution, solved, monitor) if settings.get(ROUNDED) else solution
     except (LimitError, MemoryError) as error:
         reason = str(error) if isinstance(error, LimitError) else "the memory ran out"
+    if suits_guided(program, settings):
+        reason += f"; {TRY_GUIDED}"
     # Out here the traceback, and the run's memory with it, has been let go.
     x, rest = monitor.interim() if monitor.interim else (None, None)
     objective = None if x is None else mpq(sum(map(mul, costs, x), program.offset))

@@ -10,7 +10,7 @@ from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Row, Vector
 from linquery.running.algorithms import Algorithm
-from parametric.auto.method import auto, prefers_simplex
+from parametric.auto.method import auto
 from parametric.blocks.base import Context, Method
 from parametric.blocks.interval import Interval
 from parametric.paper.megiddo import megiddo
@@ -24,11 +24,12 @@ from parametric.problem import BlockLP
 if TYPE_CHECKING:
     from linquery.replaying.resolver import Resolver
 
-_METHODS: dict[str, Method] = {"auto": auto, "megiddo": megiddo, "npt": npt}
+_METHODS: dict[str, Method] = {"auto": auto, "guided": auto, "megiddo": megiddo, "npt": npt}
+"""Without advice for its costs, `guided` runs as `auto` does."""
 
 
 def method_named(name: str) -> Method:
-    """One of "auto", "megiddo" and "npt"."""
+    """One of "auto", "guided", "megiddo" and "npt"."""
     if name not in _METHODS:
         raise InputError(f'there is no method "{name}": use {", ".join(_METHODS)}')
     return _METHODS[name]
@@ -76,7 +77,7 @@ class BlockSolver:
 
     def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
         program, context = self.program, Context(method_named(self.method), monitor)
-        if self.method != "auto" and not self.lp.links and not monitor.notes:
+        if context.method is not auto and not self.lp.links and not monitor.notes:
             monitor.note(
                 f"No rows link the blocks, so {self.method} left each to its own algorithm."
             )
@@ -90,18 +91,15 @@ class BlockSolver:
         links = [self.program.rows[i] for i in self.rows[: len(self.lp.links)]]
         return block_names([names[start:end] for _, start, end in self.lp.spans()], links)
 
-    def uses_simplex(self) -> bool:
-        """Whether it solves the whole program by the sparse simplex method."""
-        return self.method == "auto" and prefers_simplex(self.lp)
-
     def resolver(self) -> Resolver:
         """For solving again and again, from earlier solutions unless there are hulls."""
         from linquery.replaying.resolver import Resolver
-        from parametric.auto.warm_start import LinearResolver
 
         if self.program.hulls:
             return Resolver(self)
-        return LinearResolver(self, self.program, self.uses_simplex)
+        from parametric.guided.resolver import LinearResolver
+
+        return LinearResolver(self, self.program)
 
 
 def _hull_weights(program: Program, x: Vector | None, context: Context) -> dict[int, Vector]:

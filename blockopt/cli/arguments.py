@@ -34,13 +34,10 @@ def parse(argv: Sequence[str] | None) -> Namespace:
 
     solve = command("solve", "solve a model and record its comparisons")
     _model_options(solve)
-    _method_options(solve)
+    _method_options(solve, may_read_costs=True)
     _parameters_option(solve)
+    solve.add_argument("--start", metavar="FILE", help="judge this solution of another solver")
     solve.add_argument("--tree", metavar="OUT", help="write the comparison tree (gzipped if .gz)")
-    solve.add_argument("--ranges", action="store_true", help="show how far each cost can move")
-    solve.add_argument(
-        "--rhs-ranges", action="store_true", help="show how far each right-hand side can move"
-    )
     _answer_options(solve)
 
     replay = command("replay", "answer for new costs from a stored tree")
@@ -49,12 +46,13 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     new.add_argument("--cost", metavar="FILE", help="new costs, or a table of many vectors")
     _values_option(new, "new values of parameters or costs")
     replay.add_argument("--grow", action="store_true", help="add new paths to the tree's file")
+    replay.add_argument("-o", "--output", metavar="OUT", help="write a CSV row for each scenario")
     _answer_options(replay)
     _parallel_options(replay)
 
     explore = command("explore", "build the tree of a model for all costs")
     _growing_options(explore, for_regions=False)
-    _method_options(explore)
+    _method_options(explore, may_read_costs=False)
 
     regions = command("regions", "find the solution for all values of a few parameters")
     _growing_options(regions, for_regions=True)
@@ -99,7 +97,7 @@ def parse(argv: Sequence[str] | None) -> Namespace:
             "-o", "--output", required=True, metavar="OUT", help="a file, or - for standard output"
         )
         writing.set_defaults(json=False)
-    for writing in (solve, explore, regions, export, show):
+    for writing in (solve, replay, explore, regions, export, show):
         writing.add_argument(
             "--force", action="store_true", help="replace the output file, whatever it holds"
         )
@@ -130,13 +128,14 @@ def _model_options(parser: ArgumentParser) -> None:
     _numbers_option(parser)
 
 
-def _method_options(parser: ArgumentParser) -> None:
+def _method_options(parser: ArgumentParser, may_read_costs: bool) -> None:
     _values_option(parser, "the values of the parameters (default: 0)")
     parser.add_argument(
         "--method",
-        choices=("auto", "megiddo", "npt"),
+        choices=("auto", "megiddo", "npt", *["guided"] * may_read_costs),
         default="auto",
-        help="auto is the fast one; megiddo and npt follow the paper",
+        help="auto is the fast linear algorithm; megiddo and npt follow the paper"
+        + "; guided reads the costs, and is the fastest on large LPs" * may_read_costs,
     )
     parser.add_argument(
         "--full-recursion",
@@ -188,6 +187,10 @@ def _growing_options(parser: ArgumentParser, for_regions: bool) -> None:
 
 def _answer_options(parser: ArgumentParser) -> None:
     parser.add_argument("--all", action="store_true", help="print long lists in full")
+    parser.add_argument("--ranges", action="store_true", help="show how far each cost can move")
+    parser.add_argument(
+        "--rhs-ranges", action="store_true", help="show how far each right-hand side can move"
+    )
     parser.add_argument("--duals", action="store_true", help="show duals and reduced costs")
     parser.add_argument(
         "--certificate", action="store_true", help="show those, and the duals and objective in c"

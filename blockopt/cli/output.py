@@ -41,30 +41,33 @@ def warn(message: str) -> None:
 
 def print_lines(lines: Iterable[str]) -> None:
     """An answer for a person."""
-    _answer("\n".join(map(printable, lines)))
+    print_text("\n".join(map(printable, lines)) + "\n")
 
 
-def print_json(data: Mapping[str, Any], last: Mapping[str, Any] | None = None) -> None:
+def print_json(
+    data: Mapping[str, Any], last: Mapping[str, Any] | None = None, opening: str = "{"
+) -> None:
     """An answer for a program. An iterator is a list of JSON texts, and is printed as it goes.
 
-    `last` has more keys, which may still change meanwhile, as the warnings may.
+    `last` has more keys, which may still change meanwhile, as the warnings may. With another
+    `opening` it goes on with an object that is begun.
     """
     import json
 
-    _answer("{", end="")
+    print_text(opening)
     for key, value in data.items():
         is_stream = isinstance(value, Iterator)
-        _answer(f"{json.dumps(key)}: {'[' if is_stream else json.dumps(value)}", end="")
+        print_text(f"{json.dumps(key)}: {'[' if is_stream else json.dumps(value)}")
         for k, text in enumerate(value if is_stream else ()):
-            _answer(", " * bool(k) + text, end="")
-        _answer("], " if is_stream else ", ", end="")
-    _answer(json.dumps({**(last or {}), "warnings": warned})[1:])
+            print_text(", " * bool(k) + text)
+        print_text("], " if is_stream else ", ")
+    print_text(json.dumps({**(last or {}), "warnings": warned})[1:] + "\n")
 
 
-def _answer(text: str, end: str = "\n") -> None:
-    """A reader that has seen enough is no error, and leaves the exit status as it is."""
+def print_text(text: str) -> None:
+    """Part of an answer. A reader that has seen enough is no error, and changes no exit status."""
     try:
-        _send(text, sys.stdout, end)
+        _send(text, sys.stdout, "")
     except BrokenPipeError:
         pass
     except OSError as error:

@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import json
+import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from tempfile import TemporaryFile
+from typing import Any
 
-from blockopt.cli.answers import Presentation, field, table
+from blockopt.cli.answers import Presentation, field
 from blockopt.cli.models import read_values
-from blockopt.cli.output import Exit, print_json, print_lines, say, warn
-from blockopt.cli.saving import locked, saved
+from blockopt.cli.output import Exit, print_json, print_lines, print_text, say, warn
+from blockopt.cli.progress import progress_bar
+from blockopt.cli.ranges import check_ranges, find_ranges, range_lines
+from blockopt.cli.results import PlanNumbers, ResultsTable
+from blockopt.cli.saving import check_output, locked, saved
 from blockopt.cli.workers import executor_for
 from blockopt.files.tables.reading import read_vectors
 from blockopt.trees import load
-from linquery.errors import InputError, LimitError
+from linquery.errors import InputError, LimitError, LinqueryError
 from linquery.monitor import Monitor
+from linquery.outputs.plain import plain
 from linquery.rationals import Rational
 from linquery.replaying.baseline import Baseline
 from linquery.replaying.result import WAYS, Replay
@@ -25,6 +33,7 @@ from linquery.support.names import printable
 from linquery.support.parallel import pipeline
 from linquery.support.storage import check_writable
 from linquery.support.text import counted, number_text
+from linquery.trees.exploration import Progress
 from linquery.trees.structure import RELAXED
 from linquery.trees.tree import Tree
 
@@ -39,49 +48,101 @@ _LEFT = {
 
 def run(arguments: Namespace, clock: Monitor) -> int:
     """Replay one cost vector or a table of them, and save the tree if it has grown."""
-    path, answers, status = arguments.tree, list[tuple[str, bool]](), Exit.ANSWER
-    with locked(path if arguments.grow else None, clock):
+    path, status = arguments.tree, Exit.ANSWER
+    with locked(path if arguments.grow else None, clock), ExitStack() as resources:
         tree, scenarios, labels = clock.enforce(lambda: _prepare(arguments))
-        baseline, size, outside = Baseline.of(tree), len(tree.ends), list[Replay]()
-
-        def deliver(replay: Replay) -> None:
-            label = None if labels is None else labels[len(answers)]
-            answers.append((_text(replay, label, arguments), replay.followed))
-            if arguments.grow and not outside and not baseline.admits(replay._scenario):
-                outside.append(replay)
-
+        size, listing = len(tree.ends), _Listing(tree, labels, arguments, resources)
         try:
             with executor_for(arguments) as executor, pipeline(executor, None) as tasks:
                 limits = SharedLimits.after(clock.remaining(), arguments.memory_limit)
                 replayer = tree._replayer(arguments.grow, limits, Precision(LONG))
-                replayer.each(scenarios, deliver, tasks)
-        except (LimitError, KeyboardInterrupt) as error:
-            if labels is None or not answers:
+                replayer.each(scenarios, listing.add, tasks)
+        except (LinqueryError, KeyboardInterrupt) as error:
+            if labels is None or not listing.count:
                 raise
-            status = Exit.LIMIT if isinstance(error, LimitError) else Exit.INTERRUPTED
-            cause = str(error) if status == Exit.LIMIT else "interrupted"
-            say(f"{cause} after {len(answers):,} of {counted(len(labels), 'cost vector')}")
+            is_bad = isinstance(error, LinqueryError) and not isinstance(error, LimitError)
+            stopped = Exit.LIMIT if isinstance(error, LimitError) else Exit.INTERRUPTED
+            status, cause = Exit.BAD_INPUT if is_bad else stopped, str(error) or "interrupted"
+            say(f"{cause} after {listing.count:,} of {counted(len(labels), 'cost vector')}")
         finally:
             if len(tree.ends) > size and not saved(path, lambda: tree.save(path)):
                 status = Exit.BAD_INPUT
-            elif len(tree.ends) > size and len(answers) < len(labels or [0]):
+            elif len(tree.ends) > size and listing.count < len(labels or [0]):
                 say(f"the paths found so far are in {path}, and the same command goes on")
-    if outside:
-        warn("costs outside the tree's domain were solved, but not added to it")
-    texts = [text for text, _ in answers]
-    if labels is None and arguments.json:
-        print_json(json.loads(texts[0]))
-    elif labels is None:
-        print_lines(texts[0].split("\n"))
-    elif arguments.json:
-        print_json(
-            {"results": iter(texts)}, {"status": "limit"} if len(texts) < len(labels) else {}
-        )
+        if listing.has_outsiders:
+            warn("costs outside the tree's domain were solved, but not added to it")
+        if not listing.save():
+            status = status or Exit.BAD_INPUT
+    if labels is None:
+        return _print_one(listing.last, arguments, clock) or status
+    listing.close()
+    return status
+
+
+class _Listing:
+    """Prints each result of a table as it comes, and keeps only the `last`."""
+
+    last: Replay
+
+    def __init__(
+        self, tree: Tree, labels: list[str] | None, arguments: Namespace, resources: ExitStack
+    ) -> None:
+        self._tree, self._arguments, self._is_table = tree, arguments, labels is not None
+        self._labels, self._plans, self._table = labels or ["1"], PlanNumbers(), None
+        self._width = min(max(map(len, self._labels)), 40)
+        self.count = self._followed = 0
+        self.has_outsiders = False
+        if arguments.output is not None:
+            spool = resources.enter_context(TemporaryFile("w+", encoding="utf-8", newline=""))  # noqa: SIM115
+            self._table = ResultsTable(tree.program.names if tree.program else (), spool, arguments)
+        is_quiet = self._table is not None or not sys.stdout.isatty()  # or the rows show progress
+        self._show = resources.enter_context(progress_bar("scenarios")) if is_quiet else None
+
+    def add(self, replay: Replay) -> None:
+        label, plan, text = self._labels[self.count], self._plans.of(replay), ""
+        if self._is_table and self._arguments.json:
+            data = {"label": label, "plan": plan[0]} | _presentation(replay, self._arguments).data()
+            text = (", " if self.count else '{"results": [') + json.dumps(data)
+        elif self._is_table and self._table is None:
+            text = printable(f"  {label:<{self._width}}  {_one_line(replay, plan[0])}") + "\n"
+        if self._table is not None:
+            self._table.add(label, replay, plan)
+        self.last, self.count = replay, self.count + 1
+        if text:
+            print_text(text)
+        self._followed += replay.followed
+        if self._arguments.grow and not Baseline.of(self._tree).admits(replay._scenario):
+            self.has_outsiders = True
+        if self._show is not None:
+            self._show(Progress(self.count, len(self._labels) - self.count))
+
+    def save(self) -> bool:
+        table = self._table
+        return table is None or saved(self._arguments.output, lambda: table.save(self._labels))
+
+    def close(self) -> None:
+        if self._arguments.json:
+            unfinished = {"status": "limit"} if self.count < len(self._labels) else {}
+            print_json({"plans": len(self._plans)} | unfinished, opening="], ")
+        else:
+            line = f"{self._followed:,} of {self.count:,} cost vectors followed the tree"
+            line += f" ({_RELAXED})" * (RELAXED in self._tree.settings)
+            print_lines([f"{line}; {counted(len(self._plans), 'different plan')}"])
+
+
+def _print_one(replay: Replay, arguments: Namespace, clock: Monitor) -> Exit:
+    ranges: dict[str, Any] = {}
+    status, answer = Exit.ANSWER, _presentation(replay, arguments)
+    try:
+        find_ranges(ranges, replay, arguments, clock)
+    except (LimitError, KeyboardInterrupt) as error:
+        say(f"{str(error) or 'interrupted'} after the replay, so some ranges are missing")
+        status = Exit.LIMIT if isinstance(error, LimitError) else Exit.INTERRUPTED
+    if arguments.json:
+        print_json(answer.data() | plain(ranges))
     else:
-        followed = sum(is_followed for _, is_followed in answers)
-        title = f"{followed:,} of {len(answers):,} cost vectors followed the tree"
-        title += f" ({_RELAXED})" * (RELAXED in tree.settings)
-        print_lines(table(title, zip(labels, texts), len(texts), True))
+        lines = [*answer.summary(), *_path_lines(replay), *answer.details()]
+        print_lines([*lines, *range_lines(ranges, replay, arguments.all)])
     return status
 
 
@@ -98,11 +159,16 @@ def _prepare(arguments: Namespace) -> tuple[Tree, Iterable[Scenario], list[str] 
         )
     if arguments.grow:
         check_writable(arguments.tree)
+    if arguments.output is not None:
+        check_output(arguments.output, "results", arguments)
+    check_ranges(program, arguments)
     baseline, n = Baseline.of(tree), len(program.names)
     if arguments.cost is None:
         return tree, [baseline.scenario(read_values(arguments.at))], None
     names = list(dict.fromkeys([*program.names, *(tree.names or ())]))
     changes, labels, is_table = read_vectors(arguments.cost, names, arguments.encoding, False)
+    if is_table and (arguments.ranges or arguments.rhs_ranges):
+        raise InputError(f"{arguments.cost}: is a table, but ranges are for one cost vector")
 
     def scenario(change: Mapping[int, Rational]) -> Scenario:
         if tree.parameters is not None:
@@ -115,17 +181,6 @@ def _prepare(arguments: Namespace) -> tuple[Tree, Iterable[Scenario], list[str] 
 
     numbered = [str(k + 1) for k in range(len(changes))]
     return tree, map(scenario, changes), (labels or numbered) if is_table else None
-
-
-def _text(replay: Replay, label: str | None, arguments: Namespace) -> str:
-    """What is printed for one replay. That takes far less memory than the replay itself."""
-    if label is not None and not arguments.json:
-        return _one_line(replay)
-    answer = _presentation(replay, arguments)
-    if arguments.json:
-        return json.dumps(({} if label is None else {"label": label}) | answer.data())
-    lines = [*answer.summary(), *_path_lines(replay), *answer.details()]
-    return "\n".join(map(printable, lines))
 
 
 def _presentation(replay: Replay, arguments: Namespace) -> Presentation:
@@ -150,10 +205,11 @@ def _path_lines(replay: Replay) -> Iterator[str]:
             yield field("old x", "still optimal" if replay.still_optimal else "no longer optimal")
 
 
-def _one_line(replay: Replay) -> str:
+def _one_line(replay: Replay, plan: int | None) -> str:
     value = replay.status if replay.objective is None else number_text(replay.objective)
     notes = ["followed" if replay.followed else WAYS[replay.how]]
     notes += ["on trust"] * replay._on_trust
     if replay.still_optimal is not None:
         notes.append("old x still optimal" if replay.still_optimal else "new x")
+    notes += [] if plan is None else [f"plan {plan}"]
     return f"{value}  ({', '.join(notes)})"

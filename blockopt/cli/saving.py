@@ -16,13 +16,14 @@ from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.support.storage import MAX_BYTES, check_writable, is_stream, read_bytes
 
-_INPUTS = ("model", "dec", "cost", "parameters")
+_INPUTS = ("model", "dec", "cost", "parameters", "start")
 
 PLOT = "Regions by linquery"
 """The title in the metadata of a plot."""
 
 _KINDS = {  # what each is called, and a pattern that only such a file has
     "tree": ("a tree", rb'(?s)\A[^{]{0,99}\{.*?"format"\s*:\s*"linquery-tree"'),
+    "results": ("a table of results", rb"\Ascenario,status,objective,plan,how,"),
     "smt2": ("an SMT-LIB export", rb"\A; A comparison tree exported by linquery"),
     "python": ("a Python export", rb'\A"""A comparison tree exported by linquery'),
     "dot": ("a Graphviz export", rb'\Adigraph tree \{\s*node \[fontname="Helvetica"\]; edge'),

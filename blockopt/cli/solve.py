@@ -8,11 +8,9 @@ from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from blockopt.api import prepared
+from blockopt.api import given_point, prepared
 from blockopt.cli.answers import (
-    SHOWN,
     Presentation,
-    ends_text,
     field,
     table,
     vector_lines,
@@ -20,22 +18,27 @@ from blockopt.cli.answers import (
 from blockopt.cli.models import read_task
 from blockopt.cli.output import Exit, print_json, print_lines, say, warn
 from blockopt.cli.progress import progress_bar
+from blockopt.cli.ranges import check_ranges, find_ranges, range_lines
 from blockopt.cli.saving import check_output_of_one_run, saved
 from blockopt.solver import PAPER_LINKS, ModelSolver
-from linquery.errors import InputError, LimitError
+from linquery.errors import LimitError
 from linquery.monitor import Monitor
 from linquery.outputs.plain import exact, named, plain
 from linquery.program import Vector
 from linquery.running.path import Round
 from linquery.support.storage import write_atomically
-from linquery.support.text import counted, number_text
+from linquery.support.text import counted, decimal_text, number_text
 from linquery.trees.parameters import Parameters
 from linquery.trees.structure import Leaf, Structure
-from parametric.solution import Solution, Stopped, run_solver
+from parametric.prepare.layout import Layout
+from parametric.solution import TRY_GUIDED, Solution, Stopped, run_solver, suits_guided
 
 if TYPE_CHECKING:
     from blockopt.sensitivity.ranging import Ranges
     from linquery.trees.streaming import RunText
+    from parametric.guided.start import StartVerdict
+
+_SLOW = 3  # seconds
 
 
 def run(arguments: Namespace, monitor: Monitor) -> int:
@@ -48,29 +51,38 @@ def run(arguments: Namespace, monitor: Monitor) -> int:
         texts[:] = [RunText(len(c))]
         return texts[0].add
 
-    with progress_bar() as monitor.listener:
+    def listen(event: object) -> None:
+        if monitor.elapsed() > _SLOW and suits_guided(solver.program, settings):
+            say(f"this takes a while; {TRY_GUIDED}")
+            monitor.listener = show
+        if show is not None:
+            show(event)
+
+    with progress_bar() as show:
         try:
             solver, settings, parameters, c = monitor.enforce(lambda: _prepare(arguments))
+            read = partial(given_point, arguments.start, solver.program, arguments.encoding)
+            start, monitor.listener = monitor.enforce(read), listen
         except LimitError as error:
             return _report_limit(Stopped(str(error)), None, monitor, arguments)
         try:
             recording = None if arguments.tree is None else recorder
             solution = run_solver(
-                solver, solver.program, c, monitor, settings, False, recording, parameters
+                solver, solver.program, c, monitor, settings, False, recording, parameters, start
             )
         except Stopped as stopped:
             return _report_limit(stopped, solver, monitor, arguments)
         ranges: dict[str, Ranges] = {}
+        monitor.listener = show
         status, missing, signals = Exit.ANSWER, "no tree was written", list[bool]()
         try:
             save = partial(monitor.enforce, lambda: _save(solution, texts[0], arguments))
             if texts and not saved(arguments.tree, save, lambda: signals.append(True)):
                 status = Exit.BAD_INPUT
             missing = "some ranges are missing"
-            for key, each in _rangings(solution, arguments, monitor):
-                if signals:
-                    raise KeyboardInterrupt
-                monitor.enforce(partial(ranges.setdefault(key, {}).update, each))
+            if signals and (arguments.ranges or arguments.rhs_ranges):
+                raise KeyboardInterrupt
+            find_ranges(ranges, solution, arguments, monitor)
         except LimitError as error:
             say(f"{error} after the solve, so {missing}")
             status = Exit.LIMIT
@@ -83,39 +95,21 @@ def run(arguments: Namespace, monitor: Monitor) -> int:
         data = presentation.data() | _method_data(solver, monitor)
         print_json(data | plain(ranges))
     else:
-        lines = [*presentation.summary(), *_method_lines(solver, monitor), *presentation.details()]
-        print_lines([*lines, *_range_lines(ranges, solution, arguments.all)])
+        lines = [*presentation.summary(), *_method_lines(solver, monitor)]
+        lines += () if solution.start is None else _start_lines(solution.start, arguments.all)
+        print_lines(
+            [*lines, *presentation.details(), *range_lines(ranges, solution, arguments.all)]
+        )
     return status
-
-
-def _rangings(
-    solution: Solution, arguments: Namespace, monitor: Monitor
-) -> Iterator[tuple[str, Iterator[tuple[str, Any]]]]:
-    """The JSON key of each kind that is asked for, and the ranges that will be shown."""
-    if solution.status != "optimal":
-        return
-    shown = None if arguments.all or arguments.json else SHOWN
-    if arguments.ranges:
-        from blockopt.sensitivity.ranging import each_cost_range
-
-        yield "ranges", each_cost_range(solution, solution.symbols[0][:shown], monitor)
-    if arguments.rhs_ranges:
-        from blockopt.sensitivity.rhs_ranging import each_rhs_range
-
-        yield "rhs_ranges", each_rhs_range(solution, solution._row_names[:shown], monitor)
 
 
 def _prepare(arguments: Namespace) -> tuple[ModelSolver, dict[str, Any], Parameters | None, Vector]:
     """Read the model, find its structure, and make sure that the tree may be written."""
     found = prepared(*read_task(arguments))
     solver = found[0]
-    if arguments.rhs_ranges and solver.program.integer:
-        raise InputError("--rhs-ranges is for linear programs; --relax drops integrality")
-    if (
-        len(solver.structure.links) > PAPER_LINKS
-        and solver.method != "auto"
-        and not solver.fallback
-    ):
+    check_ranges(solver.program, arguments)
+    layout = _structure(solver)
+    if layout and len(layout.links) > PAPER_LINKS and solver.follows_paper and not solver.fallback:
         warn(f"{solver.method} is very slow beyond {PAPER_LINKS} linking rows; auto is not")
     if arguments.tree is not None:
         check_output_of_one_run(arguments)
@@ -132,7 +126,8 @@ def _save(solution: Solution, text: RunText, arguments: Namespace) -> None:
 def _report_limit(
     stopped: Stopped, solver: ModelSolver | None, monitor: Monitor, arguments: Namespace
 ) -> int:
-    say(f"{stopped}" + ("" if arguments.tree is None else ", so no tree was written"))
+    cause, *advice = str(stopped).partition("; ")
+    say("".join([cause, "" if arguments.tree is None else ", so no tree was written", *advice]))
     names = () if solver is None else solver.program.names
     if arguments.json:
         print_json(
@@ -157,9 +152,14 @@ def _report_limit(
     return Exit.LIMIT
 
 
+def _structure(solver: ModelSolver) -> Layout | None:
+    """The blocks, unless the method does without them."""
+    return None if solver.method == "guided" and not solver.program.integer else solver.structure
+
+
 def _method_data(solver: ModelSolver, monitor: Monitor) -> dict[str, Any]:
-    layout = solver.structure
-    structure = {
+    layout = _structure(solver)
+    structure = layout and {
         "r": len(layout.links),
         "blocks": layout.block_count,
         "depth": layout.depth,
@@ -169,21 +169,25 @@ def _method_data(solver: ModelSolver, monitor: Monitor) -> dict[str, Any]:
 
 
 def _method_lines(solver: ModelSolver, monitor: Monitor) -> Iterator[str]:
-    layout = solver.structure
-    yield field(
-        "structure",
-        f"r = {counted(len(layout.links), 'linking row')}, {counted(layout.block_count, 'block')}, "
-        f"depth {layout.depth} ({'detected' if solver.blocks is None else 'from the .dec file'})",
-    )
+    if (layout := _structure(solver)) is not None:
+        links, blocks = (
+            counted(len(layout.links), "linking row"),
+            counted(layout.block_count, "block"),
+        )
+        source = "detected" if solver.blocks is None else "from the .dec file"
+        yield field("structure", f"r = {links}, {blocks}, depth {layout.depth} ({source})")
     yield from (field("note", note) for note in monitor.notes)
 
 
-def _range_lines(ranges: dict[str, Ranges], solution: Solution, everything: bool) -> Iterator[str]:
-    moving = "costs" if solution.at is None else "values"
-    kinds = {
-        "ranges": (f"{moving} at which the solution stays optimal", solution.symbols[0]),
-        "rhs_ranges": ("right-hand sides at which the duals stay optimal", solution.program.rows),
-    }
-    for key, found in ranges.items():
-        rows = ((name, " to ".join(ends_text(*ends))) for name, ends in found.items())
-        yield from table(kinds[key][0], rows, len(kinds[key][1]), everything)
+def _start_lines(start: StartVerdict, everything: bool) -> Iterator[str]:
+    gap = "the program is unbounded" if start.gap is None else f"by {number_text(start.gap)}"
+    yield field("start", start.verdict + f", {gap}" * (start.verdict == "suboptimal"))
+    if start.moved:
+        yield field(
+            "", f"made exact by moving no variable more than {decimal_text(start.moved)[0]}"
+        )
+    for kind, misses in (("rows", start.rows), ("bounds or integrality", start.variables)):
+        rows = ((name, f"by {decimal_text(miss)[0]}") for name, miss in misses.items())
+        yield from (
+            table(f"{kind} that the start misses", rows, len(misses), everything) if misses else ()
+        )

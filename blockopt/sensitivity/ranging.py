@@ -1,8 +1,8 @@
 """Ranging: how far one cost or parameter can move, the others fixed, while x stays optimal.
 
-The conditions of the certificate that depend on it say how far the *certificate* holds. At a
-non-degenerate vertex that is the answer. Otherwise x may outlive its certificate, and the true end
-is found by Newton's method on the optimal value, with a few warm starts.
+An LP of rows and bounds is ranged by pivots that leave x where it is. For any other program, and
+where the answers must be held against rounding, the end is found by Newton's method on the optimal
+value. It starts just beyond where the certificate holds, and takes a few warm starts.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
 from linquery.rationals import Rational, divide, magnitude
 from linquery.replaying.resolver import resolver_for
+from linquery.replaying.result import Replay
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import StoredAnswer
 from linquery.rounded.hinges import RoundingCheck
@@ -33,7 +34,7 @@ _JUST_BEYOND = mpq(1, 1024)
 
 
 def cost_ranges(
-    solution: Solution,
+    solution: Solution | Replay,
     variables: Iterable[str] | None = None,
     *,
     time_limit: float | None = None,
@@ -43,15 +44,15 @@ def cost_ranges(
     """How far each cost can move, the others fixed, while x stays optimal.
 
     Parameters:
-        solution: an optimal one, of a linear or an integer program. If its costs have parameters,
-            the ranges are those of the parameters.
+        solution: an optimal `Solution` or `Replay`, of a linear or an integer program. If its costs
+            have parameters, the ranges are those of the parameters.
         variables: the names of those that are wanted; by default all.
         time_limit, memory_limit, listener: as for `solve`.
     Returns: by name, the least and the greatest such cost. None is infinite.
     Raises: InputError if the solution is not optimal or a name is unknown; and LimitError, whose
         `found` has the ranges that are finished.
-    Cost: at a non-degenerate vertex of an LP, the conditions that depend on each cost. Otherwise a
-        few warm starts for each end.
+    Cost: for each end, a solve with the basis of an LP, and some pivots if x is degenerate. An
+        integer program takes a few warm starts.
 
     >>> from blockopt import build_model, solve
     >>> cost_ranges(solve(build_model([3, 2], [[1, 1]], [1])))
@@ -75,11 +76,11 @@ def collected(ranges: Iterable[tuple[str, Any]], monitor: Monitor) -> Ranges:
 
 
 def each_cost_range(
-    solution: Solution, variables: Iterable[str] | None, monitor: Monitor
+    solution: Solution | Replay, variables: Iterable[str] | None, monitor: Monitor
 ) -> Iterator[tuple[str, Any]]:
     """The items of `cost_ranges`, one by one."""
-    if not isinstance(solution, Solution):
-        raise InputError("cost ranges need what `solve` returns")
+    if not isinstance(solution, (Solution, Replay)) or not hasattr(solution, "program"):
+        raise InputError("cost ranges need what `solve` or `replay` returns for a program")
     if solution.status != "optimal":
         raise InputError(f"the program is {solution.status}, so it has no cost ranges")
     names, _ = solution.symbols
@@ -98,25 +99,41 @@ def chosen(names: Any, everything: Iterable[str]) -> list[str]:
 
 
 class _Ranging:
-    def __init__(self, solution: Solution, monitor: Monitor) -> None:
-        self._program, self._parameters = solution.program, solution.parameters
-        self._own = Scenario(solution.symbols[1], None, solution.parameters)
-        self._stored = StoredAnswer(solution.program, solution.answer, self._own, self._parameters)
-        self._resolver, self._monitor = resolver_for(solution.solver), monitor
-        self._x, self._rounding = solution.answer.x or (), None
-        if solution.settings.get(ROUNDED):
-            self._rounding = RoundingCheck(solution.solver, solution.program, solution.settings)
+    def __init__(self, solution: Solution | Replay, monitor: Monitor) -> None:
+        is_replay = isinstance(solution, Replay)
+        origin: Any = solution._tree if isinstance(solution, Replay) else solution
+        program = self._program = solution.program
+        self._parameters = None if solution.at is None else origin.parameters
+        self._own = Scenario(solution.symbols[1], None, self._parameters)
+        self._x, self._monitor = solution._answer.x or (), monitor
+        self._pivoting = self._rounding = None
+        if not (program.integer or program.hulls or origin.settings.get(ROUNDED)):
+            from parametric.guided.optimizer import Optimizer
+            from parametric.guided.ranges import CostRanger
+
+            self._pivoting = CostRanger(Optimizer(program), self._own.costs, self._x, monitor)
+            return
+        solver = origin._needed_solver() if is_replay else origin.solver
+        answer = solution.symbolic if isinstance(solution, Replay) else solution.answer
+        self._stored = StoredAnswer(program, answer, self._own, self._parameters)
+        self._resolver = resolver_for(solver)
+        if origin.settings.get(ROUNDED):
+            self._rounding = RoundingCheck(solver, program, origin.settings)
 
     def end(self, j: int, direction: int) -> mpq | None:
         """The last value of symbol j in a direction."""
-        step = None
-        if self._stored.is_certified:
+        column = {j: 1} if self._parameters is None else self._parameters.columns[j]
+        column = {k: direction * a for k, a in column.items()}
+        if self._pivoting is not None:
+            step = self._pivoting.longest_step(column)
+        elif not self._stored.is_certified:
+            step = self._newton(j, column, None)
+        else:
             index = self._stored.index
             rises = [(k, a) for k, a in index.shifts({j: direction}).items() if a > 0]
-            if (step := min((divide(-index.values[k], a) for k, a in rises), default=None)) is None:
-                return None
-        if step is None or not self._has_one_certificate:
-            step = self._newton(j, direction, step)
+            step = min((divide(-index.values[k], a) for k, a in rises), default=None)
+            if step is not None and not self._has_one_certificate:
+                step = self._newton(j, column, step)
         return None if step is None else mpq(self._own.vector[j] + direction * step)
 
     @cached_property
@@ -132,11 +149,11 @@ class _Ranging:
         may_have_line = (0, None, None) in ranges[len(sides) :]
         return tight == len(x) and not may_have_line
 
-    def _newton(self, j: int, direction: int, certified: Rational | None) -> Rational | None:
+    def _newton(
+        self, j: int, column: Mapping[int, Rational], certified: Rational | None
+    ) -> Rational | None:
         """The longest step. It starts too far out, and comes back to where each better point or ray
         stops being better. Just beyond the `certified` step is mostly far enough."""
-        column = {j: 1} if self._parameters is None else self._parameters.columns[j]
-        column = {k: direction * a for k, a in column.items()}
         sides = self._program.upper, self._program.lower
         if all(
             self._x[k] == sides[(a > 0) != self._program.maximize][k] for k, a in column.items()

@@ -9,6 +9,7 @@ own side is let go. Mostly the face is one point, and each end takes one ratio t
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import starmap
 from typing import Any
 
 from gmpy2 import mpq
@@ -23,8 +24,7 @@ from linquery.rationals import Rational
 from linquery.trees.differences import Overlay
 from parametric.simplex.basis import Basis
 from parametric.simplex.matrix import ConstraintMatrix
-from parametric.simplex.tableau import Tableau
-from parametric.simplex.vectors import Sparse
+from parametric.simplex.ties import climb
 
 
 def rhs_ranges(
@@ -85,7 +85,7 @@ class _DualFace:
 
     def __init__(self, solution: NamedAnswer, monitor: Monitor) -> None:
         program, x = solution.program, solution.x or ()
-        self._monitor, self._sense = monitor, 1 if program.maximize else -1
+        self._sense = 1 if program.maximize else -1
         self._duals = solution.duals or ()
         matrix = self._matrix = ConstraintMatrix(program.rows, len(x))
         activities = [row.activity(x) * k for row, k in zip(program.rows, matrix.scales)]
@@ -96,8 +96,9 @@ class _DualFace:
                 self._lower[j] = self._upper[j] = self._values[j]
         sides = enumerate(zip(self._lower, self._upper))
         movable = [j for j, (low, high) in sides if low is None or low != high]
-        self._basis = Basis(matrix, movable, monitor)
-        self._columns = {j: self._column(j) for j in movable if j not in self._basis.places}
+        basis = self._basis = Basis(matrix, movable, monitor)
+        self._movable = set(movable).difference(basis.places)
+        basis.settle(self._lower, self._upper, dict.fromkeys(self._movable, 0))
 
     def range_of(self, i: int) -> tuple[mpq | None, mpq | None]:
         low, high, dual = self._matrix.low[i], self._matrix.high[i], self._sense * self._duals[i]
@@ -106,30 +107,31 @@ class _DualFace:
         j = self._matrix.n + i
         moves_low = high is None or dual < 0 or (not dual and self._values[j] == low)
         free = (None, None) if low == high else (None, high) if moves_low else (low, None)
-        columns = self._columns
-        if j not in self._basis.places and j not in columns:
-            columns = columns | {j: self._column(j)}
         is_slack = not dual and low != high  # then it may move outwards for ever
         least, most = (
-            None if is_slack and moves_low == (way < 0) else self._furthest(j, way, free, columns)
+            None if is_slack and moves_low == (way < 0) else self._furthest(j, way, free)
             for way in (-1, 1)
         )
         k = self._matrix.scales[i]
         return None if least is None else mpq(least, k), None if most is None else mpq(most, k)
 
-    def _furthest(
-        self, j: int, way: int, bounds: tuple[Bound, Bound], columns: dict[int, Sparse]
-    ) -> Rational | None:
-        values: Any = Overlay(self._values, {})
-        lower: Any = Overlay(self._lower, {j: bounds[0]})
-        upper: Any = Overlay(self._upper, {j: bounds[1]})
-        tableau = Tableau(values, lower, upper, self._matrix.n, "never")
-        for k, column in columns.items():
-            tableau.columns[k] = dict(column)
-            tableau.gains[k] = way * (1 if k == j else -column.get(j, 0))
-        return values[j] if tableau.climb(self._monitor) else None
-
-    def _column(self, j: int) -> Sparse:
-        self._monitor.check()
-        entries, denominator = self._basis.rates(self._basis.spike(j))
-        return {k: mpq(a, denominator) for k, a in entries.items()}
+    def _furthest(self, j: int, way: int, bounds: tuple[Bound, Bound]) -> Rational | None:
+        """Any basis will do for the next row, since a nonbasic variable may rest anywhere."""
+        basis, movable = self._basis, self._movable
+        basis.monitor.check()
+        changes: Any = (
+            (self._values, {}),
+            (self._lower, {j: bounds[0]}),
+            (self._upper, {j: bounds[1]}),
+        )
+        overlays: Any = starmap(Overlay, changes)
+        basis.values, basis.lower, basis.upper = overlays
+        is_fixed = self._lower[j] is not None and self._lower[j] == self._upper[j]
+        if is_fixed and j not in basis.places:
+            movable.add(j)
+            basis.release(j)
+        end = None if climb(basis, {j: way}, movable, {}) is None else basis.values[j]
+        if is_fixed and j in movable:
+            movable.remove(j)
+            basis.forbid(j)
+        return end

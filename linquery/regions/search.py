@@ -11,12 +11,11 @@ The search owns the parameters, and chooses at which costs to solve.
 from __future__ import annotations
 
 import time
-from collections import OrderedDict, deque
+from collections import OrderedDict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from statistics import median
 
 from linquery.algebra.cones import Cone, Ints, lowest_terms, row_of
 from linquery.algebra.forms import combine, constant_form
@@ -36,11 +35,9 @@ from linquery.trees.parameters import Parameters
 _AHEAD = 32
 """Corners that are handed out before the first result is in, as work for so many workers.
 
-An LP in this process takes them one at a time, so that each warm start is near the one before. An
-integer program never does: which of two equally good points it finds depends on the order.
+The order of the solves decides which of two equally good answers is found. So it is the same with
+and without workers, and quick solves stay here in any case, where each is near the one before.
 """
-
-_QUICK = 0.04  # seconds; quicker solves stay here, where they lose no time to travel or a far start
 
 _BUILDING = 2.5  # the tree of some pieces takes about so many times as long as their envelope
 
@@ -93,7 +90,7 @@ class RegionSearch:
         """
         self._review(list(self.envelope.cones))
         asked: dict[Ints, Callable[[], Resolved] | None] = {}  # None if it is in the pipeline
-        recent: deque[float] = deque(maxlen=_AHEAD)
+        here, ahead = resolver.is_quick or not tasks.is_parallel, 1 if resolver.is_quick else _AHEAD
         while self.infeasible is None and self.envelope.bounded.has_point:
             finished, left = self._progress().leaves, limits.remaining()
             share = finished / (len(self.envelope.cones) or 1)
@@ -102,8 +99,6 @@ class RegionSearch:
                 return
             if left is not None and left <= monitor.reserved:
                 return
-            here = not tasks.is_parallel or (len(recent) == _AHEAD and median(recent) < _QUICK)
-            ahead = 1 if here and not self._program.integer else _AHEAD
             while len(asked) < ahead and (corner := self._next(asked)) is not None:
                 task = self._task(resolver, corner, SharedLimits(limits.at) if here else limits)
                 asked[corner] = task if here else None
@@ -114,7 +109,6 @@ class RegionSearch:
             own = asked.pop(corner := next(iter(asked)))
             if self._is_open(corner):
                 found = tasks.get(limits.remaining()) if own is None else own()
-                recent.append(found.seconds)
                 self._use(corner, found, resolver)
             elif own is None:
                 tasks.skip()

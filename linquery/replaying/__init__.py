@@ -2,8 +2,11 @@
 
 scenario    the new costs, as changes to the tree's own
 index       forms indexed by the costs that they depend on
-stored      a leaf's answer, and whether its certificate holds
-baseline    the path of the tree's own costs, and the leaves to try
+slices      conditions in the few costs that keep moving
+stored      a known answer, and whether its certificate holds
+plans       which known answers to try
+baseline    the path of the tree's own costs, and the answers that are known
+guide       proposals from HiGHS
 resolver    solving again from an earlier solution
 ways        path, certificate, warm start or fresh solve: the cheapest that is exact
 result      what users get

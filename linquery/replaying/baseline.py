@@ -6,28 +6,32 @@ changes, the tree is walked.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from operator import is_
 from typing import Any, TypeVar
 
-from linquery.algebra.packed import pack
+from linquery.algebra.packed import scale_packed
 from linquery.driver import Solver
-from linquery.program import Answer, Vector
+from linquery.program import Answer
 from linquery.rationals import rational
 from linquery.replaying.index import IndexedForms
-from linquery.replaying.resolver import Resolver, resolver_for
+from linquery.replaying.plans import Plans
+from linquery.replaying.resolver import Resolved, Resolver, resolver_for
 from linquery.replaying.scenario import Scenario
-from linquery.replaying.stored import StoredAnswer
+from linquery.replaying.slices import Slice
+from linquery.replaying.stored import Certified, StoredAnswer
+from linquery.running.results import restate_result
 from linquery.support.labels import by_label
 from linquery.support.lookup import places
 from linquery.trees import arguments
 from linquery.trees.arguments import Costs
 from linquery.trees.structure import ROOT, Branch, Leaf, Structure
+from linquery.trees.substitution import Substitution
 
 T = TypeVar("T")
 
-_CERTIFICATES = 4  # that are tried for one x; at a degenerate vertex its leaves have different ones
+_REMEMBERED = 2_000_000  # variables and rows, of all the answers that were found: about 150 MB
 
 
 class Baseline:
@@ -42,13 +46,14 @@ class Baseline:
             [] if self.own and tree.domain.admits(self.own.vector) else None
         )
         self._path: IndexedForms | None = None
+        self._path_slice = Slice()
         self._stored: dict[int, StoredAnswer] = {}
-        self._resolver: Resolver | None = None
+        self._resolver: tuple[Solver[Any], Resolver] | None = None
         self._lists: dict[str, tuple[int, list[Any]]] = {}
-        self._listed = 0  # the ends that the next three know of
-        self._optima: dict[Vector, list[Answer]] = {}
-        self._others: dict[Vector | None, Answer] = {}
-        self._objectives: IndexedForms | None = None
+        self._plans: dict[
+            bool, Plans[Answer | Certified]
+        ] = {}  # by whether the tree speaks of them
+        self._listed = self._remembered = 0  # the ends and the other answers that are in those
 
     @staticmethod
     def of(tree: Structure) -> Baseline:
@@ -130,7 +135,8 @@ class Baseline:
         """The branches of the tree's own costs, if it has them in its domain."""
         if self._route is not None and self.tree.target((self._route or [ROOT])[-1]) >= 0:
             assert self.own is not None
-            self._route, self._path = list(self.tree.route(self.own.point)), None
+            self._path, self._path_slice = None, Slice()
+            self._route = list(self.tree.route(self.own.point))
         return self._route
 
     def own_answer(self) -> StoredAnswer | None:
@@ -149,19 +155,33 @@ class Baseline:
             self._stored[id(answer)] = StoredAnswer(tree.program, answer, self.own, tree.parameters)
         return self._stored[id(answer)]
 
-    def candidates(self, scenario: Scenario) -> list[StoredAnswer]:
+    def candidates(self, scenario: Scenario) -> Iterator[Certified]:
         """The answers that may be right: those with the best x, then all without an optimum."""
-        count = len(self.tree.ends)
-        for end in self.tree.ends[self._listed : count]:
-            if isinstance(end, Leaf) and end.result.status == "optimal":
-                self._optima.setdefault(tuple(end.result.x), []).append(end.result)
-            elif isinstance(end, Leaf):
-                self._others.setdefault(end.result.ray, end.result)
-            self._objectives = None
-        self._listed = count
-        groups = list(self._optima.values())
-        best = groups[self._best(scenario, groups)] if groups else []
-        return list(map(self.stored, [*best[:_CERTIFICATES], *self._others.values()]))
+        found = self._plans_of(self.speaks_of(scenario)).candidates(scenario)
+        return (self.stored(one) if isinstance(one, Answer) else one for one in found)
+
+    def start(self, scenario: Scenario, resolver: Resolver) -> Any:
+        """The resolver's start from the best point that is known, if there is one."""
+        plans = self._plans_of(True)
+        found = plans.candidates(scenario if self.speaks_of(scenario) else None)
+        known = (self.stored(one) if isinstance(one, Answer) else one for one in found)
+        return next((one.start(resolver) for one in known if one.answer.x is not None), None)
+
+    def remember(self, scenario: Scenario, resolver: Resolver, resolved: Resolved) -> Certified:
+        """Keep a solve's answer for later scenarios. If there are too many, forget the others."""
+        program, own, parameters = self.tree.program, scenario.own, scenario.parameters
+        assert program is not None
+        own = own and self.own
+        found: Certified | None = resolver.certified(resolved, own, parameters)
+        if found is None:
+            answer = resolver.forms(resolved)
+            answer = restate_result(answer, Substitution(parameters).form) if parameters else answer
+            found = StoredAnswer(program, answer, own, parameters)
+        self._remembered += len(program.names) + len(program.rows) + resolved.stats.queries
+        if self._remembered > _REMEMBERED:
+            self._plans, self._listed, self._remembered = {}, 0, 0
+        self._plans_of(self.speaks_of(scenario)).add(found.answer, found)
+        return found
 
     def kept(self, name: str, make: Callable[[], list[T]]) -> list[T]:
         """A copy of a list that is made again only if the tree has grown."""
@@ -171,24 +191,23 @@ class Baseline:
 
     def resolver(self, solver: Solver[Any]) -> Resolver:
         """The resolver of the tree's solver."""
-        if self._resolver is None or self._resolver.solver is not solver:
-            self._resolver = resolver_for(solver)
-        return self._resolver
+        if self._resolver is None or self._resolver[0] is not solver:
+            self._resolver = solver, resolver_for(solver)
+            self._plans, self._listed, self._remembered = {}, 0, 0
+        return self._resolver[1]
 
-    def _best(self, scenario: Scenario, groups: list[list[Answer]]) -> int:
-        if len(groups) == 1 or not self.speaks_of(scenario):
-            return 0
-        forms = [group[0].objective for group in groups if group[0].objective is not None]
-        if scenario.changes is None or self.own is None:
-            values = [scenario.values.scaled(form._terms.items()) for form in forms]
-        else:
-            self._objectives = self._objectives or IndexedForms(
-                list(map(pack, forms)), self.own.point
-            )
-            shifts = self._objectives.shifts(scenario.changes)
-            values = [a + shifts.get(k, 0) for k, a in enumerate(self._objectives.values)]
-        assert self.tree.program is not None
-        return values.index(max(values) if self.tree.program.maximize else min(values))
+    def _plans_of(self, is_spoken_of: bool) -> Plans[Answer | Certified]:
+        tree, program = self.tree, self.tree.program
+        assert program is not None
+        if (plans := self._plans.get(is_spoken_of)) is None:
+            space = (tree.dimension, self.own) if is_spoken_of else (len(program.names), None)
+            plans = self._plans[is_spoken_of] = Plans(program.maximize, *space)
+        if is_spoken_of and self._listed < (count := len(tree.ends)):
+            for end in reversed(tree.ends[self._listed : count]):
+                if isinstance(end, Leaf):
+                    plans.add(end.result, end.result)
+            self._listed = count
+        return plans
 
     def _agreement(self, scenario: Scenario) -> int:
         """How many branches of the own route the scenario takes too."""
@@ -199,13 +218,24 @@ class Baseline:
                 k for k, b in enumerate(route) if holds(tree.forms[tree.query[b.node]]) != b.answer
             )
             return next(unlike, len(route))
+        found = self._path_slice.test(
+            scenario.changes, self._indexed, lambda k: not route[k].answer
+        )
+        if found is not None:
+            return len(route) if found.failure is None else found.failure
+        path = self._indexed()
+        values = ((k, path.values[k] + a) for k, a in path.shifts(scenario.changes).items())
+        flipped = [k for k, a in values if a > 0 or not (a or route[k].answer)]
+        return min(flipped, default=len(route))
+
+    def _indexed(self) -> IndexedForms:
+        """The queries of the own route, each turned so that it is not positive there."""
         if self._path is None:
             assert self.own is not None
-            forms = [tree.forms[tree.query[node]] for node, _ in route]
-            self._path = IndexedForms(forms, self.own.point)
-        values, shifts = self._path.values, self._path.shifts(scenario.changes)
-        flipped = [k for k, a in shifts.items() if (values[k] + a <= 0) != route[k].answer]
-        return min(flipped, default=len(route))
+            forms = ((self.tree.forms[self.tree.query[b.node]], b.answer) for b in self.route or ())
+            turned = [form if answer else scale_packed(form, -1) for form, answer in forms]
+            self._path = IndexedForms(turned, self.own.point)
+        return self._path
 
     @cached_property
     def _positions(self) -> dict[str, int]:

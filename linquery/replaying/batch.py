@@ -16,6 +16,9 @@ from linquery.running.limits import SharedLimits
 from linquery.support.parallel import Pipeline
 from linquery.trees.arguments import Costs
 
+_TASKS = 256  # that are handed out before the first result is used: enough for a cluster
+_WAITING = 10_000  # replays that may wait for an earlier one
+
 
 @dataclass(slots=True)
 class Replayer:
@@ -53,19 +56,22 @@ class Replayer:
         def elsewhere() -> None:
             waiting: deque[tuple[Attempt, Replay | None]] = deque()
             for scenario in scenarios:
+                monitor.check()
                 attempt = Attempt(self.baseline, scenario, self.grow, self.check)
                 if (found := attempt.look_up()) is None:
                     tasks.put(attempt.task(self.solver(), self.limits))
-                if found is None or waiting:
-                    waiting.append((attempt, found))
-                else:
-                    deliver(found)
+                waiting.append((attempt, found))
+                while waiting and (waiting[0][1] or len(tasks) > _TASKS or len(waiting) > _WAITING):
+                    finish(*waiting.popleft())
             while waiting:
-                attempt, found = waiting.popleft()
-                if found is None:
-                    done = tasks.get(self.limits.remaining())
-                    found = attempt.look_up() if self.grow else None
-                    found = found or attempt.finish(self.solver(), done, self.author)
-                deliver(found)
+                finish(*waiting.popleft())
+
+        def finish(attempt: Attempt, found: Replay | None) -> None:
+            if found is not None:
+                return deliver(found)
+            if (found := attempt.look_up()) is not None:  # by an answer that has come in meanwhile
+                tasks.skip()
+                return deliver(found)
+            deliver(attempt.finish(self.solver(), tasks.get(self.limits.remaining()), self.author))
 
         monitor.enforce(elsewhere if tasks.is_parallel else here)

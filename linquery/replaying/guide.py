@@ -2,23 +2,116 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import accumulate
 from math import inf
-from typing import Any
+from threading import Thread
+from typing import Any, NamedTuple
 
+import highspy
+import numpy as np
 from gmpy2 import mpq
 
 from linquery.monitor import Monitor
 from linquery.program import Answer, Bound, Program, Vector
 
-_LEAST_SECONDS = 1  # that HiGHS is given; beyond that, half of what the run has taken so far
+_LEAST_SECONDS = 1  # that `propose_optimum` takes; beyond that, half of the run's time so far
+_SLICE = 0.2  # seconds after which a warm start looks up, so that it can be interrupted
 
-_OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-_FROM_A_START = {"mip_heuristic_effort": 0.0, "mip_allow_restart": False} | {
+_FOR_A_BASIS = {  # the closer HiGHS comes, the fewer exact pivots are left
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+_FOR_A_POINT = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_FROM_A_POINT = {"mip_heuristic_effort": 0.0, "mip_allow_restart": False} | {
     f"mip_heuristic_run_{name}": False
     for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost")
 }
+
+_STATUS, _SIDE = highspy.HighsModelStatus, highspy.HighsBasisStatus
+
+if hasattr(os, "register_at_fork"):  # its threads would not survive the fork of a worker
+    os.register_at_fork(before=lambda: highspy.Highs.resetGlobalScheduler(True))
+
+
+class Proposal(NamedTuple):
+    """A basis, as two arrays with a truth value for each variable and then for each row."""
+
+    basic: Any
+    at_upper: Any
+
+
+class Guide:
+    """One LP in HiGHS, for one thread at a time. Each run goes on from the basis of the last."""
+
+    def __init__(self, program: Program) -> None:
+        self._program, self._highs = program, None
+        self._columns = np.arange(len(program.names), dtype=np.int32)
+        self._middles: Any = None
+        self._is_warm = False
+
+    def propose(self, costs: Any, start: Proposal | None, monitor: Monitor) -> Proposal | None:
+        """The basis at which HiGHS ends when it maximises these floats; None if it fails.
+
+        The first run begins at `start`, if there is one.
+        """
+        with suppress(Exception), np.errstate(all="ignore"):  # whatever it is, it costs only time
+            highs, self._highs = self._highs or self._begin(start), None
+            sizes = np.abs(costs[costs != 0])
+            typical = np.exp(np.log(sizes).mean()) if len(sizes) else 1  # tolerances are absolute
+            highs.changeColsCost(len(costs), self._columns, costs / -typical)
+            status = self._run(highs, monitor) if self._is_warm else self._run_cold(highs, monitor)
+            if status != _STATUS.kTimeLimit:
+                proposal = self._basis(highs)
+                self._highs, self._is_warm = highs, True
+                return proposal
+        monitor.check()
+        return None
+
+    def _begin(self, start: Proposal | None) -> Any:
+        program = self._program
+        highs, _ = _loaded(program, _FOR_A_BASIS)
+        lower = _floats([*program.lower, *(row.lower for row in program.rows)], -inf)
+        upper = _floats([*program.upper, *(row.upper for row in program.rows)], inf)
+        self._middles, self._is_warm = (np.array(lower) + np.array(upper)) / 2, start is not None
+        if start is not None:
+            kinds = np.array([_SIDE.kLower, _SIDE.kUpper, _SIDE.kBasic], dtype=object)
+            sides = kinds[np.where(start.basic, 2, start.at_upper)].tolist()
+            basis, n = highspy.HighsBasis(), len(program.names)
+            basis.col_status, basis.row_status = sides[:n], sides[n:]
+            highs.setBasis(basis)
+        return highs
+
+    def _run(self, highs: Any, monitor: Monitor) -> Any:
+        """Run in slices of time. They grow, so that each gets somewhere."""
+        seconds = _SLICE
+        while True:
+            highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+            highs.run()
+            if (status := highs.getModelStatus()) != _STATUS.kTimeLimit:
+                return status
+            monitor.check()
+            seconds += _SLICE
+
+    def _run_cold(self, highs: Any, monitor: Monitor) -> Any:
+        """With presolve a run cannot be resumed, so it takes place in a thread."""
+        _interruptibly(highs, monitor)
+        if (status := highs.getModelStatus()) == _STATUS.kOptimal:
+            return status
+        highs.setOptionValue("presolve", "off")  # which leaves no basis when there is no optimum
+        return self._run(highs, monitor)
+
+    def _basis(self, highs: Any) -> Proposal:
+        solution, basic = highs.getSolution(), np.zeros(len(self._middles), dtype=bool)
+        if self._program.rows:
+            status, found = highs.getBasicVariables()
+            if status == highspy.HighsStatus.kError:
+                raise ArithmeticError("HiGHS has no basis")
+            basic[np.where(found < 0, len(self._columns) - 1 - found, found)] = True
+        return Proposal(basic, np.array(solution.col_value + solution.row_value) > self._middles)
 
 
 def propose_optimum(
@@ -28,24 +121,40 @@ def propose_optimum(
 
     It is None if it comes to no conclusion in time, or the numbers are beyond floats.
     """
-    import highspy
-
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     seconds, left = max(_LEAST_SECONDS, monitor.elapsed() / 2), monitor.remaining()
     seconds = seconds if left is None else min(seconds, left)
-    options = _OPTIONS | (_FROM_A_START if start else {}) | {"time_limit": float(seconds)}
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
-    n, rows = len(costs), program.rows
+    options = _FOR_A_POINT | (_FROM_A_POINT if start else {}) | {"time_limit": float(seconds)}
+    n, integer = len(costs), sorted(program.integer)
     try:
+        highs, is_intact = _loaded(program, options)
         unit = min((abs(a) for a in map(float, costs) if a), default=1)
         unit *= -1 if program.maximize else 1
-        highs.addVars(n, _floats(program.lower, -inf), _floats(program.upper, inf))
         highs.changeColsCost(n, range(n), [float(a) / unit for a in costs])
-        integer = sorted(program.integer)
         highs.changeColsIntegrality(len(integer), integer, [1] * len(integer))
-        *starts, entries = accumulate((len(row.terms) for row in rows), initial=0)
-        status = highs.addRows(
+        if start is not None:
+            highs.setSolution(n, range(n), list(map(float, start)))
+    except ArithmeticError:
+        return None
+    if not is_intact:
+        return None
+    highs.run()
+    if highs.getModelStatus() != _STATUS.kOptimal:
+        return Answer("infeasible") if highs.getModelStatus() == _STATUS.kInfeasible else None
+    point = enumerate(highs.getSolution().col_value)
+    return Answer("optimal", tuple(round(a) if j in program.integer else mpq(a) for j, a in point))
+
+
+def _loaded(program: Program, options: dict[str, Any]) -> tuple[Any, bool]:
+    """HiGHS with the rows and bounds, and whether it has kept every coefficient."""
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in ({"output_flag": False} | options).items():
+        highs.setOptionValue(name, value)
+    rows = program.rows
+    *starts, entries = accumulate((len(row.terms) for row in rows), initial=0)
+    bounds = _floats(program.lower, -inf), _floats(program.upper, inf)
+    statuses = {
+        highs.addVars(len(program.names), *bounds),
+        status := highs.addRows(
             len(rows),
             _floats([row.lower for row in rows], -inf),
             _floats([row.upper for row in rows], inf),
@@ -53,20 +162,26 @@ def propose_optimum(
             starts,
             [j for row in rows for j in row.terms],
             [float(a) for row in rows for a in row.terms.values()],
-        )
-        if start is not None:
-            highs.setSolution(n, range(n), list(map(float, start)))
-    except OverflowError:
-        return None
-    if status != highspy.HighsStatus.kOk:  # it has dropped or refused a coefficient
-        return None
-    highs.run()
-    highs.resetGlobalScheduler(True)  # its threads would not survive the fork of a worker
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        is_empty = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
-        return Answer("infeasible") if is_empty else None
-    point = enumerate(highs.getSolution().col_value)
-    return Answer("optimal", tuple(round(a) if j in program.integer else mpq(a) for j, a in point))
+        ),
+    }
+    if highspy.HighsStatus.kError in statuses:
+        raise OverflowError("HiGHS refuses a number")
+    return highs, status == highspy.HighsStatus.kOk
+
+
+def _interruptibly(highs: Any, monitor: Monitor) -> None:
+    """Run in a thread, while this one heeds the limits and Ctrl-C."""
+    highs.HandleUserInterrupt = True
+    thread = Thread(target=highs.run)
+    try:
+        thread.start()
+        while thread.is_alive():
+            thread.join(_SLICE / 10)
+            monitor.check()
+    except BaseException:
+        highs.cancelSolve()
+        raise
+    highs.HandleUserInterrupt = False
 
 
 def _floats(sides: Iterable[Bound], none: float) -> list[float]:

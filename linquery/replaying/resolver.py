@@ -7,7 +7,6 @@ whoever owns the costs: it is no linear algorithm, and nothing that it does is r
 from __future__ import annotations
 
 import pickle
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -17,6 +16,7 @@ from linquery.driver import Solver, run
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle
 from linquery.program import Answer, Vector
+from linquery.replaying.scenario import Scenario
 from linquery.running.limits import SharedLimits
 from linquery.support.garbage import paused_gc
 from linquery.trees.parameters import Parameters
@@ -36,11 +36,13 @@ class Resolved:
     duals: tuple[Sequence[int], int] | None = None
     """In place of the answer's: their values, as numerators and one denominator."""
     stats: Stats = field(default_factory=Stats)
-    seconds: float = 0
 
 
 class Resolver:
     """This one starts afresh each time. Any resolver may be used by several threads at once."""
+
+    is_quick = False
+    """Whether a solve takes about as long as sending its task and its result would."""
 
     def __init__(self, solver: Solver[Any]) -> None:
         self.solver = solver
@@ -53,9 +55,19 @@ class Resolver:
         """Solve, from a `start` if that is not None."""
         return Resolved(run(self.solver(monitor), ExactOracle(costs), monitor))
 
+    def for_recording(self, costs: Vector, monitor: Monitor) -> Solver[Any]:
+        """The solver whose run at these costs is added to a tree of the method `guided`."""
+        return self.solver
+
     def forms(self, resolved: Resolved) -> Answer:
         """The whole answer, with its objective and duals as forms in c."""
         return resolved.answer
+
+    def certified(
+        self, resolved: Resolved, own: Scenario | None, parameters: Parameters | None
+    ) -> Any:
+        """A `Certified` for later scenarios, if it has a quicker one than the `forms` give."""
+        return None
 
 
 class PreparedResolver(Resolver):
@@ -79,10 +91,10 @@ def resolve(
     resolver: Resolver, costs: Vector, start: Any, limits: SharedLimits, ties: Ties = "always"
 ) -> Resolved:
     """`Resolver.solve` within the limits: the task that a worker runs."""
-    monitor, started = limits.monitor(), time.monotonic()
+    monitor = limits.monitor()
     with paused_gc():
         resolved = monitor.enforce(lambda: resolver.solve(costs, start, monitor, ties))
-    return replace(resolved, stats=monitor.stats, seconds=time.monotonic() - started)
+    return replace(resolved, stats=monitor.stats)
 
 
 @lru_cache(1)

@@ -21,6 +21,7 @@ from linquery.rationals import as_mpq
 from linquery.replaying.baseline import Baseline
 from linquery.replaying.resolver import Resolved, Resolver
 from linquery.replaying.scenario import Scenario
+from linquery.replaying.stored import Certified
 from linquery.running.algorithms import Step
 from linquery.running.results import convert_result, evaluate
 from linquery.support.printing import Displayed
@@ -36,8 +37,6 @@ WAYS = {
 """Each value of `Replay.how` in words."""
 
 _NO_PROGRAM = "the tree is about a function, not a program: use .result"
-
-_LONG = 50  # entries of an x that is worth converting only once
 
 
 @dataclass(frozen=True)
@@ -68,12 +67,13 @@ class Replay(NamedAnswer, Displayed):
         left_at: Branch | None = None,
         *,
         how: Literal["path", "certificate", "warm", "fresh"] | None = None,
+        certified: Certified | None = None,
         resolved: tuple[Resolver, Resolved] | None = None,
     ) -> None:
-        """With `resolved`, `symbolic` is its answer, which is in c and may lack its forms."""
+        """`certified` has the answer `symbolic`. If that lacks its duals, `resolved` gives them."""
         self._tree, self._work, self._left_at = tree, work, left_at
         self._scenario = costs if isinstance(costs, Scenario) else Baseline.of(tree).scenario(costs)
-        self._known, self._resolved = symbolic, resolved
+        self._known, self._certified, self._resolved = symbolic, certified, resolved
         self.how = how or ("path" if isinstance(work, int) else "fresh")
         """Which way gave the result: "path", "certificate", "warm" or "fresh"."""
 
@@ -156,7 +156,8 @@ class Replay(NamedAnswer, Displayed):
             return None
         if baseline.speaks_of(self._scenario):
             return self.objective == own.objective(baseline.rebased(self._scenario))
-        return self.objective == self._value(own.answer)
+        value = sum(map(mul, self._scenario.costs, own.answer.x or ()), self.program.offset)
+        return self.objective == value
 
     @property
     def program(self) -> Program:
@@ -174,22 +175,15 @@ class Replay(NamedAnswer, Displayed):
     @property
     def x(self) -> tuple[mpq, ...] | None:
         """For a program: the optimal point, or a feasible one if it is unbounded."""
-        if (x := self._answer.x) is None or len(x) < _LONG:
-            return as_mpq(x)
-        if self._resolved is not None:
-            return self._found_x
-        return Baseline.of(self._tree).stored(self._answer).x
+        return as_mpq(self._answer.x) if self._certified is None else self._certified.x
 
-    @property
+    @cached_property
     def objective(self) -> mpq | None:
         """For a program: the optimal value."""
-        if self._resolved is not None:
-            return self._found_value
-        form, scenario = self._answer.objective, self._scenario
-        if form is None or scenario.changes is None:
-            return None if form is None else scenario.values.value(form)
-        baseline = Baseline.of(self._tree)
-        return baseline.stored(self._answer).objective(baseline.rebased(scenario))
+        if self._certified is not None:
+            return self._certified.objective(self._scenario)
+        form = self._answer.objective
+        return None if form is None else self._scenario.values.value(form)
 
     @cached_property
     def duals(self) -> tuple[mpq, ...] | None:
@@ -208,17 +202,6 @@ class Replay(NamedAnswer, Displayed):
         if not isinstance(self._known, Answer):
             raise AttributeError(_NO_PROGRAM)
         return self._known
-
-    @cached_property
-    def _found_x(self) -> tuple[mpq, ...] | None:
-        return as_mpq(self._answer.x)
-
-    @cached_property
-    def _found_value(self) -> mpq | None:
-        return self._value(self._answer) if self.status == "optimal" else None
-
-    def _value(self, answer: Answer) -> mpq:
-        return mpq(sum(map(mul, self._scenario.costs, answer.x or ()), self.program.offset))
 
     @property
     def _on_trust(self) -> bool:

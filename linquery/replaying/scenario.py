@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from operator import sub
 from typing import Any
 
 from linquery.algebra.valuation import Valuation
@@ -55,6 +56,13 @@ class Scenario:
                 vector[j] = value
             self._vector = tuple(vector)
         return self._vector
+
+    @property
+    def moves(self) -> Mapping[int, Rational] | None:
+        """The `changes`; or if the symbols themselves are few, how far each is from `own`."""
+        if self.changes is not None or self.own is None or len(self.vector) > _FEW:
+            return self.changes
+        return dict(enumerate(map(sub, self.vector, self.own.vector)))
 
     @property
     def costs(self) -> Vector:

@@ -21,27 +21,21 @@ from linquery.errors import InputError
 from linquery.program import Answer, Program
 from linquery.rationals import Rational, as_mpq
 from linquery.replaying.index import IndexedForms
-from linquery.replaying.resolver import Resolver
+from linquery.replaying.resolver import Resolved, Resolver
 from linquery.replaying.scenario import Scenario
+from linquery.replaying.slices import Indexed, Slice
 from linquery.support.garbage import paused_gc
 from linquery.trees.parameters import Parameters
 
 
-class StoredAnswer:
-    """An answer whose forms are in the `parameters`, or in c. `own` is where changes count from."""
+class Certified:
+    """An answer with conditions that prove it. `own` is where changes count from."""
 
-    def __init__(
-        self, program: Program, answer: Answer, own: Scenario | None, parameters: Parameters | None
-    ) -> None:
-        self.answer, self._program = answer, program
-        self._own, self._parameters = own, parameters
-        self._starts: dict[Resolver, Any] = {}
-        try:  # a file may have been edited, and this is cheap beside all that is done with it
-            check_numbers(program, answer, parameters)
-            if answer.farkas is not None:
-                check_farkas(program, answer.farkas)
-        except Rejected as error:
-            raise InputError(f"the tree is damaged: {error}") from None
+    resolved: tuple[Resolver, Resolved] | None = None
+    """Where to get the forms, if the answer lacks them."""
+
+    def __init__(self, answer: Answer, own: Scenario | None) -> None:
+        self.answer, self._own, self._slice = answer, own, Slice()
 
     @cached_property
     def x(self) -> tuple[mpq, ...] | None:
@@ -51,29 +45,78 @@ class StoredAnswer:
     def objective(self, scenario: Scenario) -> mpq | None:
         """The value of an optimal answer's x."""
         form, changes = self.answer.objective, scenario.changes
-        if form is None or changes is None:
+        if form is None or changes is None or scenario.own is not self._own:
             return None if form is None else scenario.values.value(form)
         terms, own = self._own_objective
         return own + sum([terms.get(j, 0) * a for j, a in changes.items()])
 
-    @property
+    def holds(self, scenario: Scenario) -> int | None:
+        """The number of conditions that were looked at, if this answer is the solver's here.
+
+        Otherwise None: also if x is optimal, but may not be the one that wins the tie.
+        """
+        found = self._slice.test(scenario.moves, self._indexed, self._fails_on_tie)
+        if found is None:
+            return self._holds_directly(scenario)
+        return found.looked_at if found.failure is None else None
+
+    def start(self, resolver: Resolver) -> Any:
+        """What the resolver needs in order to go on from this answer."""
+        raise NotImplementedError
+
+    def _holds_directly(self, scenario: Scenario) -> int | None:
+        raise NotImplementedError
+
+    def _indexed(self) -> Indexed:
+        raise NotImplementedError
+
+    def _fails_on_tie(self, position: int) -> bool:
+        raise NotImplementedError
+
+    @cached_property
+    def _own_objective(self) -> tuple[Mapping[int, Rational], mpq]:
+        assert self._own is not None and self.answer.objective is not None
+        return terms_of(self.answer.objective), self._own.values.value(self.answer.objective)
+
+
+class StoredAnswer(Certified):
+    """One whose certificate is forms in the `parameters`, or in c."""
+
+    def __init__(
+        self, program: Program, answer: Answer, own: Scenario | None, parameters: Parameters | None
+    ) -> None:
+        super().__init__(answer, own)
+        self._program, self._parameters = program, parameters
+        self._starts: dict[Resolver, Any] = {}
+        try:  # a file may have been edited, and this is cheap beside all that is done with it
+            check_numbers(program, answer, parameters)
+            if answer.farkas is not None:
+                check_farkas(program, answer.farkas)
+        except Rejected as error:
+            raise InputError(f"the tree is damaged: {error}") from None
+
+    @cached_property
     def is_certified(self) -> bool:
         """Whether it has conditions that prove it wherever they hold."""
         unlisted = self._program.unlisted_hulls
         return not (self.answer.lacks_certificate or self.answer.corners is not None or unlisted)
 
     def start(self, resolver: Resolver) -> Any:
-        """What the resolver needs in order to go on from this answer."""
         if resolver not in self._starts:
             with paused_gc():
                 self._starts = {resolver: resolver.start(self.answer, self._parameters)}
         return self._starts[resolver]
 
     def holds(self, scenario: Scenario) -> int | None:
-        """The number of conditions that were looked at, if a certified answer is the solver's here.
+        return super().holds(scenario) if self.is_certified else None
 
-        Otherwise None: also if x is optimal, but may not be the one that wins the tie.
-        """
+    def _indexed(self) -> Indexed:
+        return self.index
+
+    def _fails_on_tie(self, position: int) -> bool:
+        return self._fails(self._forms[position], 0)
+
+    def _holds_directly(self, scenario: Scenario) -> int | None:
         forms, changes = self._forms, scenario.changes
         if changes is None:
             return None if self._any_fails(scenario) else len(forms)
@@ -93,11 +136,6 @@ class StoredAnswer:
         with paused_gc():
             needed = conditions(self._program, self.answer, self._parameters)
             return [pack(one.form) for one in needed if one.strict or written_terms(one.form)]
-
-    @cached_property
-    def _own_objective(self) -> tuple[Mapping[int, Rational], mpq]:
-        assert self._own is not None and self.answer.objective is not None
-        return terms_of(self.answer.objective), self._own.values.value(self.answer.objective)
 
     @cached_property
     def _failing_at_own(self) -> list[int]:

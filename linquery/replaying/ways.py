@@ -1,7 +1,7 @@
 """The four ways to an exact answer, the cheapest first.
 
 path          The costs reach a recorded leaf.
-certificate   They do not, but the conditions that prove a leaf's answer hold for them.
+certificate   They do not, but the conditions that prove a known answer hold for them.
 warm          The solver goes on from the best stored solution.
 fresh         It starts from nothing. A path can only be added to the tree in this way.
 """
@@ -20,13 +20,12 @@ from linquery.algebra.packed import pack, unpack
 from linquery.driver import Solver
 from linquery.errors import InputError
 from linquery.monitor import Stats
-from linquery.program import Vector
 from linquery.replaying.baseline import Baseline
-from linquery.replaying.resolver import Resolved, resolve
+from linquery.replaying.resolver import Resolved, Resolver, resolve
 from linquery.replaying.result import Replay
 from linquery.replaying.scenario import Scenario
 from linquery.running.limits import SharedLimits
-from linquery.running.path import Chain
+from linquery.running.path import Chain, Path
 from linquery.trees.domain import Domain, Restriction
 from linquery.trees.runs import check_asked, note_cross_check, record
 from linquery.trees.structure import OPEN, ROOT, Branch, Leaf, Structure
@@ -74,27 +73,28 @@ class Attempt:
                     raise InputError(
                         "the tree is damaged: these costs take a branch that it calls impossible"
                     )
-                if tree.program is not None:
-                    baseline.stored(end.result)  # which substitutes its point
-                return self._checked(Replay(tree, scenario, end.result, asked))
+                leaf = None if tree.program is None else baseline.stored(end.result)
+                return self._checked(Replay(tree, scenario, end.result, asked, certified=leaf))
             self._left_at = last
-        if tree.program is None or self._grow or not baseline.speaks_of(scenario):
+        if tree.program is None or self._grow:
             return None
         for stored in baseline.candidates(scenario):
-            if stored.is_certified and (looked_at := stored.holds(scenario)) is not None:
-                parts = stored.answer, Stats(looked_at, 1), self._left_at
-                return self._checked(Replay(tree, scenario, *parts, how="certificate"))
+            if (looked_at := stored.holds(scenario)) is not None:
+                parts = tree, scenario, stored.answer, Stats(looked_at, 1), self._left_at
+                return self._checked(
+                    Replay(*parts, how="certificate", certified=stored, resolved=stored.resolved)
+                )
         return None
 
     def task(self, solver: Solver[Any], limits: SharedLimits) -> Callable[[], Solved | Resolved]:
         """The solver's part."""
         tree, scenario = self._tree, self._scenario
         if self._grow or tree.program is None:
-            solver = in_parameters(solver, tree.parameters)
-            return partial(_recorded, solver, scenario.vector, tree.domain, self._grow, limits)
+            is_guided = tree.program is not None and tree.settings.get("method") == "guided"
+            source = self._baseline.resolver(solver) if is_guided else Resolver(solver)
+            return partial(_recorded, source, scenario, tree.domain, self._grow, limits)
         resolver = self._baseline.resolver(solver)
-        feasible = [one for one in self._baseline.candidates(scenario) if one.answer.x is not None]
-        start = feasible[0].start(resolver) if feasible else None
+        start = self._baseline.start(scenario, resolver)
         return partial(resolve, resolver, scenario.costs, start, limits)
 
     def finish(
@@ -107,10 +107,11 @@ class Attempt:
         tree, scenario, left_at = self._tree, self._scenario, self._left_at
         if isinstance(done, Resolved):
             how: Any = "warm" if done.warm else "fresh"
-            resolved = self._baseline.resolver(solver), done
-            return self._checked(
-                Replay(tree, scenario, done.answer, done.stats, left_at, how=how, resolved=resolved)
-            )
+            resolver = self._baseline.resolver(solver)
+            found = self._baseline.remember(scenario, resolver, done)
+            parts = tree, scenario, found.answer, done.stats, left_at
+            resolved = found.resolved and (resolver, done)
+            return self._checked(Replay(*parts, how=how, certified=found, resolved=resolved))
         replay = self._checked(Replay(tree, scenario, done.result, done.stats, left_at))
         if done.chain is not None:
             chain = _new_queries(tree, scenario, done.chain, author())
@@ -124,10 +125,15 @@ class Attempt:
 
 
 def _recorded(
-    solver: Solver[Any], at: Vector, domain: Domain, grow: bool, limits: SharedLimits
+    source: Resolver, scenario: Scenario, domain: Domain, grow: bool, limits: SharedLimits
 ) -> Solved:
     monitor = limits.monitor()
-    result, path, obstacle = monitor.enforce(lambda: record(solver, at, monitor, domain))
+
+    def run() -> tuple[Any, Path, str | None]:
+        asking = in_parameters(source.for_recording(scenario.costs, monitor), scenario.parameters)
+        return record(asking, scenario.vector, monitor, domain)
+
+    result, path, obstacle = monitor.enforce(run)
     return Solved(result, monitor.stats, path.chain if grow else None, obstacle)
 
 

@@ -29,15 +29,17 @@ def recorded_run(
     has_users_code: bool,
     keep_path: bool = False,
     on_round: Callable[[Round], None] | None = None,
+    denominator: int = 1,
 ) -> tuple[T, Path]:
     """The result at c, within the monitor's limits, and the path.
 
     A long path is found by running again. But a user's code may have changed by then, so its path
-    is compressed instead.
+    is compressed instead. `denominator` is for the `ExactOracle`.
     """
     kept = _PathKeeper(None if keep_path else _SHORT_PATH, has_users_code, on_round)
     with paused_gc():
-        result = monitor.enforce(lambda: run(solver(monitor), ExactOracle(c), monitor, kept.add))
+        oracle = ExactOracle(c, denominator)
+        result = monitor.enforce(lambda: run(solver(monitor), oracle, monitor, kept.add))
     if kept.path is not None:
         return result, kept.path
     if kept.archive is None:

@@ -10,6 +10,7 @@ from linquery.program import Bound, Row, Vector
 from linquery.rationals import Rational, rational
 from linquery.support.labels import frame_rows, is_frame, is_series, lined_up
 from linquery.support.lookup import LabelNames, as_texts
+from linquery.support.names import quote, suggestion
 
 _SENSES = {"=": "=", "==": "=", "<=": "<=", "≤": "<=", ">=": ">=", "≥": ">="}
 _INFINITIES = {"inf": 1, "infinity": 1, "oo": 1, "-inf": -1, "-infinity": -1, "-oo": -1}
@@ -80,6 +81,16 @@ def read_named(vector: Any, name: str, variables: Sequence[str]) -> Vector:
     if hasattr(vector, "iloc"):
         _, (vector,) = lined_up("variable", variables, **{name: vector})
     return read_vector(vector, name, len(variables))
+
+
+def read_start(start: Any, variables: Sequence[str]) -> Vector | None:
+    """A point, if one is given. A mapping by name may leave out zeros."""
+    if not isinstance(start, Mapping):
+        return None if start is None else read_named(start, "start", variables)
+    given, known = {str(name): value for name, value in start.items()}, set(variables)
+    for name in (name for name in given if name not in known):
+        raise InputError(f"start: there is no variable {quote(name)}{suggestion(name, known)}")
+    return read_vector([given.get(name, 0) for name in variables], "start", len(variables))
 
 
 def read_matrix(matrix: Any, width: int | None, name: str) -> list[Vector]:

@@ -14,9 +14,4 @@ phases      from any basis to an optimal one, or to a ray
 method      the whole method, with certificates and warm starts
 solves      the many solves of a branching search
 dense       the same on a whole tableau, for programs that are small or have few rows
-
-Two more files are for those who know the costs, which are replay, regions and ranging:
-
-sifting     from an optimal basis to one for nearby costs
-tableau     its pivots
 """

@@ -6,6 +6,8 @@ Nothing here depends on the objective.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from math import prod
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -39,18 +41,20 @@ class Basis:
     """The variable of each place."""
     fresh: bool
     """Whether the factors have had no update."""
-    _determinant: Rational
+    _determinant: Rational | None
+    _rough_factors: Factors | None
     _fresh_size: int
     _excess: int  # the work that updates have added to all solves
 
     def __init__(self, matrix: ConstraintMatrix, basic: Iterable[int], monitor: Monitor) -> None:
-        self.matrix, self._monitor = matrix, monitor
+        self.matrix, self.monitor = matrix, monitor
         self.lower: Sequence[Bound] = ()
         self.upper: Sequence[Bound] = ()
         self.values: list[Rational] = []
         """Those of the basic variables are right after `solve`."""
         self._movable: list[Sparse] = []
-        self._long = False  # whether the latest row or column of the tableau had long numbers
+        self.is_long = False
+        """Whether the latest row or column of the tableau had long numbers."""
         self._factorise(basic)
 
     def settle(
@@ -63,26 +67,42 @@ class Basis:
 
     def solve(self) -> Sparse:
         """Find the values of the basic variables. Returns what the others add up to in each row."""
-        values, factor = self.values, self._factor()
+        values = self.values
         resting = {j: a for j, a in enumerate(values) if a and j not in self.places}
         load = combination(resting, self.matrix.columns)
-        total, denominator = Whole.of(load)
-        falls = self.factors.finish(self.factors.spike(total), factor)
-        unit = divide(-1, factor * denominator)
-        for place, j in enumerate(self.heading):
-            values[j] = falls[place] * unit if place in falls else 0
+        falls = self.falls(load)
+        for j in self.heading:
+            values[j] = -falls.get(j, 0)
         return load
+
+    def falls(self, load: Sparse) -> Sparse:
+        """How far the basic variables must fall to make up for a load on the rows."""
+        (total, denominator), factor, heading = Whole.of(load), self._factor(), self.heading
+        falls = self.factors.finish(self.factors.spike(total), factor)
+        unit = divide(1, factor * denominator)
+        return {heading[place]: a * unit for place, a in falls.items()}
+
+    @property
+    def rough_factors(self) -> Factors:
+        """The factors in floats."""
+        self._rough_factors = self._rough_factors or self.factors.converted(rough)
+        return self._rough_factors
 
     def allow(self, variables: Iterable[int]) -> None:
         """Let `row` speak of these resting variables only."""
         self._movable = [{} for _ in range(self.matrix.m)]
         for j in variables:
-            self._release(j)
+            self.release(j)
+
+    def release(self, variable: int) -> None:
+        """Let `row` speak of one more variable."""
+        for i, a in self.matrix.columns[variable].items():
+            self._movable[i][variable] = a
 
     def forbid(self, variable: int) -> None:
         """Leave a variable out of `row`."""
         for i in self.matrix.columns[variable]:
-            del self._movable[i][variable]
+            self._movable[i].pop(variable, None)
 
     def resting(self) -> list[int]:
         """The variables that are not basic."""
@@ -136,43 +156,49 @@ class Basis:
 
     def exchange(self, entering: int, spike: Entries, leaving: int) -> None:
         """Make a variable basic in place of another, which must be at a bound."""
-        self._monitor.check()
-        place = self.places.pop(leaving)
-        self.places[entering], self.heading[place] = place, entering
         self.forbid(entering)
         if not self.is_fixed(leaving):
-            self._release(leaving)
+            self.release(leaving)
+        self.replace(entering, spike, leaving)
+
+    def replace(self, entering: int, spike: Entries, leaving: int) -> None:
+        """The part of `exchange` that needs no values or bounds."""
+        self.monitor.check()
+        place = self.places.pop(leaving)
+        self.places[entering], self.heading[place] = place, entering
         growth = 1 + max(0, self.factors.size - self._fresh_size)
         met = min(growth, 1 + growth * _REACH * len(spike) // self.matrix.m)
-        self._excess += met * (_LONG_UPDATES if self._long else 1)
+        self._excess += met * (_LONG_UPDATES if self.is_long else 1)
         if self._excess > _ELIMINATION_COST * self._fresh_size:
             return self._factorise(self.heading)
         replacement = self.factors.replacement(place, spike)
-        ratio = divide(self.factors.reciprocals[place], replacement.reciprocal)
-        self._determinant, self.fresh = abs((self._determinant * ratio).numerator), False
+        if self._determinant is not None:
+            ratio = divide(self.factors.reciprocals[place], replacement.reciprocal)
+            self._determinant = abs((self._determinant * ratio).numerator)
+        self.fresh = False
         self.factors.replace(replacement)
-        self.rough_factors.replace(replacement.converted(rough))
+        if self._rough_factors is not None:
+            self._rough_factors.replace(replacement.converted(rough))
 
     def _factor(self) -> Rational:
         """What to multiply a solve by. The determinant makes its result whole, by Cramer's rule."""
-        return self._determinant if self._long else 1
+        return self.determinant if self.is_long else 1
+
+    @property
+    def determinant(self) -> Any:
+        """Its absolute value."""
+        if self._determinant is None:
+            self._determinant = prod(self.factors.reciprocals, start=mpq(1)).denominator
+        return self._determinant
 
     def _whole(self, vector: Sparse, factor: Rational) -> Whole:
         whole = Whole.of(vector, factor)
-        self._long = whole.denominator.bit_length() > SHORT
+        self.is_long = whole.denominator.bit_length() > SHORT
         return whole
-
-    def _release(self, variable: int) -> None:
-        for i, a in self.matrix.columns[variable].items():
-            self._movable[i][variable] = a
 
     def _factorise(self, basic: Iterable[int]) -> None:
         pivots = basis_pivots(self.matrix, basic)
         self.places = {pivot.variable: pivot.row for pivot in pivots}
         self.heading = sorted(self.places, key=self.places.__getitem__)
-        self.factors, self.rough_factors = Factors(pivots), Factors(pivots, rough)
-        product = mpq(1)
-        for pivot in pivots:
-            product *= pivot.reciprocal
-        self._determinant = product.denominator
+        self.factors, self._rough_factors, self._determinant = Factors(pivots), None, None
         self.fresh, self._fresh_size, self._excess = True, self.factors.size, 0

@@ -8,6 +8,7 @@ result and not that of B. R is the row operations that have kept U triangular si
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple, TypeAlias
 
@@ -48,11 +49,25 @@ class _Triangle:
         self.rows: list[Entries] = [{} for _ in order]
         self.columns: list[Entries] = [{} for _ in order]
 
+    def converted(self, convert: Callable[[Any], Any]) -> _Triangle:
+        other = copy(self)
+        other.order, other.rank = self.order.copy(), self.rank.copy()
+        rows = other.rows = [{k: convert(a) for k, a in row.items()} for row in self.rows]
+        other.columns = [{i: rows[i][k] for i in column} for k, column in enumerate(self.columns)]
+        return other
+
     def substitute(
         self, vector: Entries, lines: list[Entries], way: int, reciprocals: list[Any] | None
     ) -> Entries:
         """Solve along rows or columns, forwards (`way` 1) or backwards (−1). Uses up the vector."""
         order, rank, solution = self.order, self.rank, {}
+        if 3 * len(vector) > len(rank):  # then a heap costs more than it saves
+            for i in sorted(range(len(rank)), key=rank.__getitem__)[::way]:
+                if value := vector.get(i):
+                    solution[i] = value = value if reciprocals is None else value * reciprocals[i]
+                    for k, a in lines[i].items():
+                        vector[k] = vector[k] - a * value if k in vector else -a * value
+            return solution
         heap = [way * rank[i] for i in vector]
         heapify(heap)
         while heap:
@@ -102,9 +117,9 @@ class _Operations:
 
 
 class Factors:
-    """The factors of a basis, from the pivots of all its rows. `convert` changes each entry."""
+    """The factors of a basis, from the pivots of all its rows."""
 
-    def __init__(self, pivots: Sequence[Pivot], convert: Callable[[Any], Any] | None = None):
+    def __init__(self, pivots: Sequence[Pivot]) -> None:
         order, place = [p.row for p in pivots], {p.variable: p.row for p in pivots}
         lower, upper = self._lower, self._upper = _Triangle(order), _Triangle(order)
         self.reciprocals: list[Any] = [0] * len(order)
@@ -112,12 +127,21 @@ class Factors:
         self.size = len(order)
         """The number of entries, updates included."""
         for i, _, reciprocal, rest, multiples in pivots:
-            self.reciprocals[i] = convert(reciprocal) if convert else reciprocal
+            self.reciprocals[i] = reciprocal
             for j, a in rest.items():
-                upper.rows[i][place[j]] = upper.columns[place[j]][i] = convert(a) if convert else a
+                upper.rows[i][place[j]] = upper.columns[place[j]][i] = a
             for k, a in multiples.items():
-                lower.columns[i][k] = lower.rows[k][i] = convert(a) if convert else a
+                lower.columns[i][k] = lower.rows[k][i] = a
             self.size += len(rest) + len(multiples)
+
+    def converted(self, convert: Callable[[Any], Any]) -> Factors:
+        """A copy in other numbers."""
+        other = copy(self)
+        other._lower, other._upper = self._lower.converted(convert), self._upper.converted(convert)
+        other.reciprocals, other._operations = list(map(convert, self.reciprocals)), _Operations()
+        for row, multiples in self._operations.all:
+            other._operations.add(row, {i: convert(a) for i, a in multiples.items()})
+        return other
 
     def spike(self, column: Mapping[int, Any]) -> Entries:
         """R·L⁻¹·column: the first half of `solve`, and the column of U if it enters the basis."""

@@ -10,7 +10,7 @@ from linquery.rationals import simplify
 from linquery.running.algorithms import Algorithm, Step, is_positive
 from parametric.simplex.basis import Basis
 from parametric.simplex.dual import DualSimplex
-from parametric.simplex.ties import break_ties
+from parametric.simplex.ties import TieLevels, break_ties
 from parametric.simplex.vectors import Sparse
 
 
@@ -33,7 +33,8 @@ class Phases:
         answer = yield from self.optimize(objective)
         if answer.status != "optimal":
             return answer
-        settled = break_ties(self.basis, objective, (yield from self._dual.tied()))
+        tied = yield from self._dual.tied()
+        settled = break_ties(self.basis, TieLevels.of(objective if tied else ()), tied)
         return Answer("optimal", self._point()) if settled else None
 
     def optimize(self, objective: Sequence[Form]) -> Algorithm[Answer]:

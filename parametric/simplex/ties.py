@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from math import inf
+from typing import NamedTuple
 
 from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.symbols import epsilon_symbol
@@ -20,7 +21,27 @@ _PATIENCE = 50
 """After this many pivots in a row that do not move, Bland's rule makes sure that they end."""
 
 
-def break_ties(basis: Basis, objective: Sequence[Form], tied: Collection[int]) -> bool:
+class TieLevels(NamedTuple):
+    """For each cost and then each ε below δ, its coefficient in the objective of each variable."""
+
+    levels: list[Sparse]
+    turns: dict[int, int]
+    """The first level in which each variable occurs."""
+
+    @staticmethod
+    def of(objective: Sequence[Form]) -> TieLevels:
+        """The levels of an objective."""
+        found: dict[int, Sparse] = {}
+        for j, form in enumerate(objective):
+            for symbol, a in terms_of(form).items():
+                if symbol >= 0 or symbol < epsilon_symbol(0):
+                    found.setdefault(symbol, {})[j] = a
+        levels = [found[symbol] for symbol in sorted(found, key=lambda s: (s < 0, abs(s)))]
+        turns = {j: k for k, level in reversed(list(enumerate(levels))) for j in level}
+        return TieLevels(levels, turns)
+
+
+def break_ties(basis: Basis, objective: TieLevels, tied: Collection[int]) -> bool:
     """Pivot on the resting variables that are `tied`, that is, whose reduced cost is zero.
 
     Returns False if the ties have no best point, since the face is unbounded in a good direction.
@@ -29,12 +50,10 @@ def break_ties(basis: Basis, objective: Sequence[Form], tied: Collection[int]) -
     basis.allow(sorted(movable))
     moving: set[int] | None = None  # if known, no other variable differs between optimal points
     in_vain = 0
-    levels = _levels(objective) if movable else []
-    turns = {j: k for k, level in reversed(list(enumerate(levels))) for j in level}
-    for level in levels:
+    for level in objective.levels:
         if moving is not None and moving.isdisjoint(level):
             continue
-        losing = _maximize(basis, level, movable, turns)
+        losing = climb(basis, level, movable, objective.turns)
         if losing is None:
             return False
         for j in losing:
@@ -52,12 +71,12 @@ def break_ties(basis: Basis, objective: Sequence[Form], tied: Collection[int]) -
     return True
 
 
-def _maximize(
+def climb(
     basis: Basis, level: Sparse, movable: set[int], turns: Mapping[int, int]
 ) -> Collection[int] | None:
     """Maximise a numeric objective. Returns the variables whose move would lower it again.
 
-    `turns` has the first level in which each variable occurs.
+    It is None if there is no maximum. `turns` is as in `TieLevels`.
     """
     stalled = 0
     while True:
@@ -81,16 +100,6 @@ def _maximize(
             basis.exchange(entering, spike, leaving)
             movable.remove(entering)
             movable.update([] if basis.is_fixed(leaving) else [leaving])
-
-
-def _levels(objective: Sequence[Form]) -> list[Sparse]:
-    """For each cost and then each ε below δ, its coefficient in the objective of each variable."""
-    levels: dict[int, Sparse] = {}
-    for j, form in enumerate(objective):
-        for symbol, a in terms_of(form).items():
-            if symbol >= 0 or symbol < epsilon_symbol(0):
-                levels.setdefault(symbol, {})[j] = a
-    return [levels[symbol] for symbol in sorted(levels, key=lambda s: (s < 0, abs(s)))]
 
 
 def _gains(basis: Basis, level: Sparse, movable: Collection[int]) -> Sparse:

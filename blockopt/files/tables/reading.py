@@ -7,7 +7,7 @@ from dataclasses import replace
 from os import fspath
 from os.path import getsize, isfile
 
-from blockopt.files.source import OFFICE_97, ZIP, decoded
+from blockopt.files.source import OFFICE_97, ZIP, Source, decoded
 from blockopt.files.tables.grid import Vectors, check_size
 from blockopt.files.tables.json_frames import frame_grid
 from blockopt.files.tables.json_objects import is_json, parse_json, read_objects
@@ -22,13 +22,27 @@ def read_vectors(
     path: FilePath, names: Sequence[str], encoding: str | None, parameters: bool
 ) -> Vectors:
     """Vectors of `parameters` have distinct labels, and may have empty cells."""
-    name, index, content = fspath(path), places(names), read_bytes(path)
+    content = read_bytes(path)
+    return vectors_in(path, content, text_of(path, content, encoding), names, parameters)
+
+
+def text_of(path: FilePath, content: bytes, encoding: str | None) -> Source | None:
+    """The text of a file, unless it is a workbook."""
+    is_workbook = content.startswith((ZIP, OFFICE_97))
+    return None if is_workbook else decoded(fspath(path), content, encoding)
+
+
+def vectors_in(
+    path: FilePath, content: bytes, source: Source | None, names: Sequence[str], parameters: bool
+) -> Vectors:
+    """`read_vectors`, for a file that has been read."""
+    name, index = fspath(path), places(names)
     size = getsize(path) if isfile(path) else len(content)
-    if content.startswith((ZIP, OFFICE_97)):
+    if source is None:
         from blockopt.files.tables.workbook import workbook_grid
 
         grid = workbook_grid(name, content, index, "parameters" if parameters else "costs")
-    elif not is_json(source := decoded(name, content, encoding)):
+    elif not is_json(source):
         grid = text_grid(source, size, index)
     elif frame := frame_grid(source, size, data := parse_json(source), index, parameters):
         grid = frame

@@ -1,0 +1,85 @@
+"""Answers by their x, and which of them may be right for a scenario.
+
+Only the best x can be optimal. Floats pick it, and its certificates are then tested exactly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Generic, TypeVar
+
+from linquery.algebra.forms import terms_of
+from linquery.program import Answer, Vector
+from linquery.rationals import Rational
+from linquery.replaying.scenario import Scenario
+
+T = TypeVar("T")
+
+_CERTIFICATES = 8  # that are kept for one x; a degenerate vertex has different ones
+_RIVALS = 3  # that are tried, of the points whose values floats cannot tell apart
+_NOISE = 1e-13  # relative
+
+
+class Plans(Generic[T]):
+    """An item for each answer. Objectives are in `dimension` symbols, and changes are to `own`."""
+
+    def __init__(self, maximize: bool, dimension: int, own: Scenario | None) -> None:
+        self._sense, self._dimension, self._own = 1 if maximize else -1, dimension, own
+        self._by_point: dict[Vector, list[T]] = {}
+        self._optima: list[tuple[Answer, list[T]]] = []
+        self._others: dict[Vector | None, T] = {}
+        self._table: Any = None  # for each x: the objective's slopes, constant and own value
+        self._tabled = 0
+
+    def add(self, answer: Answer, item: T) -> None:
+        """Take in an answer, ahead of the others with its x."""
+        if answer.x is None or answer.status != "optimal":
+            self._others.setdefault(answer.ray, item)
+            return
+        items = self._by_point.setdefault(tuple(answer.x), [])
+        if not items:
+            self._optima.append((answer, items))
+        items[:] = [item, *items[: _CERTIFICATES - 1]]
+
+    def candidates(self, scenario: Scenario | None) -> list[T]:
+        """Those with the best x, and then all without an optimum. With no scenario, any x does."""
+        best = [0] if self._optima else []
+        if len(self._optima) > 1 and scenario is not None:
+            best = self._best(scenario)
+        return [*(item for k in best for item in self._optima[k][1]), *self._others.values()]
+
+    def _best(self, scenario: Scenario) -> list[int]:
+        import numpy as np
+
+        table, changes = self._extended(np), scenario.changes
+        with np.errstate(all="ignore"):
+            if changes is None:
+                values = table @ np.array(_floats([*scenario.vector, 1, 0]))
+            else:
+                values = table[:, [*changes, -1]] @ np.array(_floats([*changes.values(), 1]))
+            most = values.max()
+            return np.flatnonzero(~(values < most - _NOISE * abs(most)))[-_RIVALS:].tolist()  # type: ignore[no-any-return]
+
+    def _extended(self, np: Any) -> Any:
+        """The table, with a row for each x that is known by now."""
+        table, done, count = self._table, self._tabled, len(self._optima)
+        if table is None or len(table) < count:
+            old, table = table, np.zeros((2 * count, self._dimension + 2))
+            table[:done] = old[:done] if done else 0
+        for k in range(done, count):
+            form = self._optima[k][0].objective
+            assert form is not None
+            terms, row = terms_of(form), table[k, :-1]  # whose last entry is the constant's
+            row[list(terms)] = _floats(terms.values(), self._sense)
+            if self._own is not None:
+                (table[k, -1],) = _floats([self._own.values.value(form)], self._sense)
+        self._table, self._tabled = table, count
+        return table[:count]
+
+
+def _floats(values: Iterable[Rational], factor: int = 1) -> list[float]:
+    values = list(values)
+    try:
+        return [factor * float(a) for a in values] if factor != 1 else list(map(float, values))
+    except OverflowError:
+        return [0.0] * len(values)

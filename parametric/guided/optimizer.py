@@ -1,0 +1,245 @@
+"""From the guide's basis to one that is proved optimal, for costs that are known integers.
+
+One factorisation and two solves give the basis its exact point and duals. If the point is feasible
+and no reduced cost has the wrong sign, that is the proof. Otherwise the exact simplex method goes
+on from there, with the costs as constant forms, so any proposal leads to the right answer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from linquery.algebra.forms import ZERO, Form, constant_form, scale
+from linquery.driver import compute
+from linquery.monitor import Monitor
+from linquery.program import Answer, Bound, Program, Vector
+from linquery.rationals import Rational, sign, simplify
+from linquery.replaying.guide import Guide, Proposal
+from linquery.running.algorithms import Step
+from parametric.guided.arrays import IntegerVector, Pricer
+from parametric.guided.bases import BasisPool
+from parametric.prepare.ranges import crosses
+from parametric.prepare.senses import SignedCosts, in_program_terms
+from parametric.simplex.basis import Basis
+from parametric.simplex.crash import first_basis
+from parametric.simplex.matrix import ConstraintMatrix
+from parametric.simplex.phases import Phases
+from parametric.simplex.ties import TieLevels, break_ties
+from parametric.simplex.vectors import Whole, combination
+
+BASIC, LOWER, UPPER, BETWEEN = 0, 1, -1, 2
+"""Where a variable is. At a bound, that is the direction in which it can move."""
+
+_STEP = Step("simplex")
+_LONG_PIVOT = 500  # bits
+_MOST_PIVOTS = 50  # a determinant that is longer than so many of the longest is of separate blocks
+
+
+class BasicPoint(NamedTuple):
+    """A feasible point and a basis. The activity of row i is the variable n + i."""
+
+    values: Vector
+    sides: Any
+    """An array with BASIC, LOWER, UPPER or BETWEEN for each variable."""
+
+
+class Priced(NamedTuple):
+    """A point with the multipliers of its basis, and all reduced costs times their denominator."""
+
+    point: BasicPoint
+    y: Whole
+    reduced: Any
+
+
+class Optimizer:
+    """For one LP without hulls. Costs are maximised. Several threads may use it at once."""
+
+    def __init__(self, program: Program) -> None:
+        matrix = self.matrix = ConstraintMatrix(program.rows, len(program.names))
+        self.program, self.bases, self._pricer = program, BasisPool(matrix), Pricer(matrix)
+        self.lower: list[Bound] = [*program.lower, *matrix.low]
+        self.upper: list[Bound] = [*program.upper, *matrix.high]
+        self._has_lower = np.array([a is not None for a in self.lower], dtype=bool)
+        self._has_upper = np.array([a is not None for a in self.upper], dtype=bool)
+        pairs = zip(self.lower, self.upper)
+        self.movable = np.array([a is None or a != b for a, b in pairs], dtype=bool)
+        self._is_empty, self._guides = crosses(self.lower, self.upper), list[Guide]()
+
+    def costs(self, costs: Iterable[int]) -> IntegerVector:
+        """The objective to maximise, from the program's own costs in integers."""
+        signed = costs if self.program.maximize else [-a for a in costs]
+        return IntegerVector([*signed, *[0] * self.matrix.m])
+
+    def maximize(
+        self, costs: IntegerVector, start: BasicPoint | None, monitor: Monitor
+    ) -> Priced | Answer:
+        """Any optimal basis; or Farkas multipliers; or a ray and a feasible point."""
+        if self._is_empty:
+            return Answer("infeasible", farkas=(0,) * self.matrix.m)
+        proposal = self._proposal(costs, start, monitor)
+        with self.bases.borrowed(proposal.basic, monitor) as basis:
+            point = self._point(basis, proposal.at_upper, start)
+            if point is not None and not self.gaining(found := self._priced(costs, point, basis)):
+                return found
+            objective = list(map(constant_form, costs.entries.tolist()))
+            answer = self._pivot(basis, objective, np.flatnonzero(proposal.at_upper).tolist())
+            if answer.ray is not None:
+                if known := point or start:
+                    return replace(answer, x=known.values[: self.matrix.n])
+                other = self._pivot(basis, [ZERO] * len(objective), ())
+                return other if other.x is None else replace(answer, x=other.x)
+            if answer.farkas is not None:
+                return answer
+            found = self._priced(costs, self.located(basis.values, basis), basis)
+        assert not self.gaining(found), "the simplex method ends at an optimum"
+        return found
+
+    def price(self, costs: IntegerVector, point: BasicPoint, monitor: Monitor) -> Priced:
+        """The multipliers and the reduced costs of a point's basis."""
+        with self.bases.borrowed(point.sides == BASIC, monitor) as basis:
+            return self._priced(costs, point, basis)
+
+    def gaining(self, priced: Priced) -> list[int]:
+        """The variables that gain by a move that they are free to make."""
+        sides, rises, falls = priced.point.sides, priced.reduced > 0, priced.reduced < 0
+        gains = self.movable & ((rises & (sides != UPPER)) | (falls & (sides != LOWER)))
+        return np.flatnonzero(gains).tolist()
+
+    def tied(self, priced: Priced) -> list[int]:
+        """The nonbasic variables that can move and lose nothing by it."""
+        ties = self.movable & (priced.point.sides != BASIC) & (priced.reduced == 0)
+        return np.flatnonzero(ties).tolist()
+
+    def wins_tie(self, point: BasicPoint, tied: Iterable[int], monitor: Monitor) -> bool:
+        """Whether one of the tied variables gains at c + (δ, δ², …), where a solve works."""
+        sense, sides = 1 if self.program.maximize else -1, point.sides
+        with self.bases.borrowed(sides == BASIC, monitor) as basis:
+            for j in tied:
+                falls = basis.factors.solve(self.matrix.columns[j])
+                first, fall = min([(j, -1), *((basis.heading[p], a) for p, a in falls.items())])
+                if first < self.matrix.n and sides[j] in (-sense * sign(fall), BETWEEN):
+                    return True
+        return False
+
+    def lexicographic(self, found: Priced, monitor: Monitor) -> Priced | None:
+        """From an optimal basis, that of a solve. None if ties have no best point."""
+        point, tied = found.point, self.tied(found)
+        if not tied or not self.wins_tie(point, tied, monitor):
+            return found
+        with self.bases.borrowed(point.sides == BASIC, monitor) as basis:
+            basis.lower, basis.upper, basis.values = self.lower, self.upper, list(point.values)
+            is_settled = break_ties(basis, self._levels, tied)
+            point = self.located(basis.values, basis)
+        return found._replace(point=point) if is_settled else None
+
+    def located(self, values: Sequence[Rational], basis: Basis) -> BasicPoint:
+        """A feasible point, with the side of each variable."""
+        places = zip(values, self.lower, self.upper)
+        sides = [LOWER if a == low else UPPER if a == high else BETWEEN for a, low, high in places]
+        array = np.array(sides, dtype=np.int8)
+        array[basis.heading] = BASIC
+        return BasicPoint(tuple(map(simplify, values)), array)
+
+    def with_basis(self, x: Vector, tied: Iterable[int], monitor: Monitor) -> BasicPoint:
+        """A feasible x, with a basis of the variables that are off their bounds or `tied`."""
+        values = [*x, *self.activities(x)]
+        basic = np.array([low != a != high for a, low, high in zip(values, self.lower, self.upper)])
+        basic[list(tied)] = True
+        with self.bases.borrowed(basic.astype(bool), monitor) as basis:
+            return self.located(values, basis)
+
+    def activities(self, x: Vector) -> list[Rational]:
+        """Those of the rows, scaled as in the matrix."""
+        sums = combination({j: a for j, a in enumerate(x) if a}, self.matrix.columns)
+        return [sums.get(i, 0) for i in range(self.matrix.m)]
+
+    def with_forms(self, point: BasicPoint, monitor: Monitor) -> Answer:
+        """The answer of an optimal basis, with its objective and duals as forms in c."""
+        program, matrix = self.program, self.matrix
+        with self.bases.borrowed(point.sides == BASIC, monitor) as basis:
+            y = basis.duals(self._objective)
+        duals = tuple(map(scale, y, matrix.scales))
+        answer = Answer("optimal", point.values[: matrix.n], duals=duals)
+        return in_program_terms(answer, program, range(matrix.n), range(matrix.m))
+
+    def reduced_costs(self, costs: IntegerVector, y: Whole) -> Any:
+        """Those of all variables for any multipliers, times their denominator."""
+        return self._pricer.reduced_costs(costs, y)
+
+    def _proposal(
+        self, costs: IntegerVector, start: BasicPoint | None, monitor: Monitor
+    ) -> Proposal:
+        """The guide's; or else the basis of the start, or the one that a solve begins with."""
+        program, own = self.program, start and Proposal(start.sides == BASIC, start.sides == UPPER)
+        try:
+            guide = self._guides.pop()
+        except IndexError:
+            guide = Guide(program)
+        proposal = guide.propose(costs.floats()[: self.matrix.n], own, monitor) or own
+        self._guides.append(guide)
+        if proposal is None:
+            objective = list(map(constant_form, costs.entries[: self.matrix.n].tolist()))
+            crash = first_basis(program.rows, objective, program.lower, program.upper, _STEP)
+            proposal = Proposal(np.zeros_like(self.movable), np.zeros_like(self.movable))
+            proposal.basic[list(compute(crash, monitor))] = True
+        return proposal
+
+    def _point(self, basis: Basis, at_upper: Any, start: BasicPoint | None) -> BasicPoint | None:
+        """The basic solution, if it is feasible. The work follows its distance from the start."""
+        lower, upper = self.lower, self.upper
+        rests_high = self._has_upper & ((at_upper & self.movable) | ~self._has_lower)
+        sides = np.where(rests_high, UPPER, np.where(self._has_lower, LOWER, BETWEEN))
+        sides = sides.astype(np.int8)
+        sides[basis.heading] = BASIC
+        moving, unchecked = sides != BASIC, basis.heading
+        values: list[Rational] = [0] * len(sides)
+        if not _expect_long_numbers(basis) and start is not None:
+            values, unchecked = list(start.values), []
+            moving &= (sides != start.sides) | (sides == BETWEEN)
+        moves = {}
+        for j, side in zip(np.flatnonzero(moving).tolist(), sides[moving].tolist()):
+            value = (upper[j] if side == UPPER else lower[j]) or 0
+            if value != values[j]:
+                moves[j], values[j] = value - values[j], value
+        falls = basis.falls(combination(moves, self.matrix.columns))
+        for j, fall in falls.items():
+            values[j] = simplify(values[j] - fall)
+        for j in unchecked or falls:
+            low, value, high = lower[j], values[j], upper[j]
+            if (low is not None and value < low) or (high is not None and value > high):
+                return None
+        return BasicPoint(tuple(values), sides)
+
+    def _priced(self, costs: IntegerVector, point: BasicPoint, basis: Basis) -> Priced:
+        basis.monitor.evaluations += 1
+        _expect_long_numbers(basis)
+        basic = zip(basis.heading, costs.entries[basis.heading].tolist())
+        y = basis.multipliers({j: a for j, a in basic if a})
+        return Priced(point, y, self._pricer.reduced_costs(costs, y))
+
+    def _pivot(self, basis: Basis, objective: list[Form], at_upper: Iterable[int]) -> Answer:
+        phases = Phases(basis, self.lower, self.upper, frozenset(at_upper), _STEP)
+        return compute(phases.optimize(objective), basis.monitor)
+
+    @cached_property
+    def _objective(self) -> list[Form]:
+        return [*SignedCosts(self.program, range(self.matrix.n)), *[ZERO] * self.matrix.m]
+
+    @cached_property
+    def _levels(self) -> TieLevels:
+        return TieLevels.of(self._objective)
+
+
+def _expect_long_numbers(basis: Basis) -> bool:
+    """Have solves multiplied by the determinant, if that spares them long common divisors."""
+    lengths = [a.denominator.bit_length() for a in basis.factors.reciprocals]
+    longest = max(lengths, default=0)
+    basis.is_long = (
+        longest > _LONG_PIVOT and basis.determinant.bit_length() < _MOST_PIVOTS * longest
+    )
+    return basis.is_long

@@ -1,0 +1,181 @@
+"""Solving an LP again for other costs, and keeping the bases that prove the answers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from linquery.algebra.definitions import arbitrary_cost
+from linquery.algebra.valuation import Valuation
+from linquery.driver import Solver, run
+from linquery.monitor import Monitor
+from linquery.oracles import ExactOracle
+from linquery.program import Answer, Program, Vector
+from linquery.rationals import Rational, divide, homogeneous
+from linquery.replaying.resolver import PreparedResolver, Resolved, Ties
+from linquery.replaying.scenario import Scenario
+from linquery.replaying.stored import Certified
+from linquery.trees.differences import changed_entries
+from linquery.trees.parameters import Parameters, cost_form, costs_at
+from parametric.guided.method import proposing
+from parametric.guided.optimizer import BASIC, BETWEEN, UPPER, BasicPoint, Optimizer, Priced
+from parametric.prepare.recession import line_variables
+from parametric.prepare.senses import SignedCosts, in_program_terms
+from parametric.simplex.method import Simplex, Start
+from parametric.simplex.vectors import Whole
+
+
+class LinearResolver(PreparedResolver):
+    """For an LP without hulls. Its starts are `BasicPoint`s."""
+
+    is_quick = True
+
+    def __init__(self, solver: Solver[Answer], program: Program) -> None:
+        super().__init__(solver)
+        self.program = program
+        self._anywhere: Vector | None = None
+        """The x that the solver gives with any ray."""
+
+    @cached_property
+    def optimizer(self) -> Optimizer:
+        """That of the program."""
+        return Optimizer(self.program)
+
+    def start(self, answer: Answer, parameters: Parameters | None = None) -> BasicPoint | None:
+        """An answer has no basis, but its duals leave a basic variable no reduced cost at any c."""
+        if answer.x is None:
+            return None
+        optimizer, tied = self.optimizer, list[int]()
+        if answer.duals is not None:
+            anywhere = tuple(map(arbitrary_cost, range(len((parameters or self.program).names))))
+            *costs, factor = homogeneous(costs_at(parameters, anywhere))
+            factor *= 1 if self.program.maximize else -1
+            values = zip(map(Valuation.at(anywhere).value, answer.duals), optimizer.matrix.scales)
+            y = Whole.of({i: divide(a * factor, k) for i, (a, k) in enumerate(values) if a})
+            tied = np.flatnonzero(optimizer.reduced_costs(optimizer.costs(costs), y) == 0).tolist()
+        return optimizer.with_basis(answer.x, tied, Monitor())
+
+    def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: Ties = "always") -> Resolved:
+        optimizer, (*whole, factor) = self.optimizer, homogeneous(costs)
+        found = optimizer.maximize(optimizer.costs(whole), start, monitor)
+        if isinstance(found, Answer):
+            if found.ray is not None and ties == "always":
+                found = replace(found, x=self._point_with_rays(costs, monitor))
+            return Resolved(found, start is not None)
+        point, n = found.point, len(costs)
+        if ties == "if better" and start and _is_level(whole, start.values[:n], point.values[:n]):
+            point = start
+        elif ties != "never":
+            if (settled := optimizer.lexicographic(found, monitor)) is None:
+                return self._tilted(costs, point, monitor)
+            point = settled.point
+        (y, denominator), sense = found.y, 1 if self.program.maximize else -1
+        duals = [sense * k * int(y.get(i, 0)) for i, k in enumerate(optimizer.matrix.scales)]
+        answer = Answer("optimal", point.values[:n])
+        return Resolved(answer, start is not None, point, (duals, int(denominator) * factor))
+
+    def for_recording(self, costs: Vector, monitor: Monitor) -> Solver[Any]:
+        return proposing(self.solver, self.optimizer, costs, None, monitor)
+
+    def forms(self, resolved: Resolved) -> Answer:
+        if resolved.start is None:
+            return resolved.answer
+        return self.optimizer.with_forms(resolved.start, Monitor())
+
+    def certified(
+        self, resolved: Resolved, own: Scenario | None, parameters: Parameters | None
+    ) -> _FoundBasis | None:
+        return resolved.start and _FoundBasis(self, resolved, own, parameters)
+
+    def _tilted(self, costs: Vector, point: BasicPoint, monitor: Monitor) -> Resolved:
+        """The x of a solve where the optimal points are unbounded, from an optimal basis."""
+        program, variables = self.program, range(len(costs))
+        if line_variables(program.rows, program.lower, program.upper):
+            return super().solve(costs, None, monitor)  # on a line the solver's order chooses
+        basic, at_upper = (np.flatnonzero(point.sides == side).tolist() for side in (BASIC, UPPER))
+        task = SignedCosts(program, variables), program.lower, program.upper, monitor
+        start = Start(tuple(basic), frozenset(at_upper))
+        algorithm = Simplex(program.rows, len(costs)).maximize(*task, start)
+        answer = run(algorithm, ExactOracle(costs), monitor).answer
+        return Resolved(
+            in_program_terms(answer, program, variables, range(len(program.rows))), True
+        )
+
+    def _point_with_rays(self, costs: Vector, monitor: Monitor) -> Vector | None:
+        if self._anywhere is None:
+            self._anywhere = super().solve(costs, None, monitor).answer.x
+        return self._anywhere
+
+
+def _is_level(costs: Sequence[int], old: Vector, new: Vector) -> bool:
+    """Whether two points have the same value."""
+    return not sum([costs[j] * (a - old[j]) for j, a in changed_entries(new, old).items()])
+
+
+class _FoundBasis(Certified):
+    """An optimal basis as a certificate. Its conditions are the signs of the reduced costs.
+
+    They are computed in numbers, since writing them as forms takes far longer than a solve. As an
+    `Indexed` it has the gain of each variable by rising, and then that of each by falling.
+    """
+
+    def __init__(
+        self,
+        resolver: LinearResolver,
+        resolved: Resolved,
+        own: Scenario | None,
+        parameters: Parameters | None,
+    ) -> None:
+        objective = cost_form(parameters, resolved.answer.x or (), resolver.program.offset)
+        super().__init__(replace(resolved.answer, objective=objective), own)
+        self._resolver, self._point, self._parameters = resolver, resolved.start, parameters
+        self.resolved = resolver, Resolved(self.answer, True, self._point)
+
+    def start(self, resolver: object) -> Any:
+        return self._point
+
+    @property
+    def values(self) -> list[Rational]:
+        assert self._own is not None
+        gains = self._gains(self._own.costs, zeros=True)
+        return [gains.get(k, -1) for k in range(2 * len(self._point.sides))]
+
+    def shifts(self, changes: Mapping[int, Rational]) -> dict[int, Rational]:
+        size = len((self._parameters or self._resolver.program).names)
+        direction = [changes.get(j, 0) for j in range(size)]
+        return self._gains(self._parameters.costs(direction, 0) if self._parameters else direction)
+
+    def _indexed(self) -> Any:
+        return self
+
+    def _holds_directly(self, scenario: Scenario) -> int | None:
+        optimizer = self._resolver.optimizer
+        is_whole = scenario.parameters is None and scenario.changes is None
+        priced = self._priced(scenario.point if is_whole else homogeneous(scenario.costs))
+        if optimizer.gaining(priced):
+            return None
+        tied = optimizer.tied(priced)
+        return None if optimizer.wins_tie(self._point, tied, Monitor()) else len(priced.reduced)
+
+    def _fails_on_tie(self, position: int) -> bool:
+        variable = position % len(self._point.sides)
+        return self._resolver.optimizer.wins_tie(self._point, [variable], Monitor())
+
+    def _priced(self, point: Sequence[int]) -> Priced:
+        optimizer = self._resolver.optimizer
+        return optimizer.price(optimizer.costs(point[:-1]), self._point, Monitor())
+
+    def _gains(self, costs: Sequence[Rational], zeros: bool = False) -> dict[int, Rational]:
+        point, sides = homogeneous(costs), self._point.sides
+        _, y, reduced = self._priced(point)
+        listed = self._resolver.optimizer.movable & ((reduced != 0) | zeros)
+        unit, gains = y.denominator * point[-1], {}
+        for way, first in ((1, 0), (-1, len(sides))):
+            free = np.flatnonzero(listed & ((sides == way) | (sides == BETWEEN)))
+            for j, a in zip(free.tolist(), reduced[free].tolist()):
+                gains[first + j] = divide(way * a, unit)
+        return gains

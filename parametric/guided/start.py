@@ -1,0 +1,155 @@
+"""Another solver's point: the exact point that its digits stand for, and how good that is.
+
+A solver prints a vertex, rounded. So each variable and row that is at a bound within the rounding
+is put on it, and the others are solved for. If that misses a bound, exact pivots look for a
+feasible point within the rounding. None of this reads the costs.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from operator import mul
+from typing import Literal
+
+from gmpy2 import mpq, mpz
+
+from linquery.algebra.forms import ZERO
+from linquery.driver import compute
+from linquery.monitor import Monitor
+from linquery.outputs.plain import Exportable
+from linquery.program import Bound, Program, Vector
+from linquery.rationals import Rational, as_mpq, floor, magnitude, simplify
+from linquery.running.algorithms import Step
+from parametric.prepare.ranges import crosses
+from parametric.simplex.basis import Basis
+from parametric.simplex.dual import DualSimplex
+from parametric.simplex.matrix import ConstraintMatrix
+
+_HALF = mpq(1, 2)
+_ROUNDED = 6  # significant digits; a point whose fractions are all shorter was not rounded
+_NOISE = mpq(1, 10**9), mpq(1, 10**11), mpq(1, 10**6)
+"""A solver's own error: relative to the entry, relative to the largest entry, and at most."""
+
+
+@dataclass(frozen=True)
+class StartVerdict(Exportable):
+    """What a solve has proved about the point that was given as its `start`."""
+
+    verdict: Literal["optimal", "suboptimal", "infeasible"]
+    x: tuple[mpq, ...] | None = None
+    """The exact feasible point that it stands for."""
+    moved: mpq | None = None
+    """The largest difference between that and the given point."""
+    objective: mpq | None = None
+    gap: mpq | None = None
+    """By how much the optimum is better; None also if the program is unbounded."""
+    rows: dict[str, mpq] = field(default_factory=dict)
+    """By how much an infeasible point misses each row."""
+    variables: dict[str, mpq] = field(default_factory=dict)
+    """The same for the bounds of each variable, or its integrality."""
+
+    _exported = ("verdict", "objective", "gap", "moved", "rows", "variables")
+
+    def judged(self, program: Program, costs: Vector, optimum: mpq | None) -> StartVerdict:
+        """The verdict once the optimal value is known."""
+        if self.x is None:
+            return self
+        value = mpq(sum(map(mul, costs, self.x), program.offset))
+        gap = None if optimum is None else abs(optimum - value)
+        return replace(
+            self, verdict="optimal" if optimum == value else "suboptimal", objective=value, gap=gap
+        )
+
+
+def made_exact(program: Program, given: Vector, monitor: Monitor) -> StartVerdict:
+    """Whether the point is feasible within its rounding. If so it is not yet `judged`."""
+    radii, is_rounded = _radii(given)
+    misses = _misses(program, given, [0] * len(given))
+    x = _nearby(program, given, radii, monitor) if is_rounded or any(misses) else given
+    if x is None:
+        clear = _misses(program, given, radii)
+        rows, variables = clear if any(clear) else misses
+        return StartVerdict("infeasible", rows=rows, variables=variables)
+    moved = max([magnitude(a - b) for a, b in zip(x, given)], default=0)
+    return StartVerdict("suboptimal", as_mpq(x), mpq(moved))
+
+
+def _radii(point: Vector) -> tuple[list[Rational], bool]:
+    """How far each entry may be from what was meant, and whether the digits were rounded at all.
+
+    The longest entries show how many digits, and how many decimal places, the writer prints.
+    """
+    decimals = [one for one in map(_decimal, filter(None, point)) if one is not None]
+    is_rounded = any(digits >= _ROUNDED for digits, places in decimals if places > 0)
+    digits, places = (max(column) for column in zip(*decimals, (0, 0)))
+    relative, of_largest, most = _NOISE
+    least, radii = of_largest * max(map(magnitude, point), default=0), list[Rational]()
+    for a in point:
+        radius = min(most, relative * magnitude(a) + least)
+        if is_rounded:
+            own = _decimal(a) if a else None
+            last = places if own is None else min(places, own[1] + digits - own[0])
+            radius += mpq(10) ** -last / 2
+        radii.append(radius)
+    return radii, is_rounded
+
+
+def _decimal(value: Rational) -> tuple[int, int] | None:
+    """The significant digits and the decimal places of a number, unless they go on for ever."""
+    places = value.denominator.bit_length()
+    if (shifted := magnitude(value) * 10**places).denominator != 1:
+        return None
+    text = mpz(shifted).digits()
+    digits = len(text.rstrip("0"))
+    return digits, places - (len(text) - digits)
+
+
+def _excess(value: Rational, low: Bound, high: Bound) -> Rational:
+    return max(0, 0 if low is None else low - value, 0 if high is None else value - high)
+
+
+def _misses(
+    program: Program, x: Vector, radii: list[Rational]
+) -> tuple[dict[str, mpq], dict[str, mpq]]:
+    """The rows and the variables that x misses by more than the radii account for."""
+    rows, variables = {}, {}
+    for name, terms, low, high in program.rows:
+        miss = _excess(sum([a * x[j] for j, a in terms.items()]), low, high)
+        if miss and miss > sum([magnitude(a) * radii[j] for j, a in terms.items()]):
+            rows[name] = mpq(miss)
+    for j, (name, a) in enumerate(zip(program.names, x)):
+        fraction = magnitude(a - floor(a + _HALF)) if j in program.integer else 0
+        if (miss := max(fraction, _excess(a, program.lower[j], program.upper[j]))) > radii[j]:
+            variables[name] = mpq(miss)
+    return rows, variables
+
+
+def _nearby(program: Program, x: Vector, radii: list[Rational], monitor: Monitor) -> Vector | None:
+    """A feasible point within the radii, on the bounds and rows that x is at if that can be."""
+    matrix = ConstraintMatrix(program.rows, len(x))
+    values, reach = list(x), list(radii)
+    for row, k in zip(program.rows, matrix.scales):
+        values.append(k * row.activity(x))
+        reach.append(k * sum([magnitude(a) * radii[j] for j, a in row.terms.items()]))
+    lower, upper = [*program.lower, *matrix.low], [*program.upper, *matrix.high]
+    tight: dict[int, Rational] = {}
+    for j, (value, radius) in enumerate(zip(values, reach)):
+        sides = [side for side in (lower[j], upper[j]) if side is not None]
+        targets = [floor(value + _HALF)] if j in program.integer else sides
+        if near := [side for side in targets if magnitude(side - value) <= radius]:
+            tight[j] = min(near, key=lambda side: magnitude(side - value))
+        if j in program.integer and not near:
+            return None
+        if j < len(x):
+            low, high = (near[0],) * 2 if j in program.integer else (value - radius, value + radius)
+            lower[j] = max(side for side in (low, lower[j]) if side is not None)
+            upper[j] = min(side for side in (high, upper[j]) if side is not None)
+    if crosses(lower, upper):
+        return None
+    basis = Basis(matrix, [j for j in range(len(values)) if j not in tight], monitor)
+    resting = {j: tight.get(j, values[j]) for j in basis.resting()}
+    simplex = DualSimplex(basis, Step())
+    compute(simplex.price([ZERO] * len(values), list(resting)), monitor)
+    if compute(simplex.run(lower, upper, resting), monitor) is not None:
+        return None
+    return tuple(map(simplify, basis.values[: len(x)]))
