@@ -12,8 +12,10 @@ import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
+from itertools import repeat
 from math import isfinite, lcm
+from operator import attrgetter, mul
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq, mpz
@@ -29,6 +31,7 @@ MAX_EXPONENT = 100_000  # so that a few characters cannot stand for a huge numbe
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?)([0-9]+))?")
 _FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
+_DENOMINATOR = attrgetter("denominator")
 _EXACT = 2.0**53  # below this, every integer is a float
 _LONG_VECTOR = 50  # entries; for fewer, setting up a cache takes longer than converting them
 _SHORT = 18  # digits; int() is quickest on short text, and refuses very long text
@@ -48,10 +51,8 @@ def rational(value: Any) -> Rational:
     if kind is mpq:
         return simplify(value)
     if isinstance(value, float):
-        if -_EXACT < value < _EXACT and value.is_integer():
-            return int(value)
-        text = float.__repr__(value)  # a float32 that may be rounded has at least 8 characters
-        return mpq(text) if len(text) < 8 and -_EXACT < value < _EXACT else _of_float(value)
+        short = _short_float(value)
+        return _of_float(value) if short is None else short
     if kind is Fraction:
         number = divide(int(value.numerator), int(value.denominator))
     elif isinstance(value, (str, Decimal)):
@@ -66,6 +67,16 @@ def rational(value: Any) -> Rational:
         raise InputError(f"{_shorten(repr(value))} is not a rational number")
     note_exact(number)
     return number
+
+
+@lru_cache(1 << 14)  # prices come back again and again
+def _short_float(value: float) -> Rational | None:
+    """The value of a float that leaves no doubt: a rounded float32 has at least 8 characters."""
+    if not -_EXACT < value < _EXACT:
+        return None
+    if value.is_integer():
+        return int(value)
+    return mpq(text) if len(text := float.__repr__(value)) < 8 else None
 
 
 def _of_float(value: Any) -> Rational:
@@ -175,16 +186,15 @@ def magnitude(value: Rational) -> Rational:
 
 def common_denominator(values: Iterable[Rational]) -> int:
     """The least positive int whose product with each value is whole."""
-    return lcm(*{int(value.denominator) for value in values if type(value) is not int})
+    return lcm(*map(int, set(map(_DENOMINATOR, values))))
 
 
 def homogeneous(c: Iterable[Rational]) -> list[Any]:
     """A positive multiple of (c, 1) in ints. Indexed by a symbol, it gives the symbol's value."""
     values = [*c, 1]
-    if all([type(value) is int for value in values]):  # noqa: C419 (a list is quicker)
+    if set(map(type, values)) == {int}:
         return values
-    factor = common_denominator(values)
-    return [int(value * factor) for value in values]
+    return list(map(int, map(mul, values, repeat(common_denominator(values)))))
 
 
 def _integer(digits: str) -> int:

@@ -24,7 +24,7 @@ from linquery.rationals import Rational
 from linquery.trees.differences import Overlay
 from parametric.simplex.basis import Basis
 from parametric.simplex.matrix import ConstraintMatrix
-from parametric.simplex.ties import climb
+from parametric.simplex.ties import climb, longest_move
 
 
 def rhs_ranges(
@@ -126,6 +126,9 @@ class _DualFace:
         )
         overlays: Any = starmap(Overlay, changes)
         basis.values, basis.lower, basis.upper = overlays
+        if j not in basis.places and movable <= {j}:
+            speeds, length, blocking = longest_move(basis, j, basis.spike(j), way)
+            return None if blocking is None else self._values[j] + length * speeds[j]
         is_fixed = self._lower[j] is not None and self._lower[j] == self._upper[j]
         if is_fixed and j not in basis.places:
             movable.add(j)

@@ -6,8 +6,10 @@ changes, the tree is walked.
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
+from itertools import chain
 from operator import is_
 from typing import Any, TypeVar
 
@@ -31,6 +33,7 @@ from linquery.trees.substitution import Substitution
 
 T = TypeVar("T")
 
+_EXITS = 8  # that are remembered; each sends away about every second scenario
 _REMEMBERED = 2_000_000  # variables and rows, of all the answers that were found: about 150 MB
 
 
@@ -47,6 +50,7 @@ class Baseline:
         )
         self._path: IndexedForms | None = None
         self._path_slice = Slice()
+        self._exits: deque[Branch] = deque(maxlen=_EXITS)
         self._stored: dict[int, StoredAnswer] = {}
         self._resolver: tuple[Solver[Any], Resolver] | None = None
         self._lists: dict[str, tuple[int, list[Any]]] = {}
@@ -109,6 +113,21 @@ class Baseline:
             for one in domain.inequalities
         )
 
+    def surely_leaves(self, scenario: Scenario) -> bool:
+        """Whether it leaves a tree of one run at a node where one of the latest scenarios did.
+
+        That spares a walk along all the queries that hardly any scenario answers differently.
+        """
+        tree, holds = self.tree, scenario.values.holds
+        if len(tree.ends) > 1 or scenario.changes is not None:
+            return False
+        return any(holds(tree.forms[tree.query[node]]) == way for node, way in list(self._exits))
+
+    def note_exit(self, branch: Branch) -> None:
+        """Take note of the open branch at which a scenario has left the tree."""
+        if branch != ROOT and len(self.tree.ends) == 1 and self.own_answer() is not None:
+            self._exits.appendleft(branch)
+
     def descend(self, scenario: Scenario) -> tuple[Branch, int]:
         """The last branch that a scenario in the domain takes, and the questions on its way."""
         if scenario.changes is None or not self.route:
@@ -157,15 +176,13 @@ class Baseline:
 
     def candidates(self, scenario: Scenario) -> Iterator[Certified]:
         """The answers that may be right: those with the best x, then all without an optimum."""
-        found = self._plans_of(self.speaks_of(scenario)).candidates(scenario)
-        return (self.stored(one) if isinstance(one, Answer) else one for one in found)
+        return map(self._certified, self._plans_of(self.speaks_of(scenario)).candidates(scenario))
 
-    def start(self, scenario: Scenario, resolver: Resolver) -> Any:
-        """The resolver's start from the best point that is known, if there is one."""
-        plans = self._plans_of(True)
-        found = plans.candidates(scenario if self.speaks_of(scenario) else None)
-        known = (self.stored(one) if isinstance(one, Answer) else one for one in found)
-        return next((one.start(resolver) for one in known if one.answer.x is not None), None)
+    def start(self, resolver: Resolver, best: Certified | None) -> Any:
+        """The resolver's start from the `best` answer for a scenario, or else from any point."""
+        known = map(self._certified, self._plans_of(True).candidates(None))
+        feasible = (one for one in chain([best], known) if one and one.answer.x is not None)
+        return next((one.start(resolver) for one in feasible), None)
 
     def remember(self, scenario: Scenario, resolver: Resolver, resolved: Resolved) -> Certified:
         """Keep a solve's answer for later scenarios. If there are too many, forget the others."""
@@ -196,6 +213,9 @@ class Baseline:
             self._plans, self._listed, self._remembered = {}, 0, 0
         return self._resolver[1]
 
+    def _certified(self, known: Answer | Certified) -> Certified:
+        return self.stored(known) if isinstance(known, Answer) else known
+
     def _plans_of(self, is_spoken_of: bool) -> Plans[Answer | Certified]:
         tree, program = self.tree, self.tree.program
         assert program is not None
@@ -218,9 +238,7 @@ class Baseline:
                 k for k, b in enumerate(route) if holds(tree.forms[tree.query[b.node]]) != b.answer
             )
             return next(unlike, len(route))
-        found = self._path_slice.test(
-            scenario.changes, self._indexed, lambda k: not route[k].answer
-        )
+        found = self._path_slice.test(scenario.moves, self._indexed, lambda k: not route[k].answer)
         if found is not None:
             return len(route) if found.failure is None else found.failure
         path = self._indexed()

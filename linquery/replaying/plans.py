@@ -5,12 +5,14 @@ Only the best x can be optimal. Floats pick it, and its certificates are then te
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
+
+from gmpy2 import mpq
 
 from linquery.algebra.forms import terms_of
 from linquery.program import Answer, Vector
-from linquery.rationals import Rational
+from linquery.rationals import Rational, magnitude
 from linquery.replaying.scenario import Scenario
 
 T = TypeVar("T")
@@ -18,6 +20,7 @@ T = TypeVar("T")
 _CERTIFICATES = 8  # that are kept for one x; a degenerate vertex has different ones
 _RIVALS = 3  # that are tried, of the points whose values floats cannot tell apart
 _NOISE = 1e-13  # relative
+_HUGE = 1e140
 
 
 class Plans(Generic[T]):
@@ -49,37 +52,42 @@ class Plans(Generic[T]):
         return [*(item for k in best for item in self._optima[k][1]), *self._others.values()]
 
     def _best(self, scenario: Scenario) -> list[int]:
-        import numpy as np
+        table, moves = self._extended(), scenario.changes is not None and scenario.moves
+        if moves:
+            values = table[:, [*moves.symbols, -1]] @ _floats(moves.steps)
+        else:
+            values = table[:, :-1] @ _floats(scenario.point)
+        most = values[values.argmax()]
+        best: list[int] = (values >= most - _NOISE * abs(most)).nonzero()[0][-_RIVALS:].tolist()
+        return best
 
-        table, changes = self._extended(np), scenario.changes
-        with np.errstate(all="ignore"):
-            if changes is None:
-                values = table @ np.array(_floats([*scenario.vector, 1, 0]))
-            else:
-                values = table[:, [*changes, -1]] @ np.array(_floats([*changes.values(), 1]))
-            most = values.max()
-            return np.flatnonzero(~(values < most - _NOISE * abs(most)))[-_RIVALS:].tolist()  # type: ignore[no-any-return]
-
-    def _extended(self, np: Any) -> Any:
+    def _extended(self) -> Any:
         """The table, with a row for each x that is known by now."""
         table, done, count = self._table, self._tabled, len(self._optima)
         if table is None or len(table) < count:
+            import numpy as np
+
             old, table = table, np.zeros((2 * count, self._dimension + 2))
             table[:done] = old[:done] if done else 0
         for k in range(done, count):
             form = self._optima[k][0].objective
             assert form is not None
-            terms, row = terms_of(form), table[k, :-1]  # whose last entry is the constant's
-            row[list(terms)] = _floats(terms.values(), self._sense)
-            if self._own is not None:
-                (table[k, -1],) = _floats([self._own.values.value(form)], self._sense)
+            terms, own = terms_of(form), self._own.values.value(form) if self._own else 0
+            columns = [j if j >= 0 else -2 for j in terms]
+            table[k, [*columns, -1]] = self._sense * _floats([*terms.values(), own])
         self._table, self._tabled = table, count
         return table[:count]
 
 
-def _floats(values: Iterable[Rational], factor: int = 1) -> list[float]:
-    values = list(values)
+def _floats(values: Sequence[Rational]) -> Any:
+    """An array of floats that are near them, and small enough to be multiplied."""
+    import numpy as np
+
     try:
-        return [factor * float(a) for a in values] if factor != 1 else list(map(float, values))
+        array = np.array(values, dtype=float)
+        if abs(array).max() < _HUGE:
+            return array
     except OverflowError:
-        return [0.0] * len(values)
+        pass
+    unit = mpq(max(map(magnitude, values)))
+    return np.array([a / unit for a in values], dtype=float)

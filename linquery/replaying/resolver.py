@@ -16,6 +16,7 @@ from linquery.driver import Solver, run
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle
 from linquery.program import Answer, Vector
+from linquery.rationals import Rational
 from linquery.replaying.scenario import Scenario
 from linquery.running.limits import SharedLimits
 from linquery.support.garbage import paused_gc
@@ -88,13 +89,22 @@ def resolver_for(solver: Solver[Any]) -> Resolver:
 
 
 def resolve(
-    resolver: Resolver, costs: Vector, start: Any, limits: SharedLimits, ties: Ties = "always"
+    resolver: Resolver,
+    costs: Vector,
+    start: Any,
+    limits: SharedLimits,
+    ties: Ties = "always",
+    denominator: Rational = 1,
 ) -> Resolved:
-    """`Resolver.solve` within the limits: the task that a worker runs."""
+    """`Resolver.solve` within the limits: the task that a worker runs.
+
+    The true costs are those given, divided by a positive integer.
+    """
     monitor = limits.monitor()
     with paused_gc():
         resolved = monitor.enforce(lambda: resolver.solve(costs, start, monitor, ties))
-    return replace(resolved, stats=monitor.stats)
+    duals = resolved.duals and (resolved.duals[0], resolved.duals[1] * int(denominator))
+    return replace(resolved, duals=duals, stats=monitor.stats)
 
 
 @lru_cache(1)

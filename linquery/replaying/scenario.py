@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from operator import sub
-from typing import Any
+from typing import Any, NamedTuple
 
 from linquery.algebra.valuation import Valuation
 from linquery.program import Vector
@@ -16,10 +16,25 @@ _FEW = 16
 """Following changes through an index pays if at most one in so many values has changed."""
 
 
+class Moves(NamedTuple):
+    """How far some symbols have moved: each by its entry of `steps`, divided by the last entry."""
+
+    symbols: tuple[int, ...]
+    steps: list[int]
+
+    @staticmethod
+    def of(changes: Mapping[int, Rational]) -> Moves:
+        """The same changes in integers."""
+        return Moves(tuple(changes), homogeneous(changes.values()))
+
+
 class Scenario:
     """A value for each symbol: all of them, or by index those that differ from `own`."""
 
-    __slots__ = ("_costs", "_new", "_vector", "changes", "own", "parameters", "point", "values")
+    __slots__ = (
+        *("_costs", "_moves", "_new", "_vector"),
+        *("changes", "own", "parameters", "point", "values"),
+    )
 
     def __init__(
         self,
@@ -29,6 +44,7 @@ class Scenario:
     ) -> None:
         self.own, self.parameters = own, parameters
         self._costs: Vector | None = None
+        self._moves: Moves | None = None
         self._vector = given if isinstance(given, tuple) else None
         self._new: Mapping[int, Rational] = {} if isinstance(given, tuple) else given
         self.changes: Mapping[int, Rational] | None = None
@@ -36,7 +52,8 @@ class Scenario:
         self.point: Any
         """A positive multiple of (vector, 1), by symbol."""
         if own is not None and len(old := own.vector) >= _FEW:
-            new = changed_entries(given, old) if isinstance(given, tuple) else given
+            most = len(old) // _FEW + 1
+            new = changed_entries(given, old, most) if isinstance(given, tuple) else given
             if len(new) * _FEW <= len(old):
                 self.changes = {j: a - old[j] for j, a in new.items()}
                 point = own.point
@@ -58,11 +75,26 @@ class Scenario:
         return self._vector
 
     @property
-    def moves(self) -> Mapping[int, Rational] | None:
+    def moves(self) -> Moves | None:
         """The `changes`; or if the symbols themselves are few, how far each is from `own`."""
-        if self.changes is not None or self.own is None or len(self.vector) > _FEW:
-            return self.changes
-        return dict(enumerate(map(sub, self.vector, self.own.vector)))
+        if self._moves is None and (changes := self.changes) is not None:
+            self._moves = Moves.of(changes)
+        elif self._moves is None and self.own is not None and len(self.vector) <= _FEW:
+            self._moves = Moves.of(dict(enumerate(map(sub, self.vector, self.own.vector))))
+        return self._moves
+
+    @property
+    def integer_costs(self) -> list[int]:
+        """A positive multiple of (costs, 1)."""
+        if self.parameters is not None:
+            return homogeneous(self.costs)
+        if self.changes is None or self.own is None or self.moves is None:
+            return self.point  # type: ignore[no-any-return]
+        (symbols, steps), own = self.moves, self.own.point
+        point = [a * steps[-1] for a in own]
+        for j, step in zip(symbols, steps):
+            point[j] += step * own[-1]
+        return point
 
     @property
     def costs(self) -> Vector:

@@ -7,13 +7,16 @@ are near enough to fail. What is left is a short list of integer rows, and testi
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import repeat
 from math import gcd
 from operator import mul
 from typing import NamedTuple, Protocol
 
-from linquery.rationals import Rational, homogeneous, magnitude
+from linquery.rationals import Rational, divide, homogeneous
+from linquery.replaying.scenario import Moves
 
 _MOST_SYMBOLS = 32  # beyond so many, the rows are no quicker than the conditions themselves
+_SYMBOLS_A_TEST = 8
 
 
 class Indexed(Protocol):
@@ -35,8 +38,8 @@ class Finding(NamedTuple):
 class Slice:
     """Tests conditions, each of which says that a form is not positive.
 
-    Making the rows costs about one direct test for each symbol. So they are made only once the same
-    symbols have moved in that many scenarios, which at most doubles the work.
+    Making the rows costs about one direct test for every few symbols. So they are made only once
+    the same symbols have moved in that many scenarios.
     """
 
     def __init__(self) -> None:
@@ -44,32 +47,34 @@ class Slice:
         self._rows: _Rows | None = None
 
     def test(
-        self,
-        moves: Mapping[int, Rational] | None,
-        forms: Callable[[], Indexed],
-        fails_on_tie: Callable[[int], bool],
+        self, moves: Moves | None, forms: Callable[[], Indexed], fails_on_tie: Callable[[int], bool]
     ) -> Finding | None:
         """The finding after some symbols have moved; None if it takes a direct test."""
-        if not moves or not any(moves.values()) or len(moves) > _MOST_SYMBOLS:
+        if moves is None or not 0 < len(moves.symbols) <= _MOST_SYMBOLS:
             return None
-        if (rows := self._rows) is None or not rows.reach.keys() >= moves.keys():
+        (moved, steps), rows = moves, self._rows
+        if rows is None or (moved != rows.symbols and not set(moved).issubset(rows.symbols)):
             symbols, times = self._seen
-            if not symbols.issuperset(moves):
-                symbols, times = frozenset(moves), 0
+            if not symbols.issuperset(moved):
+                symbols, times = frozenset(moved), 0
             self._seen = symbols, times + 1
-            if times <= len(symbols):
+            if times < 1 + len(symbols) // _SYMBOLS_A_TEST:
                 return None
-            rows = self._rows = _rows_of(forms(), sorted(symbols), fails_on_tie)
-        if any(magnitude(a) > rows.reach[j] for j, a in moves.items()):
-            rows = self._rows = rows.reaching(moves)
-        point = homogeneous([moves.get(j, 0) for j in rows.reach])
+            order = moved if len(moved) == len(symbols) else tuple(symbols)
+            rows = self._rows = _rows_of(forms(), order, fails_on_tie)
+        if moved != rows.symbols:
+            steps = [*map(dict(zip(moved, steps)).get, rows.symbols, repeat(0)), steps[-1]]
+        if any([abs(a) > reach * steps[-1] for a, reach in zip(steps, rows.reach)]):  # noqa: C419
+            rows = self._rows = rows.reaching(steps)
         for row, position in rows.near:
-            if (value := sum(map(mul, row, point))) >= 0:
+            if (value := sum(map(mul, row, steps))) >= 0:
                 return Finding(position, len(rows.near)) if value else None
         return Finding(None, len(rows.near))
 
 
-def _rows_of(forms: Indexed, symbols: Sequence[int], fails_on_tie: Callable[[int], bool]) -> _Rows:
+def _rows_of(
+    forms: Indexed, symbols: tuple[int, ...], fails_on_tie: Callable[[int], bool]
+) -> _Rows:
     columns, values = [forms.shifts({j: 1}) for j in symbols], forms.values
     moving = {k for column in columns for k, a in column.items() if a}
     rows: dict[tuple[int, ...], int] = {}
@@ -81,22 +86,23 @@ def _rows_of(forms: Indexed, symbols: Sequence[int], fails_on_tie: Callable[[int
         elif values[k] or fails_on_tie(k):
             rows.setdefault((*[0] * len(symbols), 1), k)
             break
-    return _Rows(list(rows.items()), dict.fromkeys(symbols, 0), [])
+    return _Rows(symbols, list(rows.items()), [-1] * len(symbols), [])
 
 
 class _Rows(NamedTuple):
     """Each row with its first position. Only those that are `near` can fail within the `reach`."""
 
+    symbols: tuple[int, ...]
     every: list[tuple[tuple[int, ...], int]]
-    reach: dict[int, Rational]
+    reach: list[Rational]
     near: list[tuple[tuple[int, ...], int]]
 
-    def reaching(self, moves: Mapping[int, Rational]) -> _Rows:
-        reach = {j: max(a, 2 * magnitude(moves.get(j, 0))) for j, a in self.reach.items()}
-        *corner, unit = homogeneous(reach.values())
+    def reaching(self, steps: Sequence[int]) -> _Rows:
+        reach = [max(old, divide(2 * abs(a), steps[-1])) for old, a in zip(self.reach, steps)]
+        *corner, unit = homogeneous(reach)
         near = [
             (row, k)
             for row, k in self.every
             if sum(map(mul, corner, map(abs, row)), unit * row[-1]) >= 0
         ]
-        return _Rows(self.every, reach, near)
+        return self._replace(reach=reach, near=near)

@@ -24,6 +24,7 @@ from linquery.replaying.baseline import Baseline
 from linquery.replaying.resolver import Resolved, Resolver, resolve
 from linquery.replaying.result import Replay
 from linquery.replaying.scenario import Scenario
+from linquery.replaying.stored import Certified
 from linquery.running.limits import SharedLimits
 from linquery.running.path import Chain, Path
 from linquery.trees.domain import Domain, Restriction
@@ -48,8 +49,6 @@ class Attempt:
     `check` sees the replay before anyone else, and before its path is added to the tree.
     """
 
-    __slots__ = ("_baseline", "_check", "_grow", "_inside", "_left_at", "_scenario", "_tree")
-
     def __init__(
         self,
         baseline: Baseline,
@@ -62,11 +61,12 @@ class Attempt:
         self._inside = self._baseline.admits(scenario)
         self._grow = grow and self._inside
         self._left_at: Branch | None = None
+        self._best: Certified | None = None
 
     def look_up(self) -> Replay | None:
         """The replay from what the tree holds, if that settles it."""
         tree, baseline, scenario = self._tree, self._baseline, self._scenario
-        if self._inside:
+        if self._inside and (self._grow or not baseline.surely_leaves(scenario)):
             last, asked = baseline.descend(scenario)
             if (at := tree.target(last)) != OPEN:
                 if not isinstance(end := tree.end(at), Leaf):
@@ -76,9 +76,11 @@ class Attempt:
                 leaf = None if tree.program is None else baseline.stored(end.result)
                 return self._checked(Replay(tree, scenario, end.result, asked, certified=leaf))
             self._left_at = last
+            baseline.note_exit(last)
         if tree.program is None or self._grow:
             return None
         for stored in baseline.candidates(scenario):
+            self._best = self._best or stored
             if (looked_at := stored.holds(scenario)) is not None:
                 parts = tree, scenario, stored.answer, Stats(looked_at, 1), self._left_at
                 return self._checked(
@@ -94,8 +96,9 @@ class Attempt:
             source = self._baseline.resolver(solver) if is_guided else Resolver(solver)
             return partial(_recorded, source, scenario, tree.domain, self._grow, limits)
         resolver = self._baseline.resolver(solver)
-        start = self._baseline.start(scenario, resolver)
-        return partial(resolve, resolver, scenario.costs, start, limits)
+        start = self._baseline.start(resolver, self._best)
+        *costs, denominator = scenario.integer_costs if resolver.is_quick else (*scenario.costs, 1)
+        return partial(resolve, resolver, tuple(costs), start, limits, "always", denominator)
 
     def finish(
         self, solver: Solver[Any], done: Solved | Resolved, author: Callable[[], bool]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress, count
+from itertools import compress, count, islice
 from operator import ne
 from typing import Any, NamedTuple
 
@@ -21,9 +21,11 @@ class Difference(NamedTuple):
     changes: dict[int, Rational]
 
 
-def changed_entries(new: Sequence[Rational], old: Sequence[Rational]) -> dict[int, Rational]:
-    """The entries of a vector that differ from those of another."""
-    return {j: new[j] for j in compress(count(), map(ne, new, old))}
+def changed_entries(
+    new: Sequence[Rational], old: Sequence[Rational], most: int | None = None
+) -> dict[int, Rational]:
+    """The entries of a vector that differ from those of another, or the first `most` of them."""
+    return {j: new[j] for j in islice(compress(count(), map(ne, new, old)), most)}
 
 
 def differences(ends: Sequence[Leaf | Closed]) -> Iterator[Difference | None]:

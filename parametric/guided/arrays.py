@@ -18,9 +18,16 @@ _FLOAT_BITS = 1000
 class IntegerVector:
     """The `entries`, and the `size` of the largest."""
 
-    def __init__(self, entries: Sequence[Any]) -> None:
+    def __init__(
+        self, entries: Sequence[Any], places: Any = None, length: int = 0, factor: int = 1
+    ) -> None:
+        """With `places` the entries are at those, among zeros. All are multiplied by ±1."""
         self.size = max(max(entries, default=0), -min(entries, default=0))
         self.entries = np.array(entries, dtype=np.int64 if self.size < _SAFE else object)
+        self.entries = self.entries if factor == 1 else -self.entries
+        if places is not None:
+            given, self.entries = self.entries, np.zeros(length, dtype=self.entries.dtype)
+            self.entries[places] = given
 
     def floats(self) -> Any:
         """Floats near a positive multiple of it."""
@@ -42,7 +49,7 @@ class Pricer:
 
     def reduced_costs(self, costs: IntegerVector, y: Whole) -> Any:
         """costs − y·(A, −I), times the denominator of y."""
-        duals = IntegerVector([y.entries.get(i, 0) for i in range(self._m or 1)])
+        duals = IntegerVector(list(y.entries.values()), list(y.entries), self._m or 1)
         fits = (costs.size + 1) * y.denominator + (duals.size + 1) * self._most < _SAFE
         if not fits and "O" not in self._entries:
             self._entries["O"] = self._entries["i"].astype(object)

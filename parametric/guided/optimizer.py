@@ -36,8 +36,6 @@ BASIC, LOWER, UPPER, BETWEEN = 0, 1, -1, 2
 """Where a variable is. At a bound, that is the direction in which it can move."""
 
 _STEP = Step("simplex")
-_LONG_PIVOT = 500  # bits
-_MOST_PIVOTS = 50  # a determinant that is longer than so many of the longest is of separate blocks
 
 
 class BasicPoint(NamedTuple):
@@ -70,10 +68,10 @@ class Optimizer:
         self.movable = np.array([a is None or a != b for a, b in pairs], dtype=bool)
         self._is_empty, self._guides = crosses(self.lower, self.upper), list[Guide]()
 
-    def costs(self, costs: Iterable[int]) -> IntegerVector:
-        """The objective to maximise, from the program's own costs in integers."""
-        signed = costs if self.program.maximize else [-a for a in costs]
-        return IntegerVector([*signed, *[0] * self.matrix.m])
+    def costs(self, costs: Sequence[int], places: Sequence[int] | None = None) -> IntegerVector:
+        """The objective to maximise, from the integer costs of all variables or of some."""
+        where = slice(len(costs)) if places is None else places
+        return IntegerVector(costs, where, len(self.lower), 1 if self.program.maximize else -1)
 
     def maximize(
         self, costs: IntegerVector, start: BasicPoint | None, monitor: Monitor
@@ -198,7 +196,7 @@ class Optimizer:
         sides[basis.heading] = BASIC
         moving, unchecked = sides != BASIC, basis.heading
         values: list[Rational] = [0] * len(sides)
-        if not _expect_long_numbers(basis) and start is not None:
+        if not basis.expect_length() and start is not None:
             values, unchecked = list(start.values), []
             moving &= (sides != start.sides) | (sides == BETWEEN)
         moves = {}
@@ -217,7 +215,7 @@ class Optimizer:
 
     def _priced(self, costs: IntegerVector, point: BasicPoint, basis: Basis) -> Priced:
         basis.monitor.evaluations += 1
-        _expect_long_numbers(basis)
+        basis.expect_length()
         basic = zip(basis.heading, costs.entries[basis.heading].tolist())
         y = basis.multipliers({j: a for j, a in basic if a})
         return Priced(point, y, self._pricer.reduced_costs(costs, y))
@@ -233,13 +231,3 @@ class Optimizer:
     @cached_property
     def _levels(self) -> TieLevels:
         return TieLevels.of(self._objective)
-
-
-def _expect_long_numbers(basis: Basis) -> bool:
-    """Have solves multiplied by the determinant, if that spares them long common divisors."""
-    lengths = [a.denominator.bit_length() for a in basis.factors.reciprocals]
-    longest = max(lengths, default=0)
-    basis.is_long = (
-        longest > _LONG_PIVOT and basis.determinant.bit_length() < _MOST_PIVOTS * longest
-    )
-    return basis.is_long

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from linquery.algebra.definitions import arbitrary_cost
 from linquery.algebra.valuation import Valuation
@@ -26,7 +27,7 @@ from parametric.guided.optimizer import BASIC, BETWEEN, UPPER, BasicPoint, Optim
 from parametric.prepare.recession import line_variables
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.simplex.method import Simplex, Start
-from parametric.simplex.vectors import Whole
+from parametric.simplex.vectors import Whole, combination
 
 
 class LinearResolver(PreparedResolver):
@@ -74,7 +75,10 @@ class LinearResolver(PreparedResolver):
                 return self._tilted(costs, point, monitor)
             point = settled.point
         (y, denominator), sense = found.y, 1 if self.program.maximize else -1
-        duals = [sense * k * int(y.get(i, 0)) for i, k in enumerate(optimizer.matrix.scales)]
+        scales = optimizer.matrix.scales
+        duals = [0] * len(scales)
+        for i, a in y.items():
+            duals[i] = sense * scales[i] * int(a)
         answer = Answer("optimal", point.values[:n])
         return Resolved(answer, start is not None, point, (duals, int(denominator) * factor))
 
@@ -141,21 +145,23 @@ class _FoundBasis(Certified):
     @property
     def values(self) -> list[Rational]:
         assert self._own is not None
-        gains = self._gains(self._own.costs, zeros=True)
-        return [gains.get(k, -1) for k in range(2 * len(self._point.sides))]
+        values: list[Rational] = [-1] * (2 * len(self._point.sides))
+        for k, gain in self._gains(self._own.integer_costs, None).items():
+            values[k] = gain
+        return values
 
     def shifts(self, changes: Mapping[int, Rational]) -> dict[int, Rational]:
-        size = len((self._parameters or self._resolver.program).names)
-        direction = [changes.get(j, 0) for j in range(size)]
-        return self._gains(self._parameters.costs(direction, 0) if self._parameters else direction)
+        moved = (
+            changes if self._parameters is None else combination(changes, self._parameters.columns)
+        )
+        return self._gains(homogeneous(moved.values()), list(moved))
 
     def _indexed(self) -> Any:
         return self
 
     def _holds_directly(self, scenario: Scenario) -> int | None:
         optimizer = self._resolver.optimizer
-        is_whole = scenario.parameters is None and scenario.changes is None
-        priced = self._priced(scenario.point if is_whole else homogeneous(scenario.costs))
+        priced = self._priced(scenario.integer_costs)
         if optimizer.gaining(priced):
             return None
         tied = optimizer.tied(priced)
@@ -165,17 +171,18 @@ class _FoundBasis(Certified):
         variable = position % len(self._point.sides)
         return self._resolver.optimizer.wins_tie(self._point, [variable], Monitor())
 
-    def _priced(self, point: Sequence[int]) -> Priced:
+    def _priced(self, costs: Sequence[int], places: Sequence[int] | None = None) -> Priced:
         optimizer = self._resolver.optimizer
-        return optimizer.price(optimizer.costs(point[:-1]), self._point, Monitor())
+        return optimizer.price(optimizer.costs(costs[:-1], places), self._point, Monitor())
 
-    def _gains(self, costs: Sequence[Rational], zeros: bool = False) -> dict[int, Rational]:
-        point, sides = homogeneous(costs), self._point.sides
-        _, y, reduced = self._priced(point)
-        listed = self._resolver.optimizer.movable & ((reduced != 0) | zeros)
-        unit, gains = y.denominator * point[-1], {}
+    def _gains(self, costs: Sequence[int], places: Sequence[int] | None) -> dict[int, Rational]:
+        """For homogeneous costs. If those are only at some `places`, zeros are left out."""
+        (_, sides), y, reduced = self._priced(costs, places)
+        listed = self._resolver.optimizer.movable & (places is None or reduced != 0)
+        unit, gains = mpq(1, y.denominator * costs[-1]), dict[int, Rational]()
         for way, first in ((1, 0), (-1, len(sides))):
             free = np.flatnonzero(listed & ((sides == way) | (sides == BETWEEN)))
-            for j, a in zip(free.tolist(), reduced[free].tolist()):
-                gains[first + j] = divide(way * a, unit)
+            gains.update(
+                zip((first + free).tolist(), map((way * unit).__mul__, reduced[free].tolist()))
+            )
         return gains

@@ -29,6 +29,9 @@ _REACH = 50
 _LONG_UPDATES = 10
 """How much more the entries of updates cost when the numbers are long."""
 
+_LONG_PIVOT = 500  # bits
+_MOST_PIVOTS = 50  # a determinant that is longer than so many of the longest is of separate blocks
+
 _MOST_GROWTH = 1.5  # times the size of fresh factors
 
 
@@ -42,6 +45,7 @@ class Basis:
     fresh: bool
     """Whether the factors have had no update."""
     _determinant: Rational | None
+    _has_long_pivots: bool | None
     _rough_factors: Factors | None
     _fresh_size: int
     _excess: int  # the work that updates have added to all solves
@@ -180,6 +184,16 @@ class Basis:
         if self._rough_factors is not None:
             self._rough_factors.replace(replacement.converted(rough))
 
+    def expect_length(self) -> bool:
+        """Judge by the pivots whether the next solve `is_long`, as a dense one may be."""
+        if self._has_long_pivots is None:
+            longest = max([a.denominator.bit_length() for a in self.factors.reciprocals], default=0)
+            self._has_long_pivots = longest > _LONG_PIVOT and (
+                self.determinant.bit_length() < _MOST_PIVOTS * longest
+            )
+        self.is_long = self._has_long_pivots
+        return self.is_long
+
     def _factor(self) -> Rational:
         """What to multiply a solve by. The determinant makes its result whole, by Cramer's rule."""
         return self.determinant if self.is_long else 1
@@ -201,4 +215,5 @@ class Basis:
         self.places = {pivot.variable: pivot.row for pivot in pivots}
         self.heading = sorted(self.places, key=self.places.__getitem__)
         self.factors, self._rough_factors, self._determinant = Factors(pivots), None, None
+        self._has_long_pivots = None
         self.fresh, self._fresh_size, self._excess = True, self.factors.size, 0

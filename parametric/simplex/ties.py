@@ -15,6 +15,7 @@ from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.symbols import epsilon_symbol
 from linquery.rationals import Rational, divide
 from parametric.simplex.basis import Basis
+from parametric.simplex.factors import Entries
 from parametric.simplex.vectors import Sparse, Whole
 
 _PATIENCE = 50
@@ -88,9 +89,7 @@ def climb(
         last = max(better, key=lambda j: turns.get(j, inf))
         entering = min(better) if stalled > _PATIENCE else last
         spike, way = basis.spike(entering), 1 if gains[entering] > 0 else -1
-        rates, scale = basis.rates(spike)
-        speeds = {j: -way * rate for j, rate in rates.items()} | {entering: way * scale}
-        length, leaving = _first_block(basis, speeds)
+        speeds, length, leaving = longest_move(basis, entering, spike, way)
         if leaving is None:
             return None
         for j, speed in speeds.items() if length else ():
@@ -118,8 +117,13 @@ def _room(basis: Basis, variable: int, direction: Rational) -> Rational | None:
     return None if bound is None else bound - basis.values[variable]
 
 
-def _first_block(basis: Basis, speeds: Sparse) -> tuple[Rational, int | None]:
-    """The longest step in a direction, and the least of the variables that end it, if any does."""
+def longest_move(
+    basis: Basis, entering: int, spike: Entries, way: int
+) -> tuple[Sparse, Rational, int | None]:
+    """The direction in which a variable enters, the longest step, and the least that ends it."""
+    rates, scale = basis.rates(spike)
+    speeds = {j: -way * rate for j, rate in rates.items()} | {entering: way * scale}
     rooms = ((_room(basis, j, speed), speed, j) for j, speed in speeds.items())
     limits = [(room and divide(room, speed), j) for room, speed, j in rooms if room is not None]
-    return min(limits, default=(0, None))
+    length, leaving = min(limits, default=(0, None))
+    return speeds, length, leaving
