@@ -10,8 +10,9 @@ from benchmarks.files import crossover, instances, integers, peers, rows, saving
 from benchmarks.parameters import ppopt, regions, tradeoffs
 from benchmarks.proofs import branching, proofs
 from benchmarks.queries import queries
-from benchmarks.real import blocks, netlib
+from benchmarks.real import blocks, guided, netlib
 from benchmarks.replays import replays
+from benchmarks.scenarios import ranges, scenarios
 from benchmarks.sizes import chains, limits, methods, million, plain, ratios
 from benchmarks.trees import exploring, workers
 
@@ -20,6 +21,7 @@ SECTIONS = {
     for section in (
         blocks,
         netlib,
+        guided,
         chains,
         peers,
         saving,
@@ -40,6 +42,8 @@ SECTIONS = {
         exploring,
         workers,
         replays,
+        scenarios,
+        ranges,
         regions,
         ppopt,
         tradeoffs,

@@ -67,20 +67,46 @@ def netlib() -> Table:
         proof = ["", "", ""] if ours.objective is None else _proof(path, options)
         cells = ["failed" if t.objective is None and t.seconds < LIMIT else t for t in timings[-1]]
         yield [path.stem, *cells, *proof]
+    for label, cells in _summary(timings):
+        yield [label, *cells, "", "", ""]
+
+
+def guided() -> Table:
+    """With `--tree`. Targets: as many solved as QSopt_ex, in twice its mean, or once if large."""
+    yield ["Models", "", "guided", "QSopt_ex", "Ratio"]
+    timings: dict[str, list[list[Timing]]] = {"netlib": [], "netlib-large": []}
+    for folder, rows in timings.items():
+        for path, _, expected in _models(f"{folder}/"):
+            tree = path.with_suffix(".json")
+            ours = linquery(path, "--method", "guided", "--tree", str(tree), limit=LIMIT)
+            rows.append([_checked(ours, expected), qsopt(path, LIMIT)])
+            checking = "" if ours.objective is None else f"{_verified(path, tree, []).seconds:.2f}"
+            yield [path.stem, f"`verify` {checking}", *rows[-1], ""]
+    for name, rows in (*timings.items(), ("both", sum(timings.values(), []))):  # noqa: RUF017
+        for label, (ours, peer) in _summary(rows):
+            yield [name, label, ours, peer, ours / peer]
+
+
+def _summary(timings: list[list[Timing]]) -> Iterator[tuple[str, list]]:
     columns = list(zip(*timings))
     solved = [sum(timing.objective is not None for timing in column) for column in columns]
-    yield [f"Solved, of {len(timings)}", *solved, "", "", ""]
+    yield f"Solved, of {len(timings)}", solved
     seconds = [[LIMIT if t.objective is None else t.seconds for t in column] for column in columns]
     means = [geometric_mean(1 + s for s in column) - 1 for column in seconds]
-    yield ["Geometric mean, shifted by 1 s", *means, "", "", ""]
+    yield "Geometric mean, shifted by 1 s", means
 
 
 def _proof(path: Path, options: list[str]) -> list[float]:
     tree = path.with_suffix(".json")
     writing = linquery(path, *options, "--tree", str(tree))
+    checking = _verified(path, tree, options)
+    return [writing.seconds, tree.stat().st_size / 2**20, checking.seconds]
+
+
+def _verified(path: Path, tree: Path, options: list[str]) -> Timing:
     model = ["--model", str(path), *["--relax"] * ("--relax" in options)]
     checking = command("verify", str(tree), *model, "--json", limit=10 * LIMIT)
     report = json.loads(checking.output)
     if (report["verdict"], report["status"]) != ("proved", "optimal"):
         raise SystemExit(f"the tree of {path.name} is not proved: {report}")
-    return [writing.seconds, tree.stat().st_size / 2**20, checking.seconds]
+    return checking

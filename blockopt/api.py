@@ -79,7 +79,7 @@ def solve(
     solver, settings, found, c = prepared(
         model, method, relax, full_recursion, numbers, parameters, costs, at
     )
-    point = monitor.enforce(lambda: given_point(start, solver.program))
+    point = given_point(start, solver.program)
     return run_solver(solver, solver.program, c, monitor, settings, keep_path, None, found, point)
 
 

@@ -51,35 +51,35 @@ def run(arguments: Namespace, clock: Monitor) -> int:
     path, status = arguments.tree, Exit.ANSWER
     with locked(path if arguments.grow else None, clock), ExitStack() as resources:
         tree, scenarios, labels = clock.enforce(lambda: _prepare(arguments))
-        size, listing = len(tree.ends), _Listing(tree, labels, arguments, resources)
+        size, printer = len(tree.ends), _ResultPrinter(tree, labels, arguments, resources)
         try:
             with executor_for(arguments) as executor, pipeline(executor, None) as tasks:
                 limits = SharedLimits.after(clock.remaining(), arguments.memory_limit)
                 replayer = tree._replayer(arguments.grow, limits, Precision(LONG))
-                replayer.each(scenarios, listing.add, tasks)
+                replayer.each(scenarios, printer.add, tasks)
         except (LinqueryError, KeyboardInterrupt) as error:
-            if labels is None or not listing.count:
+            if labels is None or not printer.count:
                 raise
             is_bad = isinstance(error, LinqueryError) and not isinstance(error, LimitError)
             stopped = Exit.LIMIT if isinstance(error, LimitError) else Exit.INTERRUPTED
             status, cause = Exit.BAD_INPUT if is_bad else stopped, str(error) or "interrupted"
-            say(f"{cause} after {listing.count:,} of {counted(len(labels), 'cost vector')}")
+            say(f"{cause} after {printer.count:,} of {counted(len(labels), 'cost vector')}")
         finally:
             if len(tree.ends) > size and not saved(path, lambda: tree.save(path)):
                 status = Exit.BAD_INPUT
-            elif len(tree.ends) > size and listing.count < len(labels or [0]):
+            elif len(tree.ends) > size and printer.count < len(labels or [0]):
                 say(f"the paths found so far are in {path}, and the same command goes on")
-        if listing.has_outsiders:
+        if printer.has_outsiders:
             warn("costs outside the tree's domain were solved, but not added to it")
-        if not listing.save():
+        if not printer.save():
             status = status or Exit.BAD_INPUT
     if labels is None:
-        return _print_one(listing.last, arguments, clock) or status
-    listing.close()
+        return _print_one(printer.last, arguments, clock) or status
+    printer.close()
     return status
 
 
-class _Listing:
+class _ResultPrinter:
     """Prints each result of a table as it comes, and keeps only the `last`."""
 
     last: Replay

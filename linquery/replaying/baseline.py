@@ -21,7 +21,7 @@ from linquery.replaying.index import IndexedForms
 from linquery.replaying.plans import Plans
 from linquery.replaying.resolver import Resolved, Resolver, resolver_for
 from linquery.replaying.scenario import Scenario
-from linquery.replaying.slices import Slice
+from linquery.replaying.slices import SlicedTest
 from linquery.replaying.stored import Certified, StoredAnswer
 from linquery.running.results import restate_result
 from linquery.support.labels import by_label
@@ -49,7 +49,7 @@ class Baseline:
             [] if self.own and tree.domain.admits(self.own.vector) else None
         )
         self._path: IndexedForms | None = None
-        self._path_slice = Slice()
+        self._path_slice = SlicedTest()
         self._exits: deque[Branch] = deque(maxlen=_EXITS)
         self._stored: dict[int, StoredAnswer] = {}
         self._resolver: tuple[Solver[Any], Resolver] | None = None
@@ -154,7 +154,7 @@ class Baseline:
         """The branches of the tree's own costs, if it has them in its domain."""
         if self._route is not None and self.tree.target((self._route or [ROOT])[-1]) >= 0:
             assert self.own is not None
-            self._path, self._path_slice = None, Slice()
+            self._path, self._path_slice = None, SlicedTest()
             self._route = list(self.tree.route(self.own.point))
         return self._route
 

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 
 from linquery.algebra.forms import terms_of
 from linquery.program import Answer, Vector
-from linquery.rationals import Rational, magnitude
+from linquery.rationals import Rational
 from linquery.replaying.scenario import Scenario
 
 T = TypeVar("T")
@@ -20,7 +20,7 @@ T = TypeVar("T")
 _CERTIFICATES = 8  # that are kept for one x; a degenerate vertex has different ones
 _RIVALS = 3  # that are tried, of the points whose values floats cannot tell apart
 _NOISE = 1e-13  # relative
-_HUGE = 1e140
+_HUGE = 10**140
 
 
 class Plans(Generic[T]):
@@ -54,7 +54,7 @@ class Plans(Generic[T]):
     def _best(self, scenario: Scenario) -> list[int]:
         table, moves = self._extended(), scenario.changes is not None and scenario.moves
         if moves:
-            values = table[:, [*moves.symbols, -1]] @ _floats(moves.steps)
+            values = table.take([*moves.symbols, -1], 1) @ _floats(moves.steps)
         else:
             values = table[:, :-1] @ _floats(scenario.point)
         most = values[values.argmax()]
@@ -83,11 +83,5 @@ def _floats(values: Sequence[Rational]) -> Any:
     """An array of floats that are near them, and small enough to be multiplied."""
     import numpy as np
 
-    try:
-        array = np.array(values, dtype=float)
-        if abs(array).max() < _HUGE:
-            return array
-    except OverflowError:
-        pass
-    unit = mpq(max(map(magnitude, values)))
-    return np.array([a / unit for a in values], dtype=float)
+    size = max(max(values), -min(values))
+    return np.array(values if size < _HUGE else [a / mpq(size) for a in values], dtype=float)

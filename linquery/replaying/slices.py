@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from itertools import repeat
 from math import gcd
-from operator import mul
+from operator import le, mul
 from typing import NamedTuple, Protocol
 
 from linquery.rationals import Rational, divide, homogeneous
@@ -35,7 +35,7 @@ class Finding(NamedTuple):
     looked_at: int
 
 
-class Slice:
+class SlicedTest:
     """Tests conditions, each of which says that a form is not positive.
 
     Making the rows costs about one direct test for every few symbols. So they are made only once
@@ -44,7 +44,7 @@ class Slice:
 
     def __init__(self) -> None:
         self._seen: tuple[frozenset[int], int] = frozenset(), 0
-        self._rows: _Rows | None = None
+        self._rows: _SliceRows | None = None
 
     def test(
         self, moves: Moves | None, forms: Callable[[], Indexed], fails_on_tie: Callable[[int], bool]
@@ -64,7 +64,7 @@ class Slice:
             rows = self._rows = _rows_of(forms(), order, fails_on_tie)
         if moved != rows.symbols:
             steps = [*map(dict(zip(moved, steps)).get, rows.symbols, repeat(0)), steps[-1]]
-        if any([abs(a) > reach * steps[-1] for a, reach in zip(steps, rows.reach)]):  # noqa: C419
+        if not all(map(le, map(abs, steps), map(mul, rows.reach, repeat(steps[-1])))):
             rows = self._rows = rows.reaching(steps)
         for row, position in rows.near:
             if (value := sum(map(mul, row, steps))) >= 0:
@@ -74,7 +74,7 @@ class Slice:
 
 def _rows_of(
     forms: Indexed, symbols: tuple[int, ...], fails_on_tie: Callable[[int], bool]
-) -> _Rows:
+) -> _SliceRows:
     columns, values = [forms.shifts({j: 1}) for j in symbols], forms.values
     moving = {k for column in columns for k, a in column.items() if a}
     rows: dict[tuple[int, ...], int] = {}
@@ -86,10 +86,10 @@ def _rows_of(
         elif values[k] or fails_on_tie(k):
             rows.setdefault((*[0] * len(symbols), 1), k)
             break
-    return _Rows(symbols, list(rows.items()), [-1] * len(symbols), [])
+    return _SliceRows(symbols, list(rows.items()), [-1] * len(symbols), [])
 
 
-class _Rows(NamedTuple):
+class _SliceRows(NamedTuple):
     """Each row with its first position. Only those that are `near` can fail within the `reach`."""
 
     symbols: tuple[int, ...]
@@ -97,7 +97,7 @@ class _Rows(NamedTuple):
     reach: list[Rational]
     near: list[tuple[tuple[int, ...], int]]
 
-    def reaching(self, steps: Sequence[int]) -> _Rows:
+    def reaching(self, steps: Sequence[int]) -> _SliceRows:
         reach = [max(old, divide(2 * abs(a), steps[-1])) for old, a in zip(self.reach, steps)]
         *corner, unit = homogeneous(reach)
         near = [

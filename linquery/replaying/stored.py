@@ -23,7 +23,7 @@ from linquery.rationals import Rational, as_mpq
 from linquery.replaying.index import IndexedForms
 from linquery.replaying.resolver import Resolved, Resolver
 from linquery.replaying.scenario import Scenario
-from linquery.replaying.slices import Indexed, Slice
+from linquery.replaying.slices import Indexed, SlicedTest
 from linquery.support.garbage import paused_gc
 from linquery.trees.parameters import Parameters
 
@@ -35,7 +35,7 @@ class Certified:
     """Where to get the forms, if the answer lacks them."""
 
     def __init__(self, answer: Answer, own: Scenario | None) -> None:
-        self.answer, self._own, self._slice = answer, own, Slice()
+        self.answer, self._own, self._slice = answer, own, SlicedTest()
 
     @cached_property
     def x(self) -> tuple[mpq, ...] | None:

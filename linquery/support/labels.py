@@ -136,7 +136,7 @@ def lined_up(
 
 def is_number(key: Any) -> bool:
     """Whether a key is a whole number, and so may be a position."""
-    return type(key) is int or (isinstance(key, Integral) and not isinstance(key, bool))
+    return not isinstance(key, (str, bool)) and isinstance(key, (int, Integral))
 
 
 def positions_of(keys: Sequence[Any], places: Mapping[str, int], size: int) -> list[int | None]:

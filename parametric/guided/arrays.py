@@ -23,7 +23,7 @@ class IntegerVector:
     ) -> None:
         """With `places` the entries are at those, among zeros. All are multiplied by ±1."""
         self.size = max(max(entries, default=0), -min(entries, default=0))
-        self.entries = np.array(entries, dtype=np.int64 if self.size < _SAFE else object)
+        self.entries = np.fromiter(entries, np.int64 if self.size < _SAFE else object, len(entries))
         self.entries = self.entries if factor == 1 else -self.entries
         if places is not None:
             given, self.entries = self.entries, np.zeros(length, dtype=self.entries.dtype)
@@ -35,7 +35,7 @@ class IntegerVector:
         return (self.entries >> shift if shift > 0 else self.entries).astype(float)
 
 
-class Pricer:
+class ColumnProducts:
     """Finds the reduced costs of all variables of a matrix at once."""
 
     def __init__(self, matrix: ConstraintMatrix) -> None:

@@ -72,7 +72,7 @@ def advised(
     from parametric.guided.optimizer import Optimizer
 
     monitor.note(_READ_THE_COSTS)
-    return proposing(solver, Optimizer(program), costs, x, monitor), verdict
+    return proposing(solver, Optimizer(program), costs, x, monitor.sibling()), verdict
 
 
 def proposing(

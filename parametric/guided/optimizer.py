@@ -21,7 +21,7 @@ from linquery.program import Answer, Bound, Program, Vector
 from linquery.rationals import Rational, sign, simplify
 from linquery.replaying.guide import Guide, Proposal
 from linquery.running.algorithms import Step
-from parametric.guided.arrays import IntegerVector, Pricer
+from parametric.guided.arrays import ColumnProducts, IntegerVector
 from parametric.guided.bases import BasisPool
 from parametric.prepare.ranges import crosses
 from parametric.prepare.senses import SignedCosts, in_program_terms
@@ -46,7 +46,7 @@ class BasicPoint(NamedTuple):
     """An array with BASIC, LOWER, UPPER or BETWEEN for each variable."""
 
 
-class Priced(NamedTuple):
+class PricedPoint(NamedTuple):
     """A point with the multipliers of its basis, and all reduced costs times their denominator."""
 
     point: BasicPoint
@@ -59,7 +59,11 @@ class Optimizer:
 
     def __init__(self, program: Program) -> None:
         matrix = self.matrix = ConstraintMatrix(program.rows, len(program.names))
-        self.program, self.bases, self._pricer = program, BasisPool(matrix), Pricer(matrix)
+        self.program, self.bases, self._products = (
+            program,
+            BasisPool(matrix),
+            ColumnProducts(matrix),
+        )
         self.lower: list[Bound] = [*program.lower, *matrix.low]
         self.upper: list[Bound] = [*program.upper, *matrix.high]
         self._has_lower = np.array([a is not None for a in self.lower], dtype=bool)
@@ -75,7 +79,7 @@ class Optimizer:
 
     def maximize(
         self, costs: IntegerVector, start: BasicPoint | None, monitor: Monitor
-    ) -> Priced | Answer:
+    ) -> PricedPoint | Answer:
         """Any optimal basis; or Farkas multipliers; or a ray and a feasible point."""
         if self._is_empty:
             return Answer("infeasible", farkas=(0,) * self.matrix.m)
@@ -97,18 +101,18 @@ class Optimizer:
         assert not self.gaining(found), "the simplex method ends at an optimum"
         return found
 
-    def price(self, costs: IntegerVector, point: BasicPoint, monitor: Monitor) -> Priced:
+    def price(self, costs: IntegerVector, point: BasicPoint, monitor: Monitor) -> PricedPoint:
         """The multipliers and the reduced costs of a point's basis."""
         with self.bases.borrowed(point.sides == BASIC, monitor) as basis:
             return self._priced(costs, point, basis)
 
-    def gaining(self, priced: Priced) -> list[int]:
+    def gaining(self, priced: PricedPoint) -> list[int]:
         """The variables that gain by a move that they are free to make."""
         sides, rises, falls = priced.point.sides, priced.reduced > 0, priced.reduced < 0
         gains = self.movable & ((rises & (sides != UPPER)) | (falls & (sides != LOWER)))
         return np.flatnonzero(gains).tolist()
 
-    def tied(self, priced: Priced) -> list[int]:
+    def tied(self, priced: PricedPoint) -> list[int]:
         """The nonbasic variables that can move and lose nothing by it."""
         ties = self.movable & (priced.point.sides != BASIC) & (priced.reduced == 0)
         return np.flatnonzero(ties).tolist()
@@ -124,7 +128,7 @@ class Optimizer:
                     return True
         return False
 
-    def lexicographic(self, found: Priced, monitor: Monitor) -> Priced | None:
+    def lexicographic(self, found: PricedPoint, monitor: Monitor) -> PricedPoint | None:
         """From an optimal basis, that of a solve. None if ties have no best point."""
         point, tied = found.point, self.tied(found)
         if not tied or not self.wins_tie(point, tied, monitor):
@@ -167,7 +171,7 @@ class Optimizer:
 
     def reduced_costs(self, costs: IntegerVector, y: Whole) -> Any:
         """Those of all variables for any multipliers, times their denominator."""
-        return self._pricer.reduced_costs(costs, y)
+        return self._products.reduced_costs(costs, y)
 
     def _proposal(
         self, costs: IntegerVector, start: BasicPoint | None, monitor: Monitor
@@ -213,12 +217,12 @@ class Optimizer:
                 return None
         return BasicPoint(tuple(values), sides)
 
-    def _priced(self, costs: IntegerVector, point: BasicPoint, basis: Basis) -> Priced:
+    def _priced(self, costs: IntegerVector, point: BasicPoint, basis: Basis) -> PricedPoint:
         basis.monitor.evaluations += 1
         basis.expect_length()
         basic = zip(basis.heading, costs.entries[basis.heading].tolist())
         y = basis.multipliers({j: a for j, a in basic if a})
-        return Priced(point, y, self._pricer.reduced_costs(costs, y))
+        return PricedPoint(point, y, self._products.reduced_costs(costs, y))
 
     def _pivot(self, basis: Basis, objective: list[Form], at_upper: Iterable[int]) -> Answer:
         phases = Phases(basis, self.lower, self.upper, frozenset(at_upper), _STEP)

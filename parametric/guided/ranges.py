@@ -16,7 +16,7 @@ from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Vector
 from linquery.rationals import Rational, divide, homogeneous
-from parametric.guided.optimizer import BASIC, Optimizer, Priced
+from parametric.guided.optimizer import BASIC, Optimizer, PricedPoint
 from parametric.simplex.basis import Basis
 from parametric.simplex.vectors import Sparse
 
@@ -31,7 +31,7 @@ class CostRanger:
         values, lower, upper = start.values, optimizer.lower, optimizer.upper
         self._rises = [value != bound for value, bound in zip(values, upper)]
         self._falls = [value != bound for value, bound in zip(values, lower)]
-        if not isinstance(found, Priced) or any(
+        if not isinstance(found, PricedPoint) or any(
             (self._rises if a > 0 else self._falls)[j] for j, a in enumerate(found.reduced) if a
         ):
             raise InputError("the tree is damaged: its point is not optimal")

@@ -23,7 +23,7 @@ from linquery.replaying.stored import Certified
 from linquery.trees.differences import changed_entries
 from linquery.trees.parameters import Parameters, cost_form, costs_at
 from parametric.guided.method import proposing
-from parametric.guided.optimizer import BASIC, BETWEEN, UPPER, BasicPoint, Optimizer, Priced
+from parametric.guided.optimizer import BASIC, BETWEEN, UPPER, BasicPoint, Optimizer, PricedPoint
 from parametric.prepare.recession import line_variables
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.simplex.method import Simplex, Start
@@ -83,7 +83,7 @@ class LinearResolver(PreparedResolver):
         return Resolved(answer, start is not None, point, (duals, int(denominator) * factor))
 
     def for_recording(self, costs: Vector, monitor: Monitor) -> Solver[Any]:
-        return proposing(self.solver, self.optimizer, costs, None, monitor)
+        return proposing(self.solver, self.optimizer, costs, None, monitor.sibling())
 
     def forms(self, resolved: Resolved) -> Answer:
         if resolved.start is None:
@@ -171,7 +171,7 @@ class _FoundBasis(Certified):
         variable = position % len(self._point.sides)
         return self._resolver.optimizer.wins_tie(self._point, [variable], Monitor())
 
-    def _priced(self, costs: Sequence[int], places: Sequence[int] | None = None) -> Priced:
+    def _priced(self, costs: Sequence[int], places: Sequence[int] | None = None) -> PricedPoint:
         optimizer = self._resolver.optimizer
         return optimizer.price(optimizer.costs(costs[:-1], places), self._point, Monitor())
 

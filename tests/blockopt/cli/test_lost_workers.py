@@ -68,10 +68,12 @@ def impatient():
 
 @pytest.fixture(autouse=True)
 def model(scratch):
-    blockopt.write(blockopt.build_model([1] * 5, [[7, 6, 1, 5, 9]], [15], upper=1), "m.lp")
+    for name, integer in (("m.lp", False), ("i.lp", True)):
+        model = blockopt.build_model([1] * 5, [[7, 6, 1, 5, 9]], [15], upper=1, integer=integer)
+        blockopt.write(model, name)
 
 
-@pytest.mark.parametrize("command", ["explore m.lp", "regions m.lp --vary x0,x1"])
+@pytest.mark.parametrize("command", ["explore m.lp", "regions i.lp --vary x0,x1"])
 def test_a_killed_scheduler_leaves_a_tree_that_is_continued(run, doomed, command, caplog):
     line = f"{command} --tree t.json --json"
     assert not run(line, "--scheduler", doomed, status=3)["complete"]

@@ -295,7 +295,8 @@ def test_a_memory_limit_stops_the_search_and_hides_no_other_error(monkeypatch):
     model, columns, where = boxes(8, 2)
     assert not regions(model, columns, where=where, memory_limit=1000).complete
     with Broken() as executor, pytest.raises(WorkersLostError):
-        regions(model, columns, where=where, memory_limit=1 << 40, executor=executor)
+        knapsack = replace(model, program=replace(model.program, integer=frozenset({0})))
+        regions(knapsack, columns, where=where, memory_limit=1 << 40, executor=executor)
     monkeypatch.setattr("linquery.algebra.cones._MOST_PAIRS", 2)
     with pytest.raises(LimitError, match="too many corners"):
         regions(model, columns, where=where, memory_limit=1 << 40)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from copy import copy
 from functools import partial
 from operator import mul
 from pathlib import Path
@@ -86,11 +87,14 @@ def scenarios(tree, count=6):
 
 
 def assert_agrees_with_replay(show, tree, points):
-    """Returns how often the page gave each kind of verdict."""
+    """Returns how often the page gave each kind of verdict.
+
+    Like the page, a copy of the tree knows nothing of earlier replays.
+    """
     texts, verdicts = [list(map(format_rational, c)) for c in points], Counter()
     for c, seen in zip(points, show(tree).evaluate(TYPE_AND_READ, texts), strict=True):
         if tree.domain.admits(c):
-            verdicts[verdict_within_the_domain(tree, tree.replay(c), seen)] += 1
+            verdicts[verdict_within_the_domain(tree, copy(tree).replay(c), seen)] += 1
             continue
         verdicts["outside"] += 1
         assert "outside the domain" in seen["outcome"]
