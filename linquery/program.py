@@ -8,7 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from gmpy2 import lcm, mpq
 
 from linquery.algebra.forms import Form
 from linquery.certificates.coding import Certificate
@@ -18,6 +20,8 @@ from linquery.support.printing import Displayed, render
 Bound: TypeAlias = Rational | None
 Vector: TypeAlias = tuple[Rational, ...]
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded"]
+
+_LONG = 300  # bits
 
 
 class Row(NamedTuple):
@@ -67,6 +71,15 @@ class Program(Displayed):
     def unlisted_hulls(self) -> list[Hull]:
         """Those that are known only through a user's algorithm."""
         return [hull for hull in self.hulls if hull.points is None]
+
+    def activities(self, x: Sequence[Rational]) -> list[Rational]:
+        """The sum of each row at x. Long fractions are added over one denominator."""
+        denominators = {a.denominator for a in x}
+        longest = max(denominators, default=1).bit_length()
+        if longest < _LONG or (unit := lcm(*denominators)).bit_length() > 4 * longest:
+            return [row.activity(x) for row in self.rows]
+        numerators: list[Any] = [a.numerator * (unit // a.denominator) for a in x]
+        return [mpq(row.activity(numerators), unit) for row in self.rows]
 
     def __repr__(self) -> str:
         return render(self, "summary")

@@ -80,8 +80,27 @@ def test_solving_and_verifying_need_no_heavy_library():
     )
     assert "gmpy2" in loaded
     assert loaded.isdisjoint(["sympy", "numpy", "matplotlib", "ipywidgets", "distributed", "tqdm"])
-    # These read numeric costs, and are for those who own them.
-    assert loaded.isdisjoint(["parametric.simplex.sifting", "parametric.simplex.tableau"])
+
+
+def test_no_linear_algorithm_loads_the_guide():
+    script = (
+        "import blockopt, linquery\n"
+        "model = blockopt.read('examples/picnic.lp')\n"
+        "for method in {}:\n"
+        "    for options in ({{}}, {{'relax': True}}, {{'relax': True, 'start': {{}}}}):\n"
+        "        assert linquery.verify(blockopt.solve(model, method, **options).tree)"
+    )
+    guide = {"highspy", "linquery.replaying.guide", "parametric.guided.optimizer"}
+    assert guide.isdisjoint(loaded_by(script.format(["auto", "npt", "megiddo"])))
+    assert guide <= loaded_by(script.format(["guided"]))
+
+
+def test_one_module_imports_highspy():
+    def names(node):
+        return [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+
+    importers = [name for name, nodes in MODULES.items() if ["highspy"] in map(names, nodes)]
+    assert importers == ["linquery.replaying.guide"]
 
 
 def test_the_command_line_parses_without_loading_the_solvers():

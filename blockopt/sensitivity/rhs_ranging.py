@@ -88,7 +88,7 @@ class _DualFace:
         self._sense = 1 if program.maximize else -1
         self._duals = solution.duals or ()
         matrix = self._matrix = ConstraintMatrix(program.rows, len(x))
-        activities = [row.activity(x) * k for row, k in zip(program.rows, matrix.scales)]
+        activities = [a * k for a, k in zip(program.activities(x), matrix.scales)]
         self._values: list[Rational] = [*x, *activities]
         self._lower, self._upper = [*program.lower, *matrix.low], [*program.upper, *matrix.high]
         for j, price in enumerate([*(solution.reduced_costs or {}).values(), *self._duals]):

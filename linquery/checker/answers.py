@@ -65,9 +65,9 @@ def linear_conditions(
         return
     factors: list[list[Rational]] = [[] for _ in x]
     duals: list[list[Form]] = [[] for _ in x]
-    for row, dual in zip(program.rows, answer.duals):
+    for row, activity, dual in zip(program.rows, program.activities(x), answer.duals):
         if written_terms(dual):
-            yield from _signs(dual, row.activity(x), row.lower, row.upper, sense)
+            yield from _signs(dual, activity, row.lower, row.upper, sense)
             for j, a in row.terms.items():
                 factors[j].append(-a)
                 duals[j].append(dual)
@@ -187,8 +187,8 @@ def _check_sides(
     for name, value, lower, upper in zip(program.names, vector, program.lower, program.upper):
         if not allows(value, lower, upper):
             raise Rejected(f'{fault} the bounds of "{name}"')
-    for row in program.rows:
-        if not allows(row.activity(vector), row.lower, row.upper):
+    for row, activity in zip(program.rows, program.activities(vector)):
+        if not allows(activity, row.lower, row.upper):
             raise Rejected(f'{fault} row "{row.name}"')
 
 

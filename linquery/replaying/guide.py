@@ -32,6 +32,7 @@ _FROM_A_POINT = {"mip_heuristic_effort": 0.0, "mip_allow_restart": False} | {
 }
 
 _STATUS, _SIDE = highspy.HighsModelStatus, highspy.HighsBasisStatus
+_BASIC = _SIDE.kBasic.value
 
 if hasattr(os, "register_at_fork"):  # its threads would not survive the fork of a worker
     os.register_at_fork(before=lambda: highspy.Highs.resetGlobalScheduler(True))
@@ -106,12 +107,15 @@ class Guide:
 
     def _basis(self, highs: Any) -> Proposal:
         solution, basic = highs.getSolution(), np.zeros(len(self._middles), dtype=bool)
-        if self._program.rows:
-            status, found = highs.getBasicVariables()
-            if status == highspy.HighsStatus.kError:
-                raise ArithmeticError("HiGHS has no basis")
+        if self._is_warm and highs.getModelStatus() == _STATUS.kOptimal and highs.getNumNz():
+            found = highs.getBasicVariables()[1]  # far quicker, but it crashes without factors
             basic[np.where(found < 0, len(self._columns) - 1 - found, found)] = True
-        return Proposal(basic, np.array(solution.col_value + solution.row_value) > self._middles)
+        elif (basis := highs.getBasis()).valid:
+            basic[:] = [side.value == _BASIC for side in basis.col_status + basis.row_status]
+        else:
+            raise ArithmeticError("HiGHS has no basis")
+        at_upper = np.array(solution.col_value + solution.row_value) > self._middles
+        return Proposal(basic, at_upper)
 
 
 def propose_optimum(

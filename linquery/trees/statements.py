@@ -12,7 +12,7 @@ from linquery.support.names import printable
 from linquery.support.text import counted, listed, number_text
 from linquery.trees.counterexamples import CounterexampleSearch
 from linquery.trees.parameters import Parameters
-from linquery.trees.structure import Structure
+from linquery.trees.structure import Leaf, Structure
 
 _MEANING = {
     "optimal": "x is feasible and optimal for {} in the cell",
@@ -25,6 +25,8 @@ def is_one_run(tree: Structure) -> bool:
     """Whether it is the tree of a solve: one leaf, which the tree's own costs reach."""
     is_single = not (tree.complete or tree.is_of_regions) and len(tree.ends) == 1
     is_single &= tree.program is not None
+    if is_single and isinstance(end := tree.ends[0], Leaf) and end.witness == tree.costs:
+        return True  # which the checker confirms, and need not be walked again
     return is_single and tree.costs is not None and tree.answer_at(tree.costs) is not None
 
 

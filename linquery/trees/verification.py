@@ -214,9 +214,10 @@ def _report(tree: Structure, audit: Audit, match: _Match, gaps: list[str], claim
     """That of a valid tree. It is proved if there are no gaps."""
     point, whose, answer = match.point, "the given", None
     if not gaps and tree.program is not None:
-        if point is None or tree.answer_at(point) is None:
-            point, whose = tree.costs, "the tree's"
         answer = None if point is None else tree.answer_at(point)
+        if answer is None:
+            point, whose = tree.costs, "the tree's"
+            answer = None if point is None else tree.answer_at(point)
     scope = "complete" if tree.complete else "one run" * statements.is_one_run(tree) or "incomplete"
     if match.relaxation or (tree.program is not None and RELAXED in tree.settings):
         scope += ", for the model's relaxation only"

@@ -83,7 +83,8 @@ def proposing(
     found = optimizer.maximize(optimizer.costs(homogeneous(costs)[:-1]), point, monitor)
     if isinstance(found, Answer):
         return Advised(solver, found)
-    return Advised(solver, optimizer.with_forms(found.point, monitor), start, found.y.denominator)
+    answer = optimizer.with_forms(optimizer.at_vertex(found.point, monitor), monitor)
+    return Advised(solver, answer, start, found.y.denominator)
 
 
 def _holds(program: Program, answer: Answer) -> Algorithm[bool]:

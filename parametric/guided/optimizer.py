@@ -10,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +31,7 @@ from parametric.simplex.basis import Basis
 from parametric.simplex.crash import first_basis
 from parametric.simplex.matrix import ConstraintMatrix
 from parametric.simplex.phases import Phases
-from parametric.simplex.ties import TieLevels, break_ties
+from parametric.simplex.ties import TieLevels, break_ties, climb
 from parametric.simplex.vectors import Whole, combination
 
 BASIC, LOWER, UPPER, BETWEEN = 0, 1, -1, 2
@@ -139,6 +141,18 @@ class Optimizer:
             point = self.located(basis.values, basis)
         return found._replace(point=point) if is_settled else None
 
+    def at_vertex(self, point: BasicPoint, monitor: Monitor) -> BasicPoint:
+        """An optimal point with its free variables made basic, except those on a line."""
+        if not (free := np.flatnonzero(point.sides == BETWEEN).tolist()):
+            return point
+        with self.bases.borrowed(point.sides == BASIC, monitor) as basis:
+            basis.lower, basis.upper, basis.values = self.lower, self.upper, list(point.values)
+            for j, way in product(free, (1, -1)):
+                if j not in basis.places:
+                    basis.allow([j])
+                    climb(basis, {j: way}, {j}, {})
+            return self.located(basis.values, basis)
+
     def located(self, values: Sequence[Rational], basis: Basis) -> BasicPoint:
         """A feasible point, with the side of each variable."""
         places = zip(values, self.lower, self.upper)
@@ -149,16 +163,11 @@ class Optimizer:
 
     def with_basis(self, x: Vector, tied: Iterable[int], monitor: Monitor) -> BasicPoint:
         """A feasible x, with a basis of the variables that are off their bounds or `tied`."""
-        values = [*x, *self.activities(x)]
+        values = [*x, *map(mul, self.program.activities(x), self.matrix.scales)]
         basic = np.array([low != a != high for a, low, high in zip(values, self.lower, self.upper)])
         basic[list(tied)] = True
         with self.bases.borrowed(basic.astype(bool), monitor) as basis:
             return self.located(values, basis)
-
-    def activities(self, x: Vector) -> list[Rational]:
-        """Those of the rows, scaled as in the matrix."""
-        sums = combination({j: a for j, a in enumerate(x) if a}, self.matrix.columns)
-        return [sums.get(i, 0) for i in range(self.matrix.m)]
 
     def with_forms(self, point: BasicPoint, monitor: Monitor) -> Answer:
         """The answer of an optimal basis, with its objective and duals as forms in c."""

@@ -70,6 +70,7 @@ def made_exact(program: Program, given: Vector, monitor: Monitor) -> StartVerdic
         clear = _misses(program, given, radii)
         rows, variables = clear if any(clear) else misses
         return StartVerdict("infeasible", rows=rows, variables=variables)
+    assert not any(_misses(program, x, [0] * len(x))), "the simplex method ends within the bounds"
     moved = max([magnitude(a - b) for a, b in zip(x, given)], default=0)
     return StartVerdict("suboptimal", as_mpq(x), mpq(moved))
 
@@ -138,7 +139,7 @@ def _nearby(program: Program, x: Vector, radii: list[Rational], monitor: Monitor
         targets = [floor(value + _HALF)] if j in program.integer else sides
         if near := [side for side in targets if magnitude(side - value) <= radius]:
             tight[j] = min(near, key=lambda side: magnitude(side - value))
-        if j in program.integer and not near:
+        elif j in program.integer or _excess(value, lower[j], upper[j]):
             return None
         if j < len(x):
             low, high = (near[0],) * 2 if j in program.integer else (value - radius, value + radius)

@@ -2,9 +2,11 @@ from fractions import Fraction
 from random import Random
 
 import pytest
+import z3
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from random_models import random_model
+from lp_reference import constraints, satisfiable, variables
+from random_models import random_model, treacherous_lp
 
 from blockopt import build_model, cost_ranges, regions, solve
 from linquery import InputError
@@ -50,6 +52,28 @@ def test_an_integer_point_outlives_its_certificate(integer, seed):
         other = build_model(costs, [weights], [sum(weights) // 2], integer=integer, **ends)
         lead = solution.objective - solve(other).objective
         assert (low, high) == ((costs[j] - lead, None) if value else (None, costs[j] + lead))
+
+
+@settings(max_examples=20)
+@given(seed=st.integers(0, 10**6))
+def test_z3_confirms_the_ends_on_degenerate_and_badly_scaled_programs(seed):
+    model = treacherous_lp(rng := Random(seed))
+    solution = solve(model, rng.choice(["auto", "guided"]))
+    if solution.status != "optimal":
+        return
+    z = variables(model.program)
+    feasible, sense = constraints(model.program, z, ""), 1 if model.program.maximize else -1
+
+    def is_beaten(j, cost):
+        costs = [sense * (cost if k == j else a) for k, a in enumerate(model.costs)]
+        value = sum(z3.RealVal(str(a)) * (v - z3.RealVal(str(b))) for a, v, b in zip(costs, z, x))
+        return satisfiable(*feasible, value > 0)
+
+    x, ranges = solution.x, list(cost_ranges(solution).values())
+    for j in rng.sample(range(len(x)), 2):
+        for end, outwards in zip(ranges[j], (-1, 1)):
+            assert not is_beaten(j, outwards * 10**2000 if end is None else end)
+            assert end is None or is_beaten(j, end + Fraction(outwards, 10**2000))
 
 
 def test_a_degenerate_vertex_outlives_each_of_its_bases():

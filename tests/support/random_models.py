@@ -1,9 +1,14 @@
 """Seeded random models with tree-shaped rows, and the optimum of small ones by enumeration."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
+from gmpy2 import mpq
+
 from blockopt import build_model
+from linquery.program import Row
+from linquery.rationals import simplify
 
 SMALL = [[(1, 6)], [(2, 8)], [(2, 3), (1, 3)], [(1, 2), (1, 2), (1, 3)], [(1, 4)], [(3, 10)]]
 """Shapes of models with 4 to 15 variables."""
@@ -102,3 +107,30 @@ def assert_matches_enumeration(solution):
     if values:
         best = (max if program.maximize else min)(values.values())
         assert values[solution.x] == solution.objective == best
+
+
+def treacherous_lp(rng, shapes=([(2, 4)], [(4, 7)], [(2, 3), (1, 3)])):
+    """A degenerate LP. Two in three are then rescaled or nudged, beyond what floats can see."""
+    model = random_model(
+        rng, rng.choice(shapes), integer=False, open_sides=rng.choice([0, 0.2, 0.6]), wild=0.03
+    )
+    program, kind = model.program, rng.choice(["plain", "scaled", "nudged"])
+    digits = rng.choice([6, 12, 30, 400]) if kind == "scaled" else 0
+    units = [mpq(10) ** rng.randint(-digits, digits) for _ in program.names]
+
+    def changed(number, factor=1):
+        nudge = mpq(rng.choice([-1, 0, 0, 1]), 10**13) if kind == "nudged" else 0
+        return None if number is None else simplify(mpq(number + nudge) * factor)
+
+    rows = []
+    for name, terms, low, high in program.rows:
+        k = mpq(10) ** rng.randint(-digits, digits)
+        terms = {j: changed(a, k * units[j]) for j, a in terms.items()}
+        sides = [changed(low, k)] * 2 if low == high else [changed(low, k), changed(high, k)]
+        rows.append(Row(name, terms, *sides))
+    lower, upper = (
+        tuple(a and simplify(a / unit) for a, unit in zip(side, units))
+        for side in (program.lower, program.upper)
+    )
+    program = replace(program, rows=tuple(rows), lower=lower, upper=upper)
+    return replace(model, program=program, costs=tuple(map(changed, model.costs, units)))
