@@ -177,9 +177,7 @@ def run_solver(
         if start is not None or settings.get("method") == "guided":
             from parametric.guided.method import advised
 
-            solver, verdict = monitor.enforce(
-                lambda: advised(solver, program, costs, start, monitor)
-            )
+            solver, given = monitor.enforce(lambda: advised(solver, program, costs, start, monitor))
         asking, on_round = in_parameters(solver, parameters), recorder and recorder()
         options = bool(program.unlisted_hulls), keep_path, on_round
         answer, path = recorded_run(asking, point, monitor, *options, getattr(solver, "scale", 1))
@@ -187,8 +185,8 @@ def run_solver(
         found = Solution(
             program, costs, answer, path, stats, solver, settings, parameters, point, notes
         )
-        if start is not None and verdict is not None:
-            return replace(found, start=verdict.judged(program, costs, found.objective))
+        if start is not None and given is not None:
+            return replace(found, start=given.judged(costs, found.objective, answer.x))
         return found
 
     costs = costs_at(parameters, point)

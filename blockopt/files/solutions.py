@@ -21,6 +21,7 @@ _Entries = Iterator[tuple[int, str, str]]
 """The line, the name and the value of each variable that is listed."""
 
 _NO_POINT = "the solver wrote no point into this file"
+_GUROBIS_SLACKS = "MPS_Rg", "Rg"  # it gives each ranged row a variable
 _PAIR = r"\s*(?P<name>\S.*?)\s+(?P<value>\S+)"
 
 
@@ -34,7 +35,10 @@ def read_point(path: FilePath, program: Program, encoding: str | None = None) ->
             raise InputError(f"{fspath(path)}: holds {len(vectors)} points, but one is needed")
         values = vectors[0]
     else:
-        for line, name, text in entries:
+        spaced = [(name, j) for name, j in index.items() if " " in name]  # as solvers respell them
+        index = {name.replace(" ", gap): j for name, j in spaced for gap in ("_", "")} | index
+        slacks = {start + row.name for row in program.rows for start in _GUROBIS_SLACKS} - {*index}
+        for line, name, text in (entry for entry in entries if entry[1] not in slacks):
             try:
                 if (j := find_variable(name, index)) in values:
                     raise InputError(f"{quote(name)} is given twice")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import accumulate
+from itertools import accumulate, count
 from math import inf
 from threading import Thread
 from typing import Any, NamedTuple
@@ -55,7 +55,7 @@ class Guide:
         self._is_warm = False
 
     def propose(self, costs: Any, start: Proposal | None, monitor: Monitor) -> Proposal | None:
-        """The basis at which HiGHS ends when it maximises these floats; None if it fails.
+        """The basis that HiGHS finds best for these floats; None if it finds no optimum.
 
         The first run begins at `start`, if there is one.
         """
@@ -64,8 +64,8 @@ class Guide:
             sizes = np.abs(costs[costs != 0])
             typical = np.exp(np.log(sizes).mean()) if len(sizes) else 1  # tolerances are absolute
             highs.changeColsCost(len(costs), self._columns, costs / -typical)
-            status = self._run(highs, monitor) if self._is_warm else self._run_cold(highs, monitor)
-            if status != _STATUS.kTimeLimit:
+            (_in_slices if self._is_warm else _in_a_thread)(highs, monitor)
+            if highs.getModelStatus() == _STATUS.kOptimal:
                 proposal = self._basis(highs)
                 self._highs, self._is_warm = highs, True
                 return proposal
@@ -86,34 +86,14 @@ class Guide:
             highs.setBasis(basis)
         return highs
 
-    def _run(self, highs: Any, monitor: Monitor) -> Any:
-        """Run in slices of time. They grow, so that each gets somewhere."""
-        seconds = _SLICE
-        while True:
-            highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-            highs.run()
-            if (status := highs.getModelStatus()) != _STATUS.kTimeLimit:
-                return status
-            monitor.check()
-            seconds += _SLICE
-
-    def _run_cold(self, highs: Any, monitor: Monitor) -> Any:
-        """With presolve a run cannot be resumed, so it takes place in a thread."""
-        _interruptibly(highs, monitor)
-        if (status := highs.getModelStatus()) == _STATUS.kOptimal:
-            return status
-        highs.setOptionValue("presolve", "off")  # which leaves no basis when there is no optimum
-        return self._run(highs, monitor)
-
     def _basis(self, highs: Any) -> Proposal:
         solution, basic = highs.getSolution(), np.zeros(len(self._middles), dtype=bool)
-        if self._is_warm and highs.getModelStatus() == _STATUS.kOptimal and highs.getNumNz():
+        if self._is_warm and highs.getNumNz():
             found = highs.getBasicVariables()[1]  # far quicker, but it crashes without factors
             basic[np.where(found < 0, len(self._columns) - 1 - found, found)] = True
-        elif (basis := highs.getBasis()).valid:
-            basic[:] = [side.value == _BASIC for side in basis.col_status + basis.row_status]
         else:
-            raise ArithmeticError("HiGHS has no basis")
+            basis = highs.getBasis()
+            basic[:] = [side.value == _BASIC for side in basis.col_status + basis.row_status]
         at_upper = np.array(solution.col_value + solution.row_value) > self._middles
         return Proposal(basic, at_upper)
 
@@ -173,8 +153,18 @@ def _loaded(program: Program, options: dict[str, Any]) -> tuple[Any, bool]:
     return highs, status == highspy.HighsStatus.kOk
 
 
-def _interruptibly(highs: Any, monitor: Monitor) -> None:
-    """Run in a thread, while this one heeds the limits and Ctrl-C."""
+def _in_slices(highs: Any, monitor: Monitor) -> None:
+    """Run from a basis. The slices of time grow, so that each gets somewhere."""
+    for seconds in count(_SLICE, _SLICE):
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        highs.run()
+        if highs.getModelStatus() != _STATUS.kTimeLimit:
+            return
+        monitor.check()
+
+
+def _in_a_thread(highs: Any, monitor: Monitor) -> None:
+    """Run with presolve, which cannot be resumed, while this thread heeds limits and Ctrl-C."""
     highs.HandleUserInterrupt = True
     thread = Thread(target=highs.run)
     try:

@@ -58,8 +58,10 @@ class Plans(Generic[T]):
         else:
             values = table[:, :-1] @ _floats(scenario.point)
         most = values[values.argmax()]
-        best: list[int] = (values >= most - _NOISE * abs(most)).nonzero()[0][-_RIVALS:].tolist()
-        return best
+        best: list[int] = (values >= most - _NOISE * abs(most)).nonzero()[0].tolist()
+        if len(best) > 1:  # the order in which a solve breaks ties
+            best.sort(key=lambda k: self._optima[k][0].x or (), reverse=self._sense > 0)
+        return best[:_RIVALS]
 
     def _extended(self) -> Any:
         """The table, with a row for each x that is known by now."""

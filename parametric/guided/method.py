@@ -9,13 +9,13 @@ from linquery.checker.answers import linear_conditions
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Vector
-from linquery.rationals import homogeneous, simplify
+from linquery.rationals import homogeneous
 from linquery.running.algorithms import Algorithm, Step, are_positive
 from linquery.trees.parameters import cost_form
 
 if TYPE_CHECKING:
     from parametric.guided.optimizer import Optimizer
-    from parametric.guided.start import StartVerdict
+    from parametric.guided.start import GivenPoint
 
 _READ_THE_COSTS = (
     "The method guided read the costs to find this answer, and then proved it exactly."
@@ -55,24 +55,24 @@ class Advised:
 
 def advised(
     solver: Any, program: Program, costs: Vector, start: Vector | None, monitor: Monitor
-) -> tuple[Any, StartVerdict | None]:
-    """The solver for one run, and what is known of a given point before that."""
-    verdict = x = None
+) -> tuple[Any, GivenPoint | None]:
+    """The solver for one run, and the start made exact."""
+    given = x = None
     if start is not None:
-        from parametric.guided.start import made_exact
+        from parametric.guided.start import GivenPoint
 
         if program.hulls:
             raise InputError("a start needs blocks that are given by rows and bounds")
-        verdict = made_exact(program, start, monitor)
-        x = None if verdict.x is None or program.integer else tuple(map(simplify, verdict.x))
+        given = GivenPoint(program, start, monitor.sibling())
+        x = None if program.integer else given.x
     if solver.method != "guided" or program.integer or program.hulls:
         if solver.method == "guided":
             monitor.note(_ONLY_LPS)
-        return solver if x is None else Advised(solver, None, x), verdict
+        return solver if x is None else Advised(solver, None, x), given
     from parametric.guided.optimizer import Optimizer
 
     monitor.note(_READ_THE_COSTS)
-    return proposing(solver, Optimizer(program), costs, x, monitor.sibling()), verdict
+    return proposing(solver, Optimizer(program), costs, x, monitor.sibling()), given
 
 
 def proposing(

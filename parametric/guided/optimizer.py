@@ -3,6 +3,9 @@
 One factorisation and two solves give the basis its exact point and duals. If the point is feasible
 and no reduced cost has the wrong sign, that is the proof. Otherwise the exact simplex method goes
 on from there, with the costs as constant forms, so any proposal leads to the right answer.
+
+Where the guide finds no optimum, it is given two programs that always have one. The duals of the
+first prove infeasibility, and the point of the second is a ray.
 """
 
 from __future__ import annotations
@@ -24,6 +27,7 @@ from linquery.rationals import Rational, sign, simplify
 from linquery.replaying.guide import Guide, Proposal
 from linquery.running.algorithms import Step
 from parametric.guided.arrays import ColumnProducts, IntegerVector
+from parametric.guided.auxiliary import unit_rays, with_misses
 from parametric.guided.bases import BasisPool
 from parametric.prepare.ranges import crosses
 from parametric.prepare.senses import SignedCosts, in_program_terms
@@ -59,7 +63,8 @@ class PricedPoint(NamedTuple):
 class Optimizer:
     """For one LP without hulls. Costs are maximised. Several threads may use it at once."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, has_optimum: bool = False) -> None:
+        self._has_optimum = has_optimum
         matrix = self.matrix = ConstraintMatrix(program.rows, len(program.names))
         self.program, self.bases, self._products = (
             program,
@@ -86,6 +91,9 @@ class Optimizer:
         if self._is_empty:
             return Answer("infeasible", farkas=(0,) * self.matrix.m)
         proposal = self._proposal(costs, start, monitor)
+        if proposal is None and (answer := self._without_optimum(costs, start, monitor)):
+            return answer
+        proposal = proposal or _proposal_at(start) or self._crash(costs, monitor)
         with self.bases.borrowed(proposal.basic, monitor) as basis:
             point = self._point(basis, proposal.at_upper, start)
             if point is not None and not self.gaining(found := self._priced(costs, point, basis)):
@@ -184,21 +192,43 @@ class Optimizer:
 
     def _proposal(
         self, costs: IntegerVector, start: BasicPoint | None, monitor: Monitor
-    ) -> Proposal:
-        """The guide's; or else the basis of the start, or the one that a solve begins with."""
-        program, own = self.program, start and Proposal(start.sides == BASIC, start.sides == UPPER)
+    ) -> Proposal | None:
         try:
             guide = self._guides.pop()
         except IndexError:
-            guide = Guide(program)
-        proposal = guide.propose(costs.floats()[: self.matrix.n], own, monitor) or own
+            guide = Guide(self.program)
+        proposal = guide.propose(costs.floats()[: self.matrix.n], _proposal_at(start), monitor)
         self._guides.append(guide)
-        if proposal is None:
-            objective = list(map(constant_form, costs.entries[: self.matrix.n].tolist()))
-            crash = first_basis(program.rows, objective, program.lower, program.upper, _STEP)
-            proposal = Proposal(np.zeros_like(self.movable), np.zeros_like(self.movable))
-            proposal.basic[list(compute(crash, monitor))] = True
         return proposal
+
+    def _crash(self, costs: IntegerVector, monitor: Monitor) -> Proposal:
+        """The basis with which a solve begins."""
+        program, basic = self.program, np.zeros_like(self.movable)
+        objective = list(map(constant_form, costs.entries[: self.matrix.n].tolist()))
+        crash = first_basis(program.rows, objective, program.lower, program.upper, _STEP)
+        basic[list(compute(crash, monitor))] = True
+        return Proposal(basic, np.zeros_like(basic))
+
+    def _without_optimum(
+        self, costs: IntegerVector, start: BasicPoint | None, monitor: Monitor
+    ) -> Answer | None:
+        """The answer, if the program is infeasible or unbounded."""
+        if self._has_optimum:
+            return None
+        n, m = self.matrix.n, self.matrix.m
+        if start is None:
+            elastic = Optimizer(with_misses(self.program), has_optimum=True)
+            least = elastic.maximize(elastic.costs([0] * n + [-1] * 2 * m), None, monitor)
+            assert isinstance(least, PricedPoint)
+            if any(least.point.values[n : n + 2 * m]):
+                y = [int(least.y.entries.get(i, 0)) * k for i, k in enumerate(self.matrix.scales)]
+                return Answer("infeasible", farkas=tuple(y))
+            start = least.point
+        best = self._cone.maximize(costs, None, monitor)
+        assert isinstance(best, PricedPoint)
+        if sum(map(mul, costs.entries.tolist(), ray := best.point.values[:n])) > 0:
+            return Answer("unbounded", start.values[:n], ray=ray)
+        return None
 
     def _point(self, basis: Basis, at_upper: Any, start: BasicPoint | None) -> BasicPoint | None:
         """The basic solution, if it is feasible. The work follows its distance from the start."""
@@ -238,9 +268,17 @@ class Optimizer:
         return compute(phases.optimize(objective), basis.monitor)
 
     @cached_property
+    def _cone(self) -> Optimizer:
+        return Optimizer(unit_rays(self.program), has_optimum=True)
+
+    @cached_property
     def _objective(self) -> list[Form]:
         return [*SignedCosts(self.program, range(self.matrix.n)), *[ZERO] * self.matrix.m]
 
     @cached_property
     def _levels(self) -> TieLevels:
         return TieLevels.of(self._objective)
+
+
+def _proposal_at(point: BasicPoint | None) -> Proposal | None:
+    return point and Proposal(point.sides == BASIC, point.sides == UPPER)

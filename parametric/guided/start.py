@@ -7,9 +7,10 @@ feasible point within the rounding. None of this reads the costs.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from operator import mul
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from operator import le, mul
+from typing import Any, Literal
 
 from gmpy2 import mpq, mpz
 
@@ -50,29 +51,36 @@ class StartVerdict(Exportable):
 
     _exported = ("verdict", "objective", "gap", "moved", "rows", "variables")
 
-    def judged(self, program: Program, costs: Vector, optimum: mpq | None) -> StartVerdict:
-        """The verdict once the optimal value is known."""
-        if self.x is None:
-            return self
-        value = mpq(sum(map(mul, costs, self.x), program.offset))
+
+class GivenPoint:
+    """A point as it was given. `x` is a feasible point within its rounding, if there is one."""
+
+    def __init__(self, program: Program, given: Vector, monitor: Monitor) -> None:
+        self._program, self._given = program, given
+        self._radii, is_rounded = _radii(given)
+        if not (is_rounded or any(_misses(program, given))):
+            self._radii = [0] * len(given)
+        self.x = _nearby(program, given, self._radii, monitor)
+        assert self.x is None or not any(_misses(program, self.x)), "pivots end within the bounds"
+
+    def judged(self, costs: Vector, optimum: mpq | None, best: Vector | None) -> StartVerdict:
+        """The verdict, given the optimal value and a point that has it."""
+        program, given, x = self._program, self._given, self.x
+        if x is None:
+            clear = _misses(program, given, self._radii)
+            rows, variables = clear if any(clear) else _misses(program, given)
+            return StartVerdict("infeasible", rows=rows, variables=variables)
+        if optimum is not None and best and all(map(le, _distances(best, given), self._radii)):
+            x = best
+        value = mpq(sum(map(mul, costs, x), program.offset))
+        verdict: Any = "optimal" if value == optimum else "suboptimal"
         gap = None if optimum is None else abs(optimum - value)
-        return replace(
-            self, verdict="optimal" if optimum == value else "suboptimal", objective=value, gap=gap
-        )
+        moved = mpq(max(_distances(x, given), default=0))
+        return StartVerdict(verdict, as_mpq(x), moved, value, gap)
 
 
-def made_exact(program: Program, given: Vector, monitor: Monitor) -> StartVerdict:
-    """Whether the point is feasible within its rounding. If so it is not yet `judged`."""
-    radii, is_rounded = _radii(given)
-    misses = _misses(program, given, [0] * len(given))
-    x = _nearby(program, given, radii, monitor) if is_rounded or any(misses) else given
-    if x is None:
-        clear = _misses(program, given, radii)
-        rows, variables = clear if any(clear) else misses
-        return StartVerdict("infeasible", rows=rows, variables=variables)
-    assert not any(_misses(program, x, [0] * len(x))), "the simplex method ends within the bounds"
-    moved = max([magnitude(a - b) for a, b in zip(x, given)], default=0)
-    return StartVerdict("suboptimal", as_mpq(x), mpq(moved))
+def _distances(first: Vector, second: Vector) -> list[Rational]:
+    return [magnitude(a - b) for a, b in zip(first, second)]
 
 
 def _radii(point: Vector) -> tuple[list[Rational], bool]:
@@ -110,12 +118,12 @@ def _excess(value: Rational, low: Bound, high: Bound) -> Rational:
 
 
 def _misses(
-    program: Program, x: Vector, radii: list[Rational]
+    program: Program, x: Vector, radii: Sequence[Rational] = ()
 ) -> tuple[dict[str, mpq], dict[str, mpq]]:
-    """The rows and the variables that x misses by more than the radii account for."""
-    rows, variables = {}, {}
-    for name, terms, low, high in program.rows:
-        miss = _excess(sum([a * x[j] for j, a in terms.items()]), low, high)
+    """The rows and the variables that x misses, by more than any radii account for."""
+    rows, variables, radii = {}, {}, radii or [0] * len(x)
+    for (name, terms, low, high), activity in zip(program.rows, program.activities(x)):
+        miss = _excess(activity, low, high)
         if miss and miss > sum([magnitude(a) * radii[j] for j, a in terms.items()]):
             rows[name] = mpq(miss)
     for j, (name, a) in enumerate(zip(program.names, x)):
@@ -136,6 +144,7 @@ def _nearby(program: Program, x: Vector, radii: list[Rational], monitor: Monitor
     tight: dict[int, Rational] = {}
     for j, (value, radius) in enumerate(zip(values, reach)):
         sides = [side for side in (lower[j], upper[j]) if side is not None]
+        sides = sides or [0] * (j < len(x))  # where solvers leave a free variable
         targets = [floor(value + _HALF)] if j in program.integer else sides
         if near := [side for side in targets if magnitude(side - value) <= radius]:
             tight[j] = min(near, key=lambda side: magnitude(side - value))

@@ -62,6 +62,11 @@ def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algori
     ray = (yield from context.method(cone, objective, context)).x
     if (yield from is_positive(combine(ray, objective), Step("ray"))):
         return Answer("unbounded", find_point(lp, context).x, ray=ray)
+    if context.method is auto and not any(ray):  # ties have a best point, beyond the first box
+        box = _Box(lp, vertex_bound)
+        optimum = yield from context.method(box.closed(), objective, context)
+        if not box.touches(optimum.x):
+            return Answer("optimal", optimum.x, duals=tuple(optimum.duals()))
     return (yield from _maximize_finite(lp, objective, context))
 
 

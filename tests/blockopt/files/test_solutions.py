@@ -26,7 +26,7 @@ TEXTS = {
     "exact SCIP": "objective value:  43/12\nx  11/12 \t(obj:3)\ny  5/12 \t(obj:2)\n",
     "MIPLIB": "=obj= 3.58333333\nx 0.91666667\ny 0.41666667\n",
     "Gurobi": "# Solution for model obj\n# Objective value = 3.5833333333333330e+00\n"
-    "x 9.1666666666666663e-01\ny 4.1666666666666663e-01\nz 0\n",
+    "x 9.1666666666666663e-01\ny 4.1666666666666663e-01\nz 0\nMPS_Rgsum 2\n",
     "Gurobi's JSON": '{ "SolutionInfo": { "Status": 2}, "Vars": [ { "VarName": "x", '
     '"X": 9.1666666666666663e-01}, { "VarName": "y", "X": "4.1666666666666663e-01"}]}',
     "CSV": "name,value\nx,0.916666667\ny,0.416666667\n",
@@ -96,3 +96,9 @@ def test_cbc_marks_what_it_finds_infeasible(judge):
 def test_errors(judge, text, message):
     with pytest.raises(InputError, match=message):
         judge(text)
+
+
+def test_solvers_respell_a_name_with_a_space(tmp_path):
+    model = blockopt.build_model([1, 1], upper=1, names=["a b", "c d"])
+    (tmp_path / "m.sol").write_text("objective value: 2\na_b 1\ncd 1\n")
+    assert blockopt.solve(model, start=tmp_path / "m.sol").start.verdict == "optimal"

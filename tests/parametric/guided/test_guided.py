@@ -8,7 +8,7 @@ from random import Random
 import highspy
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from lp_reference import assert_certified, assert_solves_lp
 from one_rule import assert_needs_only_the_answers
@@ -26,6 +26,8 @@ SEEDS = st.integers(0, 10**6)
 def misled(patch, kind, rng):
     def junk(guide, costs, start, monitor):
         size = len(costs) + len(guide._program.rows)
+        if rng.random() < 0.3:
+            return None
         share = rng.choice([0, 0.3, 0.5, 1])
         return Proposal(*(np.array([rng.random() < share for _ in range(size)]) for _ in "bu"))
 
@@ -52,6 +54,7 @@ def test_every_answer_is_right_and_proved(guide, seed):
 @pytest.mark.parametrize("guide", ["honest", "junk", "broken"])
 @settings(max_examples=25)
 @given(seed=SEEDS)
+@example(seed=100564)  # the winner of a tie is far beyond every bound
 def test_replay_gives_the_x_of_a_solve(guide, seed):
     model = treacherous_lp(rng := Random(seed))
     tree = solve(model).tree

@@ -42,7 +42,7 @@ def test_a_printed_vertex_is_found_again_and_judged(seed):
     ("start", "verdict", "gap", "rows", "variables"),
     [
         ({"x": 1, "y": "0.33333333"}, "optimal", "0", {}, {}),
-        ({"x": 1, "y": "0.33333334"}, "infeasible", None, {"r0": "1/50000000"}, {}),
+        ({"x": 1, "y": "0.33333351"}, "infeasible", None, {"r0": "53/100000000"}, {}),
         ({"x": 1, "y": 1 / 3}, "optimal", "0", {}, {}),
         ({"x": 1, "y": "0.3333"}, "suboptimal", "1/15000", {}, {}),
         ({"x": "0.5"}, "suboptimal", "13/6", {}, {}),

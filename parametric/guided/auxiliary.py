@@ -1,0 +1,29 @@
+"""Two programs that have an optimum for sure, and show why another has none."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from linquery.program import Program, Row
+
+
+def with_misses(program: Program) -> Program:
+    """The program that maximises, with two more variables by which each row may be missed."""
+    n, more = len(program.names), 2 * len(program.rows)
+    rows = tuple(
+        row._replace(terms={**row.terms, n + 2 * i: 1, n + 2 * i + 1: -1})
+        for i, row in enumerate(program.rows)
+    )
+    bounds = program.lower + (0,) * more, program.upper + (None,) * more
+    return Program(program.names + ("",) * more, *bounds, rows)
+
+
+def unit_rays(program: Program) -> Program:
+    """The program of the directions in which x can go on for ever, with entries from −1 to 1."""
+    rows = tuple(
+        Row(name, terms, None if low is None else 0, None if high is None else 0)
+        for name, terms, low, high in program.rows
+    )
+    lower = tuple(-1 if bound is None else 0 for bound in program.lower)
+    upper = tuple(1 if bound is None else 0 for bound in program.upper)
+    return replace(program, lower=lower, upper=upper, rows=rows)
