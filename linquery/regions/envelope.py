@@ -75,12 +75,14 @@ class Envelope:
                     own, changes[old] = own.cut(opposite(lead)), cone.part(lead)
         return self._change({**changes, piece: own})
 
-    def add_anywhere(self, pieces: Iterable[ValuePiece]) -> None:
+    def add_anywhere(self, pieces: Iterable[ValuePiece]) -> list[ValuePiece]:
         """`add` without a known corner. It is quickest if each piece lies near the one before."""
+        changed = []
         for piece in pieces:
             better = (corner for corner in reversed(self.at) if self._margin(piece, corner) > 0)
             if (corner := next(better, None)) is not None or not self.cones:
-                self.add(piece, corner or ())
+                changed += self.add(piece, corner or ())
+        return changed
 
     def without(self, ray: Answer, gain: Ints) -> Envelope:
         """The envelope of the part in which a ray does not gain. It must gain somewhere."""

@@ -4,6 +4,7 @@ The optimal value is convex in the parameters, and never below the envelope of t
 so far. Where the two agree at all corners of a piece, they agree between them, and that piece is
 *finished*. A solve at a corner shows that they agree there, or gives a better solution or a ray.
 This is the method of Eisner and Severance for one parameter, and Benson's for more.
+Along one parameter an LP's resolver lists the breakpoints, and few corners are left to solve at.
 
 The search owns the parameters, and chooses at which costs to solve.
 """
@@ -12,7 +13,7 @@ from __future__ import annotations
 
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -22,7 +23,7 @@ from linquery.algebra.forms import combine, constant_form
 from linquery.algebra.valuation import Valuation
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, RegionCorner
-from linquery.rationals import homogeneous, simplify
+from linquery.rationals import divide, homogeneous, simplify
 from linquery.regions.envelope import Envelope, ValuePiece
 from linquery.replaying.resolver import Resolved, Resolver, resolve
 from linquery.running.limits import SharedLimits
@@ -91,6 +92,7 @@ class RegionSearch:
         self._review(list(self.envelope.cones))
         asked: dict[Ints, Callable[[], Resolved] | None] = {}  # None if it is in the pipeline
         here, ahead = resolver.is_quick or not tasks.is_parallel, 1 if resolver.is_quick else _AHEAD
+        swept: Iterator[bool] | None = None
         while self.infeasible is None and self.envelope.bounded.has_point:
             finished, left = self._progress().leaves, limits.remaining()
             share = finished / (len(self.envelope.cones) or 1)
@@ -99,21 +101,45 @@ class RegionSearch:
                 return
             if left is not None and left <= monitor.reserved:
                 return
-            while len(asked) < ahead and (corner := self._next(asked)) is not None:
-                task = self._task(resolver, corner, SharedLimits(limits.at) if here else limits)
-                asked[corner] = task if here else None
-                if not here:
-                    tasks.put(task)
-            if not asked:
-                return
-            own = asked.pop(corner := next(iter(asked)))
-            if self._is_open(corner):
-                found = tasks.get(limits.remaining()) if own is None else own()
-                self._use(corner, found, resolver)
-            elif own is None:
-                tasks.skip()
+            if swept is None and self.corners:
+                swept = self._sweeps(resolver, monitor)
+            if not (swept and next(swept, False)):
+                while len(asked) < ahead and (corner := self._next(asked)) is not None:
+                    task = self._task(resolver, corner, SharedLimits(limits.at) if here else limits)
+                    asked[corner] = task if here else None
+                    if not here:
+                        tasks.put(task)
+                if not asked:
+                    return
+                own = asked.pop(corner := next(iter(asked)))
+                if self._is_open(corner):
+                    found = tasks.get(limits.remaining()) if own is None else own()
+                    self._use(corner, found, resolver)
+                elif own is None:
+                    tasks.skip()
             if listener is not None and self._progress().leaves > finished:
                 listener(self._progress())
+
+    def _sweeps(self, resolver: Resolver, monitor: Monitor) -> Iterator[bool]:
+        """With one parameter, take in the breakpoints on both sides of a proved corner in turn."""
+        envelope = self.envelope
+        corners = (v for v in envelope.at if not self._unfinished.keys().isdisjoint(envelope.at[v]))
+        origin = next((v for v in corners if len(v) == 2 and v[1] and v in self.corners), None)
+        if origin is None:
+            return
+        for way in (1, -1):
+            near = next(iter(envelope.cones))
+            for t, found in resolver.sweep(self._parameters, divide(*origin), way, monitor):
+                corner = int(t.numerator), int(t.denominator)
+                if envelope.bounded.part((-way * corner[1], way * corner[0])) is None:
+                    break  # the domain ends here
+                near = self._piece(found.answer, near)
+                near.start, started = found.start, time.monotonic()
+                changed = envelope.add_anywhere([near])
+                self._mapping += time.monotonic() - started
+                self.corners.setdefault(corner, _proved(corner, found))
+                self._review([*changed, *envelope.at.get(corner, ())])
+                yield True
 
     def _progress(self) -> Progress:
         return Progress(len(self.envelope.cones) - len(self._unfinished), len(self._unfinished))

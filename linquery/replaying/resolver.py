@@ -7,7 +7,7 @@ whoever owns the costs: it is no linear algorithm, and nothing that it does is r
 from __future__ import annotations
 
 import pickle
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Literal, TypeAlias
@@ -55,6 +55,15 @@ class Resolver:
     def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: Ties = "always") -> Resolved:
         """Solve, from a `start` if that is not None."""
         return Resolved(run(self.solver(monitor), ExactOracle(costs), monitor))
+
+    def sweep(
+        self, parameters: Parameters, origin: Rational, way: int, monitor: Monitor
+    ) -> Iterator[tuple[Rational, Resolved]]:
+        """Some breakpoints of one parameter, in turn from the origin, if it has a quick way.
+
+        Each has its duals, times its denominator, and the x of a solve just beyond it.
+        """
+        return iter(())
 
     def for_recording(self, costs: Vector, monitor: Monitor) -> Solver[Any]:
         """The solver whose run at these costs is added to a tree of the method `guided`."""

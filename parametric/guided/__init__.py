@@ -9,5 +9,6 @@ optimizer   from the guide's basis to one that is proved optimal
 resolver    warm starts for replay and regions, and the certificates that they find
 method      the method `guided`, which asks the certificate's queries
 ranges      how far the costs can move
+sweep       the breakpoints along one parameter
 start       another solver's point, made exact and judged
 """

@@ -15,6 +15,11 @@ _SAFE = 1 << 62
 _FLOAT_BITS = 1000
 
 
+def exact_type(size: int) -> Any:
+    """The type of an array whose entries may be so large."""
+    return np.int64 if size < _SAFE else object
+
+
 class IntegerVector:
     """The `entries`, and the `size` of the largest."""
 
@@ -23,7 +28,7 @@ class IntegerVector:
     ) -> None:
         """With `places` the entries are at those, among zeros. All are multiplied by ±1."""
         self.size = max(max(entries, default=0), -min(entries, default=0))
-        self.entries = np.fromiter(entries, np.int64 if self.size < _SAFE else object, len(entries))
+        self.entries = np.fromiter(entries, exact_type(self.size), len(entries))
         self.entries = self.entries if factor == 1 else -self.entries
         if places is not None:
             given, self.entries = self.entries, np.zeros(length, dtype=self.entries.dtype)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from operator import mul, neg
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from linquery.trees.differences import changed_entries
 from linquery.trees.parameters import Parameters, cost_form, costs_at
 from parametric.guided.method import proposing
 from parametric.guided.optimizer import BASIC, BETWEEN, UPPER, BasicPoint, Optimizer, PricedPoint
+from parametric.guided.sweep import breakpoints
 from parametric.prepare.recession import line_variables
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.simplex.method import Simplex, Start
@@ -62,7 +64,12 @@ class LinearResolver(PreparedResolver):
 
     def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: Ties = "always") -> Resolved:
         optimizer, (*whole, factor) = self.optimizer, homogeneous(costs)
-        found = optimizer.maximize(optimizer.costs(whole), start, monitor)
+        objective = optimizer.costs(whole)
+        found: Any = None
+        if ties == "if better" and start:  # as a rule every second start is optimal already
+            found = optimizer.price(objective, start, monitor)
+        if found is None or optimizer.gaining(found):
+            found = optimizer.maximize(objective, start, monitor)
         if isinstance(found, Answer):
             if found.ray is not None and ties == "always":
                 found = replace(found, x=self._point_with_rays(costs, monitor))
@@ -74,13 +81,27 @@ class LinearResolver(PreparedResolver):
             if (settled := optimizer.lexicographic(found, monitor)) is None:
                 return self._tilted(costs, point, monitor)
             point = settled.point
-        (y, denominator), sense = found.y, 1 if self.program.maximize else -1
-        scales = optimizer.matrix.scales
-        duals = [0] * len(scales)
-        for i, a in y.items():
-            duals[i] = sense * scales[i] * int(a)
-        answer = Answer("optimal", point.values[:n])
-        return Resolved(answer, start is not None, point, (duals, int(denominator) * factor))
+        duals = [0] * optimizer.matrix.m
+        for i, a in found.y.entries.items():
+            duals[i] = int(a)
+        return self._resolved(point, duals, found.y.denominator * factor, start is not None)
+
+    def sweep(
+        self, parameters: Parameters, origin: Rational, way: int, monitor: Monitor
+    ) -> Iterator[tuple[Rational, Resolved]]:
+        optimizer, n = self.optimizer, len(parameters.base)
+        start = self.solve(parameters.costs([origin]), None, monitor, "never").start
+        *whole, factor = homogeneous([*parameters.base, *parameters.costs([way], 0)])
+        line = [optimizer.costs(whole[:n]), optimizer.costs(whole[n:])]
+        for t, (*duals, denominator), point in breakpoints(optimizer, line, start, monitor):
+            yield way * t, self._resolved(point, duals, denominator * factor, True)
+
+    def _resolved(self, point: BasicPoint, y: list[int], denominator: int, warm: bool) -> Resolved:
+        """From the multipliers of the scaled rows, for costs that are maximised."""
+        matrix = self.optimizer.matrix
+        duals = list(map(mul, matrix.scales, y if self.program.maximize else map(neg, y)))
+        answer = Answer("optimal", point.values[: matrix.n])
+        return Resolved(answer, warm, point, (duals, int(denominator)))
 
     def for_recording(self, costs: Vector, monitor: Monitor) -> Solver[Any]:
         return proposing(self.solver, self.optimizer, costs, None, monitor.sibling())

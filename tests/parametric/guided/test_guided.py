@@ -2,7 +2,9 @@
 
 import pickle
 import time
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from itertools import count
 from random import Random
 
 import highspy
@@ -129,3 +131,36 @@ def test_netlib(real_files, name, optimum):
     solution = solve(model := blockopt.read(real_files / f"netlib/{name}.mps.gz"), "guided")
     assert float(solution.objective) == pytest.approx(optimum, rel=1e-7)
     assert verify(solution.tree, model=model)
+
+
+@pytest.mark.parametrize("guide", ["honest", "junk"])
+@settings(max_examples=20)
+@given(seed=SEEDS)
+@example(seed=100303)  # numbers of just 64 bits, which numpy would make floats of
+def test_the_map_of_one_parameter_has_the_x_of_a_solve(guide, seed):
+    model = treacherous_lp(rng := Random(seed))
+    parameters = {"t": [(a or 1) * rng.randint(-2, 2) for a in model.costs]}
+    where = rng.choice([None, "t >= 0", "t <= 1", "-1 <= t <= 2"])
+    with pytest.MonkeyPatch.context() as patch:
+        misled(patch, guide, rng)
+        tree = blockopt.regions(model, parameters, where=where, max_regions=rng.randint(1, 4))
+        assert tree.explore().complete and verify(tree).verdict == "proved"
+    for leaf in tree.leaves:
+        assert_solves_lp(solution := solve(model, parameters=parameters, at=leaf.witness))
+        assert leaf.result.status == solution.status
+        if solution.status == "optimal":
+            assert leaf.result.objective.evaluate(leaf.witness) == solution.objective
+            has_best_tie = None not in model.program.lower + model.program.upper
+            assert leaf.result.x == solution.x or not has_best_tie
+
+
+def test_a_saved_map_depends_neither_on_workers_nor_on_the_clock(tmp_path, monkeypatch):
+    rng, ticks = Random(0), count(step=0.01)
+    rows = [[rng.randint(0, 3) for _ in range(12)] for _ in range(3)]
+    model = build_model([rng.randint(0, 4) for _ in range(12)], rows, [6] * 3, upper=1)
+    parameters = {t: [rng.randint(-2, 2) for _ in range(12)] for t in "st"}
+    blockopt.regions(model, parameters).save(tmp_path / "first.json")
+    monkeypatch.setattr(time, "monotonic", lambda: next(ticks))
+    with ThreadPoolExecutor(2) as executor:
+        blockopt.regions(model, parameters, executor=executor).save(tmp_path / "second.json")
+    assert (tmp_path / "first.json").read_bytes() == (tmp_path / "second.json").read_bytes()
