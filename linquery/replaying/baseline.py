@@ -14,6 +14,7 @@ from operator import is_
 from typing import Any, TypeVar
 
 from linquery.algebra.packed import scale_packed
+from linquery.algebra.valuation import Valuation
 from linquery.driver import Solver
 from linquery.program import Answer
 from linquery.rationals import rational
@@ -24,6 +25,7 @@ from linquery.replaying.scenario import Scenario
 from linquery.replaying.slices import SlicedTest
 from linquery.replaying.stored import Certified, StoredAnswer
 from linquery.running.results import restate_result
+from linquery.support.garbage import paused_gc
 from linquery.support.labels import by_label
 from linquery.support.lookup import places
 from linquery.trees import arguments
@@ -48,6 +50,7 @@ class Baseline:
         self._route: list[Branch] | None = (
             [] if self.own and tree.domain.admits(self.own.vector) else None
         )
+        self._on_route: Valuation | None = None  # until the index takes it over
         self._path: IndexedForms | None = None
         self._path_slice = SlicedTest()
         self._exits: deque[Branch] = deque(maxlen=_EXITS)
@@ -123,20 +126,21 @@ class Baseline:
             return False
         return any(holds(tree.forms[tree.query[node]]) == way for node, way in list(self._exits))
 
-    def note_exit(self, branch: Branch) -> None:
+    def note_exit(self, scenario: Scenario, branch: Branch) -> None:
         """Take note of the open branch at which a scenario has left the tree."""
-        if branch != ROOT and len(self.tree.ends) == 1 and self.own_answer() is not None:
+        is_walked = scenario.changes is None and branch != ROOT and len(self.tree.ends) == 1
+        if is_walked and self.own_answer() is not None:
             self._exits.appendleft(branch)
 
     def descend(self, scenario: Scenario) -> tuple[Branch, int]:
         """The last branch that a scenario in the domain takes, and the questions on its way."""
-        if scenario.changes is None or not self.route:
+        if scenario.changes is None or not (route := self.route):
             return self.tree.descend(scenario.values)
         depth = self._agreement(scenario)
-        if depth == len(self.route):
-            branch = self.route[-1]
+        if depth == len(route):
+            branch = route[-1]
         else:
-            branch, depth = _other(self.route[depth]), depth + 1
+            branch, depth = _other(route[depth]), depth + 1
         last, asked = self.tree.descend(scenario.values, branch)
         return last, depth + asked
 
@@ -155,7 +159,9 @@ class Baseline:
         if self._route is not None and self.tree.target((self._route or [ROOT])[-1]) >= 0:
             assert self.own is not None
             self._path, self._path_slice = None, SlicedTest()
-            self._route = list(self.tree.route(self.own.point))
+            self._on_route = Valuation(self.own.point)
+            with paused_gc():
+                self._route = list(self.tree.route(self._on_route))
         return self._route
 
     def own_answer(self) -> StoredAnswer | None:
@@ -231,7 +237,7 @@ class Baseline:
 
     def _agreement(self, scenario: Scenario) -> int:
         """How many branches of the own route the scenario takes too."""
-        route, tree = self.route or [], self.tree
+        route, tree = self._route or [], self.tree
         if scenario.changes is None or not route:
             holds = scenario.values.holds
             unlike = (
@@ -252,7 +258,8 @@ class Baseline:
             assert self.own is not None
             forms = ((self.tree.forms[self.tree.query[b.node]], b.answer) for b in self.route or ())
             turned = [form if answer else scale_packed(form, -1) for form, answer in forms]
-            self._path = IndexedForms(turned, self.own.point)
+            self._path = IndexedForms(turned, self.own.point, self._on_route)
+            self._on_route = None
         return self._path
 
     @cached_property

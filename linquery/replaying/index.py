@@ -24,12 +24,15 @@ class IndexedForms:
     ([2, 6], {1: 7})
     """
 
-    def __init__(self, forms: Sequence[Packed], point: Sequence[int]) -> None:
+    def __init__(
+        self, forms: Sequence[Packed], point: Sequence[int], known: Valuation | None = None
+    ) -> None:
+        """`known` is at the same point, and has the values of just these forms' definitions."""
         self._scale = point[-1]
         self.values: list[Rational] = []
         # For each symbol, in turn a form's position or a definition, and its coefficient there.
         readers: dict[Any, list[Any]] = defaultdict(list)
-        known = Valuation(point)
+        known = Valuation(point) if known is None else known
         with paused_gc():
             for k, form in enumerate(forms):
                 total, entries = 0, iter(form)

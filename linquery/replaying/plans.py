@@ -33,6 +33,7 @@ class Plans(Generic[T]):
         self._others: dict[Vector | None, T] = {}
         self._table: Any = None  # for each x: the objective's slopes, constant and own value
         self._tabled = 0
+        self._columns: tuple[Any, Any] = None, None  # those of the latest moves
 
     def add(self, answer: Answer, item: T) -> None:
         """Take in an answer, ahead of the others with its x."""
@@ -54,7 +55,10 @@ class Plans(Generic[T]):
     def _best(self, scenario: Scenario) -> list[int]:
         table, moves = self._extended(), scenario.changes is not None and scenario.moves
         if moves:
-            values = table.take([*moves.symbols, -1], 1) @ _floats(moves.steps)
+            key, columns = self._columns
+            if key != (wanted := (moves.symbols, len(table))):
+                _, columns = self._columns = wanted, table.take([*moves.symbols, -1], 1)
+            values = columns.dot(_floats(moves.steps))
         else:
             values = table[:, :-1] @ _floats(scenario.point)
         most = values[values.argmax()]

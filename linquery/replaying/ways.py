@@ -76,7 +76,7 @@ class Attempt:
                 leaf = None if tree.program is None else baseline.stored(end.result)
                 return self._checked(Replay(tree, scenario, end.result, asked, certified=leaf))
             self._left_at = last
-            baseline.note_exit(last)
+            baseline.note_exit(scenario, last)
         if tree.program is None or self._grow:
             return None
         for stored in baseline.candidates(scenario):

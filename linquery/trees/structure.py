@@ -197,9 +197,9 @@ class Structure:
             asked += 1
         return Branch(node, answer), asked
 
-    def route(self, point: Sequence[int]) -> Iterator[Branch]:
+    def route(self, point: Sequence[int] | Valuation) -> Iterator[Branch]:
         """The branches that `follow` takes."""
-        at, holds = self.root, Valuation(point).holds
+        at, holds = self.root, (point if isinstance(point, Valuation) else Valuation(point)).holds
         while at >= 0:
             answer = holds(self.forms[self.query[at]])
             yield Branch(at, answer)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linquery.checker.rejection import Rejected
@@ -248,8 +248,10 @@ class Tree(Structure):
         limits = SharedLimits.after(time_limit, memory_limit, listener if is_local else None)
         replays = Replays()
         (vectors, replays.labels), replays._program = scenarios_of(self, vectors), self.program
+        is_lp = self.program is not None and not (self.program.integer or self.program.hulls)
+        pause = paused_gc() if is_lp and not grow else nullcontext()  # warm starts leave no cycles
         try:
-            with pipeline(executor, jobs) as tasks, noting_precision() as given:
+            with pipeline(executor, jobs) as tasks, noting_precision() as given, pause:
                 self._replayer(grow, limits, given).each(vectors, replays.append, tasks)
         except LimitError as error:
             error.found = replays
