@@ -18,7 +18,7 @@ from linquery.support.text import decimal_text
 
 _COLUMNS = "scenario", "status", "objective", "plan", "how", "still_optimal", "exact_objective"
 _UNFINISHED = "limit"  # the status of a scenario that was not reached
-_KEPT = 2_000_000  # entries of the latest plans, whose text is kept
+_KEPT = 300_000  # entries of the latest plans, whose text is kept
 
 _FORMULA = re.compile(r"(?![+-]?[0-9.]+$)\s*[-=+@]|[\t\r]")
 

@@ -36,7 +36,7 @@ from linquery.trees.substitution import Substitution
 T = TypeVar("T")
 
 _EXITS = 8  # that are remembered; each sends away about every second scenario
-_REMEMBERED = 2_000_000  # variables and rows, of all the answers that were found: about 150 MB
+_REMEMBERED = 1_000_000  # variables, rows and queries of the answers that were found: about 150 MB
 
 
 class Baseline:
