@@ -62,7 +62,7 @@ def _entries(source: Source, program: Program) -> _Entries | None:
         return _scip(source, lines)
     if re.match(r"# (Solution for model|Objective value|MIP start)", first):  # Gurobi
         return _matching(source, [one for one in lines if one[1].lstrip()[0] != "#"], _PAIR)
-    if re.match(r'\s*\{\s*"SolutionInfo"', source.text):
+    if first.startswith("{") and re.search(r'"SolutionInfo"\s*:\s*\{', source.text):
         return _gurobi_json(source)
     return None
 

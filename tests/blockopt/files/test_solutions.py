@@ -29,6 +29,8 @@ TEXTS = {
     "x 9.1666666666666663e-01\ny 4.1666666666666663e-01\nz 0\nMPS_Rgsum 2\n",
     "Gurobi's JSON": '{ "SolutionInfo": { "Status": 2}, "Vars": [ { "VarName": "x", '
     '"X": 9.1666666666666663e-01}, { "VarName": "y", "X": "4.1666666666666663e-01"}]}',
+    "sorted JSON": '{"Vars": [{"X": 0.916666667, "VarName": "x"}, '
+    '{"X": 0.416666667, "VarName": "y"}], "SolutionInfo": {}}',
     "CSV": "name,value\nx,0.916666667\ny,0.416666667\n",
     "one row": "x;y;z\n0,916666667;0,416666667;0\n",
     "JSON": '{"x": "11/12", "y": 0.4166666666666667}',
