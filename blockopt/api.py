@@ -19,7 +19,7 @@ from linquery.support.labels import as_series, is_series
 from linquery.trees.parameters import Parameters
 from linquery.trees.structure import RELAXED
 from parametric.api import solver_and_costs
-from parametric.prepare.inputs import read_start
+from parametric.prepare.inputs import PrintedPoint, read_start
 from parametric.prepare.rounded_blocks import precision_of
 from parametric.problem import BlockLP
 from parametric.solution import Solution, run_solver
@@ -83,7 +83,7 @@ def solve(
     return run_solver(solver, solver.program, c, monitor, settings, keep_path, None, found, point)
 
 
-def given_point(start: Any, program: Program, encoding: str | None = None) -> Vector | None:
+def given_point(start: Any, program: Program, encoding: str | None = None) -> PrintedPoint | None:
     """The numbers of a `start`."""
     if not isinstance(start, (str, os.PathLike)):
         return read_start(start, program.names)

@@ -110,10 +110,13 @@ class ModelSolver:
         if not (self.program.integer or self.program.hulls):  # it may never need the blocks
             from parametric.guided.resolver import LinearResolver
 
-            return LinearResolver(self, self.program)
+            return LinearResolver(self, self.program, self._uses_simplex)
         resolver = resolver_for(self._solver)
         resolver.solver = self  # which is quicker to send to a worker
         return resolver
+
+    def _uses_simplex(self) -> bool:
+        return isinstance(self._solver, BlockSolver) and self._solver.uses_simplex()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ModelSolver, (self.program, self.blocks, self.method, self.full_recursion)

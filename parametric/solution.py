@@ -25,7 +25,7 @@ from linquery.trees.keeping import recorded_run
 from linquery.trees.parameters import Parameters, costs_at
 from linquery.trees.structure import ROUNDED
 from linquery.trees.substitution import in_parameters
-from parametric.prepare.inputs import read_named
+from parametric.prepare.inputs import PrintedPoint, read_named
 
 if TYPE_CHECKING:
     from linquery import Tree
@@ -164,7 +164,7 @@ def run_solver(
     keep_path: bool = False,
     recorder: Callable[[], Callable[[Round], None]] | None = None,
     parameters: Parameters | None = None,
-    start: Vector | None = None,
+    start: PrintedPoint | None = None,
 ) -> Solution:
     """Run a solver against the oracle of c, or of the values of parameters.
 

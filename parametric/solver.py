@@ -10,7 +10,7 @@ from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Row, Vector
 from linquery.running.algorithms import Algorithm
-from parametric.auto.method import auto
+from parametric.auto.method import auto, prefers_simplex
 from parametric.blocks.base import Context, Method
 from parametric.blocks.interval import Interval
 from parametric.paper.megiddo import megiddo
@@ -91,6 +91,10 @@ class BlockSolver:
         links = [self.program.rows[i] for i in self.rows[: len(self.lp.links)]]
         return block_names([names[start:end] for _, start, end in self.lp.spans()], links)
 
+    def uses_simplex(self) -> bool:
+        """Whether it solves the whole program by the sparse simplex method."""
+        return method_named(self.method) is auto and prefers_simplex(self.lp)
+
     def resolver(self) -> Resolver:
         """For solving again and again, from earlier solutions unless there are hulls."""
         from linquery.replaying.resolver import Resolver
@@ -99,7 +103,7 @@ class BlockSolver:
             return Resolver(self)
         from parametric.guided.resolver import LinearResolver
 
-        return LinearResolver(self, self.program)
+        return LinearResolver(self, self.program, self.uses_simplex)
 
 
 def _hull_weights(program: Program, x: Vector | None, context: Context) -> dict[int, Vector]:

@@ -15,8 +15,8 @@ from blockopt.cli.models import read_values
 from blockopt.cli.output import Exit, print_json, print_lines, print_text, say, warn
 from blockopt.cli.progress import progress_bar
 from blockopt.cli.ranges import check_ranges, find_ranges, range_lines
-from blockopt.cli.results import PlanNumbers, ResultsTable
-from blockopt.cli.saving import check_output, locked, saved
+from blockopt.cli.results import STDOUT, PlanNumbers, ResultsTable, check_results_name
+from blockopt.cli.saving import locked, saved
 from blockopt.cli.workers import executor_for
 from blockopt.files.tables.reading import read_vectors
 from blockopt.trees import load
@@ -73,7 +73,7 @@ def run(arguments: Namespace, clock: Monitor) -> int:
             warn("costs outside the tree's domain were solved, but not added to it")
         if not printer.save():
             status = status or Exit.BAD_INPUT
-    if labels is None:
+    if labels is None and arguments.output != STDOUT:
         return _print_one(printer.last, arguments, clock) or status
     printer.close()
     return status
@@ -127,7 +127,8 @@ class _ResultPrinter:
         else:
             line = f"{self._followed:,} of {self.count:,} cost vectors followed the tree"
             line += f" ({_RELAXED})" * (RELAXED in self._tree.settings)
-            print_lines([f"{line}; {counted(len(self._plans), 'different plan')}"])
+            line += f"; {counted(len(self._plans), 'different plan')}"
+            say(line) if self._arguments.output == STDOUT else print_lines([line])
 
 
 def _print_one(replay: Replay, arguments: Namespace, clock: Monitor) -> Exit:
@@ -160,7 +161,7 @@ def _prepare(arguments: Namespace) -> tuple[Tree, Iterable[Scenario], list[str] 
     if arguments.grow:
         check_writable(arguments.tree)
     if arguments.output is not None:
-        check_output(arguments.output, "results", arguments)
+        check_results_name(arguments)
     check_ranges(program, arguments)
     baseline, n = Baseline.of(tree), len(program.names)
     if arguments.cost is None:

@@ -11,16 +11,29 @@ from hashlib import blake2b
 from typing import IO
 
 from blockopt.cli.saving import check_output, refusal
+from linquery.errors import InputError
 from linquery.rationals import Rational, format_rational
 from linquery.replaying.result import Replay
 from linquery.support.storage import write_atomically
 from linquery.support.text import decimal_text
+
+STDOUT = "/dev/stdout"
 
 _COLUMNS = "scenario", "status", "objective", "plan", "how", "still_optimal", "exact_objective"
 _UNFINISHED = "limit"  # the status of a scenario that was not reached
 _KEPT = 300_000  # entries of the latest plans, whose text is kept
 
 _FORMULA = re.compile(r"(?![+-]?[0-9.]+$)\s*[-=+@]|[\t\r]")
+
+
+def check_results_name(arguments: Namespace) -> None:
+    """Fail before the work if the table may not go where -o says."""
+    path = arguments.output = STDOUT if arguments.output == "-" else arguments.output
+    if path == STDOUT and arguments.json:
+        raise InputError("standard output cannot take both the JSON and the table")
+    if path.lower().endswith((".xlsx", ".xls", ".ods", ".json", ".parquet")):
+        raise InputError(f"{path}: the results are written as CSV; give a name that ends in .csv")
+    check_output(path, "results", arguments)
 
 
 class PlanNumbers:

@@ -11,11 +11,12 @@ from blockopt.files.source import Source
 from blockopt.files.tables.json_objects import parse_json
 from blockopt.files.tables.reading import text_of, vectors_in
 from linquery.errors import InputError
-from linquery.program import Program, Vector
+from linquery.program import Program
 from linquery.rationals import Rational, parse_rational
 from linquery.support.lookup import places
 from linquery.support.names import quote
 from linquery.support.storage import FilePath, read_bytes
+from parametric.prepare.inputs import PrintedPoint
 
 _Entries = Iterator[tuple[int, str, str]]
 """The line, the name and the value of each variable that is listed."""
@@ -25,11 +26,12 @@ _GUROBIS_SLACKS = "MPS_Rg", "Rg"  # it gives each ranged row a variable
 _PAIR = r"\s*(?P<name>\S.*?)\s+(?P<value>\S+)"
 
 
-def read_point(path: FilePath, program: Program, encoding: str | None = None) -> Vector:
+def read_point(path: FilePath, program: Program, encoding: str | None = None) -> PrintedPoint:
     """A value for each variable. One that the file leaves out is 0."""
     index, content = places(program.names), read_bytes(path)
     source, values = text_of(path, content, encoding), dict[int, Rational]()
-    if source is None or (entries := _entries(source, program)) is None:
+    entries, digits = (None, None) if source is None else _entries(source, program)
+    if source is None or entries is None:
         vectors = vectors_in(path, content, source, program.names, False)[0]
         if len(vectors) != 1:
             raise InputError(f"{fspath(path)}: holds {len(vectors)} points, but one is needed")
@@ -45,26 +47,26 @@ def read_point(path: FilePath, program: Program, encoding: str | None = None) ->
                 values[j] = parse_rational(text)
             except InputError as error:
                 raise source.error(line, error) from None
-    return tuple(values.get(j, 0) for j in range(len(program.names)))
+    return PrintedPoint(tuple(values.get(j, 0) for j in range(len(program.names))), digits)
 
 
-def _entries(source: Source, program: Program) -> _Entries | None:
-    """Those of a solver's file, which is told by how it begins."""
+def _entries(source: Source, program: Program) -> tuple[_Entries | None, int | None]:
+    """Those of a solver's file, which is told by how it begins; and its digits if they are few."""
     lines = [(k, line) for k, line in enumerate(source.text.split("\n"), 1) if line.strip()]
     first = lines[0][1].strip() if lines else ""
     if first == "Model status":
-        return _highs(source, lines)
+        return _highs(source, lines), None
     if first == "Columns" and len(lines) > 1 and "Primal" in lines[1][1]:
-        return _highs_pretty(source, lines)
+        return _highs_pretty(source, lines), 6
     if re.fullmatch(r"[^,;\t]* - objective value +\S+", first):
-        return _cbc(source, lines[1:], program)
+        return _cbc(source, lines[1:], program), 8
     if first.startswith(("solution status:", "objective value:", "=obj=")):
-        return _scip(source, lines)
+        return _scip(source, lines), None
     if re.match(r"# (Solution for model|Objective value|MIP start)", first):  # Gurobi
-        return _matching(source, [one for one in lines if one[1].lstrip()[0] != "#"], _PAIR)
+        return _matching(source, [one for one in lines if one[1].lstrip()[0] != "#"], _PAIR), None
     if first.startswith("{") and re.search(r'"SolutionInfo"\s*:\s*\{', source.text):
-        return _gurobi_json(source)
-    return None
+        return _gurobi_json(source), None
+    return None, None
 
 
 def _matching(source: Source, lines: list[tuple[int, str]], pattern: str) -> _Entries:
@@ -102,7 +104,7 @@ def _cbc(source: Source, lines: list[tuple[int, str]], program: Program) -> _Ent
     """Its rows may come first. A line that it finds infeasible has two stars."""
     entries = list(_matching(source, lines, r"[\s*]*\d+" + _PAIR + r"\s+\S+"))
     names, rows = [name for _, name, _ in entries], [row.name for row in program.rows]
-    has_rows = names[: len(rows)] == rows
+    has_rows = names[: len(rows)] == [name.replace(" ", "") for name in rows]
     is_both = len(set(names)) == len(names) and set(rows) <= set(program.names)
     return iter(entries[len(rows) :] if has_rows and not is_both else entries)
 

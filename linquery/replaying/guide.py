@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import accumulate, count
 from math import inf
-from threading import Thread
+from threading import Event, Thread
 from typing import Any, NamedTuple
 
 import highspy
@@ -165,15 +165,21 @@ def _in_slices(highs: Any, monitor: Monitor) -> None:
 
 def _in_a_thread(highs: Any, monitor: Monitor) -> None:
     """Run with presolve, which cannot be resumed, while this thread heeds limits and Ctrl-C."""
-    highs.HandleUserInterrupt = True
-    thread = Thread(target=highs.run)
+    highs.HandleUserInterrupt, ended = True, Event()
+
+    def run() -> None:
+        try:
+            highs.run()
+        finally:
+            ended.set()
+
     try:
-        thread.start()
-        while thread.is_alive():
-            thread.join(_SLICE / 10)
+        Thread(target=run).start()
+        while not ended.wait(_SLICE / 10):  # an interrupted `join` would let Python exit too soon
             monitor.check()
     except BaseException:
         highs.cancelSolve()
+        highs.setOptionValue("time_limit", 0.0)  # which is all that presolve heeds
         raise
     highs.HandleUserInterrupt = False
 

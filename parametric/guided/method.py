@@ -12,6 +12,7 @@ from linquery.program import Answer, Program, Vector
 from linquery.rationals import homogeneous
 from linquery.running.algorithms import Algorithm, Step, are_positive
 from linquery.trees.parameters import cost_form
+from parametric.prepare.inputs import PrintedPoint
 
 if TYPE_CHECKING:
     from parametric.guided.optimizer import Optimizer
@@ -54,7 +55,7 @@ class Advised:
 
 
 def advised(
-    solver: Any, program: Program, costs: Vector, start: Vector | None, monitor: Monitor
+    solver: Any, program: Program, costs: Vector, start: PrintedPoint | None, monitor: Monitor
 ) -> tuple[Any, GivenPoint | None]:
     """The solver for one run, and the start made exact."""
     given = x = None
@@ -71,8 +72,9 @@ def advised(
         return solver if x is None else Advised(solver, None, x), given
     from parametric.guided.optimizer import Optimizer
 
+    solver = proposing(solver, Optimizer(program), costs, x, monitor.sibling())
     monitor.note(_READ_THE_COSTS)
-    return proposing(solver, Optimizer(program), costs, x, monitor.sibling()), given
+    return solver, given
 
 
 def proposing(

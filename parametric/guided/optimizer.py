@@ -42,6 +42,7 @@ BASIC, LOWER, UPPER, BETWEEN = 0, 1, -1, 2
 """Where a variable is. At a bound, that is the direction in which it can move."""
 
 _STEP = Step("simplex")
+_TIE_WORK = 50  # for each entry of the matrix; a pivot among ties looks at all of them
 
 
 class BasicPoint(NamedTuple):
@@ -139,10 +140,16 @@ class Optimizer:
         return False
 
     def lexicographic(self, found: PricedPoint, monitor: Monitor) -> PricedPoint | None:
-        """From an optimal basis, that of a solve. None if ties have no best point."""
+        """From an optimal basis, that of a solve.
+
+        None if ties have no best point, or are so many that pivots among them may take longer than
+        the solver does.
+        """
         point, tied = found.point, self.tied(found)
         if not tied or not self.wins_tie(point, tied, monitor):
             return found
+        if len(tied) ** 2 > _TIE_WORK * (_TIE_WORK + sum(map(len, self.matrix.columns))):
+            return None
         with self.bases.borrowed(point.sides == BASIC, monitor) as basis:
             basis.lower, basis.upper, basis.values = self.lower, self.upper, list(point.values)
             is_settled = break_ties(basis, self._levels, tied)

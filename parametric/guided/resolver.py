@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from operator import mul, neg
@@ -33,13 +33,18 @@ from parametric.simplex.vectors import Whole, combination
 
 
 class LinearResolver(PreparedResolver):
-    """For an LP without hulls. Its starts are `BasicPoint`s."""
+    """For an LP without hulls. Its starts are `BasicPoint`s.
+
+    `by_simplex()` says whether the solver uses the sparse simplex method.
+    """
 
     is_quick = True
 
-    def __init__(self, solver: Solver[Answer], program: Program) -> None:
+    def __init__(
+        self, solver: Solver[Answer], program: Program, by_simplex: Callable[[], bool]
+    ) -> None:
         super().__init__(solver)
-        self.program = program
+        self.program, self._by_simplex = program, by_simplex
         self._anywhere: Vector | None = None
         """The x that the solver gives with any ray."""
 
@@ -79,7 +84,7 @@ class LinearResolver(PreparedResolver):
             point = start
         elif ties != "never":
             if (settled := optimizer.lexicographic(found, monitor)) is None:
-                return self._tilted(costs, point, monitor)
+                return self._as_solved(costs, point, monitor)
             point = settled.point
         duals = [0] * optimizer.matrix.m
         for i, a in found.y.entries.items():
@@ -116,11 +121,12 @@ class LinearResolver(PreparedResolver):
     ) -> _FoundBasis | None:
         return resolved.start and _FoundBasis(self, resolved, own, parameters)
 
-    def _tilted(self, costs: Vector, point: BasicPoint, monitor: Monitor) -> Resolved:
-        """The x of a solve where the optimal points are unbounded, from an optimal basis."""
+    def _as_solved(self, costs: Vector, point: BasicPoint, monitor: Monitor) -> Resolved:
+        """Leave the ties to the solver's own method, which may go on from an optimal basis."""
         program, variables = self.program, range(len(costs))
-        if line_variables(program.rows, program.lower, program.upper):
-            return super().solve(costs, None, monitor)  # on a line the solver's order chooses
+        # On a line among the feasible points, the solver's order of the variables chooses.
+        if not self._by_simplex() or line_variables(program.rows, program.lower, program.upper):
+            return super().solve(costs, None, monitor)
         basic, at_upper = (np.flatnonzero(point.sides == side).tolist() for side in (BASIC, UPPER))
         task = SignedCosts(program, variables), program.lower, program.upper, monitor
         start = Start(tuple(basic), frozenset(at_upper))

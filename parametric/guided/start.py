@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from operator import le, mul
 from typing import Any, Literal
 
@@ -21,6 +22,7 @@ from linquery.outputs.plain import Exportable
 from linquery.program import Bound, Program, Vector
 from linquery.rationals import Rational, as_mpq, floor, magnitude, simplify
 from linquery.running.algorithms import Step
+from parametric.prepare.inputs import PrintedPoint
 from parametric.prepare.ranges import crosses
 from parametric.simplex.basis import Basis
 from parametric.simplex.dual import DualSimplex
@@ -55,12 +57,15 @@ class StartVerdict(Exportable):
 class GivenPoint:
     """A point as it was given. `x` is a feasible point within its rounding, if there is one."""
 
-    def __init__(self, program: Program, given: Vector, monitor: Monitor) -> None:
-        self._program, self._given = program, given
-        self._radii, is_rounded = _radii(given)
-        if not (is_rounded or any(_misses(program, given))):
-            self._radii = [0] * len(given)
-        self.x = _nearby(program, given, self._radii, monitor)
+    def __init__(self, program: Program, point: PrintedPoint, monitor: Monitor) -> None:
+        given = self._given = point.values
+        self._program, is_feasible = program, not any(_misses(program, given))
+        radii, is_rounded = _radii(point)
+        self._radii: list[Rational] = radii if is_rounded or not is_feasible else [0] * len(given)
+        for j in program.integer:
+            self._radii[j] = min(self._radii[j], _NOISE[-1])
+        find = partial(_nearby, program, given, self._radii, monitor)
+        self.x = find(pinned=True) or (given if is_feasible else find(pinned=False))
         assert self.x is None or not any(_misses(program, self.x)), "pivots end within the bounds"
 
     def judged(self, costs: Vector, optimum: mpq | None, best: Vector | None) -> StartVerdict:
@@ -83,21 +88,23 @@ def _distances(first: Vector, second: Vector) -> list[Rational]:
     return [magnitude(a - b) for a, b in zip(first, second)]
 
 
-def _radii(point: Vector) -> tuple[list[Rational], bool]:
+def _radii(point: PrintedPoint) -> tuple[list[Rational], bool]:
     """How far each entry may be from what was meant, and whether the digits were rounded at all.
 
-    The longest entries show how many digits, and how many decimal places, the writer prints.
+    Unless the writer is known, the longest fractions show how many digits and places it prints.
     """
-    decimals = [one for one in map(_decimal, filter(None, point)) if one is not None]
-    is_rounded = any(digits >= _ROUNDED for digits, places in decimals if places > 0)
-    digits, places = (max(column) for column in zip(*decimals, (0, 0)))
+    decimals = [_decimal(a) if a else None for a in point.values]
+    fractions = [one for one in decimals if one is not None and one[1] > 0]
+    digits, places = (max(column) for column in zip(*fractions, (0, 0)))
+    is_rounded = point.digits is not None or digits >= _ROUNDED
     relative, of_largest, most = _NOISE
-    least, radii = of_largest * max(map(magnitude, point), default=0), list[Rational]()
-    for a in point:
+    least, radii = of_largest * max(map(magnitude, point.values), default=0), list[Rational]()
+    for a, own in zip(point.values, decimals):
         radius = min(most, relative * magnitude(a) + least)
-        if is_rounded:
-            own = _decimal(a) if a else None
-            last = places if own is None else min(places, own[1] + digits - own[0])
+        if point.digits is not None and own is not None:
+            radius += mpq(10) ** (own[0] - own[1] - point.digits) / 2
+        elif point.digits is None and is_rounded:
+            last = places if own is None or own[1] <= 0 else min(places, own[1] + digits - own[0])
             radius += mpq(10) ** -last / 2
         radii.append(radius)
     return radii, is_rounded
@@ -133,8 +140,10 @@ def _misses(
     return rows, variables
 
 
-def _nearby(program: Program, x: Vector, radii: list[Rational], monitor: Monitor) -> Vector | None:
-    """A feasible point within the radii, on the bounds and rows that x is at if that can be."""
+def _nearby(
+    program: Program, x: Vector, radii: list[Rational], monitor: Monitor, pinned: bool
+) -> Vector | None:
+    """A feasible point within the radii. If `pinned`, it is on the bounds and rows that x is at."""
     matrix = ConstraintMatrix(program.rows, len(x))
     values, reach = list(x), list(radii)
     for row, k in zip(program.rows, matrix.scales):
@@ -150,10 +159,12 @@ def _nearby(program: Program, x: Vector, radii: list[Rational], monitor: Monitor
             tight[j] = min(near, key=lambda side: magnitude(side - value))
         elif j in program.integer or _excess(value, lower[j], upper[j]):
             return None
-        if j < len(x):
-            low, high = (near[0],) * 2 if j in program.integer else (value - radius, value + radius)
-            lower[j] = max(side for side in (low, lower[j]) if side is not None)
-            upper[j] = min(side for side in (high, upper[j]) if side is not None)
+        if j in tight and (pinned or j in program.integer):
+            low = high = tight[j]
+        else:
+            low, high = value - radius, value + radius
+        lower[j] = max(side for side in (low, lower[j]) if side is not None)
+        upper[j] = min(side for side in (high, upper[j]) if side is not None)
     if crosses(lower, upper):
         return None
     basis = Basis(matrix, [j for j in range(len(values)) if j not in tight], monitor)

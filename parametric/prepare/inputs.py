@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence, Set
-from typing import Any
+from typing import Any, NamedTuple
 
 from linquery.errors import InputError
 from linquery.program import Bound, Row, Vector
@@ -83,14 +83,21 @@ def read_named(vector: Any, name: str, variables: Sequence[str]) -> Vector:
     return read_vector(vector, name, len(variables))
 
 
-def read_start(start: Any, variables: Sequence[str]) -> Vector | None:
+class PrintedPoint(NamedTuple):
+    """A point, and the significant digits to which its writer rounds, if those are known."""
+
+    values: Vector
+    digits: int | None = None
+
+
+def read_start(start: Any, variables: Sequence[str]) -> PrintedPoint | None:
     """A point, if one is given. A mapping by name may leave out zeros."""
     if not isinstance(start, Mapping):
-        return None if start is None else read_named(start, "start", variables)
+        return None if start is None else PrintedPoint(read_named(start, "start", variables))
     given, known = {str(name): value for name, value in start.items()}, set(variables)
     for name in (name for name in given if name not in known):
         raise InputError(f"start: there is no variable {quote(name)}{suggestion(name, known)}")
-    return read_vector([given.get(name, 0) for name in variables], "start", len(variables))
+    return read_start([given.get(name, 0) for name in variables], variables)
 
 
 def read_matrix(matrix: Any, width: int | None, name: str) -> list[Vector]:

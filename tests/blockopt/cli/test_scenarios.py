@@ -1,6 +1,7 @@
 """`solve --method guided`, `--start`, and what `replay` makes of a table."""
 
 import csv
+import subprocess
 import sys
 from pathlib import Path
 
@@ -120,3 +121,12 @@ def test_a_replay_is_ranged(run):
     assert found["ranges"] == {"x": [None, "2"], "plan": ["1", None]}
     assert found["rhs_ranges"]["sum"] == ["0", None]
     run("replay t.json --cost c.csv --ranges", status=2)
+
+
+def test_the_table_may_go_to_standard_output_but_is_no_workbook(run):
+    run("solve m.lp --tree t.json")
+    line = [sys.executable, "-m", "blockopt", "replay", "t.json", "--cost", "c.csv", "-o", "-"]
+    printed = subprocess.run(line, capture_output=True, text=True, check=True).stdout
+    assert [len(row) for row in csv.reader(printed.splitlines())] == [9] * 5
+    run("replay t.json --cost c.csv -o - --json", status=2)
+    run("replay t.json --cost c.csv -o r.xlsx", status=2)

@@ -76,6 +76,13 @@ def test_cbc(judge, tmp_path, printing):
     assert judge().x == OPTIMUM
 
 
+def test_cbc_rounds_large_values_and_drops_the_spaces_of_rows(tmp_path):
+    model = blockopt.build_model([1], [[3]], [10**10], row_names=["a b"])
+    text = "Optimal - objective value 3333333333.3\n 0 ab 1e+10 0.33\n 0 x0 3.3333333e+09 0\n"
+    (tmp_path / "m.sol").write_text(text)
+    assert blockopt.solve(model, start=tmp_path / "m.sol").start.x == (Fraction(10**10, 3),)
+
+
 def test_cbc_marks_what_it_finds_infeasible(judge):
     text = "Infeasible - objective value 3.00000000\n**       0 x      -1      0\n"
     assert judge(text).variables == {"x": 1}

@@ -93,3 +93,11 @@ def test_a_replay_is_ranged_as_a_solve_is(integer):
         replay, solution = tree.replay(costs), solve(model, costs=costs)
         assert cost_ranges(replay) == cost_ranges(solution)
         assert integer or rhs_ranges(replay) == rhs_ranges(solution)
+
+
+def test_many_ties_are_left_to_the_solver():
+    rng = Random(0)
+    first, second = ([rng.randint(1, 3) for _ in range(3000)] for _ in "12")
+    model = build_model(first, [[1] * 3000], [1500], upper=1)
+    replay = solve(model).tree.replay(second)
+    assert (replay.how, replay.x) == ("fresh", solve(model, costs=second).x)

@@ -60,6 +60,12 @@ def test_a_difference_that_the_digits_show_is_not_rounded_away():
     large = build_model([1], [[1]], [10**12])
     assert solve(large, start=[10**12 - 1]).start.gap == 1
     assert solve(large, start=[10**12 + 1]).start.verdict == "infeasible"
+    beside = build_model([1, 1], [[1, 1]], [10**6], upper=[None, "0.123456"])
+    assert solve(beside, start=[10**6, "0.123456"]).start.rows == {"r0": Fraction("0.123456")}
+    assert solve(beside, start=[999_999, "0.123456"]).start.gap == Fraction("0.876544")
+    halves = build_model([1, 1], [[1, 1]], [1])
+    assert solve(halves, start=["0.333333", "0.666665"]).start.gap == Fraction(2, 10**6)
+    assert solve(halves, start=["0.333333", "0.666666"]).start.verdict == "optimal"
     small = build_model([10**9], [[1]], [Fraction(1, 10**12)])
     assert solve(small, start=[0]).start.verdict == "suboptimal"
     close = build_model([1, 1 + Fraction(1, 10**15)], [[1, 1]], [1])
