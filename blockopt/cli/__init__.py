@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
@@ -63,5 +64,7 @@ def launch() -> None:
     if sys.argv[1:2] not in (["explore"], ["regions"], ["replay"]):
         gc.disable()  # one run keeps almost all that it allocates
     status = main()
+    if any(thread.name == "HiGHS" for thread in threading.enumerate()):  # it may not stop soon
+        os._exit(status)  # all output is flushed as it is written
     gc.freeze()  # spares the interpreter a last collection
     sys.exit(int(status))

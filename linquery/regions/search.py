@@ -128,8 +128,9 @@ class RegionSearch:
         if origin is None:
             return
         for way in (1, -1):
-            near = next(iter(envelope.cones))
-            for t, found in resolver.sweep(self._parameters, divide(*origin), way, monitor):
+            near = next(iter(envelope.at.get(origin, envelope.cones)))
+            start = near.start = near.start or resolver.start(near.answer)
+            for t, found in resolver.sweep(self._parameters, divide(*origin), way, start, monitor):
                 corner = int(t.numerator), int(t.denominator)
                 if envelope.bounded.part((-way * corner[1], way * corner[0])) is None:
                     break  # the domain ends here

@@ -174,7 +174,7 @@ def _in_a_thread(highs: Any, monitor: Monitor) -> None:
             ended.set()
 
     try:
-        Thread(target=run).start()
+        Thread(target=run, name="HiGHS").start()
         while not ended.wait(_SLICE / 10):  # an interrupted `join` would let Python exit too soon
             monitor.check()
     except BaseException:

@@ -57,7 +57,7 @@ class Resolver:
         return Resolved(run(self.solver(monitor), ExactOracle(costs), monitor))
 
     def sweep(
-        self, parameters: Parameters, origin: Rational, way: int, monitor: Monitor
+        self, parameters: Parameters, origin: Rational, way: int, start: Any, monitor: Monitor
     ) -> Iterator[tuple[Rational, Resolved]]:
         """Some breakpoints of one parameter, in turn from the origin, if it has a quick way.
 

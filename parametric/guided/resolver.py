@@ -68,6 +68,8 @@ class LinearResolver(PreparedResolver):
         return optimizer.with_basis(answer.x, tied, Monitor())
 
     def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: Ties = "always") -> Resolved:
+        if start is None and not self._by_simplex():  # HiGHS can be very slow on many blocks
+            return super().solve(costs, None, monitor)
         optimizer, (*whole, factor) = self.optimizer, homogeneous(costs)
         objective = optimizer.costs(whole)
         found: Any = None
@@ -92,10 +94,10 @@ class LinearResolver(PreparedResolver):
         return self._resolved(point, duals, found.y.denominator * factor, start is not None)
 
     def sweep(
-        self, parameters: Parameters, origin: Rational, way: int, monitor: Monitor
+        self, parameters: Parameters, origin: Rational, way: int, start: Any, monitor: Monitor
     ) -> Iterator[tuple[Rational, Resolved]]:
         optimizer, n = self.optimizer, len(parameters.base)
-        start = self.solve(parameters.costs([origin]), None, monitor, "never").start
+        start = self.solve(parameters.costs([origin]), start, monitor, "never").start
         *whole, factor = homogeneous([*parameters.base, *parameters.costs([way], 0)])
         line = [optimizer.costs(whole[:n]), optimizer.costs(whole[n:])]
         for t, (*duals, denominator), point in breakpoints(optimizer, line, start, monitor):

@@ -20,6 +20,8 @@ from parametric.guided.optimizer import BASIC, LOWER, UPPER, BasicPoint, Optimiz
 from parametric.simplex.ties import longest_move
 from parametric.simplex.vectors import Whole
 
+_MOST_PIVOTS = 30  # at one breakpoint; the guide is quicker across such a degenerate one
+
 
 def breakpoints(
     optimizer: Optimizer, line: list[IntegerVector], point: BasicPoint, monitor: Monitor
@@ -27,7 +29,7 @@ def breakpoints(
     """From a basis that is optimal for some t on the line of costs line[0] + t·line[1], rightwards.
 
     With each t come its duals times its denominator, as numerators and then their own denominator,
-    and the point that a solve gives just beyond it. It ends where there is no best such point.
+    and the point that a solve gives just beyond it. It may end early, as at a ray.
     """
     base, slope = (optimizer.price(costs, point, monitor) for costs in line)
     # The intercepts and the slopes, each followed by the denominator that they share.
@@ -35,16 +37,18 @@ def breakpoints(
     table[0, :-1] = base.reduced.astype(object) * slope.y.denominator
     table[1, :-1] = slope.reduced.astype(object) * base.y.denominator
     last: tuple[Rational, list[int]] | None = None
-    while True:
+    pivots = 0
+    while (pivots := pivots + 1) <= _MOST_PIVOTS:
         gaining = optimizer.gaining(PricedPoint(point, Whole({}, 1), table[1, :-1]))
         steps = map(mpq, (-table[0, gaining]).tolist(), table[1, gaining].tolist())
-        t, entering = min(zip(steps, gaining), default=(None, -1))  # Bland's rule, so it ends
+        t, entering = min(zip(steps, gaining), default=(None, -1))
         if last is not None and t != last[0]:
             moving = (table[:, :-1] != 0).any(axis=0)
             settled = optimizer.lexicographic(PricedPoint(point, Whole({}, 1), moving), monitor)
             if settled is None:
                 return
             yield *last, (point := settled.point)  # whose pivots have left the table as it is
+            pivots = 0
         if t is None:
             return
         intercepts, slopes = table[:, optimizer.matrix.n :].tolist()
