@@ -18,7 +18,10 @@ from linquery.monitor import Monitor
 from linquery.program import Answer, Bound, Program, Vector
 
 _LEAST_SECONDS = 1  # that `propose_optimum` takes; beyond that, half of the run's time so far
-_SLICE = 0.2  # seconds after which a warm start looks up, so that it can be interrupted
+_SLICE = 1000  # pivots after which a warm start first looks up, so that it can be interrupted
+_FAR = 2000  # entries in which two proposals differ
+_DUAL, _PRIMAL = 1, 4
+_POLL = 0.02  # seconds
 
 _FOR_A_BASIS = {  # the closer HiGHS comes, the fewer exact pivots are left
     "primal_feasibility_tolerance": 1e-9,
@@ -49,53 +52,48 @@ class Guide:
     """One LP in HiGHS, for one thread at a time. Each run goes on from the basis of the last."""
 
     def __init__(self, program: Program) -> None:
-        self._program, self._highs = program, None
-        self._columns = np.arange(len(program.names), dtype=np.int32)
+        self._program, self._columns = program, np.arange(len(program.names), dtype=np.int32)
         self._middles: Any = None
-        self._is_warm = False
+        self._last: tuple[Any, Proposal] | None = None  # HiGHS, and the basis that it has
 
     def propose(self, costs: Any, start: Proposal | None, monitor: Monitor) -> Proposal | None:
         """The basis that HiGHS finds best for these floats; None if it finds no optimum.
 
-        The first run begins at `start`, if there is one.
+        It begins at `start`, unless its last basis is near that: a new basis costs it time.
         """
         with suppress(Exception), np.errstate(all="ignore"):  # whatever it is, it costs only time
-            highs, self._highs = self._highs or self._begin(start), None
-            sizes = np.abs(costs[costs != 0])
+            (highs, last), self._last = self._last or (self._load(), None), None
+            if start and (last is None or np.count_nonzero(np.not_equal(start, last)) > _FAR):
+                _set_basis(highs, start, len(costs))
+            sizes, is_warm = np.abs(costs[costs != 0]), bool(start or last)
             typical = np.exp(np.log(sizes).mean()) if len(sizes) else 1  # tolerances are absolute
             highs.changeColsCost(len(costs), self._columns, costs / -typical)
-            (_in_slices if self._is_warm else _in_a_thread)(highs, monitor)
+            is_level = is_warm and 10 * len(sizes) < len(costs)  # the dual method would wander
+            highs.setOptionValue("simplex_strategy", _PRIMAL if is_level else _DUAL)
+            (_in_slices if is_warm else _in_a_thread)(highs, monitor)
             if highs.getModelStatus() == _STATUS.kOptimal:
-                proposal = self._basis(highs)
-                self._highs, self._is_warm = highs, True
+                _, proposal = self._last = highs, self._basis(highs, is_warm)
                 return proposal
         monitor.check()
         return None
 
-    def _begin(self, start: Proposal | None) -> Any:
+    def _load(self) -> Any:
         program = self._program
-        highs, _ = _loaded(program, _FOR_A_BASIS)
         lower = _floats([*program.lower, *(row.lower for row in program.rows)], -inf)
         upper = _floats([*program.upper, *(row.upper for row in program.rows)], inf)
-        self._middles, self._is_warm = (np.array(lower) + np.array(upper)) / 2, start is not None
-        if start is not None:
-            kinds = np.array([_SIDE.kLower, _SIDE.kUpper, _SIDE.kBasic], dtype=object)
-            sides = kinds[np.where(start.basic, 2, start.at_upper)].tolist()
-            basis, n = highspy.HighsBasis(), len(program.names)
-            basis.col_status, basis.row_status = sides[:n], sides[n:]
-            highs.setBasis(basis)
-        return highs
+        self._middles = (np.array(lower) + np.array(upper)) / 2
+        return _loaded(program, _FOR_A_BASIS)[0]
 
-    def _basis(self, highs: Any) -> Proposal:
+    def _basis(self, highs: Any, is_warm: bool) -> Proposal:
         solution, basic = highs.getSolution(), np.zeros(len(self._middles), dtype=bool)
-        if self._is_warm and highs.getNumNz():
+        if is_warm and highs.getNumNz():
             found = highs.getBasicVariables()[1]  # far quicker, but it crashes without factors
             basic[np.where(found < 0, len(self._columns) - 1 - found, found)] = True
         else:
             basis = highs.getBasis()
             basic[:] = [side.value == _BASIC for side in basis.col_status + basis.row_status]
         at_upper = np.array(solution.col_value + solution.row_value) > self._middles
-        return Proposal(basic, at_upper)
+        return Proposal(basic, at_upper & ~basic)
 
 
 def propose_optimum(
@@ -153,12 +151,19 @@ def _loaded(program: Program, options: dict[str, Any]) -> tuple[Any, bool]:
     return highs, status == highspy.HighsStatus.kOk
 
 
+def _set_basis(highs: Any, start: Proposal, n: int) -> None:
+    kinds = np.array([_SIDE.kLower, _SIDE.kUpper, _SIDE.kBasic], dtype=object)
+    sides, basis = kinds[np.where(start.basic, 2, start.at_upper)].tolist(), highspy.HighsBasis()
+    basis.col_status, basis.row_status = sides[:n], sides[n:]
+    highs.setBasis(basis)
+
+
 def _in_slices(highs: Any, monitor: Monitor) -> None:
-    """Run from a basis. The slices of time grow, so that each gets somewhere."""
-    for seconds in count(_SLICE, _SLICE):
-        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+    """Run from a basis. The slices count pivots, so the result does not depend on the clock."""
+    for pivots in count(_SLICE, _SLICE):
+        highs.setOptionValue("simplex_iteration_limit", pivots)
         highs.run()
-        if highs.getModelStatus() != _STATUS.kTimeLimit:
+        if highs.getModelStatus() != _STATUS.kIterationLimit:
             return
         monitor.check()
 
@@ -175,7 +180,7 @@ def _in_a_thread(highs: Any, monitor: Monitor) -> None:
 
     try:
         Thread(target=run, name="HiGHS").start()
-        while not ended.wait(_SLICE / 10):  # an interrupted `join` would let Python exit too soon
+        while not ended.wait(_POLL):  # an interrupted `join` would let Python exit too soon
             monitor.check()
     except BaseException:
         highs.cancelSolve()
