@@ -34,8 +34,9 @@ def scenarios() -> Table:
     yield ["Geometric mean", "all", *[""] * 5, geometric_mean(ratios)]
     path, model = next(plan for plan in _plans() if plan[0].stem == "production")
     selling = [j for j, name in enumerate(model.program.names) if name.startswith("sell")]
-    for rng in map(Random, range(5)):
-        yield [path.stem, "five", *_compared(path, model, rng.sample(selling, 5), 10_000, rng)]
+    rows = [_compared(path, model, r.sample(selling, 5), 10_000, r) for r in map(Random, range(5))]
+    yield from ([path.stem, "five", *row] for row in rows)
+    yield ["Geometric mean", "five", *[""] * 5, geometric_mean(row[-1] for row in rows)]
 
 
 def _compared(path, model, moving, count, rng) -> list:
