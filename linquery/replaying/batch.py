@@ -67,11 +67,10 @@ class Replayer:
                 finish(*waiting.popleft())
 
         def finish(attempt: Attempt, found: Replay | None) -> None:
-            if found is not None:
-                return deliver(found)
-            if (found := attempt.look_up()) is not None:  # by an answer that has come in meanwhile
-                tasks.skip()
-                return deliver(found)
-            deliver(attempt.finish(self.solver(), tasks.get(self.limits.remaining()), self.author))
+            if found is None:
+                done = tasks.get(self.limits.remaining())
+                # An answer that has come in meanwhile serves, as it would without workers.
+                found = attempt.look_up() or attempt.finish(self.solver(), done, self.author)
+            deliver(found)
 
         monitor.enforce(elsewhere if tasks.is_parallel else here)
