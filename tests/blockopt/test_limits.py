@@ -82,7 +82,9 @@ def test_a_limit_while_the_tree_is_written_loses_neither_answer_nor_old_file(
 def test_a_file_too_large_for_the_limit_is_not_copied(tmp_path, monkeypatch, capsys):
     (file := tmp_path / "large.lp").write_bytes(b"Maximize\n" + b"+ x " * 2**23)
     monkeypatch.setattr("blockopt.files.reading._model", None)
-    assert main(["solve", str(file), "--memory-limit", str((resident_bytes() >> 20) + 60)]) == 3
+    before = resident_bytes()  # what earlier tests have left may be freed meanwhile
+    monkeypatch.setattr("linquery.monitor.resident_bytes", lambda: max(before, resident_bytes()))
+    assert main(["solve", str(file), "--memory-limit", str((before >> 20) + 60)]) == 3
     assert "memory limit" in capsys.readouterr().err
 
 
