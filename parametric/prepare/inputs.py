@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from linquery.errors import InputError
 from linquery.program import Bound, Row, Vector
 from linquery.rationals import Rational, rational
-from linquery.support.labels import frame_rows, is_frame, is_series, lined_up
-from linquery.support.lookup import LabelNames, as_texts
+from linquery.support.labels import frame_rows, is_frame, is_series, lined_up, positions_of
+from linquery.support.lookup import LabelNames, as_texts, places
 from linquery.support.names import quote, suggestion
 
 _SENSES = {"=": "=", "==": "=", "<=": "<=", "≤": "<=", ">=": ">=", "≥": ">="}
@@ -91,13 +91,18 @@ class PrintedPoint(NamedTuple):
 
 
 def read_start(start: Any, variables: Sequence[str]) -> PrintedPoint | None:
-    """A point, if one is given. A mapping by name may leave out zeros."""
+    """A point, if one is given. A mapping by name or position may leave out zeros."""
     if not isinstance(start, Mapping):
         return None if start is None else PrintedPoint(read_named(start, "start", variables))
-    given, known = {str(name): value for name, value in start.items()}, set(variables)
-    for name in (name for name in given if name not in known):
-        raise InputError(f"start: there is no variable {quote(name)}{suggestion(name, known)}")
-    return read_start([given.get(name, 0) for name in variables], variables)
+    index, values = places(variables), dict[int, Any]()
+    for (key, value), j in zip(start.items(), positions_of(list(start), index, len(variables))):
+        if j is None:
+            name = str(key)
+            raise InputError(f"start: there is no variable {quote(name)}{suggestion(name, index)}")
+        if j in values:
+            raise InputError(f"start: {quote(variables[j])} is given twice")
+        values[j] = value
+    return read_start([values.get(j, 0) for j in range(len(variables))], variables)
 
 
 def read_matrix(matrix: Any, width: int | None, name: str) -> list[Vector]:

@@ -88,6 +88,14 @@ def test_an_integer_start():
     assert solve(model, start=[1, 0.5, 0]).start.variables == {"x1": Fraction(1, 2)}
 
 
+def test_a_number_as_a_key_means_what_it_does_for_costs():
+    assert solve(THIRDS, start={0: 1, "y": 1 / 3}).start.verdict == "optimal"
+    with pytest.raises(InputError, match='"x" is given twice'):
+        solve(THIRDS, start={0: 1, "x": 0})
+    with pytest.raises(InputError, match="may be a name, or the position"):
+        solve(build_model([1, 2], upper=1, names=["1", "0"]), start={0: 1})
+
+
 def test_bad_starts():
     with pytest.raises(InputError, match='no variable "z"'):
         solve(THIRDS, start={"z": 1})
