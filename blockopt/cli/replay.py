@@ -88,7 +88,8 @@ class _ResultPrinter:
         self, tree: Tree, labels: list[str] | None, arguments: Namespace, resources: ExitStack
     ) -> None:
         self._tree, self._arguments, self._is_table = tree, arguments, labels is not None
-        self._labels, self._plans, self._table = labels or ["1"], PlanNumbers(), None
+        self._labels, self._table = labels or ["1"], None
+        self._plans = PlanNumbers(with_cells=arguments.output is not None)
         self._width = min(max(map(len, self._labels)), 40)
         self.count = self._followed = 0
         self.has_outsiders = False

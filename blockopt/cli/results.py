@@ -39,7 +39,8 @@ def check_results_name(arguments: Namespace) -> None:
 class PlanNumbers:
     """Numbers the different optimal points from 1. It keeps a digest of each, and a few whole."""
 
-    def __init__(self) -> None:
+    def __init__(self, with_cells: bool) -> None:
+        self._with_cells = with_cells
         self._numbers: dict[bytes, int] = {}
         self._latest: dict[int, tuple[object, int, str]] = {}  # by the identity of a point
 
@@ -47,7 +48,7 @@ class PlanNumbers:
         return len(self._numbers)
 
     def of(self, replay: Replay) -> tuple[int | None, str]:
-        """The number of its plan, and the plan's cells."""
+        """The number of its plan, and the plan's cells if those are wanted."""
         if (x := replay.x) is None or replay.status != "optimal":
             return None, "," * len(replay.program.names)
         if id(x) not in self._latest:
@@ -55,7 +56,8 @@ class PlanNumbers:
                 self._latest.clear()
             digest = blake2b(" ".join(map(str, x)).encode(), digest_size=16).digest()
             number = self._numbers.setdefault(digest, len(self) + 1)
-            self._latest[id(x)] = x, number, "".join(["," + _decimal(a) for a in x])
+            cells = "".join(["," + _decimal(a) for a in x]) if self._with_cells else ""
+            self._latest[id(x)] = x, number, cells
         return self._latest[id(x)][1:]
 
 

@@ -52,7 +52,7 @@ def run(arguments: Namespace, monitor: Monitor) -> int:
         return texts[0].add
 
     def listen(event: object) -> None:
-        if monitor.elapsed() > _SLOW and suits_guided(solver.program, settings):
+        if monitor.elapsed() > _SLOW:
             say(f"this takes a while; {TRY_GUIDED}")
             monitor.listener = show
         if show is not None:
@@ -62,7 +62,8 @@ def run(arguments: Namespace, monitor: Monitor) -> int:
         try:
             solver, settings, parameters, c = monitor.enforce(lambda: _prepare(arguments))
             read = partial(given_point, arguments.start, solver.program, arguments.encoding)
-            start, monitor.listener = monitor.enforce(read), listen
+            start = monitor.enforce(read)
+            monitor.listener = listen if suits_guided(solver.program, settings) else show
         except LimitError as error:
             return _report_limit(Stopped(str(error)), None, monitor, arguments)
         try:

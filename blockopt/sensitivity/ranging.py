@@ -100,7 +100,6 @@ def chosen(names: Any, everything: Iterable[str]) -> list[str]:
 
 class _Ranging:
     def __init__(self, solution: Solution | Replay, monitor: Monitor) -> None:
-        is_replay = isinstance(solution, Replay)
         origin: Any = solution._tree if isinstance(solution, Replay) else solution
         program = self._program = solution.program
         self._parameters = None if solution.at is None else origin.parameters
@@ -113,8 +112,10 @@ class _Ranging:
 
             self._pivoting = CostRanger(Optimizer(program), self._own.costs, self._x, monitor)
             return
-        solver = origin._needed_solver() if is_replay else origin.solver
-        answer = solution.symbolic if isinstance(solution, Replay) else solution.answer
+        if isinstance(solution, Replay):
+            solver, answer = origin._needed_solver(), solution.symbolic
+        else:
+            solver, answer = solution.solver, solution.answer
         self._stored = StoredAnswer(program, answer, self._own, self._parameters)
         self._resolver = resolver_for(solver)
         if origin.settings.get(ROUNDED):

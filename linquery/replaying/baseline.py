@@ -36,7 +36,7 @@ from linquery.trees.substitution import Substitution
 T = TypeVar("T")
 
 _EXITS = 8  # that are remembered; each sends away about every second scenario
-_REMEMBERED = 1_000_000  # variables, rows and queries of the answers that were found: about 150 MB
+_REMEMBERED = 1_000_000  # variables, rows and queries of the answers that were found
 
 
 class Baseline:
@@ -57,10 +57,7 @@ class Baseline:
         self._stored: dict[int, StoredAnswer] = {}
         self._resolver: tuple[Solver[Any], Resolver] | None = None
         self._lists: dict[str, tuple[int, list[Any]]] = {}
-        self._plans: dict[
-            bool, Plans[Answer | Certified]
-        ] = {}  # by whether the tree speaks of them
-        self._listed = self._remembered = 0  # the ends and the other answers that are in those
+        self._forget()
 
     @staticmethod
     def of(tree: Structure) -> Baseline:
@@ -192,9 +189,9 @@ class Baseline:
 
     def remember(self, scenario: Scenario, resolver: Resolver, resolved: Resolved) -> Certified:
         """Keep a solve's answer for later scenarios. If there are too many, forget the others."""
-        program, own, parameters = self.tree.program, scenario.own, scenario.parameters
+        program, parameters = self.tree.program, scenario.parameters
         assert program is not None
-        own = own and self.own
+        own = self.own if self.speaks_of(scenario) else None
         found: Certified | None = resolver.certified(resolved, own, parameters)
         if found is None:
             answer = resolver.forms(resolved)
@@ -202,7 +199,7 @@ class Baseline:
             found = StoredAnswer(program, answer, own, parameters)
         self._remembered += len(program.names) + len(program.rows) + resolved.stats.queries
         if self._remembered > _REMEMBERED:
-            self._plans, self._listed, self._remembered = {}, 0, 0
+            self._forget()
         self._plans_of(self.speaks_of(scenario)).add(found.answer, found)
         return found
 
@@ -216,8 +213,13 @@ class Baseline:
         """The resolver of the tree's solver."""
         if self._resolver is None or self._resolver[0] is not solver:
             self._resolver = solver, resolver_for(solver)
-            self._plans, self._listed, self._remembered = {}, 0, 0
+            self._forget()
         return self._resolver[1]
+
+    def _forget(self) -> None:
+        """Drop the known answers, which are kept by whether the tree speaks of their scenarios."""
+        self._plans: dict[bool, Plans[Answer | Certified]] = {}
+        self._listed = self._remembered = 0  # the ends and the other answers that are in those
 
     def _certified(self, known: Answer | Certified) -> Certified:
         return self.stored(known) if isinstance(known, Answer) else known

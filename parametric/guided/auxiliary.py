@@ -5,15 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 from linquery.program import Program, Row
+from parametric.prepare.open_bounds import elastic_rows
 
 
 def with_misses(program: Program) -> Program:
     """The program that maximises, with two more variables by which each row may be missed."""
-    n, more = len(program.names), 2 * len(program.rows)
-    rows = tuple(
-        row._replace(terms={**row.terms, n + 2 * i: 1, n + 2 * i + 1: -1})
-        for i, row in enumerate(program.rows)
-    )
+    rows, more = elastic_rows(program.rows, len(program.names)), 2 * len(program.rows)
     bounds = program.lower + (0,) * more, program.upper + (None,) * more
     return Program(program.names + ("",) * more, *bounds, rows)
 

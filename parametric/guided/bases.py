@@ -31,12 +31,12 @@ class BasisPool:
         basis = basis or Basis(self._matrix, np.flatnonzero(basic).tolist(), monitor)
         basis.monitor = monitor
         yield basis
-        self._idle[self.marks(basis).tobytes()] = basis
+        self._idle[self._marks(basis).tobytes()] = basis
         with suppress(KeyError):
             while len(self._idle) > 1 + _KEPT_ENTRIES // (basis.factors.size + len(basic) // 8 + 1):
                 self._idle.popitem(last=False)
 
-    def marks(self, basis: Basis) -> Any:
+    def _marks(self, basis: Basis) -> Any:
         """For each variable, whether it is basic."""
         basic = np.zeros(len(self._matrix.columns), dtype=bool)
         basic[basis.heading] = True

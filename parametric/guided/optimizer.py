@@ -10,7 +10,8 @@ first prove infeasibility, and the point of the second is a ray.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
@@ -67,11 +68,8 @@ class Optimizer:
     def __init__(self, program: Program, has_optimum: bool = False) -> None:
         self._has_optimum = has_optimum
         matrix = self.matrix = ConstraintMatrix(program.rows, len(program.names))
-        self.program, self.bases, self._products = (
-            program,
-            BasisPool(matrix),
-            ColumnProducts(matrix),
-        )
+        self.program, self._bases = program, BasisPool(matrix)
+        self.reduced_costs = ColumnProducts(matrix).reduced_costs
         self.lower: list[Bound] = [*program.lower, *matrix.low]
         self.upper: list[Bound] = [*program.upper, *matrix.high]
         self._has_lower = np.array([a is not None for a in self.lower], dtype=bool)
@@ -95,7 +93,7 @@ class Optimizer:
         if proposal is None and (answer := self._without_optimum(costs, start, monitor)):
             return answer
         proposal = proposal or _proposal_at(start) or self._crash(costs, monitor)
-        with self.bases.borrowed(proposal.basic, monitor) as basis:
+        with self._bases.borrowed(proposal.basic, monitor) as basis:
             point = self._point(basis, proposal.at_upper, start)
             if point is not None and not self.gaining(found := self._priced(costs, point, basis)):
                 return found
@@ -114,7 +112,7 @@ class Optimizer:
 
     def price(self, costs: IntegerVector, point: BasicPoint, monitor: Monitor) -> PricedPoint:
         """The multipliers and the reduced costs of a point's basis."""
-        with self.bases.borrowed(point.sides == BASIC, monitor) as basis:
+        with self._bases.borrowed(point.sides == BASIC, monitor) as basis:
             return self._priced(costs, point, basis)
 
     def gaining(self, priced: PricedPoint) -> list[int]:
@@ -131,7 +129,7 @@ class Optimizer:
     def wins_tie(self, point: BasicPoint, tied: Iterable[int], monitor: Monitor) -> bool:
         """Whether one of the tied variables gains at c + (δ, δ², …), where a solve works."""
         sense, sides = 1 if self.program.maximize else -1, point.sides
-        with self.bases.borrowed(sides == BASIC, monitor) as basis:
+        with self._bases.borrowed(sides == BASIC, monitor) as basis:
             for j in tied:
                 falls = basis.factors.solve(self.matrix.columns[j])
                 first, fall = min([(j, -1), *((basis.heading[p], a) for p, a in falls.items())])
@@ -150,8 +148,7 @@ class Optimizer:
             return found
         if len(tied) ** 2 > _TIE_WORK * (_TIE_WORK + sum(map(len, self.matrix.columns))):
             return None
-        with self.bases.borrowed(point.sides == BASIC, monitor) as basis:
-            basis.lower, basis.upper, basis.values = self.lower, self.upper, list(point.values)
+        with self.pivoting_from(point, monitor) as basis:
             is_settled = break_ties(basis, self._levels, tied)
             point = self.located(basis.values, basis)
         return found._replace(point=point) if is_settled else None
@@ -160,13 +157,19 @@ class Optimizer:
         """An optimal point with its free variables made basic, except those on a line."""
         if not (free := np.flatnonzero(point.sides == BETWEEN).tolist()):
             return point
-        with self.bases.borrowed(point.sides == BASIC, monitor) as basis:
-            basis.lower, basis.upper, basis.values = self.lower, self.upper, list(point.values)
+        with self.pivoting_from(point, monitor) as basis:
             for j, way in product(free, (1, -1)):
                 if j not in basis.places:
                     basis.allow([j])
                     climb(basis, {j: way}, {j}, {})
             return self.located(basis.values, basis)
+
+    @contextmanager
+    def pivoting_from(self, point: BasicPoint, monitor: Monitor) -> Iterator[Basis]:
+        """The basis of a point, with the bounds and a copy of its values."""
+        with self._bases.borrowed(point.sides == BASIC, monitor) as basis:
+            basis.lower, basis.upper, basis.values = self.lower, self.upper, list(point.values)
+            yield basis
 
     def located(self, values: Sequence[Rational], basis: Basis) -> BasicPoint:
         """A feasible point, with the side of each variable."""
@@ -181,21 +184,17 @@ class Optimizer:
         values = [*x, *map(mul, self.program.activities(x), self.matrix.scales)]
         basic = np.array([low != a != high for a, low, high in zip(values, self.lower, self.upper)])
         basic[list(tied)] = True
-        with self.bases.borrowed(basic.astype(bool), monitor) as basis:
+        with self._bases.borrowed(basic.astype(bool), monitor) as basis:
             return self.located(values, basis)
 
     def with_forms(self, point: BasicPoint, monitor: Monitor) -> Answer:
         """The answer of an optimal basis, with its objective and duals as forms in c."""
         program, matrix = self.program, self.matrix
-        with self.bases.borrowed(point.sides == BASIC, monitor) as basis:
+        with self._bases.borrowed(point.sides == BASIC, monitor) as basis:
             y = basis.duals(self._objective)
         duals = tuple(map(scale, y, matrix.scales))
         answer = Answer("optimal", point.values[: matrix.n], duals=duals)
         return in_program_terms(answer, program, range(matrix.n), range(matrix.m))
-
-    def reduced_costs(self, costs: IntegerVector, y: Whole) -> Any:
-        """Those of all variables for any multipliers, times their denominator."""
-        return self._products.reduced_costs(costs, y)
 
     def _proposal(
         self, costs: IntegerVector, start: BasicPoint | None, monitor: Monitor
@@ -268,7 +267,7 @@ class Optimizer:
         basis.expect_length()
         basic = zip(basis.heading, costs.entries[basis.heading].tolist())
         y = basis.multipliers({j: a for j, a in basic if a})
-        return PricedPoint(point, y, self._products.reduced_costs(costs, y))
+        return PricedPoint(point, y, self.reduced_costs(costs, y))
 
     def _pivot(self, basis: Basis, objective: list[Form], at_upper: Iterable[int]) -> Answer:
         phases = Phases(basis, self.lower, self.upper, frozenset(at_upper), _STEP)

@@ -63,9 +63,8 @@ def _pivoted(
     optimizer: Optimizer, point: BasicPoint, table: Any, entering: int, monitor: Monitor
 ) -> tuple[BasicPoint, Any] | None:
     """The point and the table after a variable has entered; None if nothing blocks it."""
-    values, sides = list(point.values), point.sides.copy()
-    with optimizer.bases.borrowed(sides == BASIC, monitor) as basis:
-        basis.lower, basis.upper, basis.values = optimizer.lower, optimizer.upper, values
+    with optimizer.pivoting_from(point, monitor) as basis:
+        values, sides = basis.values, point.sides.copy()
         spike, way = basis.spike(entering), 1 if table[1, entering] > 0 else -1
         speeds, length, leaving = longest_move(basis, entering, spike, way)
         if leaving is None:

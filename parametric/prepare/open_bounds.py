@@ -28,7 +28,7 @@ from linquery.algebra.forms import (
 )
 from linquery.driver import compute
 from linquery.errors import InputError
-from linquery.program import Answer, Vector
+from linquery.program import Answer, Row, Vector
 from linquery.rationals import ceil, magnitude
 from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
 from parametric.auto.method import SHALLOW, auto, by_simplex, prefers_simplex
@@ -100,12 +100,17 @@ def find_point(lp: BlockLP, context: Context) -> Answer:
     return Answer("optimal", best.x[: lp.size])
 
 
+def elastic_rows(rows: Sequence[Row], size: int) -> tuple[Row, ...]:
+    """The rows, each with two variables after the first `size` by which it may be missed."""
+    return tuple(
+        row._replace(terms={**row.terms, size + 2 * k: 1, size + 2 * k + 1: -1})
+        for k, row in enumerate(rows)
+    )
+
+
 def _with_misses(lp: BlockLP) -> tuple[BlockLP, list[Form]]:
     """The program whose linking rows may be missed either way, and the objective to miss least."""
-    links = [
-        row._replace(terms={**row.terms, lp.size + 2 * k: 1, lp.size + 2 * k + 1: -1})
-        for k, row in enumerate(lp.links)
-    ]
+    links = elastic_rows(lp.links, lp.size)
     elastic = BlockLP.from_rows([*lp.blocks, *[Interval(0, None)] * (2 * len(links))], links)
     return elastic, [ZERO] * lp.size + [constant_form(-1)] * (2 * len(links))
 
