@@ -20,7 +20,7 @@ from linquery.oracles import ExactOracle, Oracle
 from linquery.rationals import Rational, sign
 from linquery.running.algorithms import Algorithm, Batch, infinitesimal_sign
 from linquery.running.path import Path, Round
-from linquery.running.referee import Referee
+from linquery.running.referee import BlockAnswer, Referee
 
 T = TypeVar("T")
 
@@ -62,18 +62,24 @@ def run(
     """Like `drive`, but no question is kept, except by `record`, which is given each round."""
     monitor = monitor or Monitor()
     signs: Sequence[int] | None = None
-    former = monitor.referee
-    monitor.referee = oracle.referee() if isinstance(oracle, ExactOracle) else Referee()
+    referee = oracle.referee() if isinstance(oracle, ExactOracle) else Referee()
+    submitted: list[BlockAnswer] = []
+    former = monitor.submit, monitor.tried_out
+    monitor.submit, monitor.tried_out = submitted.append, set()
     try:
         while True:
             try:
                 batch = algorithm.send(signs)  # type: ignore[arg-type]
             except StopIteration as finished:
                 return finished.value  # type: ignore[no-any-return]
+            finally:  # a block's wrong answer may be the cause of an exception
+                for answer in submitted:
+                    referee.judge(answer)
+                submitted.clear()
             monitor.check()
             signs = _find_signs(batch, oracle, monitor, record)
     finally:
-        monitor.referee = former
+        monitor.submit, monitor.tried_out = former
         algorithm.close()
 
 

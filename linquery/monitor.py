@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from typing import TypeVar
 from linquery.algebra.forms import Form
 from linquery.errors import InputError, LimitError, MemoryLimitError
 from linquery.program import Vector
-from linquery.running.referee import Referee
+from linquery.running.referee import BlockAnswer, Referee
 from linquery.support.watchdog import resident_bytes, watched
 
 T = TypeVar("T")
@@ -89,8 +89,10 @@ class Monitor:
         """What ran in place of the method that was asked for, and why."""
         self.interim: Callable[[], tuple[Vector | None, Form | None]] | None = None
         """Set by a search that can tell its best point so far, and a bound on any better one."""
-        self.referee = Referee()
-        """Judges the answers of users' blocks. The driver brings a new one to each run."""
+        self.submit: Callable[[BlockAnswer], None] = Referee().judge
+        """Takes an answer of a user's block. During a run it only adds to the driver's list."""
+        self.tried_out: set[Hashable] = set()
+        """The users' blocks that this run has tried on constant objectives."""
         self._time_limit, self._memory_limit = time_limit, memory_limit
         self._started = self._memory_checked = time.monotonic()
         self._first_memory = 0

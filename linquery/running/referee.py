@@ -1,8 +1,8 @@
 """Holding a user's maximiser to its own answers.
 
 Each point that it returns lies in its set, so none may beat what it returned for another objective.
-That takes the objectives' values, so the referee stands on the oracle's side. Like a limit, it can
-end a run, and it tells the algorithm nothing.
+That takes the objectives' values, so the referee belongs to the driver. A block only submits its
+answers, and cannot reach whoever judges them. Like a limit, a referee can do nothing but end a run.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Hashable, Sequence
 from itertools import compress
 from operator import mul
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from linquery.algebra.forms import Form, from_terms, written_terms
 from linquery.algebra.symbols import CONSTANT, is_epsilon
@@ -30,28 +30,31 @@ _Answered: TypeAlias = tuple[Vector, list[int], Vector, Rational]
 """An objective, a multiple of it in ints, the point that was returned, and its value for that."""
 
 
+class BlockAnswer(NamedTuple):
+    """What a user's maximiser returned. Without an objective, x is just a point of its set."""
+
+    maximizer: Hashable
+    objective: Sequence[Form] | None
+    x: Vector | None
+    """None says that the set is empty."""
+
+
 class Referee:
-    """The answers of one run. Without the oracle's `values` it judges only constant objectives."""
+    """Judges the answers of one run; without the oracle's `values`, those to constants only."""
 
     def __init__(self, values: Valuation | None = None) -> None:
         self._values = values
         self._histories: dict[Hashable, _History] = {}
 
-    def knows(self, maximizer: Hashable) -> bool:
-        """Whether it has seen an answer of this maximiser."""
-        return maximizer in self._histories
-
-    def note(self, maximizer: Hashable, objective: Sequence[Form] | None, x: Vector | None) -> None:
-        """Take an answer, and raise InputError if it conflicts with another.
-
-        Without an objective, x is just a point of the set. Without an x, the set is empty.
-        """
+    def judge(self, answer: BlockAnswer) -> None:
+        """Take an answer, and raise InputError if it conflicts with another."""
+        maximizer, objective, x = answer
         if maximizer not in self._histories:
             self._histories[maximizer] = _History(maximizer, x is None)
         self._histories[maximizer].add(None if objective is None else self._evaluated(objective), x)
 
     def _evaluated(self, objective: Sequence[Form]) -> Vector | None:
-        """Without its infinitesimals, for which a maximiser is still one. None if λ is in it."""
+        """The objective's values, without the ε's, which only break ties. None if λ is in it."""
         values, numbers = self._values, []
         for form in objective:
             terms = written_terms(form)
@@ -86,14 +89,14 @@ class _History:
             if len(self._points) > _REMEMBERED:
                 del self._points[next(iter(self._points))]
         if objective is not None:
-            whole = homogeneous(objective)
-            self._answers.append(answer := (objective, whole, x, _dot(whole, x)))
+            multiple = homogeneous(objective)
+            self._answers.append(answer := (objective, multiple, x, _dot(multiple, x)))
             for point in self._points:
                 self._compare(answer, point)
 
     def _compare(self, answer: _Answered, rival: Vector) -> None:
-        objective, whole, x, value = answer
-        if _dot(whole, rival) > value:
+        objective, multiple, x, value = answer
+        if _dot(multiple, rival) > value:
             raise InputError(
                 f"{self._maximizer} does not maximise: for the objective {_spelled(objective)} it "
                 f"returned {_spelled(x)}, but its own point {_spelled(rival)} is better. If it "

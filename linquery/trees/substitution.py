@@ -17,6 +17,7 @@ from linquery.monitor import Monitor
 from linquery.program import Answer
 from linquery.rationals import Rational
 from linquery.running.algorithms import Algorithm, Batch
+from linquery.running.referee import BlockAnswer
 from linquery.running.results import restate_result
 from linquery.trees.parameters import Parameters
 
@@ -54,12 +55,18 @@ class _InParameters:
     def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
         algorithm, restated = self.solver(monitor), Substitution(self.parameters).form
         signs: Any = None
+        submitted: list[BlockAnswer] = []
+        submit, monitor.submit = monitor.submit, submitted.append
         while True:
             try:
                 batch = algorithm.send(signs)
             except StopIteration as finished:
                 answer: Answer = restate_result(finished.value, restated)
                 return answer
+            finally:  # the referee knows only θ
+                for maximizer, objective, x in submitted:
+                    submit(BlockAnswer(maximizer, objective and list(map(restated, objective)), x))
+                submitted.clear()
             questions, blocks, signs, asked = pose(batch)
             replies = yield Batch(list(map(restated, questions)), batch.step, blocks, exact=True)
             for k, reply in zip(range(len(signs)) if asked is None else asked, replies):

@@ -15,7 +15,7 @@ from linquery.monitor import Monitor
 from linquery.program import Hull, Vector
 from linquery.rationals import Rational, magnitude
 from linquery.running.algorithms import Algorithm
-from linquery.running.referee import Referee
+from linquery.running.referee import BlockAnswer, Referee
 from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.vertices import Vertices
 from parametric.prepare.inputs import returned_list, returned_vector
@@ -53,12 +53,13 @@ class Custom(Block):
         return (Hull(tuple(range(self.size)), None),)
 
     def best(self, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
-        referee = context.monitor.referee
-        if self._check and not referee.knows(self):
-            self._try_out(referee)
+        monitor = context.monitor
+        if self._check and self not in monitor.tried_out:
+            monitor.tried_out.add(self)
+            self._try_out(monitor.submit)
         x = yield from self._run(objective)
         if self._check:
-            referee.note(self, objective, x)
+            monitor.submit(BlockAnswer(self, tuple(objective), x))
         if x is None:
             raise Infeasible
         return Optimum(x)
@@ -72,8 +73,8 @@ class Custom(Block):
     def homogeneous(self) -> Vertices:
         return Vertices([[0] * self.size])
 
-    def _try_out(self, referee: Referee) -> None:
-        """Show the referee some answers for constant objectives, which ask nothing about c.
+    def _try_out(self, submit: Callable[[BlockAnswer], None]) -> None:
+        """Submit some answers for constant objectives, which ask nothing about c.
 
         Two opposite ones expose a minimiser, and plain numbers a test of their type. But a search
         for shortest paths may fail, err or never end for signs that the run does not need. So these
@@ -83,13 +84,13 @@ class Custom(Block):
         for weights in (_arbitrary(self.size), *relied_on):
             pair = Referee()
             for objective, x in self._guarded(weights):
-                pair.note(self, objective, x)
-                referee.note(self, None, x)
+                pair.judge(BlockAnswer(self, objective, x))
+                submit(BlockAnswer(self, None, x))
         for objective, _ in map(_both_ways, relied_on):
-            referee.note(self, objective, compute(self._run(objective)))
+            submit(BlockAnswer(self, objective, compute(self._run(objective))))
 
     def _guarded(self, weights: Vector) -> list[tuple[list[Form] | None, Vector]]:
-        """Those of its answers for ±weights that it gives in time, on forms and on numbers."""
+        """The answers for ±weights that the maximiser gives in time, on forms and on numbers."""
         answers: list[tuple[list[Form] | None, Vector | None]] = []
 
         def ask() -> None:

@@ -1,16 +1,20 @@
 """A user's block is held to its own answers."""
 
+import gc
 import statistics
 from random import Random
+from types import FunctionType, ModuleType
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import blockopt
 from linquery import InputError, NonLinearError, load
+from linquery.algebra.valuation import Valuation
 from linquery.driver import drive
 from linquery.monitor import Monitor
-from linquery.oracles import RecordedOracle
+from linquery.oracles import ExactOracle, RecordedOracle
 from parametric import BlockLP, Custom, Interval, Vertices, solve
 
 METHODS = ["auto", "megiddo", "npt"]
@@ -37,6 +41,17 @@ def test_so_it_is_when_nested_or_under_any_oracle():
         drive(solution.solver(Monitor()), RecordedOracle(solution.path.answers()))
 
 
+def test_a_block_is_judged_at_the_costs_that_parameters_give():
+    def short_sighted(profit):
+        return [0, 0, 1] if profit[0] > 1000 else cheapest([-x for x in profit])
+
+    lp = BlockLP([Custom(short_sighted, 3)])
+    tree = blockopt.regions(lp, {"t": {0: 1}}, costs=[9, 4, 1], max_regions=0)
+    assert tree.replay(at=[-70], grow=True).objective == 4
+    with pytest.raises(InputError, match=r"for the objective \(2009, 4, 1\)"):
+        tree.replay(at=[2000], grow=True)
+
+
 def test_none_means_that_there_is_no_point_at_all():
     with pytest.raises(InputError, match="None for another"):
         solve(BlockLP([Custom(lambda p: [1] if p[0] > 0 else None, 1)]), [-1])
@@ -59,6 +74,44 @@ def test_the_checks_show_the_block_nothing_of_c():
         return seen
 
     assert constants_seen([9, 4, 1]) == constants_seen([900, 401, 99]) != []
+
+
+def reachable(*roots):
+    """All objects that the roots refer to, except through modules, classes and globals."""
+    found, waiting = {}, list(roots)
+    while waiting:
+        item = waiting.pop()
+        if id(item) not in found and not isinstance(item, (ModuleType, type)):
+            found[id(item)] = item
+            if isinstance(item, FunctionType):
+                waiting += [item.__closure__, item.__defaults__, item.__kwdefaults__]
+            else:
+                waiting += gc.get_referents(item)
+    return found.values()
+
+
+SECRET = (900_000_011, 400_000_009, 100_000_007, 300_000_007)
+
+
+def assert_nothing_leads_to_c(*roots):
+    for item in reachable(*roots):
+        assert not isinstance(item, (ExactOracle, Valuation))
+        assert type(item).__name__ not in ("int", "mpz", "mpq") or item not in SECRET
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_nothing_that_a_running_solver_holds_leads_to_c(method):
+    class Inspected(Custom):
+        def best(self, objective, context):
+            assert_nothing_leads_to_c(objective, context)
+            return super().best(objective, context)
+
+    block = Inspected(lambda profit: cheapest([-x for x in profit]), 3)
+    lp = BlockLP([block, Interval(0, 1)], [[5, 3, 1, 2]], [4], "<=")
+    solver = solve(lp, SECRET, method).solver
+    monitor = Monitor(lambda event: assert_nothing_leads_to_c(algorithm, monitor, event))
+    algorithm = solver(monitor)
+    assert len(drive(algorithm, ExactOracle(SECRET), monitor)[1]) > 0
 
 
 def test_a_block_that_does_otherwise_on_numbers_is_caught():
