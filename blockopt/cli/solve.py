@@ -35,7 +35,7 @@ from parametric.solution import TRY_GUIDED, Solution, Stopped, run_solver, suits
 
 if TYPE_CHECKING:
     from blockopt.sensitivity.ranging import Ranges
-    from linquery.trees.streaming import RunText
+    from linquery.trees.files.streaming import RunText
     from parametric.guided.start import StartVerdict
 
 _SLOW = 3  # seconds
@@ -46,7 +46,7 @@ def run(arguments: Namespace, monitor: Monitor) -> int:
     texts: list[RunText] = []
 
     def recorder() -> Callable[[Round], None]:
-        from linquery.trees.streaming import RunText
+        from linquery.trees.files.streaming import RunText
 
         texts[:] = [RunText(len(c))]
         return texts[0].add

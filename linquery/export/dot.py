@@ -10,8 +10,8 @@ from linquery.algebra.packed import definitions_in, unpack
 from linquery.display.notation import TEXT
 from linquery.display.values import result_formula
 from linquery.support.names import printable
+from linquery.trees.files.writing import Numbering
 from linquery.trees.structure import Closed, Structure
-from linquery.trees.writing import Numbering
 
 _LONGEST = 300  # characters of a label; Graphviz makes a node as wide as its label
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})

@@ -18,8 +18,8 @@ from linquery.rationals import Rational
 from linquery.running.results import Raised
 from linquery.support.floats import is_single, read_float, significant_digits
 from linquery.trees.differences import differences
+from linquery.trees.files.writing import Numbering
 from linquery.trees.structure import Leaf, Structure
-from linquery.trees.writing import Numbering
 
 _HEAD = '''"""A comparison tree exported by linquery. Call decide(c)."""
 

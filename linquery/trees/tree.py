@@ -33,11 +33,11 @@ from linquery.trees.arguments import Costs, Where
 from linquery.trees.authorship import check_author
 from linquery.trees.cells import Cell
 from linquery.trees.exploration import Progress, extend
+from linquery.trees.files.reading import load_text, read_tree
+from linquery.trees.files.writing import tree_text
 from linquery.trees.parameters import Parameters
-from linquery.trees.reading import load_text, read_tree
 from linquery.trees.structure import ROOT, ROUNDED, Leaf, Structure
 from linquery.trees.substitution import in_parameters
-from linquery.trees.writing import tree_text
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -9,8 +9,8 @@ from __future__ import annotations
 from linquery.display.outline import caption
 from linquery.display.pages import assembled
 from linquery.support.garbage import paused_gc
+from linquery.trees.files.writing import tree_text
 from linquery.trees.structure import Structure
-from linquery.trees.writing import tree_text
 from linquery.viewer.extras import extras_text
 
 __all__ = ["page"]

@@ -18,8 +18,8 @@ from linquery.checker.rejection import Rejected
 from linquery.errors import LimitError
 from linquery.outputs.named import assumed
 from linquery.program import Answer, Program, Vector
+from linquery.trees.files.writing import Numbering, definitions_text, entries, forms_text
 from linquery.trees.structure import Leaf, Structure
-from linquery.trees.writing import Numbering, definitions_text, entries, forms_text
 
 _MOST_LEAVES = 100  # whose conditions the page holds; each is tried at every change of c
 _MOST_CONDITIONS = 300_000  # of all together, so that the page is not much longer than the file

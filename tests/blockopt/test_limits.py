@@ -71,7 +71,7 @@ def test_a_limit_while_the_tree_is_written_loses_neither_answer_nor_old_file(
     model_file, tmp_path, monkeypatch, capsys
 ):
     (tree := tmp_path / "t.json").write_text("old")
-    monkeypatch.setattr("linquery.trees.writing._program", endless)
+    monkeypatch.setattr("linquery.trees.files.writing._program", endless)
     options = ["--json", "--tree", str(tree), "--force", "--time-limit", "2"]
     assert main(["solve", model_file, *options]) == 3
     out, errors = capsys.readouterr()
@@ -196,7 +196,7 @@ def test_the_path_is_the_same_whether_it_is_kept_streamed_or_made_again(
     rows, tmp_path, monkeypatch
 ):
     monkeypatch.setattr("linquery.trees.keeping._SHORT_PATH", 10)
-    monkeypatch.setattr("linquery.trees.streaming.CHUNK", 7)
+    monkeypatch.setattr("linquery.trees.files.streaming.CHUNK", 7)
     rng = Random(0)
     A = [[rng.randint(0, 9) for _ in range(30)] for _ in range(rows)]
     model = blockopt.build_model([rng.randint(0, 9) for _ in range(30)], A, [40] * rows, upper=1)

@@ -5,7 +5,7 @@ import z3
 from blockopt.solver import ModelSolver
 from linquery import Tree
 from linquery.program import Program, Row
-from linquery.trees.writing import tree_text
+from linquery.trees.files.writing import tree_text
 
 PLAN = Program(
     ("a", "b", "c"),

@@ -22,7 +22,7 @@ from linquery.driver import drive, run
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle, RecordedOracle
 from linquery.running.algorithms import Batch
-from linquery.trees.reading import read_tree
+from linquery.trees.files.reading import read_tree
 
 N = 4
 factors = st.sampled_from([1, -1, 1, -1, 2, Fraction(-1, 2)])

@@ -10,7 +10,7 @@ from small_trees import text_of, z3_verdict
 import linquery
 from blockopt import build_model, regions
 from linquery import InputError, Tree, verify
-from linquery.trees.reading import read_tree
+from linquery.trees.files.reading import read_tree
 
 MODEL = build_model([3, 1, 2, 1], [[2, 1, 3, 1], [1, -1, 0, 2]], [4, 2], upper=[1, 2, 1, None])
 COLUMNS = {"s": [1, -2, 0, 1], "t": [-1, 0, 2, 1]}

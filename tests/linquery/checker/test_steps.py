@@ -37,7 +37,7 @@ from linquery.certificates.steps import (
 from linquery.checker.integer_points import IntegerPoints
 from linquery.checker.rejection import Rejected
 from linquery.checker.steps import StepChecker, without_sums
-from linquery.trees.writing import tree_text
+from linquery.trees.files.writing import tree_text
 from proximity.auto import exhaustive
 from proximity.branching import coordinates
 from proximity.structure import enumeration

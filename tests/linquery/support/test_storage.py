@@ -6,7 +6,7 @@ import pytest
 
 from linquery.errors import InputError
 from linquery.support.storage import check_writable, read_bytes, write_atomically
-from linquery.trees.reading import load_text
+from linquery.trees.files.reading import load_text
 
 
 @pytest.mark.parametrize("name", ["a.txt", "a.gz", "A.GZ"])

@@ -8,7 +8,7 @@ from sympy import primerange
 
 import linquery
 from linquery.errors import InputError
-from linquery.trees.reading import read_tree
+from linquery.trees.files.reading import read_tree
 from linquery.trees.tree import Tree
 
 EMPTY = {
@@ -37,7 +37,7 @@ def comb(forms, ends):
 
 @pytest.fixture(autouse=True)
 def lower_limit(monkeypatch):
-    monkeypatch.setattr("linquery.trees.sizes.FREE_BYTES", 1 << 16)
+    monkeypatch.setattr("linquery.trees.files.sizes.FREE_BYTES", 1 << 16)
 
 
 def test_a_dimension_that_the_file_does_not_pay_for():

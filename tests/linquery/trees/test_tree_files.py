@@ -14,7 +14,7 @@ from linquery.program import Answer, Hull, Program
 from linquery.running.algorithms import Step
 from linquery.running.path import Path as QueryPath
 from linquery.running.path import Round
-from linquery.trees.reading import read_tree
+from linquery.trees.files.reading import read_tree
 
 FOLDER = Path(__file__).parent
 PROGRAM, FUNCTION = FOLDER / "version1_program.json", FOLDER / "version1_function.json"

@@ -19,11 +19,9 @@ from linquery.rationals import Rational, format_rational
 from linquery.running.algorithms import Step
 from linquery.running.results import Raised, map_forms
 from linquery.trees.differences import Difference, differences
+from linquery.trees.files.versions import FORMAT, VERSION
 from linquery.trees.parameters import Parameters
 from linquery.trees.structure import Closed, Leaf, Structure
-
-FORMAT = "linquery-tree"
-VERSION = 2
 
 NODE_KEYS = ("query", "yes", "no", "step", "block")
 CHUNK = 4096  # forms that are written together: few calls, and little text in memory

@@ -15,8 +15,8 @@ from linquery.algebra.definitions import has_definitions
 from linquery.algebra.packed import Packed
 from linquery.running.algorithms import Step
 from linquery.running.path import Path, Round
+from linquery.trees.files.writing import CHUNK, NODE_KEYS, Numbering, entries, file_text, forms_text
 from linquery.trees.structure import OPEN, Leaf, Structure
-from linquery.trees.writing import CHUNK, NODE_KEYS, Numbering, entries, file_text, forms_text
 
 _REMEMBERED = 200_000  # forms, about 50 MB; one that comes back later is written again
 _LEAF = -2  # the reference of the only end

@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Sequence
 from sys import getsizeof
+from typing import Any
 
 from linquery.algebra.definitions import Definition, arbitrary_cost
 from linquery.algebra.valuation import Valuation
@@ -17,9 +18,16 @@ FREE_ENTRIES = 30_000_000
 FREE_BYTES = 1 << 26
 
 
-def check_counts(text: bytes, dimension: int, entries: int) -> None:
-    """Refuse more costs, or more `entries` of points given as differences, than fit the text."""
+def check_counts(text: bytes, dimension: int, ends: list[Any]) -> None:
+    """Refuse more costs than fit the text, or more entries of points given as differences.
+
+    The ends are as JSON has them, so no such point is written out yet.
+    """
     _check(dimension, max(FREE_DIMENSION, len(text)), "costs")
+    results = (end.get("result") for end in ends if isinstance(end, dict))
+    points = [result.get("x") for result in results if isinstance(result, dict)]
+    longest = max((len(x) for x in points if isinstance(x, list)), default=0)
+    entries = longest * sum(1 for x in points if isinstance(x, dict) and x.get("but"))
     if entries > FREE_ENTRIES:  # an honest leaf has something of its own, which does not compress
         _check(entries, FREE_ENTRIES + 500 * len(zlib.compress(text)), "entries in its points")
 
