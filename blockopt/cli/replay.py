@@ -25,6 +25,7 @@ from linquery.monitor import Monitor
 from linquery.outputs.plain import plain
 from linquery.rationals import Rational
 from linquery.replaying.baseline import Baseline
+from linquery.replaying.batch import Replayer
 from linquery.replaying.result import WAYS, Replay
 from linquery.replaying.scenario import Scenario
 from linquery.running.limits import SharedLimits
@@ -55,7 +56,7 @@ def run(arguments: Namespace, clock: Monitor) -> int:
         try:
             with executor_for(arguments) as executor, pipeline(executor, None) as tasks:
                 limits = SharedLimits.after(clock.remaining(), arguments.memory_limit)
-                replayer = tree._replayer(arguments.grow, limits, Precision(LONG))
+                replayer = Replayer(tree, arguments.grow, limits, Precision(LONG))
                 replayer.each(scenarios, printer.add, tasks)
         except (LinqueryError, KeyboardInterrupt) as error:
             if labels is None or not printer.count:

@@ -17,7 +17,6 @@ from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import pack_sorted
 from linquery.checker.answers import check_numbers, conditions
 from linquery.checker.rejection import Rejected
-from linquery.driver import Solver
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Vector
@@ -35,6 +34,7 @@ from linquery.support.watchdog import resident_bytes
 from linquery.trees.exploration import Progress
 from linquery.trees.prover import Prover
 from linquery.trees.structure import REGIONS, ROOT, Branch, Closed, Leaf, Structure
+from linquery.trees.with_solver import TreeWithSolver
 
 AT_CORNERS = "solves at the corners of its region"
 """The `proof` of an integer answer."""
@@ -45,15 +45,14 @@ _MOMENT = 0.5  # seconds
 
 
 def find_regions(
-    tree: Structure,
-    solver: Solver[Any],
+    tree: TreeWithSolver,
     tasks: Pipeline[Any],
     max_regions: int | None,
     limits: SharedLimits,
     listener: Callable[[Progress], None] | None,
 ) -> None:
     """Go on with a tree of regions. However that ends, the tree then holds all that is known."""
-    program, parameters = tree.program, tree.parameters
+    program, parameters, solver = tree.program, tree.parameters, tree._needed_solver()
     if program is None or parameters is None or tree.domain.fixed:
         raise InputError("a tree of regions needs a program, and parameters that are all free")
     begun: list[tuple[RegionSearch, Prover]] = []

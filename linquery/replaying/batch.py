@@ -4,40 +4,39 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-from linquery.driver import Solver
 from linquery.replaying.baseline import Baseline
 from linquery.replaying.result import Replay
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.ways import Attempt
 from linquery.running.limits import SharedLimits
+from linquery.support.floats import Precision
 from linquery.support.parallel import Pipeline
 from linquery.trees.arguments import Costs
+from linquery.trees.structure import ROUNDED
+from linquery.trees.with_solver import TreeWithSolver
 
 _TASKS = 256  # that are handed out before the first result is used: enough for a cluster
 _WAITING = 10_000  # replays that may wait for an earlier one
 
 
-@dataclass(slots=True)
 class Replayer:
-    """`solver` gives the tree's, or raises. For `author` and `check`, see `Attempt`."""
+    """Replays on one tree. `given` is the precision of the scenarios that are read so far."""
 
-    baseline: Baseline
-    grow: bool
-    limits: SharedLimits
-    solver: Callable[[], Solver[Any]]
-    author: Callable[[], bool]
-    check: Callable[[Replay], None]
+    def __init__(
+        self, tree: TreeWithSolver, grow: bool, limits: SharedLimits, given: Precision
+    ) -> None:
+        self.baseline = Baseline.of(tree)
+        self._grow, self._limits, self._given = grow, limits, given
 
     def one(self, scenario: Scenario) -> Replay:
         """A replay in this process. The caller watches the memory."""
-        attempt = Attempt(self.baseline, scenario, self.grow, self.check)
+        attempt = Attempt(self.baseline, scenario, self._grow, self._checked)
         if (found := attempt.look_up()) is not None:
             return found
-        done = attempt.task(self.solver(), replace(self.limits, memory=None))()
-        return attempt.finish(self.solver(), done, self.author)
+        return attempt.finish(attempt.task(replace(self._limits, memory=None))())
 
     def each(
         self,
@@ -46,7 +45,7 @@ class Replayer:
         tasks: Pipeline[Any],
     ) -> None:
         """Deliver a replay for each in turn, until a limit is reached."""
-        monitor, scenarios = self.limits.monitor(), map(self.baseline.scenario, vectors)
+        monitor, scenarios = self._limits.monitor(), map(self.baseline.scenario, vectors)
 
         def here() -> None:
             for scenario in scenarios:
@@ -57,9 +56,9 @@ class Replayer:
             waiting: deque[tuple[Attempt, Replay | None]] = deque()
             for scenario in scenarios:
                 monitor.check()
-                attempt = Attempt(self.baseline, scenario, self.grow, self.check)
+                attempt = Attempt(self.baseline, scenario, self._grow, self._checked)
                 if (found := attempt.look_up()) is None:
-                    tasks.put(attempt.task(self.solver(), self.limits))
+                    tasks.put(attempt.task(self._limits))
                 waiting.append((attempt, found))
                 while waiting and (waiting[0][1] or len(tasks) > _TASKS or len(waiting) > _WAITING):
                     finish(*waiting.popleft())
@@ -68,9 +67,23 @@ class Replayer:
 
         def finish(attempt: Attempt, found: Replay | None) -> None:
             if found is None:
-                done = tasks.get(self.limits.remaining())
+                done = tasks.get(self._limits.remaining())
                 # An answer that has come in meanwhile serves, as it would without workers.
-                found = attempt.look_up() or attempt.finish(self.solver(), done, self.author)
+                found = attempt.look_up() or attempt.finish(done)
             deliver(found)
 
         monitor.enforce(elsewhere if tasks.is_parallel else here)
+
+    def _checked(self, replay: Replay) -> Replay:
+        """The replay, unless its answer hinges on numbers that may have been rounded."""
+        tree = self.baseline.tree
+        is_rounded = tree.settings.get(ROUNDED) or (
+            self._given.digits and ROUNDED not in tree.settings and tree.program and replay.ray
+        )
+        if is_rounded and (rounding := tree._rounding_check()):
+            answer = replay._answer
+            # An optimal leaf with a basis or corners was checked for good.
+            is_listed = answer.needs_integrality and answer.corners is None
+            if not replay.followed or answer.ray or is_listed:
+                rounding.run(replay._scenario.costs, answer, replay.duals, self._limits.monitor())
+        return replay

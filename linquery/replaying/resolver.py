@@ -28,7 +28,7 @@ Ties: TypeAlias = Literal["always", "if better", "never"]
 
 @dataclass(frozen=True)
 class Resolved:
-    """The answer for some costs. After a warm start it may lack its forms: see `Resolver.forms`."""
+    """The answer for some costs. After a warm start it may lack its forms: see `certified`."""
 
     answer: Answer
     warm: bool = False
@@ -40,7 +40,7 @@ class Resolved:
 
 
 class Resolver:
-    """This one starts afresh each time. Any resolver may be used by several threads at once."""
+    """A resolver that starts afresh each time. Any may be used by several threads at once."""
 
     is_quick = False
     """Whether a solve takes about as long as sending its task and its result would."""
@@ -69,19 +69,15 @@ class Resolver:
         """The solver whose run at these costs is added to a tree of the method `guided`."""
         return self.solver
 
-    def forms(self, resolved: Resolved) -> Answer:
-        """The whole answer, with its objective and duals as forms in c."""
-        return resolved.answer
-
     def certified(
         self, resolved: Resolved, own: Scenario | None, parameters: Parameters | None
     ) -> Any:
-        """A `Certified` for later scenarios, if it has a quicker one than the `forms` give."""
+        """A `Certified` for later scenarios, if the answer lacks its forms."""
         return None
 
 
 class PreparedResolver(Resolver):
-    """One that takes time to set up. A worker does that once, and not for each task."""
+    """A resolver that takes time to set up. A worker does that once, and not for each task."""
 
     @cached_property
     def _packed(self) -> bytes:

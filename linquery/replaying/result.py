@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
@@ -19,14 +20,13 @@ from linquery.outputs.plain import Number, plain
 from linquery.program import Answer, Program, RegionCorner, Vector
 from linquery.rationals import as_mpq
 from linquery.replaying.baseline import Baseline
-from linquery.replaying.resolver import Resolved, Resolver
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import Certified
 from linquery.running.algorithms import Step
 from linquery.running.results import convert_result, evaluate
 from linquery.support.printing import Displayed
-from linquery.trees.structure import RELAXED, Branch, Structure
-from linquery.trees.substitution import Substitution
+from linquery.trees.structure import RELAXED, Branch
+from linquery.trees.with_solver import TreeWithSolver
 
 WAYS = {
     "path": "followed the tree",
@@ -60,21 +60,19 @@ class Replay(NamedAnswer, Displayed):
 
     def __init__(
         self,
-        tree: Structure,
-        costs: Vector | Scenario,
+        tree: TreeWithSolver,
+        costs: Scenario,
         symbolic: Any,
         work: int | Stats,
         left_at: Branch | None = None,
-        *,
-        how: Literal["path", "certificate", "warm", "fresh"] | None = None,
+        how: Literal["path", "certificate", "warm", "fresh"] = "path",
         certified: Certified | None = None,
-        resolved: tuple[Resolver, Resolved] | None = None,
+        duals: tuple[Sequence[int], int] | None = None,
     ) -> None:
-        """`certified` has the answer `symbolic`. If that lacks its duals, `resolved` gives them."""
-        self._tree, self._work, self._left_at = tree, work, left_at
-        self._scenario = costs if isinstance(costs, Scenario) else Baseline.of(tree).scenario(costs)
-        self._known, self._certified, self._resolved = symbolic, certified, resolved
-        self.how = how or ("path" if isinstance(work, int) else "fresh")
+        """`certified` has the answer `symbolic`. `duals` are as a `Resolved` has them."""
+        self._tree, self._scenario, self._work, self._left_at = tree, costs, work, left_at
+        self._known, self._certified, self._duals = symbolic, certified, duals
+        self.how = how
         """Which way gave the result: "path", "certificate", "warm" or "fresh"."""
 
     @property
@@ -112,20 +110,12 @@ class Replay(NamedAnswer, Displayed):
     @cached_property
     def symbolic(self) -> Any:
         """The result with its forms. They are in the parameters unless `at` is None."""
-        if self._resolved is None:
-            return convert_result(self._known, lambda form: form)
-        resolver, resolved = self._resolved
-        parameters, answer = self._scenario.parameters, resolver.forms(resolved)
-        return (
-            answer if parameters is None else convert_result(answer, Substitution(parameters).form)
-        )
+        return convert_result(self._with_forms, lambda form: form)
 
     @cached_property
     def result(self) -> Any:
         """The result with each form evaluated at the costs."""
-        return evaluate(
-            self._known if self._resolved is None else self.symbolic, self._scenario.vector
-        )
+        return evaluate(self._with_forms, self._scenario.vector)
 
     @cached_property
     def changed(self) -> Change | None:
@@ -139,7 +129,7 @@ class Replay(NamedAnswer, Displayed):
             return Change(f"c = c({', '.join(tree.names or ())})")
         if not baseline.admits(scenario):
             return Change(tree.domain.violation(scenario.vector, tree.names) or "")
-        if (branch := baseline.first_change(scenario, self._left_at)) is None:
+        if (branch := baseline.route.first_change(scenario, self._left_at)) is None:
             return None
         before = tree.condition(tree.query[branch.node], not branch.answer).format(tree.names)
         return Change(before, branch.node, tree.step[branch.node], tree.block[branch.node])
@@ -151,9 +141,10 @@ class Replay(NamedAnswer, Displayed):
         None if the tree has no such x.
         """
         baseline = Baseline.of(self._tree)
-        own = baseline.own_answer()
-        if own is None or own.answer.status != "optimal":
+        leaf = baseline.route.leaf
+        if baseline.answers is None or leaf is None or leaf.result.status != "optimal":
             return None
+        own = baseline.answers.stored(leaf.result)
         if baseline.speaks_of(self._scenario):
             return self.objective == own.objective(baseline.rebased(self._scenario))
         value = sum(map(mul, self._scenario.costs, own.answer.x or ()), self.program.offset)
@@ -188,14 +179,18 @@ class Replay(NamedAnswer, Displayed):
     @cached_property
     def duals(self) -> tuple[mpq, ...] | None:
         """For a linear program: the dual value of each row."""
-        if self._resolved is not None and (numbers := self._resolved[1].duals) is not None:
-            return tuple(mpq(a, numbers[1]) for a in numbers[0])
-        answer = self._answer if self._resolved is None else self.symbolic
+        if self._duals is not None:
+            return tuple(mpq(a, self._duals[1]) for a in self._duals[0])
+        answer = self._answer if self._certified is None else self._with_forms
         if answer.corners is not None and not answer.needs_integrality:
             return _mixed_duals(answer.corners, self._scenario.vector)
         return (
             None if answer.duals is None else tuple(map(self._scenario.values.value, answer.duals))
         )
+
+    @cached_property
+    def _with_forms(self) -> Any:
+        return self._known if self._certified is None else self._certified.with_forms()
 
     @property
     def _answer(self) -> Answer:

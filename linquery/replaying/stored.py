@@ -21,7 +21,7 @@ from linquery.errors import InputError
 from linquery.program import Answer, Program
 from linquery.rationals import Rational, as_mpq
 from linquery.replaying.index import IndexedForms
-from linquery.replaying.resolver import Resolved, Resolver
+from linquery.replaying.resolver import Resolver
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.slices import Indexed, SlicedTest
 from linquery.support.garbage import paused_gc
@@ -31,9 +31,6 @@ from linquery.trees.parameters import Parameters
 class Certified:
     """An answer with conditions that prove it. `own` is where changes count from."""
 
-    resolved: tuple[Resolver, Resolved] | None = None
-    """Where to get the forms, if the answer lacks them."""
-
     def __init__(self, answer: Answer, own: Scenario | None) -> None:
         self.answer, self._own, self._slice = answer, own, SlicedTest()
 
@@ -41,6 +38,10 @@ class Certified:
     def x(self) -> tuple[mpq, ...] | None:
         """The point as users get it."""
         return as_mpq(self.answer.x)
+
+    def with_forms(self) -> Answer:
+        """The answer with its duals as forms, which `answer` may lack."""
+        return self.answer
 
     def objective(self, scenario: Scenario) -> mpq | None:
         """The value of an optimal answer's x."""
@@ -80,7 +81,7 @@ class Certified:
 
 
 class StoredAnswer(Certified):
-    """One whose certificate is forms in the `parameters`, or in c."""
+    """An answer whose certificate is forms in the `parameters`, or in c."""
 
     def __init__(
         self, program: Program, answer: Answer, own: Scenario | None, parameters: Parameters | None

@@ -17,7 +17,6 @@ from linquery.algebra.definitions import has_definitions
 from linquery.algebra.forms import Form
 from linquery.algebra.matching import FormSet
 from linquery.algebra.packed import pack, unpack
-from linquery.driver import Solver
 from linquery.errors import InputError
 from linquery.monitor import Stats
 from linquery.replaying.baseline import Baseline
@@ -50,81 +49,62 @@ class Attempt:
     """
 
     def __init__(
-        self,
-        baseline: Baseline,
-        scenario: Scenario,
-        grow: bool,
-        check: Callable[[Replay], None],
+        self, baseline: Baseline, scenario: Scenario, grow: bool, check: Callable[[Replay], Replay]
     ) -> None:
-        self._check = check
-        self._tree, self._baseline, self._scenario = baseline.tree, baseline, scenario
-        self._inside = self._baseline.admits(scenario)
+        self._tree, self._route, self._answers = baseline.tree, baseline.route, baseline.answers
+        self._scenario, self._check, self._inside = scenario, check, baseline.admits(scenario)
         self._grow = grow and self._inside
         self._left_at: Branch | None = None
         self._best: Certified | None = None
 
     def look_up(self) -> Replay | None:
         """The replay from what the tree holds, if that settles it."""
-        tree, baseline, scenario = self._tree, self._baseline, self._scenario
-        if self._inside and (self._grow or not baseline.surely_leaves(scenario)):
-            last, asked = baseline.descend(scenario)
+        tree, answers, scenario = self._tree, self._answers, self._scenario
+        if self._inside and (self._grow or not self._route.surely_leaves(scenario)):
+            last, asked = self._route.descend(scenario)
             if (at := tree.target(last)) != OPEN:
                 if not isinstance(end := tree.end(at), Leaf):
                     raise InputError(
                         "the tree is damaged: these costs take a branch that it calls impossible"
                     )
-                leaf = None if tree.program is None else baseline.stored(end.result)
-                return self._checked(Replay(tree, scenario, end.result, asked, certified=leaf))
+                leaf = answers.stored(end.result) if answers else None
+                return self._check(Replay(tree, scenario, end.result, asked, certified=leaf))
             self._left_at = last
-            baseline.note_exit(scenario, last)
-        if tree.program is None or self._grow:
-            return None
-        for stored in baseline.candidates(scenario):
-            self._best = self._best or stored
-            if (looked_at := stored.holds(scenario)) is not None:
-                parts = tree, scenario, stored.answer, Stats(looked_at, 1), self._left_at
-                return self._checked(
-                    Replay(*parts, how="certificate", certified=stored, resolved=stored.resolved)
-                )
+            self._route.note_exit(scenario, last)
+        for known in answers.candidates(scenario) if answers and not self._grow else ():
+            self._best = self._best or known
+            if (looked_at := known.holds(scenario)) is not None:
+                return self._replay(known.answer, Stats(looked_at, 1), "certificate", known)
         return None
 
-    def task(self, solver: Solver[Any], limits: SharedLimits) -> Callable[[], Solved | Resolved]:
+    def task(self, limits: SharedLimits) -> Callable[[], Solved | Resolved]:
         """The solver's part."""
-        tree, scenario = self._tree, self._scenario
-        if self._grow or tree.program is None:
-            is_guided = tree.program is not None and tree.settings.get("method") == "guided"
-            source = self._baseline.resolver(solver) if is_guided else Resolver(solver)
+        tree, answers, scenario = self._tree, self._answers, self._scenario
+        if self._grow or answers is None:
+            guided = answers if tree.settings.get("method") == "guided" else None
+            source = guided.resolver() if guided else Resolver(tree._needed_solver())
             return partial(_recorded, source, scenario, tree.domain, self._grow, limits)
-        resolver = self._baseline.resolver(solver)
-        start = self._baseline.start(resolver, self._best)
+        resolver, start = answers.resolver(), answers.start(self._best)
         *costs, denominator = scenario.integer_costs if resolver.is_quick else (*scenario.costs, 1)
         return partial(resolve, resolver, tuple(costs), start, limits, "always", denominator)
 
-    def finish(
-        self, solver: Solver[Any], done: Solved | Resolved, author: Callable[[], bool]
-    ) -> Replay:
-        """The replay from the task's result.
-
-        `author` is called before a graft, and says if the solver's function made the tree.
-        """
-        tree, scenario, left_at = self._tree, self._scenario, self._left_at
+    def finish(self, done: Solved | Resolved) -> Replay:
+        """The replay from the task's result."""
+        tree, scenario = self._tree, self._scenario
         if isinstance(done, Resolved):
-            how: Any = "warm" if done.warm else "fresh"
-            resolver = self._baseline.resolver(solver)
-            found = self._baseline.remember(scenario, resolver, done)
-            parts = tree, scenario, found.answer, done.stats, left_at
-            resolved = found.resolved and (resolver, done)
-            return self._checked(Replay(*parts, how=how, certified=found, resolved=resolved))
-        replay = self._checked(Replay(tree, scenario, done.result, done.stats, left_at))
+            assert self._answers is not None
+            found, how = self._answers.remember(scenario, done), "warm" if done.warm else "fresh"
+            return self._replay(found.answer, done.stats, how, found, done.duals)
+        replay = self._replay(done.result, done.stats, "fresh")
         if done.chain is not None:
-            chain = _new_queries(tree, scenario, done.chain, author())
-            note_cross_check(tree, solver, done.obstacle)
-            tree.graft(left_at or ROOT, chain, Leaf(done.result, scenario.vector))
+            chain = _new_queries(tree, scenario, done.chain, tree._extending())
+            note_cross_check(tree, tree._needed_solver(), done.obstacle)
+            tree.graft(self._left_at or ROOT, chain, Leaf(done.result, scenario.vector))
         return replay
 
-    def _checked(self, replay: Replay) -> Replay:
-        self._check(replay)
-        return replay
+    def _replay(self, result: Any, stats: Stats, *rest: Any) -> Replay:
+        """The checked replay for a scenario that reaches no leaf. The `rest` is for `Replay`."""
+        return self._check(Replay(self._tree, self._scenario, result, stats, self._left_at, *rest))
 
 
 def _recorded(

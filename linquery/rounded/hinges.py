@@ -14,7 +14,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from operator import mul
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -33,10 +33,6 @@ from linquery.support.names import quote
 from linquery.support.text import decimal_text, listed
 from linquery.trees.parameters import costs_at
 from linquery.trees.structure import ROUNDED, Structure
-
-if TYPE_CHECKING:
-    from linquery.replaying.result import Replay
-    from linquery.running.limits import SharedLimits
 
 _RELATIVE = 3e-10  # the rounding of 12 digits, in an entry, a side and a bound together
 _ALWAYS_CLEAR = mpq(1, 100)  # of the objective: a gain that counts however coarse the data are
@@ -70,7 +66,7 @@ class RoundingCheck:
 
     @cached_property
     def widening(self) -> Widening:
-        """That of the program."""
+        """The radii of the program's numbers."""
         return Widening(self._program, self._precision)
 
     def run(self, costs: Vector, answer: Answer, duals: Vector | None, monitor: Monitor) -> None:
@@ -96,7 +92,7 @@ class RoundingCheck:
         return None
 
     def run_on_leaves(self, tree: Structure, monitor: Monitor) -> None:
-        """The same at the corners of each leaf's region, or else at its witness."""
+        """Run the check at the corners of each leaf's region, or else at its witness."""
         parameters = tree.parameters
         for leaf in tree.leaves:
             answer = leaf.result
@@ -107,13 +103,6 @@ class RoundingCheck:
             if answer.corners is None:
                 duals = answer.duals and tuple(map(Valuation.at(leaf.witness).value, answer.duals))
                 self.run(costs_at(parameters, leaf.witness), answer, duals, monitor)
-
-    def run_on_replay(self, limits: SharedLimits, replay: Replay) -> None:
-        """The same for a replay. An optimal leaf with a basis or corners was checked for good."""
-        answer = replay._answer
-        is_listed = answer.needs_integrality and answer.corners is None
-        if not replay.followed or answer.ray or is_listed:
-            self.run(replay._scenario.costs, answer, replay.duals, limits.monitor())
 
     def _is_insensitive(self, costs: Vector, x: Vector, duals: Vector) -> bool:
         """Whether the duals are too small to turn any rounding into a clear gain. It is quick."""

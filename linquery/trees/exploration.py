@@ -9,10 +9,8 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 from linquery.algebra.packed import pack, unpack
-from linquery.driver import Solver
 from linquery.errors import LimitError
 from linquery.monitor import Monitor
 from linquery.running.limits import SharedLimits
@@ -22,6 +20,8 @@ from linquery.trees.domain import Restriction
 from linquery.trees.prover import Prover
 from linquery.trees.runs import note_cross_check
 from linquery.trees.structure import OPEN, ROOT, Branch, Closed, Multipliers, Structure, Trail
+from linquery.trees.substitution import in_parameters
+from linquery.trees.with_solver import TreeWithSolver
 
 _DELIVERY = 0.5  # seconds after the time limit, in which a worker may hand over what it has found
 
@@ -35,19 +35,14 @@ class Progress:
 
 
 def extend(
-    tree: Structure,
-    solver: Solver[Any],
+    tree: TreeWithSolver,
     tasks: Pipeline[Findings],
-    *,
-    same_function: bool,
     max_leaves: int | None,
     limits: SharedLimits,
     listener: Callable[[Progress], None] | None,
 ) -> None:
-    """Explore until the tree is complete or a limit is reached.
-
-    `same_function` says that the solver is the plain function that made the tree's nodes.
-    """
+    """Explore until the tree is complete or a limit is reached."""
+    solver, same_function = in_parameters(tree._needed_solver(), tree.parameters), tree._extending()
     leaves, memory = len(tree.leaves), Monitor(memory_limit=limits.memory)
     branches: deque[Branch] = deque()
 
@@ -97,9 +92,10 @@ def _branch(place: Place | None, top: Branch, firsts: list[int], findings: Findi
 def _survey(
     tree: Structure, monitor: Monitor, same_function: bool
 ) -> Iterator[tuple[Branch, Opening]]:
-    """Close the open branches that no c takes, and yield the others."""
-    if tree.complete:
-        return
+    """Close the open branches that no c takes, and yield the others.
+
+    `same_function` says that the solver is the plain function that made the tree's nodes.
+    """
     domain, trail, restriction = tree.domain, Trail(), Restriction(tree.domain.fixed)
     unfinished = _unfinished(tree)
     whole = Prover.start(domain, tree.dimension, lambda _: monitor.check())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linquery.checker.rejection import Rejected
@@ -23,27 +24,25 @@ from linquery.running.functions import Catch, Function, FunctionSolver
 from linquery.running.limits import SharedLimits
 from linquery.running.path import Path
 from linquery.running.results import map_forms
-from linquery.support.floats import Precision, noting_precision
+from linquery.support.floats import noting_precision
 from linquery.support.garbage import paused_gc
 from linquery.support.parallel import pipeline
 from linquery.support.printing import render
 from linquery.support.storage import FilePath, write_atomically
 from linquery.trees import arguments
 from linquery.trees.arguments import Costs, Where
-from linquery.trees.authorship import check_author
 from linquery.trees.cells import Cell
 from linquery.trees.exploration import Progress, extend
 from linquery.trees.files.reading import load_text, read_tree
 from linquery.trees.files.writing import tree_text
 from linquery.trees.parameters import Parameters
-from linquery.trees.structure import ROOT, ROUNDED, Leaf, Structure
-from linquery.trees.substitution import in_parameters
+from linquery.trees.structure import ROOT, ROUNDED, Leaf
+from linquery.trees.with_solver import TreeWithSolver
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from linquery.checker.claims import Claim
-    from linquery.rounded.hinges import RoundingCheck
 
 
 class Group(NamedTuple):
@@ -53,14 +52,8 @@ class Group(NamedTuple):
     leaves: list[Leaf]
 
 
-class Tree(Structure):
+class Tree(TreeWithSolver):
     """What an algorithm asks and returns, for some or all of the cost vectors in a domain."""
-
-    solver: Solver[Any] | None = None
-    """Runs where the tree ends. It is not saved, and may be set at any time."""
-    _author: Solver[Any] | None = None  # the solver that made every node, if one is known
-    _adopted: Solver[Any] | None = None  # a function that is shown to give every leaf's result
-    _rounding: RoundingCheck | None = None
 
     @classmethod
     def empty(
@@ -143,20 +136,13 @@ class Tree(Structure):
         >>> Tree.from_path(run.path, run.symbolic, costs=[1, 2])
         <Tree: nodes: 1, leaves: 1, open branches: 1>
         """
-        names, own = arguments.named_costs(costs, names, program, parameters)
         if isinstance(result, Answer) != (program is not None):
             raise InputError("the result must be an Answer if there is a program, and only then")
-        leaf = Leaf(result if program else map_forms(result, lambda form: form), own or ())
+        about: dict[str, Any] = {"program": program, "settings": settings, "parameters": parameters}
         with paused_gc():
-            tree = cls.empty(
-                solver,
-                costs=own,
-                names=names,
-                program=program,
-                settings=settings,
-                parameters=parameters,
-            )
-            tree.graft(ROOT, path.chain, leaf)
+            tree = cls.empty(solver, costs=costs, names=names, **about)
+            result = result if program else map_forms(result, lambda form: form)
+            tree.graft(ROOT, path.chain, Leaf(result, tree.costs or ()))
         return tree
 
     def save(self, path: FilePath) -> None:
@@ -205,14 +191,13 @@ class Tree(Structure):
         >>> replay.result, replay.followed
         (mpq(7,1), True)
         """
+        limits = SharedLimits.after(time_limit, memory_limit, listener)
         with noting_precision() as given:
-            scenario = Baseline.of(self).scenario(c, at)
-        replayer = self._replayer(
-            grow, SharedLimits.after(time_limit, memory_limit, listener), given
-        )
+            replayer = Replayer(self, grow, limits, given)
+            scenario = replayer.baseline.scenario(c, at)
         if time_limit is None and memory_limit is None:
             return replayer.one(scenario)
-        return replayer.limits.monitor().enforce(lambda: replayer.one(scenario))
+        return limits.monitor().enforce(lambda: replayer.one(scenario))
 
     def replay_many(
         self,
@@ -252,7 +237,7 @@ class Tree(Structure):
         pause = paused_gc() if is_lp and not grow else nullcontext()  # warm starts leave no cycles
         try:
             with pipeline(executor, jobs) as tasks, noting_precision() as given, pause:
-                self._replayer(grow, limits, given).each(vectors, replays.append, tasks)
+                Replayer(self, grow, limits, given).each(vectors, replays.append, tasks)
         except LimitError as error:
             error.found = replays
             raise
@@ -293,9 +278,11 @@ class Tree(Structure):
         limits = SharedLimits.after(time_limit, memory_limit)
         is_own = self._is_own_solver or self._passes(self._adopt_solver, limits)
         if is_own and not self.complete:
-            self._extend(max_leaves, limits, executor, jobs, listener)
-        if self.settings.get(ROUNDED):
-            self._passes(self._check_leaves, limits)
+            search = find_regions if self.is_of_regions else extend
+            with pipeline(executor, jobs, self) as tasks:
+                search(self, tasks, max_leaves, limits, listener)
+        if self.settings.get(ROUNDED) and (rounding := self._rounding_check()):
+            self._passes(partial(rounding.run_on_leaves, self), limits)
         return self
 
     def cell(self, where: Leaf | Costs | None = None) -> Cell:
@@ -375,18 +362,6 @@ class Tree(Structure):
         state += ", not cross-checked" if self.cross_check_obstacle else ""
         return f"<Tree: nodes: {len(self.query):,}, leaves: {len(self.leaves):,}, {state}>"
 
-    def _replayer(self, grow: bool, limits: SharedLimits, given: Precision) -> Replayer:
-        """`given` is the precision of the scenarios, by the time that each is replayed."""
-
-        def check(replay: Replay) -> None:
-            if self.settings.get(ROUNDED) or (
-                given.digits and ROUNDED not in self.settings and self.program and replay.ray
-            ):
-                self._held_to_rounding(lambda rounding: rounding.run_on_replay(limits, replay))
-
-        baseline = Baseline.of(self)
-        return Replayer(baseline, grow, limits, self._needed_solver, self._extending, check)
-
     def _passes(self, check: Callable[[Monitor], None], limits: SharedLimits) -> bool:
         """Whether a check ends within the limits. A complete tree is not to be had without it."""
         try:
@@ -396,69 +371,6 @@ class Tree(Structure):
                 raise
             return False
         return True
-
-    def _extend(
-        self,
-        max_leaves: int | None,
-        limits: SharedLimits,
-        executor: Executor | None,
-        jobs: int | None,
-        listener: Callable[[Progress], None] | None,
-    ) -> None:
-        with pipeline(executor, jobs, self) as tasks:
-            if self.is_of_regions:
-                find_regions(self, self._needed_solver(), tasks, max_leaves, limits, listener)
-            else:
-                extend(
-                    self,
-                    in_parameters(self._needed_solver(), self.parameters),
-                    tasks,
-                    same_function=self._extending(),
-                    max_leaves=max_leaves,
-                    limits=limits,
-                    listener=listener,
-                )
-
-    def _needed_solver(self) -> Solver[Any]:
-        if self.solver is None:
-            way_out = (
-                "open it with blockopt.load()" if self.program else "pass the function to load()"
-            )
-            raise InputError(
-                "this goes beyond the recorded part of the tree, and the tree has no solver: "
-                f"{way_out}, or set tree.solver"
-            )
-        return self.solver
-
-    @property
-    def _is_own_solver(self) -> bool:
-        """Whether the solver is known to fit the results. Any solver fits a program's."""
-        return self.program is not None or self.solver in (None, self._author, self._adopted)
-
-    def _adopt_solver(self, monitor: Monitor) -> None:
-        """Raise InputError if the solver is a function that would not have given these results."""
-        if self.solver is not None and not self._is_own_solver:
-            check_author(self, self.solver, monitor.sibling())
-            self._adopted = self.solver
-
-    def _held_to_rounding(self, check: Callable[[RoundingCheck], None]) -> None:
-        """Hold answers against the rounding of the model's numbers, if the solver can do that."""
-        from linquery.rounded.hinges import RoundingCheck
-
-        if self.program is not None and hasattr(self.solver, "for_program"):
-            if self._rounding is None or self._rounding.solver is not self.solver:
-                self._rounding = RoundingCheck(self.solver, self.program, self.settings)
-            check(self._rounding)
-
-    def _check_leaves(self, monitor: Monitor) -> None:
-        self._held_to_rounding(lambda rounding: rounding.run_on_leaves(self, monitor))
-
-    def _extending(self) -> bool:
-        """Note that the solver adds nodes. Return whether it is the function that made the rest."""
-        self._adopt_solver(Monitor())
-        if self.solver is not self._author:
-            self._author = None
-        return isinstance(self._author, FunctionSolver)
 
 
 def load(

@@ -26,7 +26,7 @@ from linquery.trees.counterexamples import CounterexampleSearch
 from linquery.trees.prover import Prover
 from linquery.trees.report import Failure, Report
 from linquery.trees.structure import RELAXED, ROOT, Structure
-from linquery.trees.tree import Tree
+from linquery.trees.with_solver import TreeWithSolver
 
 BUDGET = 2_000_000  # steps in listing integer points: a few seconds
 
@@ -112,7 +112,7 @@ def verify(
                 search = None
             raise
         audit.branch = None
-        if isinstance(tree, Tree):
+        if isinstance(tree, TreeWithSolver):
             tree._adopt_solver(monitor)
         match.compare(model, precision, parameters, relax)
         if audit.unproved and tree.program is not None and not tree.program.unlisted_hulls:

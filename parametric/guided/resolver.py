@@ -21,8 +21,10 @@ from linquery.rationals import Rational, divide, homogeneous
 from linquery.replaying.resolver import PreparedResolver, Resolved, Ties
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import Certified
+from linquery.running.results import convert_result
 from linquery.trees.differences import changed_entries
 from linquery.trees.parameters import Parameters, cost_form, costs_at
+from linquery.trees.substitution import Substitution
 from parametric.guided.method import proposing
 from parametric.guided.optimizer import BASIC, BETWEEN, UPPER, BasicPoint, Optimizer, PricedPoint
 from parametric.guided.sweep import breakpoints
@@ -50,7 +52,7 @@ class LinearResolver(PreparedResolver):
 
     @cached_property
     def optimizer(self) -> Optimizer:
-        """That of the program."""
+        """The optimizer of the program."""
         return Optimizer(self.program)
 
     def start(self, answer: Answer, parameters: Parameters | None = None) -> BasicPoint | None:
@@ -70,8 +72,8 @@ class LinearResolver(PreparedResolver):
     def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: Ties = "always") -> Resolved:
         if start is None and not self._by_simplex():  # HiGHS can be very slow on many blocks
             return super().solve(costs, None, monitor)
-        optimizer, (*whole, factor) = self.optimizer, homogeneous(costs)
-        objective = optimizer.costs(whole)
+        optimizer, (*scaled, factor) = self.optimizer, homogeneous(costs)
+        objective = optimizer.costs(scaled)
         found: Any = None
         if ties == "if better" and start:  # as a rule every second start is optimal already
             found = optimizer.price(objective, start, monitor)
@@ -82,7 +84,7 @@ class LinearResolver(PreparedResolver):
                 found = replace(found, x=self._point_with_rays(costs, monitor))
             return Resolved(found, start is not None)
         point, n = found.point, len(costs)
-        if ties == "if better" and start and _is_level(whole, start.values[:n], point.values[:n]):
+        if ties == "if better" and start and _is_level(scaled, start.values[:n], point.values[:n]):
             point = start
         elif ties != "never":
             if (settled := optimizer.lexicographic(found, monitor)) is None:
@@ -98,8 +100,8 @@ class LinearResolver(PreparedResolver):
     ) -> Iterator[tuple[Rational, Resolved]]:
         optimizer, n = self.optimizer, len(parameters.base)
         start = self.solve(parameters.costs([origin]), start, monitor, "never").start
-        *whole, factor = homogeneous([*parameters.base, *parameters.costs([way], 0)])
-        line = [optimizer.costs(whole[:n]), optimizer.costs(whole[n:])]
+        *scaled, factor = homogeneous([*parameters.base, *parameters.costs([way], 0)])
+        line = [optimizer.costs(scaled[:n]), optimizer.costs(scaled[n:])]
         for t, (*duals, denominator), point in breakpoints(optimizer, line, start, monitor):
             yield way * t, self._resolved(point, duals, denominator * factor, True)
 
@@ -112,11 +114,6 @@ class LinearResolver(PreparedResolver):
 
     def for_recording(self, costs: Vector, monitor: Monitor) -> Solver[Any]:
         return proposing(self.solver, self.optimizer, costs, None, monitor.sibling())
-
-    def forms(self, resolved: Resolved) -> Answer:
-        if resolved.start is None:
-            return resolved.answer
-        return self.optimizer.with_forms(resolved.start, Monitor())
 
     def certified(
         self, resolved: Resolved, own: Scenario | None, parameters: Parameters | None
@@ -166,7 +163,11 @@ class _FoundBasis(Certified):
         objective = cost_form(parameters, resolved.answer.x or (), resolver.program.offset)
         super().__init__(replace(resolved.answer, objective=objective), own)
         self._resolver, self._point, self._parameters = resolver, resolved.start, parameters
-        self.resolved = resolver, Resolved(self.answer, True, self._point)
+
+    def with_forms(self) -> Answer:
+        parameters = self._parameters
+        answer = self._resolver.optimizer.with_forms(self._point, Monitor())
+        return convert_result(answer, Substitution(parameters).form) if parameters else answer
 
     def start(self, resolver: object) -> Any:
         return self._point
@@ -189,8 +190,7 @@ class _FoundBasis(Certified):
         return self
 
     def _holds_directly(self, scenario: Scenario) -> int | None:
-        optimizer = self._resolver.optimizer
-        priced = self._priced(scenario.integer_costs)
+        optimizer, priced = self._resolver.optimizer, self._priced(scenario.integer_costs)
         if optimizer.gaining(priced):
             return None
         tied = optimizer.tied(priced)

@@ -70,7 +70,7 @@ def test_costs_beyond_the_parameters_are_kept_too():
 
 
 def test_memory_is_bounded(monkeypatch):
-    monkeypatch.setattr("linquery.replaying.baseline._REMEMBERED", 200)
+    monkeypatch.setattr("linquery.replaying.answers._REMEMBERED", 200)
     tree, rng = solve(transport(Random(0))).tree, Random(1)
     rows = [[rng.randint(1, 999) for _ in range(40)] for _ in range(9)]
     tree.replay_many(rows)

@@ -1,0 +1,111 @@
+"""The route of a tree's own costs, and where a scenario departs from it.
+
+The route is indexed, so a few changes show at once where it is left. From there on, and for many
+changes, the tree is walked.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+
+from linquery.algebra.packed import scale_packed
+from linquery.algebra.valuation import Valuation
+from linquery.replaying.index import IndexedForms
+from linquery.replaying.scenario import Scenario
+from linquery.replaying.slices import SlicedTest
+from linquery.support.garbage import paused_gc
+from linquery.trees.structure import ROOT, Branch, Leaf, Structure
+
+_EXITS = 8  # that are remembered; each sends away about every second scenario
+
+
+class OwnRoute:
+    """It has no branches if the tree has no costs of its own in its domain."""
+
+    def __init__(self, tree: Structure, own: Scenario | None) -> None:
+        self._tree, self._branches = tree, list[Branch]()
+        self.own = own if own and tree.domain.admits(own.vector) else None
+        """The tree's own costs, if they are in its domain."""
+        self._values: Valuation | None = None  # until the index takes them over
+        self._index: IndexedForms | None = None
+        self._slice = SlicedTest()
+        self._exits: deque[Branch] = deque(maxlen=_EXITS)
+
+    @property
+    def branches(self) -> list[Branch]:
+        """The branches that the own costs take, as far as the tree has grown by now."""
+        if self.own is not None and self._tree.target((self._branches or [ROOT])[-1]) >= 0:
+            self._index, self._slice, self._values = None, SlicedTest(), Valuation(self.own.point)
+            with paused_gc():
+                self._branches = list(self._tree.route(self._values))
+        return self._branches
+
+    @property
+    def leaf(self) -> Leaf | None:
+        """The leaf that the own costs reach."""
+        end = self.own and self._tree.end(self._tree.target((self.branches or [ROOT])[-1]))
+        return end if isinstance(end, Leaf) else None
+
+    def descend(self, scenario: Scenario) -> tuple[Branch, int]:
+        """The last branch that a scenario in the domain takes, and the questions on its way."""
+        if scenario.changes is None or not (route := self.branches):
+            return self._tree.descend(scenario.values)
+        depth = self._agreement(scenario, route)
+        if depth == len(route):
+            return route[-1], depth
+        last, asked = self._tree.descend(scenario.values, _other(route[depth]))
+        return last, depth + 1 + asked
+
+    def first_change(self, scenario: Scenario, left_at: Branch | None) -> Branch | None:
+        """The first branch that it takes unlike the own costs, but no later one than `left_at`."""
+        if left_at == ROOT:
+            return None
+        depth = self._agreement(scenario, route := self.branches)
+        if depth == len(route) or (left_at is not None and left_at.node <= route[depth].node):
+            return left_at
+        return _other(route[depth])
+
+    def surely_leaves(self, scenario: Scenario) -> bool:
+        """Whether it leaves a tree of one run at a node where one of the latest scenarios did.
+
+        That spares a walk along all the queries that hardly any scenario answers differently.
+        """
+        tree, holds = self._tree, scenario.values.holds
+        if len(tree.ends) > 1 or scenario.changes is not None:
+            return False
+        return any(holds(tree.forms[tree.query[node]]) == way for node, way in list(self._exits))
+
+    def note_exit(self, scenario: Scenario, branch: Branch) -> None:
+        """Take note of the open branch at which a scenario has left a program's tree."""
+        is_walked = scenario.changes is None and branch != ROOT and len(self._tree.ends) == 1
+        if is_walked and self._tree.program is not None and self.leaf is not None:
+            self._exits.appendleft(branch)
+
+    def _agreement(self, scenario: Scenario, route: list[Branch]) -> int:
+        """How many branches of the route the scenario takes too."""
+        if scenario.changes is None or not route:
+            tree, holds = self._tree, scenario.values.holds
+            unlike = (
+                k for k, b in enumerate(route) if holds(tree.forms[tree.query[b.node]]) != b.answer
+            )
+            return next(unlike, len(route))
+        found = self._slice.test(scenario.moves, self._indexed, lambda k: not route[k].answer)
+        if found is not None:
+            return len(route) if found.failure is None else found.failure
+        index = self._indexed()
+        values = ((k, index.values[k] + a) for k, a in index.shifts(scenario.changes).items())
+        flipped = [k for k, a in values if a > 0 or not (a or route[k].answer)]
+        return min(flipped, default=len(route))
+
+    def _indexed(self) -> IndexedForms:
+        """The queries of the route, each turned so that it is not positive at the own costs."""
+        if self._index is None:
+            assert self.own is not None
+            forms = ((self._tree.forms[self._tree.query[b.node]], b.answer) for b in self.branches)
+            turned = [form if answer else scale_packed(form, -1) for form, answer in forms]
+            self._index, self._values = IndexedForms(turned, self.own.point, self._values), None
+        return self._index
+
+
+def _other(branch: Branch) -> Branch:
+    return Branch(branch.node, not branch.answer)
