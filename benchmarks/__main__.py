@@ -5,7 +5,6 @@ from __future__ import annotations
 import compileall
 import sys
 
-from benchmarks.earlier import earlier
 from benchmarks.files import crossover, instances, integers, peers, rows, saving, scaling
 from benchmarks.parameters import ppopt, regions, tradeoffs
 from benchmarks.proofs import branching, proofs
@@ -38,7 +37,6 @@ SECTIONS = {
         proofs,
         branching,
         instances,
-        earlier,
         exploring,
         workers,
         replays,

@@ -5,25 +5,27 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from blockopt.model import Model, with_numbers
 from blockopt.sensitivity.affine_costs import affine_costs
 from blockopt.solver import ModelSolver
 from linquery.errors import InputError
+from linquery.inputs.labels import as_series, is_series
 from linquery.monitor import Monitor
 from linquery.program import Program, Vector
 from linquery.rounded.widening import precision_note
 from linquery.support.floats import noting_precision
-from linquery.support.labels import as_series, is_series
 from linquery.trees.parameters import Parameters
 from linquery.trees.structure import RELAXED
-from parametric.api import solver_and_costs
-from parametric.prepare.inputs import PrintedPoint, read_start
+from parametric.api import read_start, solver_of, variables_of
 from parametric.prepare.rounded_blocks import precision_of
 from parametric.problem import BlockLP
 from parametric.solution import Solution, run_solver
 from parametric.solver import BlockSolver, method_settings
+
+if TYPE_CHECKING:
+    from parametric.guided.start import PrintedPoint
 
 
 def solve(
@@ -109,7 +111,7 @@ def prepared(
     solver: ModelSolver | BlockSolver
     if isinstance(model, BlockLP):
         labelled = costs if is_series(as_series(costs)) and costs.size == model.size else None
-        solver, _ = solver_and_costs(model, labelled, method, None, full_recursion)
+        solver = solver_of(model, variables_of(model, None, labelled), method, full_recursion)
         settings = method_settings(method, full_recursion)
         model = Model(solver.program, (0,) * model.size, precision=precision_of(model))
     else:

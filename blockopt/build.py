@@ -3,25 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Set
-from typing import Any, cast
+from collections.abc import Iterable, Sequence, Set
+from typing import Any
 
 from blockopt.model import Model, with_precision
 from linquery.errors import InputError
-from linquery.program import Program, Row
-from linquery.rationals import Rational, is_bool
-from linquery.support.labels import is_number, is_series, positions_of
-from linquery.support.lookup import places
-from parametric.prepare.inputs import (
-    as_list,
-    as_vector,
-    read_bounds,
-    read_names,
-    read_number,
-    read_sides,
-    read_vector,
-)
-from parametric.prepare.labelled import aligned
+from linquery.inputs.arrays import as_list, as_vector, read_number
+from linquery.inputs.axis import Axis
+from linquery.inputs.labels import across, is_series
+from linquery.inputs.rows import read_rows
+from linquery.program import Program
+from linquery.rationals import is_bool
 
 
 @with_precision
@@ -69,38 +61,31 @@ def build_model(
     Row(name='r1', terms={1: mpq(1,3)}, lower=0, upper=1)
     """
     flags = integer if is_series(integer) and all(map(is_bool, _members(integer, ""))) else None
-    names, row_names, A, b, senses, (c, lower, upper, flags) = aligned(
-        A, b, senses, names, row_names, c=c, lower=lower, upper=upper, integer=flags
-    )
-    costs = read_vector(c, "c")
-    matrix = _matrix_rows(A, len(costs))
-    names = _names(names, len(costs), "names", "x")
-    variables, labels = places(names), places(_names(row_names, len(matrix), "row_names", "r"))
-    sides = read_sides(b, senses, len(matrix))
+    variables = Axis.of("variable", names, c, *across(A), lower, upper, flags)
+    costs = variables.vector(c, "c")
+    names, rows = variables.named("x"), read_rows(variables, A, b, senses, row_names)
     if not is_bool(maximize):
         raise InputError(f"maximize must be True or False, not {maximize!r}")
     program = Program(
         names,
-        *read_bounds(lower, upper, len(costs)),
-        tuple(
-            Row(label, _terms(matrix[i], variables, f"row {i} of A"), *sides[i])
-            for label, i in labels.items()
-        ),
+        *variables.bounds(lower, upper),
+        rows,
         bool(maximize),
         read_number(offset, "offset"),
-        _integers(integer if flags is None else flags, variables),
+        _integers(variables, integer if flags is None else variables.arranged(flags, "integer")),
     )
-    return Model(
-        program, costs, None if blocks is None else read_blocks(blocks, program, labels), name
-    )
+    if blocks is None:
+        return Model(program, costs, None, name)
+    return Model(program, costs, read_blocks(blocks, program, [row.name for row in rows]), name)
 
 
 def read_blocks(
-    blocks: Any, program: Program, labels: Mapping[str, int]
+    blocks: Any, program: Program, names: Sequence[str] | None = None
 ) -> tuple[tuple[int, ...], ...]:
-    """The rows of each block, given by label or index. No row or variable may be in two blocks."""
+    """The rows of each block, by index or by `names`. No row or variable may be in two blocks."""
+    rows = Axis("row", names, len(program.rows))
     found = [
-        _positions(block, labels, len(program.rows), f"block {k}")
+        tuple(rows.positions(_members(block, f"block {k}"), f"block {k}"))
         for k, block in enumerate(as_list(blocks, "blocks", "lists of rows"))
     ]
     for i, count in Counter(i for block in found for i in block).items():
@@ -124,61 +109,16 @@ def _check_disjoint(program: Program, blocks: Iterable[Sequence[int]]) -> None:
         taken.update(own)
 
 
-def _matrix_rows(matrix: Any, n: int) -> list[Any]:
-    if not hasattr(matrix, "tocoo"):
-        return as_list(matrix, "A", "rows")
-    if matrix.shape[1:] != (n,):
-        raise InputError(f"A has the shape {matrix.shape}, but c has {n} entries")
-    sparse = matrix.tocoo(copy=True)
-    sparse.sum_duplicates()
-    rows: list[dict[int, Any]] = [{} for _ in range(matrix.shape[0])]
-    for i, j, value in zip(sparse.row, sparse.col, sparse.data):
-        rows[i][j] = value
-    return rows
-
-
-def _names(names: Iterable[Any] | None, size: int, what: str, prefix: str) -> tuple[str, ...]:
-    if names is None:
-        return tuple(f"{prefix}{k}" for k in range(size))
-    return read_names(names, size, what)
-
-
-def _positions(keys: Any, index: Mapping[str, int], size: int, what: str) -> tuple[int, ...]:
-    """The positions of things that are given by name or by index."""
-    listed = _members(keys, what)
-    try:
-        positions = positions_of(listed, index, size)
-    except InputError as error:
-        raise InputError(f"{what}: {error}") from None
-    for key, position in zip(listed, positions):
-        if position is None and is_number(key):
-            raise InputError(f"{what}: the index {key} is not between 0 and {size - 1}")
-        if position is None:
-            raise InputError(f'{what}: "{key}" is neither a name nor an index')
-    return cast(tuple[int, ...], tuple(positions))
-
-
-def _terms(row: Any, variables: Mapping[str, int], what: str) -> dict[int, Rational]:
-    if isinstance(row, Mapping):
-        columns = _positions(list(row), variables, len(variables), what)
-        terms = {j: read_number(a, what) for j, a in zip(columns, row.values())}
-        if len(terms) != len(row):
-            raise InputError(f"{what} has a variable twice, by name and by index")
-    else:
-        terms = dict(enumerate(read_vector(row, what, len(variables))))
-    return {j: a for j, a in terms.items() if a}
-
-
 def _members(value: Any, what: str) -> list[Any]:
     return list(value) if isinstance(value, Set) else as_vector(value, what, "names or indices")
 
 
-def _integers(integer: Any, variables: Mapping[str, int]) -> frozenset[int]:
-    n = len(variables)
+def _integers(variables: Axis, integer: Any) -> frozenset[int]:
+    n = variables.size or 0
     items = [integer] * n if is_bool(integer) else _members(integer, "integer")
     if items and all(map(is_bool, items)):
         return frozenset(j for j, flag in enumerate(as_list(items, "integer", "bools", n)) if flag)
-    chosen = frozenset(_positions(items, variables, n, "integer"))
+    chosen = frozenset(variables.positions(items, "integer"))
     if len(items) == n and all(key in (0, 1) for key in items) and items:
         raise InputError("integer may be indices or flags; use True and False, or names")
     return chosen

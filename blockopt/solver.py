@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from blockopt.build import read_blocks
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program
@@ -52,14 +50,6 @@ class ModelSolver:
         """What a tree stores, besides the program, so that the solver can be made again."""
         blocks = self.blocks and list(map(list, self.blocks))
         return method_settings(self.method, self.full_recursion) | {"blocks": blocks}
-
-    @staticmethod
-    def from_settings(program: Program, settings: Mapping[str, Any]) -> ModelSolver:
-        """The solver for a stored tree."""
-        listed = settings.get("blocks")
-        blocks = None if listed is None else read_blocks(listed, program, {})
-        method, full = str(settings.get("method", "auto")), bool(settings.get("full_recursion"))
-        return ModelSolver(program, blocks, method, full, "blocks" in settings)
 
     def for_program(self, program: Program) -> ModelSolver:
         """The same method and blocks, for a program that differs only in the last digits."""
@@ -146,7 +136,7 @@ def _hull_solver(program: Program) -> BlockSolver:
             raise InputError(
                 "this program has a block that only its author's Python code can solve"
             )
-        blocks.append(Vertices(hull.points, len(hull.variables)))
+        blocks.append(Vertices.from_points(hull.points, len(hull.variables)))
         variables += hull.variables
     for j in sorted(set(range(len(program.names))).difference(variables)):
         blocks.append(Interval(program.lower[j], program.upper[j]))

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import linquery
 from blockopt.api import prepared
+from blockopt.build import read_blocks
 from blockopt.files.conditions import read_condition
 from blockopt.model import Model
 from blockopt.sensitivity.affine_costs import varied_costs
 from blockopt.solver import ModelSolver
 from linquery.errors import InputError
 from linquery.monitor import Monitor
+from linquery.program import Program
 from linquery.support.storage import FilePath
 from linquery.trees.arguments import Where
 from linquery.trees.structure import REGIONS, ROUNDED
@@ -158,7 +160,15 @@ def load(path: FilePath) -> Tree:
         try:
             if tree.program.hulls and tree.program.integer:
                 raise InputError("no method solves a program with both hulls and integer variables")
-            tree.solver = ModelSolver.from_settings(tree.program, tree.settings)
+            tree.solver = stored_solver(tree.program, tree.settings)
         except InputError as error:
             raise InputError(f"{os.fspath(path)}: {error}") from None
     return tree
+
+
+def stored_solver(program: Program, settings: Mapping[str, Any]) -> ModelSolver:
+    """The solver that the settings of a stored tree describe."""
+    listed = settings.get("blocks")
+    blocks = None if listed is None else read_blocks(listed, program)
+    method, full = str(settings.get("method", "auto")), bool(settings.get("full_recursion"))
+    return ModelSolver(program, blocks, method, full, "blocks" in settings)

@@ -3,12 +3,11 @@
 from typing import TYPE_CHECKING
 
 from linquery.support.lazy import lazy_names
-from parametric.api import solve
+from parametric.api import multidimensional_search, solve
 from parametric.blocks.custom import Custom
 from parametric.blocks.interval import Interval
 from parametric.blocks.polyhedron import Polyhedron
 from parametric.blocks.vertices import Vertices
-from parametric.paper.multidimensional import multidimensional_search
 from parametric.problem import BlockLP
 from parametric.solution import Solution, Stopped
 

@@ -1,21 +1,25 @@
-"""Solving a block LP: where the solver, which has no costs, meets the user's."""
+"""The public functions: they read a user's data, and give a solver its oracle."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from linquery.errors import InputError
+from linquery.inputs.axis import Axis, read_matrix
+from linquery.inputs.labels import as_series, down, is_series
 from linquery.monitor import Monitor
 from linquery.rounded.widening import precision_note
 from linquery.support.floats import noting_precision
-from linquery.support.labels import as_series, index_of, is_series, lined_up
-from parametric.prepare.inputs import read_named, read_names, read_start
+from parametric.paper.multidimensional import locate_point
 from parametric.prepare.layout import fully_nested
 from parametric.prepare.rounded_blocks import precision_of
 from parametric.problem import BlockLP
 from parametric.solution import Solution, run_solver
 from parametric.solver import BlockSolver, method_settings
+
+if TYPE_CHECKING:
+    from parametric.guided.start import PrintedPoint
 
 
 def solve(
@@ -59,27 +63,69 @@ def solve(
     (mpq(9,1), c0 + 2/3*c1, (1/3*c1,))
     """
     settings = method_settings(method, full_recursion)
-    solver, c = solver_and_costs(lp, c, method, names, full_recursion)
+    variables = variables_of(lp, names, c)
+    solver = solver_of(lp, variables, method, full_recursion)
     with noting_precision() as given:
-        c = read_named(c, "c", solver.program.names)
+        c = variables.vector(c, "c")
     settings |= precision_note(precision_of(lp), given, numbers)
     monitor = Monitor(listener, time_limit, memory_limit)
     point = read_start(start, solver.program.names)
     return run_solver(solver, solver.program, c, monitor, settings, keep_path, start=point)
 
 
-def solver_and_costs(
-    lp: BlockLP, c: Any, method: str, names: Sequence[str] | None, full_recursion: bool
-) -> tuple[BlockSolver, Any]:
-    """The solver, with its variables named, and the costs in their order."""
+def variables_of(lp: BlockLP, names: Sequence[str] | None, c: Any) -> Axis:
+    """The variables, under the given names, the labels of the program, or those of c."""
     if not isinstance(lp, BlockLP):
         raise InputError("expected a BlockLP; a model from a file goes to blockopt.solve")
-    index = index_of(as_series(c))
-    if names is None and index is not None and set(index) == {f"x{j}" for j in range(lp.size)}:
-        names = lp.labels or [f"x{j}" for j in range(lp.size)]
-    names, (c,) = lined_up("variable", lp.labels if names is None else names, c=c)
-    c = c.to_numpy() if is_series(c) else c
-    labels = None if names is None else read_names(names, lp.size)
-    if labels is not None:
-        lp.check_order(labels)
-    return BlockSolver.of(fully_nested(lp) if full_recursion else lp, method, labels), c
+    given = lp.labels if names is None else names
+    if given is None and is_series(c := as_series(c)):
+        defaults = Axis("variable", None, lp.size).named("x")
+        given = defaults if set(c.index) == set(defaults) else None
+    variables = Axis.of("variable", given, c, size=lp.size)
+    if variables.names is not None:
+        lp.check_order(variables.named("x"))
+    return variables
+
+
+def solver_of(lp: BlockLP, variables: Axis, method: str, full_recursion: bool) -> BlockSolver:
+    """The solver of a block LP."""
+    return BlockSolver.of(fully_nested(lp) if full_recursion else lp, method, variables.names)
+
+
+def read_start(start: Any, names: Sequence[str]) -> PrintedPoint | None:
+    """A point, if one is given. A mapping by name or position may leave out zeros."""
+    if start is None:
+        return None
+    from parametric.guided.start import PrintedPoint
+
+    zeros = [0] * len(names) if isinstance(start, Mapping) else None
+    return PrintedPoint(Axis("variable", names).vector(start, "start", zeros))
+
+
+def multidimensional_search(
+    normals: Any, offsets: Any, test: Callable[[tuple[Any, ...], Any], Any]
+) -> list[int]:
+    """Theorem 2: locate a hidden point λ in R^r against m hyperplanes a·λ = f.
+
+    Parameters:
+        normals: a row a for each hyperplane.
+        offsets: a number f for each.
+        test: `test(a, f)` returns a number with the sign of a·λ − f. It is also asked about
+            hyperplanes that are not among the given ones.
+    Returns: the sign of a·λ − f for each hyperplane: −1, 0 or 1.
+    Raises: InputError if the lengths differ.
+    Cost: 2^O(r)·log m calls of `test`, in the worst case.
+
+    >>> asked = []
+    >>> def test(a, f):
+    ...     asked.append(f)
+    ...     return a[0] * 700 - f
+    >>> multidimensional_search([[1]] * 1000, range(1000), test)[699:702], len(asked)
+    ([1, 0, -1], 8)
+    """
+    planes = Axis.of("row", None, down(normals), offsets)
+    matrix = read_matrix(planes.arranged(normals, "normals"), "normals")
+    rights = planes.vector(offsets, "offsets")
+    if len(matrix) != len(rights):
+        raise InputError(f"there are {len(matrix)} normals but {len(rights)} offsets")
+    return locate_point(matrix, rights, test)

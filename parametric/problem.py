@@ -15,17 +15,17 @@ from typing import Any
 
 from linquery.algebra.forms import Form, first_unused_index
 from linquery.errors import InputError
+from linquery.inputs.axis import Axis
+from linquery.inputs.labels import across
+from linquery.inputs.rows import read_rows
 from linquery.program import Bound, Hull, Row
 from linquery.rationals import Rational
 from linquery.running.algorithms import Algorithm, hide_infinitesimals
 from linquery.support.floats import keeping_precision
-from linquery.support.lookup import LabelNames
 from linquery.support.names import quote
 from linquery.support.printing import Displayed
 from parametric.blocks.base import Block, Context, Optimum, check_levels, homogeneous_rows
 from parametric.blocks.interval import Interval
-from parametric.prepare.inputs import read_matrix, read_rows
-from parametric.prepare.labelled import aligned
 from parametric.prepare.linking import Linking
 
 
@@ -41,8 +41,8 @@ class BlockLP(Block, Displayed):
     BlockLP(3 blocks, 1 linking rows, 3 variables)
     """
 
-    link_labels: tuple[str, ...] | None = None
-    """Those of its linking rows, if it was made from pandas objects."""
+    link_names: tuple[str, ...] = ()
+    """What the user's linking rows are called: by their pandas labels, or else r0, r1, …."""
 
     @keeping_precision
     def __init__(
@@ -60,11 +60,10 @@ class BlockLP(Block, Displayed):
                 raise InputError(
                     f"block {i} is not an Interval, Vertices, Polyhedron, Custom or BlockLP"
                 )
-        self.labels, self.link_labels, A, b, senses, _ = aligned(
-            A, b, senses, _joined_labels(blocks)
-        )
-        matrix = read_matrix(A, sum(block.size for block in blocks), "A")
-        self._set(blocks, read_rows(matrix, b, senses), maximize)
+        size = sum(block.size for block in blocks)
+        variables = Axis.of("variable", _joined_labels(blocks), *across(A), size=size)
+        self._set(blocks, read_rows(variables, A, b, senses), maximize)
+        self.labels, self.link_names = variables.names, tuple(row.name for row in self.links)
         check_levels(self.levels)
         if self.labels is not None:
             self.check_order(self.labels)
@@ -162,8 +161,8 @@ class BlockLP(Block, Displayed):
 
 
 def _joined_labels(blocks: Sequence[Block]) -> tuple[str, ...] | None:
-    """Those of all the variables, if each block has labels and no two share one."""
+    """The labels of all the variables, if each block has labels and no two share one."""
     if not blocks or not all(block.labels for block in blocks):
         return None
-    labels = LabelNames(label for block in blocks for label in block.labels or ())
+    labels = tuple(label for block in blocks for label in block.labels or ())
     return labels if len(set(labels)) == len(labels) else None

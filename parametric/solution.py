@@ -25,11 +25,10 @@ from linquery.trees.keeping import recorded_run
 from linquery.trees.parameters import Parameters, costs_at
 from linquery.trees.structure import ROUNDED
 from linquery.trees.substitution import in_parameters
-from parametric.prepare.inputs import PrintedPoint, read_named
 
 if TYPE_CHECKING:
     from linquery import Tree
-    from parametric.guided.start import StartVerdict
+    from parametric.guided.start import PrintedPoint, StartVerdict
 
 TRY_GUIDED = 'the method "guided" may be far quicker, since it reads the costs'
 
@@ -158,7 +157,7 @@ def suits_guided(program: Program, settings: Mapping[str, Any]) -> bool:
 def run_solver(
     solver: Any,
     program: Program,
-    c: Any,
+    c: Vector,
     monitor: Monitor,
     settings: Mapping[str, Any],
     keep_path: bool = False,
@@ -170,7 +169,6 @@ def run_solver(
 
     `recorder` is called before a run, and gives the function that is to hear its rounds.
     """
-    point = read_named(c, "c", parameters.names if parameters else program.names)
 
     def solved(solver: Any, program: Program, point: Vector, monitor: Monitor) -> Solution:
         costs = costs_at(parameters, point)
@@ -189,9 +187,9 @@ def run_solver(
             return replace(found, start=given.judged(costs, found.objective, answer.x))
         return found
 
-    costs = costs_at(parameters, point)
+    costs = costs_at(parameters, c)
     try:
-        solution = solved(solver, program, point, monitor)
+        solution = solved(solver, program, c, monitor)
         return _settled(solution, solved, monitor) if settings.get(ROUNDED) else solution
     except (LimitError, MemoryError) as error:
         reason = str(error) if isinstance(error, LimitError) else "the memory ran out"

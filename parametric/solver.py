@@ -62,7 +62,7 @@ class BlockSolver:
     def of(lp: BlockLP, method: str, names: tuple[str, ...] | None = None) -> BlockSolver:
         """The solver whose program has the variables and rows in the block LP's own order."""
         names = names or tuple(f"x{j}" for j in range(lp.size))
-        numbered, links = [f"r{i}" for i in range(len(lp.rows))], lp.link_labels or ()
+        numbered, links = [f"r{i}" for i in range(len(lp.rows))], lp.link_names
         if set(links).isdisjoint(numbered[len(links) :]):
             numbered[: len(links)] = links
         rows = tuple(row._replace(name=name) for name, row in zip(numbered, lp.rows))

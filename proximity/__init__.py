@@ -12,24 +12,25 @@ if TYPE_CHECKING:
     from proximity.programs import bounded_treedepth, few_rows, nfold, tree_fold
     from proximity.rounding.vertex import round_vertex
     from proximity.structure.treedepth import elimination_forest
+    from proximity.theory.api import (
+        decompose,
+        fractional_blocks,
+        graver_basis,
+        graver_norm,
+        graver_steps,
+        naive_gap_family,
+        near_integer_point,
+        nearest_optimum,
+        proximity_report,
+        steinitz_order,
+    )
     from proximity.theory.bounds import (
         few_rows_norm_bound,
-        graver_norm,
         linked_norm_bound,
         radius_from_rounded,
         radius_from_vertex,
         treedepth_norm_bound,
     )
-    from proximity.theory.graver import decompose, graver_basis
-    from proximity.theory.naive_gap import naive_gap_family
-    from proximity.theory.proof import (
-        fractional_blocks,
-        graver_steps,
-        near_integer_point,
-        nearest_optimum,
-        proximity_report,
-    )
-    from proximity.theory.steinitz import steinitz_order
 
 __all__ = [
     "IntegerProgram",
@@ -75,20 +76,20 @@ _MODULES = {
     "round_vertex": "rounding.vertex",
     "elimination_forest": "structure.treedepth",
     "few_rows_norm_bound": "theory.bounds",
-    "graver_norm": "theory.bounds",
+    "graver_norm": "theory.api",
     "linked_norm_bound": "theory.bounds",
     "radius_from_rounded": "theory.bounds",
     "radius_from_vertex": "theory.bounds",
     "treedepth_norm_bound": "theory.bounds",
-    "decompose": "theory.graver",
-    "graver_basis": "theory.graver",
-    "naive_gap_family": "theory.naive_gap",
-    "fractional_blocks": "theory.proof",
-    "graver_steps": "theory.proof",
-    "near_integer_point": "theory.proof",
-    "nearest_optimum": "theory.proof",
-    "proximity_report": "theory.proof",
-    "steinitz_order": "theory.steinitz",
+    "decompose": "theory.api",
+    "graver_basis": "theory.api",
+    "naive_gap_family": "theory.api",
+    "fractional_blocks": "theory.api",
+    "graver_steps": "theory.api",
+    "near_integer_point": "theory.api",
+    "nearest_optimum": "theory.api",
+    "proximity_report": "theory.api",
+    "steinitz_order": "theory.api",
 }
 
 if not TYPE_CHECKING:

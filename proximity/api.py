@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from linquery.errors import InputError
+from linquery.inputs.axis import Axis
 from linquery.monitor import Monitor
 from linquery.program import Hull, Program
 from parametric.blocks.base import MOST_RECURSIVE_LEVELS, check_levels
@@ -56,6 +57,7 @@ def solve(
     monitor = Monitor(listener, time_limit, memory_limit)
     layout = layout_of(problem)
     solver = IntegerSolver(problem.program, layout, method)
+    c = Axis("variable", problem.program.names).vector(c, "c")
     return run_solver(solver, problem.program, c, monitor, {"method": method}, keep_path)
 
 
@@ -90,11 +92,14 @@ def solve_relaxation(
     check_levels(layout.depth, MOST_RECURSIVE_LEVELS)
     lp, variables = over_hulls(program, layout, integer_optimum, monitor), layout.variables()
     # The tree's checker expects a comparison with every listed point.
-    listed = {id(b): Vertices(b.points, b.size) for b in lp.blocks if isinstance(b, Vertices)}
+    listed = {
+        id(b): Vertices.from_points(b.points, b.size) for b in lp.blocks if isinstance(b, Vertices)
+    }
     lp = BlockLP.from_rows([listed.get(id(block), block) for block in lp.blocks], lp.links)
     hulls = tuple(Hull(tuple(variables[j] for j in own), points) for own, points in lp.hulls)
     relaxed = _with_hulls(program, layout, hulls)
     solver = BlockSolver(lp, method, relaxed, variables, range(len(layout.links)))
+    c = Axis("variable", program.names).vector(c, "c")
     return run_solver(solver, relaxed, c, monitor, {"method": method}, keep_path)
 
 

@@ -75,7 +75,7 @@ class IntegerHull(Block):
         return (Hull(tuple(range(self.size)), None),)
 
     def homogeneous(self) -> Vertices:
-        return Vertices([[0] * self.size])
+        return Vertices.origin(self.size)
 
     def best(self, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
         inner = self._solver(self, objective, context.nested())

@@ -8,70 +8,23 @@ program: they go to `solve`.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from linquery.errors import InputError
-from linquery.program import Program, Row, Vector
-from linquery.support.labels import is_frame, row_series
-from parametric.prepare.inputs import as_list, read_named, read_names
-from parametric.prepare.labelled import aligned
-from proximity.problem import IntegerProgram
-from proximity.structure.folding import (
-    Bounds,
+from linquery.inputs.arrays import as_list
+from linquery.inputs.axis import Axis
+from linquery.inputs.labels import across, as_series, down, is_frame, row_series
+from linquery.program import Program, Row
+from proximity.inputs.folding import (
     RowGroup,
     flatten,
     fold,
-    integer_bounds,
     is_two_dimensional,
     right_side,
 )
-from proximity.structure.forests import check_forest
-from proximity.structure.matrices import Matrix, Point, integer_matrix, integer_vector
+from proximity.inputs.matrices import Bounds, integer_bounds, integer_matrix, integers, read_forest
+from proximity.problem import IntegerProgram, NFold, NFoldBlock
 from proximity.structure.treedepth import elimination_forest
-
-
-@dataclass(frozen=True)
-class NFoldBlock:
-    """The integer points with Bx = b and lower ≤ x ≤ upper. They add Ax to the linking rows."""
-
-    A: Matrix
-    B: Matrix
-    b: Point
-    lower: Bounds
-    upper: Bounds
-    offset: int
-    """The index in the whole program of the block's first variable."""
-
-    @property
-    def columns(self) -> slice:
-        """The block's part of a vector of the whole program."""
-        return slice(self.offset, self.offset + self.A.width)
-
-
-@dataclass(frozen=True)
-class NFold(IntegerProgram):
-    """An n-fold program that remembers its blocks, and the right-hand side of its linking rows."""
-
-    blocks: tuple[NFoldBlock, ...]
-    b0: Point
-
-    def split(self, x: Any, name: str = "x") -> list[Vector]:
-        """Read a vector with a number for each variable, and cut it into its blocks."""
-        values = read_named(x, name, self.program.names)
-        return [values[block.columns] for block in self.blocks]
-
-    def feasible_blocks(self, x: Any, name: str = "x") -> list[Vector]:
-        """`split`, but InputError unless the vector meets all rows and bounds."""
-        parts, program = self.split(x, name), self.program
-        values = [value for part in parts for value in part]
-        for label, low, value, high in zip(program.names, program.lower, values, program.upper):
-            if (low is not None and value < low) or (high is not None and value > high):
-                raise InputError(f'{name} is not feasible: "{label}" is out of its bounds')
-        for row in program.rows:
-            if row.activity(values) != row.lower:
-                raise InputError(f'{name} is not feasible: it violates row "{row.name}"')
-        return parts
 
 
 def few_rows(
@@ -91,16 +44,14 @@ def few_rows(
         maximize: False to minimise.
         names: of the variables.
     Returns: an `IntegerProgram`, for `solve`.
-    Raises: InputError for an entry that is not whole or a shape that does not fit.
+    Raises: InputError for an entry that is not an integer or a shape that does not fit.
     Cost: linear in the size of the matrices.
 
     >>> few_rows([[1, 2, 3], [1, 0, 1]], [7, 2], upper=4).parents
     (None, 0)
     """
-    names, _, A, b, _, (lower, upper) = aligned(A, b, None, names, lower=lower, upper=upper)
-    matrix = integer_matrix(A, "A")
-    chain = [i - 1 if i else None for i in range(len(matrix.rows))]
-    return bounded_treedepth(matrix, b, lower, upper, chain, maximize=maximize, names=names)
+    program = _equations(A, b, lower, upper, maximize, names)
+    return IntegerProgram(program, tuple(i - 1 if i else None for i in range(len(program.rows))))
 
 
 def bounded_treedepth(
@@ -123,23 +74,17 @@ def bounded_treedepth(
         maximize: False to minimise.
         names: of the variables.
     Returns: an `IntegerProgram`, for `solve`.
-    Raises: InputError for an entry that is not whole, a shape that does not fit, or a tree that is
-        no elimination forest.
+    Raises: InputError for an entry that is not an integer, a shape that does not fit, or a tree
+        that is no elimination forest.
     Cost: linear in the size of the matrix, besides finding a forest.
 
     >>> bounded_treedepth([[1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 1, 1]], [1, 1, 1]).parents
     (1, None, 1)
     """
-    names, _, A, b, _, (lower, upper) = aligned(A, b, None, names, lower=lower, upper=upper)
-    matrix = integer_matrix(A, "A")
-    supports = matrix.sparse_rows()
-    rhs = integer_vector(b, "b", len(supports))
-    rows = [Row(f"r{i}", terms, rhs[i], rhs[i]) for i, terms in enumerate(supports)]
-    parents = elimination_forest(supports).parents if tree is None else check_forest(supports, tree)
-    if names is None:
-        names = [f"x{j}" for j in range(matrix.width)]
-    bounds = integer_bounds(lower, upper, [matrix.width])
-    return IntegerProgram(_program(rows, *bounds, maximize, names), parents)
+    program = _equations(A, b, lower, upper, maximize, names)
+    supports = [row.terms for row in program.rows]
+    parents = elimination_forest(supports).parents if tree is None else read_forest(supports, tree)
+    return IntegerProgram(program, parents)
 
 
 def nfold(
@@ -164,7 +109,7 @@ def nfold(
         maximize: False to minimise.
         names: of the variables.
     Returns: an `NFold`, for `solve` and for the steps of the proof.
-    Raises: InputError for an entry that is not whole or a shape that does not fit.
+    Raises: InputError for an entry that is not an integer or a shape that does not fit.
     Cost: linear in the size of the matrices.
 
     >>> problem = nfold([[1, 2]], [[1, 1]], [7], [[2], [3]], upper=[3, 1])
@@ -211,7 +156,7 @@ def tree_fold(
         tree: a pair (b, list of subtrees). Its leaves, all on the last level, are the blocks.
         lower, upper, maximize, names: as for `nfold`.
     Returns: an `IntegerProgram`, for `solve`.
-    Raises: InputError for an entry that is not whole or a shape that does not fit.
+    Raises: InputError for an entry that is not an integer or a shape that does not fit.
     Cost: linear in the size of the matrices.
 
     >>> left, right = ([3], [([2], []), ([2], [])]), ([1], [([4], [])])
@@ -231,9 +176,21 @@ def tree_fold(
     return IntegerProgram(_program(rows, low, high, maximize, names), parents)
 
 
+def _equations(A: Any, b: Any, lower: Any, upper: Any, maximize: bool, names: Any) -> Program:
+    """Read Ax = b within bounds."""
+    variables = Axis.of("variable", names, *across(A), lower, upper)
+    axis = Axis.of("row", None, down(A), b)
+    matrix = integer_matrix(axis.arranged(A, "A"), "A", variables)
+    axis.size, variables.size = len(matrix.rows), matrix.width
+    sides = zip(matrix.sparse_rows(), integers(axis.listed(b, "b"), "b"))
+    rows = [Row(f"r{i}", terms, side, side) for i, (terms, side) in enumerate(sides)]
+    lower = variables.arranged(as_series(lower), "lower")
+    upper = variables.arranged(as_series(upper), "upper")
+    bounds = integer_bounds(lower, upper, [matrix.width])
+    return _program(rows, *bounds, maximize, variables.named("x"))
+
+
 def _program(
-    rows: Sequence[Row], lower: Bounds, upper: Bounds, maximize: bool, names: Sequence[str]
+    rows: Sequence[Row], lower: Bounds, upper: Bounds, maximize: bool, names: tuple[str, ...]
 ) -> Program:
-    labels = read_names(names, len(lower))
-    integers = frozenset(range(len(labels)))
-    return Program(labels, lower, upper, tuple(rows), maximize, integer=integers)
+    return Program(names, lower, upper, tuple(rows), maximize, integer=frozenset(range(len(names))))

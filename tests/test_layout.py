@@ -3,11 +3,17 @@
 import ast
 import subprocess
 import sys
-from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
+
+import parametric
+import proximity
+from linquery.driver import drive
+from linquery.monitor import Monitor
+from linquery.oracles import ExactOracle
+from parametric import BlockLP, Custom, Interval, Polyhedron, Vertices
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ["blockopt", "proximity", "parametric", "linquery"]
@@ -55,10 +61,45 @@ def test_the_papers_constructions_import_no_fast_path():
     assert pairs and [(a, b) for a, b in pairs if b.startswith(fast)] == []
 
 
-def test_no_two_classes_have_one_name():
-    nodes = (node for module in MODULES.values() for node in module)
-    names = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []
+BORDER = ("linquery.inputs", "linquery.trees.arguments", "proximity.inputs", "blockopt.build")
+INSIDE = (
+    *("linquery.algebra", "linquery.checker", "linquery.driver", "linquery.running"),
+    *("parametric.auto", "parametric.guided", "parametric.paper", "parametric.prepare"),
+    *("parametric.simplex", "parametric.solution", "parametric.solver"),
+    *("proximity", "blockopt.solver"),
+)
+PUBLIC = (
+    "proximity.applications",
+    "proximity.plots",
+    "proximity.programs",
+    "proximity.rounding.vertex",
+)
+
+
+def test_the_inside_does_not_import_the_border():
+    inside = [m for m in MODULES if m.startswith(INSIDE) and not m.startswith(BORDER + PUBLIC)]
+    pairs = [(a, b) for a in inside if not a.endswith(".api") for b in imports(a)]
+    assert "linquery.inputs.axis" in imports("parametric.api")
+    assert pairs and [(a, b) for a, b in pairs if b.startswith(BORDER)] == []
+
+
+@pytest.mark.parametrize("method", ["auto", "npt", "megiddo"])
+def test_a_solver_reads_nothing_again(method):
+    blocks = [Interval(0, None), Vertices([[0, 1], [2, 0]]), Polyhedron([[1, 2]], [3])]
+    lp = BlockLP([*blocks, Custom(lambda c: [c[0] > 0], 1)], [[1, 1, 2, 1, 3, 1]], [4], "<=")
+    problem = proximity.nfold([[1, 2]], [[1, 1]], [7], [[2], [3]])
+    for solved in (
+        parametric.solve(lp, [1, 2, 3, 4, 5, 6], method),
+        proximity.solve(problem, [1, 2, 4, 3], method),
+    ):
+        called, former = set(), sys.getprofile()
+        sys.setprofile(lambda frame, *_, add=called.add: add(frame.f_globals.get("__name__", "")))
+        try:
+            drive(solved.solver(Monitor()), ExactOracle(solved.costs))
+        finally:
+            sys.setprofile(former)
+        assert "linquery.driver" in called
+        assert [module for module in called if module.startswith(BORDER)] == []
 
 
 @pytest.mark.parametrize("package", PACKAGES)

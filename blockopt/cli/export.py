@@ -8,7 +8,7 @@ from contextlib import suppress
 import linquery
 from blockopt.cli.output import Exit
 from blockopt.cli.saving import check_output, check_unfinished_output, saved
-from blockopt.solver import ModelSolver
+from blockopt.trees import stored_solver
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.support.storage import write_atomically
@@ -25,7 +25,7 @@ def run(arguments: Namespace, clock: Monitor) -> int:
         (check_output if is_finished else check_unfinished_output)(output, arguments.to, arguments)
         if arguments.to == "html" and tree.program is not None:
             with suppress(InputError):  # the solver only gives the blocks their names
-                tree.solver = ModelSolver.from_settings(tree.program, tree.settings)
+                tree.solver = stored_solver(tree.program, tree.settings)
         return tree.export(arguments.to, complete=arguments.complete)
 
     text = clock.enforce(exported)

@@ -16,8 +16,7 @@ from linquery.rationals import Rational, parse_rational
 from linquery.rounded.widening import radius
 from linquery.support.floats import LONG, Precision
 from linquery.support.garbage import paused_gc
-from linquery.support.lookup import places
-from linquery.support.names import quote
+from linquery.support.names import places, quote
 
 
 def read_task(arguments: Namespace) -> tuple[Any, ...]:

@@ -79,9 +79,10 @@ def _is_in_domain(tree: Tree, model: Model) -> bool | None:
 def _challenger(program: Program, settings: Mapping[str, Any]) -> Solver[Answer]:
     """The default method, on the tree's blocks if they are sound: its settings claim nothing."""
     from blockopt.solver import ModelSolver
+    from blockopt.trees import stored_solver
 
     try:
-        return ModelSolver.from_settings(program, {"blocks": settings.get("blocks")})
+        return stored_solver(program, {"blocks": settings.get("blocks")})
     except InputError:
         return ModelSolver(program)
 

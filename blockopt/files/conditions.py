@@ -15,8 +15,7 @@ from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import ParameterNames
 from linquery.errors import InputError
 from linquery.rationals import divide, parse_rational
-from linquery.support.lookup import places
-from linquery.support.names import quote, suggestion
+from linquery.support.names import places, quote, suggestion
 
 
 def read_condition(text: str, names: Sequence[str]) -> list[Inequality]:

@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from blockopt.files.names import find_variable
 from linquery.errors import InputError
+from linquery.inputs.axis import Axis
 from linquery.program import Vector
-from linquery.rationals import Rational, rational
-from linquery.support.lookup import places
+from linquery.rationals import Rational
 from linquery.support.names import quote
 from linquery.support.storage import FilePath
 
@@ -41,17 +40,8 @@ def costs_by_name(
     >>> costs_by_name({"y": 0.5}, ["x", "y"], [3, 4])
     (3, mpq(1,2))
     """
-    index = places(names)
-    costs, called = list(defaults), dict[int, str]()
-    for name, value in mapping.items():
-        j = find_variable(str(name), index)
-        if called.setdefault(j, str(name)) != str(name):
-            raise InputError(f"the cost of {quote(names[j])} is given twice")
-        try:
-            costs[j] = rational(value)
-        except InputError as error:
-            raise InputError(f"the cost of {quote(names[j])}: {error}") from None
-    return tuple(costs)
+    by_name = {str(name): cost for name, cost in mapping.items()}
+    return Axis("variable", names).vector(by_name, "the costs", defaults)
 
 
 def read_costs(

@@ -10,8 +10,7 @@ from blockopt.files.dec_sections import DecSection, sections
 from blockopt.files.names import unknown
 from blockopt.files.source import Source
 from linquery.program import Program
-from linquery.support.lookup import places
-from linquery.support.names import quote
+from linquery.support.names import places, quote
 
 _PRESOLVED_PREFIX = "t_"  # what SCIP puts before a name in the model that it transforms
 _LEAVE_ROWS_OPEN = {"PRESOLVED": 1, "INCOMPLETE": 1, "CONSDEFAULTMASTER": 0}

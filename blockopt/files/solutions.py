@@ -13,10 +13,9 @@ from blockopt.files.tables.reading import text_of, vectors_in
 from linquery.errors import InputError
 from linquery.program import Program
 from linquery.rationals import Rational, parse_rational
-from linquery.support.lookup import places
-from linquery.support.names import quote
+from linquery.support.names import places, quote
 from linquery.support.storage import FilePath, read_bytes
-from parametric.prepare.inputs import PrintedPoint
+from parametric.guided.start import PrintedPoint
 
 _Entries = Iterator[tuple[int, str, str]]
 """The line, the name and the value of each variable that is listed."""

@@ -13,9 +13,9 @@ from blockopt.files import ReadWarning
 from blockopt.foreign.draft import Draft, Entries, is_instance, unsupported
 from blockopt.model import Model, with_precision
 from linquery.errors import InputError
+from linquery.inputs.arrays import as_list, is_sequence
+from linquery.inputs.labels import is_frame
 from linquery.support.extras import require
-from linquery.support.labels import is_frame
-from parametric.prepare.inputs import as_list, is_sequence
 
 _REFUSED = {2: "semi-continuous", 3: "semi-integer"}
 

@@ -23,7 +23,7 @@ from linquery.replaying.result import Replay
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import StoredAnswer
 from linquery.rounded.hinges import RoundingCheck
-from linquery.support.lookup import places, with_aliases
+from linquery.support.names import places
 from linquery.trees.structure import ROUNDED
 from parametric.solution import Solution
 
@@ -59,9 +59,7 @@ def cost_ranges(
     {'x0': (mpq(2,1), None), 'x1': (None, mpq(3,1))}
     """
     monitor = Monitor(listener, time_limit, memory_limit)
-    return with_aliases(
-        collected(each_cost_range(solution, variables, monitor), monitor), solution.symbols[0]
-    )
+    return collected(each_cost_range(solution, variables, monitor), monitor)
 
 
 def collected(ranges: Iterable[tuple[str, Any]], monitor: Monitor) -> Ranges:

@@ -17,7 +17,7 @@ from linquery.algebra.symbols import (
 )
 from linquery.errors import InputError, NonLinearError
 from linquery.rationals import Rational, rational
-from linquery.support.lookup import as_texts, places
+from linquery.support.names import places
 
 _DEFAULT_NAME = re.compile(r"(c|epsilon_|lambda_)([0-9]+)")
 
@@ -36,7 +36,7 @@ def from_sympy(expression: Any, symbols: Sequence[Any] | None = None) -> dict[in
     """The terms of an affine sympy expression."""
     if not isinstance(expression, sympy.Expr):
         return {CONSTANT: value} if (value := rational(expression)) else {}
-    known = places(as_texts(symbols or ()))
+    known = places(map(str, symbols or ()))
     terms: dict[int, Rational] = {}
     for factor, coefficient in sympy.expand(expression).as_coefficients_dict().items():
         if factor.is_number:

@@ -1,66 +1,17 @@
-"""Many replays at once: scenarios from a pandas table, and the results as one."""
+"""The results of many replays, as a list or as a pandas table."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from itertools import repeat
 from typing import Any
 
 from gmpy2 import mpq
 
-from linquery.errors import InputError
 from linquery.outputs.plain import Number, exact
 from linquery.program import Program
-from linquery.rationals import Rational, rational
 from linquery.replaying.result import Replay
 from linquery.support.extras import require
-from linquery.support.labels import distinct, frame_rows, is_frame, is_numbering
-from linquery.support.names import quote, suggestion
-from linquery.trees.structure import Structure
 
 _SUMMARY = ("status", "objective", "how", "still_optimal")
-
-
-def scenarios_of(tree: Structure, vectors: Any) -> tuple[Iterable[Any], Any]:
-    """The cost vectors, and a DataFrame's labels for them.
-
-    It has one in each row, unless it is its index that has the names of the costs.
-    """
-    if not is_frame(vectors):
-        return vectors, None
-    names = [*(tree.names or ()), *(tree.program.names if tree.program else ())]
-    known, rows, (labels, headings) = set(names), frame_rows(vectors), vectors.axes
-    if _names_run_down(vectors, known):
-        rows, labels, headings = list(zip(*rows)), headings, labels
-    columns = list(map(str, headings))
-    if not names or is_numbering(headings, names, "the columns"):
-        return map(_numbers, rows, repeat(columns), labels), labels
-    for column in distinct(columns, "the table"):
-        if column not in known:
-            hint = suggestion(column, known) or "; if it has the labels, make it the index"
-            raise InputError(f"the label {quote(column)} names no cost or parameter{hint}")
-    return (
-        dict(zip(columns, _numbers(row, columns, key))) for row, key in zip(rows, labels)
-    ), labels
-
-
-def _names_run_down(frame: Any, names: set[str]) -> bool:
-    """Whether its index names costs, and its columns do not."""
-    down, across = ([str(label) in names for label in axis] for axis in frame.axes)
-    is_numbered = all(hasattr(label, "__index__") for label in frame.columns)
-    if all(across) or list(frame.index) == list(range(len(frame))):
-        return False
-    return any(down) and (is_numbered or (all(down) and not any(across)))
-
-
-def _numbers(row: Iterable[Any], columns: Iterable[str], label: object) -> list[Rational]:
-    numbers: list[Rational] = []
-    for column, entry in zip(columns, row):
-        try:
-            numbers.append(rational(entry))
-        except InputError as error:
-            raise InputError(f"{quote(column)} in scenario {quote(str(label))}: {error}") from None
-    return numbers
 
 
 def _converted(result: Any, number: Number) -> Any:

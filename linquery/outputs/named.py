@@ -12,7 +12,6 @@ from linquery.monitor import Stats
 from linquery.outputs.plain import Exportable, Number, exact, named, plain
 from linquery.program import Answer, Program, Status, Vector, reduced_costs
 from linquery.rationals import Rational, as_mpq
-from linquery.support.lookup import by_name
 
 ASSUMPTIONS = "assumptions"
 """A key of a tree's settings. It lists what the results take for granted of a user's code."""
@@ -61,7 +60,7 @@ class NamedAnswer(Exportable):
     @cached_property
     def values(self) -> dict[str, mpq]:
         """`x` by variable name."""
-        return by_name(self.program.names, self.x or ())
+        return dict(zip(self.program.names, self.x or ()))
 
     @cached_property
     def dual_values(self) -> dict[str, mpq] | None:

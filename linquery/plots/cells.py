@@ -109,7 +109,7 @@ def cell_sliders(
 def _slice(tree: Tree, c: Costs | None, axes: Iterable[int | str] | None, window: Any) -> Slice:
     costs = arguments.cost_vector(tree, c)
     free = tree.domain.free(tree.dimension)
-    chosen = free if axes is None else list(arguments.by_index(tree, dict.fromkeys(axes)))
+    chosen = free if axes is None else list(arguments.axis_of(tree).entries(dict.fromkeys(axes)))
     if len(chosen) != 2 or not set(chosen) <= set(free):
         raise InputError(
             f"a plane needs two of the tree's free costs, of which it has {len(free):,}: "

@@ -7,12 +7,10 @@ from functools import cached_property
 from operator import is_
 from typing import Any, TypeVar
 
-from linquery.rationals import rational
+from linquery.inputs.axis import Axis
 from linquery.replaying.answers import KnownAnswers
 from linquery.replaying.route import OwnRoute
 from linquery.replaying.scenario import Scenario
-from linquery.support.labels import by_label
-from linquery.support.lookup import places
 from linquery.trees import arguments
 from linquery.trees.arguments import Costs
 from linquery.trees.structure import Structure
@@ -57,10 +55,9 @@ class Baseline:
             if values is None:
                 return Scenario(costs or ())
             return Scenario(values, self.own, tree.parameters)
-        c = by_label(arguments.only_one(c, at), tree.names)
+        c = self._axis.keyed(arguments.only_one(c, at))
         if self.own is not None and isinstance(c, Mapping):
-            changes = arguments.by_index(tree, c, self._positions)
-            return Scenario({j: rational(a) for j, a in changes.items()}, self.own)
+            return Scenario(self._axis.numbers(c), self.own)
         return Scenario(arguments.cost_vector(tree, c), self.own)
 
     def rebased(self, scenario: Scenario) -> Scenario:
@@ -95,8 +92,8 @@ class Baseline:
         return list(self._lists[name][1])
 
     @cached_property
-    def _positions(self) -> dict[str, int]:
-        return places(self.tree.names or ())
+    def _axis(self) -> Axis:
+        return arguments.axis_of(self.tree)
 
 
 def _sources(tree: Structure) -> tuple[object, ...]:

@@ -1,11 +1,17 @@
-"""Users' names in messages: made safe to print, and corrected when they are misspelt."""
+"""Users' names: their positions, how to print them safely, and what a misspelt one may mean."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import count
 
 _SHORTLIST = 50  # names that get the slow comparison
 _COMPARED = 100  # characters of a name, since that comparison is quadratic in them
+
+
+def places(names: Iterable[str]) -> dict[str, int]:
+    """The position of each name."""
+    return dict(zip(names, count()))
 
 
 def printable(text: str) -> str:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from typing import Any, TypeAlias
 
 from linquery.algebra.forms import Form
 from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
+from linquery.inputs.arrays import read_vector
+from linquery.inputs.axis import Axis
 from linquery.program import Program, Vector
-from linquery.rationals import is_scalar, rational
-from linquery.support.labels import by_label, is_series, lined_up, positions_of
-from linquery.support.lookup import as_texts, places
-from linquery.support.names import suggestion
+from linquery.rationals import Rational, is_scalar
 from linquery.support.text import counted
 from linquery.trees.domain import Domain
 from linquery.trees.parameters import Parameters
@@ -25,18 +24,14 @@ Where: TypeAlias = Iterable[Any] | Callable[[list[Any]], Any]
 """Inequalities or sympy relations, or a function that makes them from symbols for the costs."""
 
 
-def vector(values: Any) -> Vector:
-    """Exact numbers from a list, an array or the like."""
-    if type(values) not in (list, tuple):
-        if isinstance(values, (str, bytes, Mapping, set)) or not isinstance(values, Iterable):
-            kind = type(values).__name__
-            raise InputError(f"a cost vector must be a list of numbers, not a {kind}")
-        array: Any = values
-        array = array.to_numpy() if is_series(array) else array
-        values = (
-            array.tolist() if str(getattr(array, "dtype", "")) in ("int64", "float64") else array
-        )
-    return tuple([value if type(value) is int else rational(value) for value in values])
+def axis_of(tree: Structure) -> Axis:
+    """What the tree's forms are in: its costs, or its parameters."""
+    return Axis("cost" if tree.parameters is None else "parameter", tree.names, tree.dimension)
+
+
+def cost_axis(names: Any, c: Any) -> Axis:
+    """The costs of a function, called by `names` or else by the labels of c."""
+    return Axis.of("cost", list(names) if isinstance(names, (str, Set, Mapping)) else names, c)
 
 
 def named_costs(
@@ -47,34 +42,33 @@ def named_costs(
 ) -> tuple[tuple[str, ...] | None, Vector | None]:
     """What the symbols of a new tree are called, and its own values for them."""
     source = parameters or program
-    found, (costs,) = lined_up("cost", source.names if source else names, costs=costs)
-    own = None if costs is None else vector(costs)
+    axis = cost_axis(source.names if source else names, costs)
+    own = None if costs is None else axis.vector(costs, "costs")
     if parameters is not None:
         return parameters.names, own or (0,) * len(parameters.names)
-    return program.names if program else None if found is None else as_texts(found), own
+    return program.names if program else axis.names, own
 
 
 def cost_vector(tree: Structure, c: Costs | None) -> Vector:
     """The whole cost vector that `c` stands for. None is the tree's own."""
-    costs = vector(c if isinstance(c, (list, tuple)) else _listed(tree, c))
+    given: Any = c
+    if not isinstance(c, (list, tuple)):
+        axis = axis_of(tree)
+        given = [c] if tree.parameters is not None and is_scalar(c) else axis.keyed(c)
+        if given is None or isinstance(given, Mapping):
+            return _completed(tree, axis.numbers(given or {}))
+    costs = read_vector(given, "the cost vector")
     if len(costs) != tree.dimension:
-        stated = counted(tree.dimension, _noun(tree))
+        stated = counted(tree.dimension, axis_of(tree).noun)
         raise InputError(f"the tree has {stated}, but {len(costs):,} were given")
     return costs
 
 
-def _listed(tree: Structure, c: Any) -> Any:
-    c = [c] if tree.parameters is not None and is_scalar(c) else by_label(c, tree.names)
-    if c is not None and not isinstance(c, Mapping):
-        return c
-    return _completed(tree, by_index(tree, c or {}))
-
-
-def _completed(tree: Structure, changes: dict[int, Any]) -> list[Any]:
+def _completed(tree: Structure, changes: dict[int, Rational]) -> Vector:
     known = dict(enumerate(tree.costs or ())) | changes
     if len(known) < tree.dimension:
         raise InputError("the tree has no costs of its own, so every cost must be given")
-    return [known[j] for j in range(tree.dimension)]
+    return tuple([known[j] for j in range(tree.dimension)])
 
 
 def only_one(c: Costs | None, at: Costs | None) -> Costs | None:
@@ -94,14 +88,14 @@ def values_and_costs(
     """
     assert tree.parameters is not None and tree.program is not None
     variables, symbols = tree.program.names, tree.parameters.names
-    c = [c] if is_scalar(c) else by_label(c, (*variables, *symbols))
+    c = [c] if is_scalar(c) else Axis("cost", (*variables, *symbols)).keyed(c)
     if at is None and isinstance(c, Mapping):
         named = {
             key: a for key, a in c.items() if str(key) not in symbols and str(key) in variables
         }
         c, at = named, {key: a for key, a in c.items() if key not in named}
     elif at is None and c is not None:
-        c = vector(c)
+        c = read_vector(c, "the cost vector")
         c, at = (c, None) if len(c) == len(variables) != len(symbols) else (None, c)
     values = cost_vector(tree, at)
     if c is None or (isinstance(c, Mapping) and not c):
@@ -119,37 +113,16 @@ def domain(
     where: Where | None,
 ) -> Domain:
     """The costs in `fixed` at those values, those not in `vary` at the tree's, and `where`."""
-    values = by_index(tree, {} if fixed is None else dict(fixed.items()))
+    axis = axis_of(tree)
+    values = axis.numbers({} if fixed is None else dict(fixed.items()))
     if vary is not None:
-        keys = [vary] if isinstance(vary, str) else vary
-        varied = by_index(tree, dict.fromkeys(keys))
+        varied = axis.entries(dict.fromkeys([vary] if isinstance(vary, str) else vary, 0))
         if varied.keys() & values.keys():
             raise InputError("a cost cannot be both varied and fixed")
-        costs = vector(_completed(tree, dict.fromkeys(varied, 0) | values))
+        costs = _completed(tree, varied | values)
         values = {j: value for j, value in enumerate(costs) if j not in varied}
     inequalities = () if where is None else _inequalities(tree, where)
-    return Domain({j: rational(values[j]) for j in sorted(values)}, inequalities)
-
-
-def by_index(
-    tree: Structure, values: Mapping[Any, Any], names: Mapping[str, int] | None = None
-) -> dict[int, Any]:
-    """The same values under the indices of their costs, which are given by name or by index."""
-    if names is None:
-        names = places(tree.names or ()) if values else {}
-    result: dict[int, Any] = {}
-    positions = positions_of(list(values), names, tree.dimension)
-    for (key, value), j in zip(values.items(), positions):
-        if j is None:
-            raise InputError(f'there is no {_noun(tree)} "{key}"{suggestion(str(key), names)}')
-        if j in result:
-            raise InputError(f'the {_noun(tree)} "{key}" is given twice')
-        result[j] = value
-    return result
-
-
-def _noun(tree: Structure) -> str:
-    return "cost" if tree.parameters is None else "parameter"
+    return Domain(dict(sorted(values.items())), inequalities)
 
 
 def _inequalities(tree: Structure, where: Where) -> tuple[Inequality, ...]:
@@ -159,7 +132,7 @@ def _inequalities(tree: Structure, where: Where) -> tuple[Inequality, ...]:
 
     def form(expression: Any) -> Form:
         if tree.names is not None:  # for its error, which names the nearest
-            by_index(tree, dict.fromkeys(getattr(expression, "free_symbols", ())))
+            axis_of(tree).positions(getattr(expression, "free_symbols", ()))
         return Form.from_sympy(expression, tree.names)
 
     for item in where if isinstance(where, Iterable) and not isinstance(where, str) else [where]:

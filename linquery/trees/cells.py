@@ -11,9 +11,8 @@ from linquery.algebra.inequalities import Inequality
 from linquery.errors import InputError
 from linquery.program import Vector
 from linquery.rationals import homogeneous
-from linquery.support.labels import lined_up
 from linquery.support.printing import Displayed
-from linquery.trees.arguments import vector
+from linquery.trees.arguments import cost_axis
 from linquery.trees.domain import Domain, Restriction
 from linquery.trees.prover import Prover
 from linquery.trees.structure import Structure
@@ -64,7 +63,7 @@ class Cell(Domain, Displayed):
         ]
 
     def __contains__(self, c: Iterable[Any]) -> bool:
-        costs = vector(lined_up("cost", self.names, c=c)[1][0])
+        costs = cost_axis(self.names, c).vector(c, "c")
         return len(costs) == self.dimension and self.violation(costs) is None
 
     def __repr__(self) -> str:

@@ -11,9 +11,8 @@ from linquery.monitor import Monitor
 from linquery.outputs.plain import Exportable
 from linquery.running.functions import Catch, Function, FunctionSolver
 from linquery.running.results import evaluate
-from linquery.support.labels import lined_up
 from linquery.support.printing import Displayed
-from linquery.trees.arguments import Where, vector
+from linquery.trees.arguments import Where, cost_axis
 from linquery.trees.cells import Cell
 from linquery.trees.domain import Domain
 from linquery.trees.runs import record
@@ -35,8 +34,8 @@ class Run(Displayed, Exportable):
         catch: Catch = (),
         cross_check: bool = True,
     ) -> None:
-        self._names, (c,) = lined_up("cost", names, c=c)
-        self._costs = vector(c)
+        axis = cost_axis(names, c)
+        self._names, self._costs = axis.names, axis.vector(c, "c")
         self._solver = FunctionSolver(fn, len(self._costs), catch, cross_check)
         symbolic, path, self._obstacle = monitor.enforce(
             lambda: record(self._solver, self._costs, monitor, Domain())

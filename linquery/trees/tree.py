@@ -12,8 +12,9 @@ from linquery.checker.rejection import Rejected
 from linquery.checker.shape import check_shape
 from linquery.driver import Solver
 from linquery.errors import InputError, LimitError
+from linquery.inputs.scenarios import scenarios_of
 from linquery.monitor import Monitor
-from linquery.outputs.frames import Replays, scenarios_of
+from linquery.outputs.frames import Replays
 from linquery.program import Answer, Program
 from linquery.regions.building import find_regions
 from linquery.regions.table import Region, RegionTable

@@ -42,7 +42,7 @@ class Optimum(NamedTuple):
 
     @staticmethod
     def of(answer: Answer) -> Optimum:
-        """That of the simplex method's answer for a bounded program. Raises Infeasible."""
+        """The optimum in the simplex method's answer for a bounded program. Raises Infeasible."""
         if answer.x is None:
             raise Infeasible
         return Optimum(answer.x, lambda: answer.duals or ())
@@ -70,7 +70,7 @@ class Context:
 class Block(ABC):
     """A polyhedron in R^size, described by bounds, rows and hulls, with an algorithm for it.
 
-    Algorithms only ever see bounded blocks: `prepare.open_bounds` closes open sides first.
+    Algorithms only ever see bounded blocks: `prepare.open_bounds` adds missing bounds first.
     """
 
     __slots__ = ()
@@ -80,7 +80,7 @@ class Block(ABC):
     precision: Precision | None = None
     """Which of the numbers that it was given may have been rounded."""
     labels: tuple[str, ...] | None = None
-    """Those of its variables, if it was made from pandas objects."""
+    """The labels of its variables, if it was made from pandas objects."""
     levels = 0
     """How many block programs lie one inside the other in it, itself included."""
 

@@ -18,7 +18,7 @@ from linquery.running.algorithms import Algorithm
 from linquery.running.referee import BlockAnswer, Referee
 from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.vertices import Vertices
-from parametric.prepare.inputs import returned_list, returned_vector
+from parametric.prepare.returned import returned_list, returned_vector
 
 _DIRECTIONS = 16  # that each run asks about again; a block is in few linking rows
 _PATIENCE = 1  # seconds for a trial. Cutting it short loses only a check, and changes no answer
@@ -71,7 +71,7 @@ class Custom(Block):
         return max((magnitude(sum(map(mul, weights, x))) for x in ends if x is not None), default=0)
 
     def homogeneous(self) -> Vertices:
-        return Vertices([[0] * self.size])
+        return Vertices.origin(self.size)
 
     def _try_out(self, submit: Callable[[BlockAnswer], None]) -> None:
         """Submit some answers for constant objectives, which ask nothing about c.

@@ -9,11 +9,12 @@ from typing import Any
 from gmpy2 import mpq
 
 from linquery.algebra.forms import Form
+from linquery.inputs.arrays import read_bound
 from linquery.program import Bound
+from linquery.rationals import simplify
 from linquery.running.algorithms import Algorithm, Batch, Step
 from linquery.support.floats import keeping_precision
 from parametric.blocks.base import Block, Context, Infeasible, Optimum, homogeneous_bounds
-from parametric.prepare.inputs import read_bound
 
 _STEP = Step("block")
 _EXACT = (int, type(None), mpq)
@@ -21,22 +22,24 @@ _EXACT = (int, type(None), mpq)
 
 @dataclass(frozen=True, init=False, repr=False)
 class Interval(Block):
-    """lower ≤ x ≤ upper, where None or ±inf leaves a side open. Solving it takes one query."""
+    """lower ≤ x ≤ upper, where None or ±inf is no bound. Solving it takes one query."""
 
     lower: tuple[Bound, ...]
     upper: tuple[Bound, ...]
 
     def __init__(self, lower: Any = 0, upper: Any = None) -> None:
         if type(lower) in _EXACT and type(upper) in _EXACT:  # the solvers make very many
-            self._read(lower, upper)
+            self._set(lower, upper)
         else:
-            self._read_and_note(lower, upper)
+            self._read(lower, upper)
 
+    @keeping_precision
     def _read(self, lower: Any, upper: Any) -> None:
-        object.__setattr__(self, "lower", (read_bound(lower, -1),))
-        object.__setattr__(self, "upper", (read_bound(upper, 1),))
+        self._set(read_bound(lower, -1), read_bound(upper, 1))
 
-    _read_and_note = keeping_precision(_read)
+    def _set(self, lower: Bound, upper: Bound) -> None:
+        object.__setattr__(self, "lower", (simplify(lower) if type(lower) is mpq else lower,))
+        object.__setattr__(self, "upper", (simplify(upper) if type(upper) is mpq else upper,))
 
     def ends(self) -> tuple[Any, Any]:
         """The two bounds of a bounded interval. Raises Infeasible if they cross."""

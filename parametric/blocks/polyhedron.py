@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from linquery.inputs.axis import Axis
+from linquery.inputs.labels import across
+from linquery.inputs.rows import read_rows
 from linquery.program import Bound, Row
 from linquery.support.floats import keeping_precision
 from parametric.blocks.base import Context, homogeneous_bounds, homogeneous_rows
 from parametric.blocks.primal_simplex import Polytope
 from parametric.blocks.walk import Corner, WalkedBlock
-from parametric.prepare.inputs import read_bounds, read_matrix, read_rows
-from parametric.prepare.labelled import aligned
 
 
 class Polyhedron(WalkedBlock):
     """{x : A·x senses b, lower ≤ x ≤ upper}.
 
     `senses` is "<=", ">=" or "=", once or for each row; an entry of `b` that is a pair makes a
-    ranged row. A bound is one number or one for each variable, with None or ±inf for an open side.
+    ranged row. A bound is one number or one for each variable, and None or ±inf is no bound.
 
     >>> Polyhedron([[1, 1, 1]], [1], "=")
     Polyhedron(1 rows, 3 variables)
@@ -26,12 +27,9 @@ class Polyhedron(WalkedBlock):
 
     @keeping_precision
     def __init__(self, A: Any, b: Any, senses: Any = "<=", lower: Any = 0, upper: Any = None):
-        self.labels, _, A, b, senses, (lower, upper) = aligned(
-            A, b, senses, lower=lower, upper=upper
-        )
-        matrix = read_matrix(A, None, "A")
-        size = len(matrix[0]) if matrix else None
-        self._set(read_rows(matrix, b, senses), *read_bounds(lower, upper, size))
+        variables = Axis.of("variable", None, *across(A), lower, upper)
+        self.labels = variables.names
+        self._set(read_rows(variables, A, b, senses), *variables.bounds(lower, upper))
 
     @classmethod
     def from_rows(

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from operator import mul
 from typing import Any
 
 from linquery.errors import InputError
+from linquery.inputs.axis import Axis
+from linquery.inputs.labels import across
 from linquery.program import Hull, Vector
 from linquery.rationals import Rational, magnitude
 from parametric.blocks.base import Context, Infeasible
 from parametric.blocks.walk import Corner, WalkedBlock
-from parametric.prepare.inputs import read_matrix
-from parametric.prepare.labelled import aligned
 
 
 class Vertices(WalkedBlock):
@@ -23,12 +23,27 @@ class Vertices(WalkedBlock):
     """
 
     def __init__(self, points: Any, size: int | None = None) -> None:
-        self.labels, _, points, *_ = aligned(points, None)
-        self.points: tuple[Vector, ...] = tuple(dict.fromkeys(read_matrix(points, size, "points")))
-        if self.points:
-            size = len(self.points[0])
-        elif size is None:
+        variables = Axis.of("variable", None, *across(points), size=size)
+        listed = variables.matrix(points, "points")
+        if variables.size is None:
             raise InputError("an empty list of points needs `size`, the number of variables")
+        self.labels = variables.names
+        self._set(listed, variables.size)
+
+    @staticmethod
+    def from_points(points: Iterable[Vector], size: int) -> Vertices:
+        """The hull of points that are already exact."""
+        block = Vertices.__new__(Vertices)
+        block._set(points, size)
+        return block
+
+    @staticmethod
+    def origin(size: int) -> Vertices:
+        """The single point 0."""
+        return Vertices.from_points([(0,) * size], size)
+
+    def _set(self, points: Iterable[Vector], size: int) -> None:
+        self.points: tuple[Vector, ...] = tuple(dict.fromkeys(points))
         self.lower = self.upper = (None,) * size
 
     @property
@@ -44,7 +59,7 @@ class Vertices(WalkedBlock):
         return max((magnitude(sum(map(mul, weights, point))) for point in self.points), default=0)
 
     def homogeneous(self) -> Vertices:
-        return Vertices([[0] * self.size])
+        return Vertices.origin(self.size)
 
     def rivals(self, x: Vector) -> list[Vector]:
         """Points such that x is optimal if none of them is better."""

@@ -12,11 +12,10 @@ from linquery.program import Answer, Program, Vector
 from linquery.rationals import homogeneous
 from linquery.running.algorithms import Algorithm, Step, are_positive
 from linquery.trees.parameters import cost_form
-from parametric.prepare.inputs import PrintedPoint
 
 if TYPE_CHECKING:
     from parametric.guided.optimizer import Optimizer
-    from parametric.guided.start import GivenPoint
+    from parametric.guided.start import GivenPoint, PrintedPoint
 
 _READ_THE_COSTS = (
     "The method guided read the costs to find this answer, and then proved it exactly."

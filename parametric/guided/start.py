@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from operator import le, mul
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from gmpy2 import mpq, mpz
 
@@ -22,7 +22,6 @@ from linquery.outputs.plain import Exportable
 from linquery.program import Bound, Program, Vector
 from linquery.rationals import Rational, as_mpq, floor, magnitude, simplify
 from linquery.running.algorithms import Step
-from parametric.prepare.inputs import PrintedPoint
 from parametric.prepare.ranges import crosses
 from parametric.simplex.basis import Basis
 from parametric.simplex.dual import DualSimplex
@@ -32,6 +31,13 @@ _HALF = mpq(1, 2)
 _ROUNDED = 6  # significant digits; a point whose fractions are all shorter was not rounded
 _NOISE = mpq(1, 10**9), mpq(1, 10**11), mpq(1, 10**6)
 """A solver's own error: relative to the entry, relative to the largest entry, and at most."""
+
+
+class PrintedPoint(NamedTuple):
+    """A point, and the significant digits to which its writer rounds, if those are known."""
+
+    values: Vector
+    digits: int | None = None
 
 
 @dataclass(frozen=True)

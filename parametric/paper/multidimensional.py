@@ -26,13 +26,10 @@ from gmpy2 import mpq
 from linquery.algebra.forms import Form, combine, from_terms, written_terms
 from linquery.algebra.symbols import CONSTANT, unknown_symbol
 from linquery.driver import compute
-from linquery.errors import InputError
 from linquery.program import Vector
-from linquery.rationals import Rational, divide, rational, sign
+from linquery.rationals import Rational, divide, sign
 from linquery.running.algorithms import Algorithm, Batch, Step
 from parametric.paper.sorting import network_sort
-from parametric.prepare.inputs import read_matrix
-from parametric.prepare.labelled import aligned
 
 Pair: TypeAlias = tuple[Form, Form, Form, Form]
 """h_i, h_j, P and Q."""
@@ -45,31 +42,10 @@ class _Plane(NamedTuple):
     """h, in the original unknowns, which shears leave alone."""
 
 
-def multidimensional_search(
-    normals: Any, offsets: Any, test: Callable[[tuple[Any, ...], Any], Any]
+def locate_point(
+    matrix: Sequence[Vector], rights: Vector, test: Callable[[tuple[mpq, ...], mpq], Any]
 ) -> list[int]:
-    """Theorem 2: locate a hidden point λ in R^r against m hyperplanes a·λ = f.
-
-    Parameters:
-        normals: a row a for each hyperplane.
-        offsets: a number f for each.
-        test: `test(a, f)` returns a number with the sign of a·λ − f. It is also asked about
-            hyperplanes that are not among the given ones.
-    Returns: the sign of a·λ − f for each hyperplane: −1, 0 or 1.
-    Raises: InputError if the lengths differ.
-    Cost: 2^O(r)·log m calls of `test`, in the worst case.
-
-    >>> asked = []
-    >>> def test(a, f):
-    ...     asked.append(f)
-    ...     return a[0] * 700 - f
-    >>> multidimensional_search([[1]] * 1000, range(1000), test)[699:702], len(asked)
-    ([1, 0, -1], 8)
-    """
-    _, _, normals, offsets, *_ = aligned(normals, offsets)
-    matrix, rights = read_matrix(normals, None, "normals"), [rational(f) for f in offsets]
-    if len(matrix) != len(rights):
-        raise InputError(f"there are {len(matrix)} normals but {len(rights)} offsets")
+    """Theorem 2 on numbers: the sign of a·λ − f for each row a and its f, by `test(a, f)`."""
     unknowns = [unknown_symbol(k + 1) for k in range(len(matrix[0]) if matrix else 0)]
     forms = [
         from_terms({j: a for j, a in zip([*unknowns, CONSTANT], [*row, -f]) if a})

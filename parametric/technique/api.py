@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 
 from linquery.algebra.forms import Form, constant_form, first_unused_index
 from linquery.errors import InputError, LimitError
+from linquery.inputs.arrays import read_vector
+from linquery.inputs.axis import Axis
 from linquery.monitor import Monitor
 from linquery.rationals import rational
 from linquery.running import cross_check as numbers
@@ -18,9 +20,7 @@ from linquery.running.functions import perform
 from linquery.running.path import Path
 from linquery.running.results import evaluate
 from linquery.running.tracers import as_form, current_runner
-from linquery.support.labels import lined_up
 from linquery.trees.keeping import recorded_run
-from parametric.prepare.inputs import as_vector, read_names, read_vector
 from parametric.technique.convex import ConvexFunction
 from parametric.technique.ratio import RatioProblem
 from parametric.technique.results import Minimum, MinimumRatio, SearchResult, SearchSolver
@@ -68,10 +68,10 @@ def minimize(
     if not hasattr(dimension, "__index__") or dimension < 0:
         raise InputError(f"the dimension is the length of λ, not {dimension!r}")
     problem = ConvexFunction(fn, operator.index(dimension), costs is not None)
-    names, (costs,) = lined_up("cost", names, costs=costs)
-    c = _forms(() if costs is None else costs, "costs")
+    axis = Axis.of("cost", names, costs)
+    c = _forms(axis, () if costs is None else costs, "costs")
     monitor = Monitor(listener, time_limit, memory_limit)
-    return _search(Minimum, problem, c, names, method, cross_check, monitor)
+    return _search(Minimum, problem, c, axis, method, cross_check, monitor)
 
 
 def min_ratio(
@@ -109,22 +109,18 @@ def min_ratio(
     >>> print(found.ratio, "=", found.symbolic["ratio"], "at", *found.x)
     5/3 = 1/6*c1 + 1/6*c2 at 0 1 1 0
     """
-    names, (numerator, denominator) = lined_up(
-        "cost", names, numerator=numerator, denominator=denominator
-    )
-    c, d = _forms(numerator, "numerator"), _forms(denominator, "denominator")
-    if len(c) != len(d):
-        raise InputError(f"the numerator has {len(c)} entries, but the denominator {len(d)}")
+    axis = Axis.of("cost", names, numerator, denominator)
+    c, d = _forms(axis, numerator, "numerator"), _forms(axis, denominator, "denominator")
     if not all(form.is_constant for form in d):
         raise InputError("the denominator must be plain numbers, or λ times it would not be linear")
     problem = RatioProblem(solver, tuple(rational(form.constant) for form in d))
     monitor = Monitor(listener, time_limit, memory_limit)
-    return _search(MinimumRatio, problem, c, names, method, cross_check, monitor)
+    return _search(MinimumRatio, problem, c, axis, method, cross_check, monitor)
 
 
-def _forms(vector: Any, what: str) -> list[Form]:
+def _forms(axis: Axis, vector: Any, what: str) -> list[Form]:
     """A vector of numbers, among which there may be forms of a run that is under way."""
-    entries = as_vector(vector, what, "numbers")
+    entries = axis.listed(vector, what)
     plain = [0 if isinstance(entry, Form) else entry for entry in entries]
     pairs = zip(entries, read_vector(plain, what))
     return [as_form(entry) if isinstance(entry, Form) else constant_form(a) for entry, a in pairs]
@@ -134,13 +130,13 @@ def _search(
     kind: type[R],
     problem: ConvexFunction | RatioProblem,
     forms: list[Form],
-    names: Sequence[str] | None,
+    axis: Axis,
     method: str,
     cross_check: bool,
     monitor: Monitor,
 ) -> R:
     solver, r = SearchSolver(problem, method, len(forms)), problem.dimension
-    labels = None if names is None else read_names(names, len(forms))
+    labels = None if axis.names is None else axis.named("c")
     if (runner := current_runner()) is not None:
         first = first_unused_index(chain(forms, *runner.given))
         return kind(perform(solver(monitor, forms, first), runner), monitor.stats, solver, labels)

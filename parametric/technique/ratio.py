@@ -37,7 +37,7 @@ from parametric.blocks.base import Context, Infeasible
 from parametric.events import RestrictedSolved, SearchFinished, Verdict
 from parametric.paper.lagrangian import Evaluation
 from parametric.paper.npt import Locator, OptimumFound, ParametricSearch, Subspace
-from parametric.prepare.inputs import returned_list, returned_vector
+from parametric.prepare.returned import returned_list, returned_vector
 from parametric.technique.cells import in_every_cell
 
 _AUTHOR = "the solver"

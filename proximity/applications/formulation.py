@@ -6,10 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from linquery.inputs.axis import Axis
 from linquery.program import Vector
 from linquery.rationals import divide
-from proximity.programs import NFold, nfold
-from proximity.structure.matrices import Point, integer_vector
+from proximity.inputs.matrices import integers
+from proximity.problem import NFold
+from proximity.programs import nfold
+from proximity.structure.matrices import Point
 
 T = TypeVar("T")
 
@@ -25,8 +28,10 @@ class Formulation(Generic[T]):
 
     def decode(self, x: Any) -> T:
         """A solution in the original problem's terms. InputError if x is not feasible."""
-        blocks = enumerate(self.problem.feasible_blocks(x))
-        return self.read([integer_vector(part, f"block {i} of x") for i, part in blocks])
+        x = Axis("variable", self.problem.program.names).vector(x, "x")
+        self.problem.check_feasible(x)
+        blocks = enumerate(self.problem.split(x))
+        return self.read([integers(part, f"block {i} of x") for i, part in blocks])
 
 
 def minimise_largest_load(

@@ -12,12 +12,12 @@ from math import lcm
 from typing import Any
 
 from linquery.errors import InputError
+from linquery.inputs.arrays import is_sequence, read_integer, read_number
+from linquery.inputs.axis import Axis
 from linquery.rationals import Rational, divide, floor
-from linquery.support.labels import lined_up
-from parametric.prepare.inputs import as_list, is_sequence, read_number
 from proximity.applications.formulation import Formulation, minimise_largest_load
 from proximity.programs import nfold
-from proximity.structure.matrices import Matrix, Point, integer
+from proximity.structure.matrices import Matrix, Point
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,13 @@ def makespan_scheduling(lengths: Any, counts: Any, machines: Any) -> Formulation
     """The least makespan, with a linking row for each machine and a block for each job type.
 
     The optimal objective value is the makespan. Time is counted in steps of 1/lcm(speeds), to keep
-    it whole.
+    it an integer.
 
     Parameters:
-        lengths, counts: for each type of job, its whole length and how many there are.
-        machines: a list of whole speeds, or the number of machines of speed 1.
+        lengths, counts: for each type of job, its integer length and how many there are.
+        machines: a list of integer speeds, or the number of machines of speed 1.
     Returns: a `Formulation`, whose `decode` gives a `Schedule`.
-    Raises: InputError for a number that is negative or not whole, or if there is no machine.
+    Raises: InputError for a number that is negative or not an integer, or if there is no machine.
     Cost: a variable for each type and machine, however many jobs there are.
 
     >>> plan = makespan_scheduling(lengths=[3, 2], counts=[2, 3], machines=2)
@@ -75,11 +75,11 @@ def deadline_scheduling(
     for the makespan would be in every block, so here the least makespan is found by bisection.
 
     Parameters:
-        lengths, counts: for each type of job, its whole length and how many there are.
-        machines: a list of whole speeds, or the number of machines of speed 1.
+        lengths, counts: for each type of job, its integer length and how many there are.
+        machines: a list of integer speeds, or the number of machines of speed 1.
         deadline: any number.
     Returns: a `Formulation`, whose `decode` gives a `Schedule`.
-    Raises: InputError for a number that is negative or not whole, or if there is no machine.
+    Raises: InputError for a number that is negative or not an integer, or if there is no machine.
     Cost: a variable for each type and machine, however many jobs there are.
 
     >>> plan = deadline_scheduling(lengths=[3, 2], counts=[2, 3], machines=[1, 2], deadline=4)
@@ -109,17 +109,16 @@ def deadline_scheduling(
 
 
 def _read(lengths: Any, counts: Any, machines: Any) -> tuple[Point, Point, Point]:
-    def at_least(least: int, values: Any, name: str, length: int | None = None) -> Point:
-        listed = enumerate(as_list(values, name, "numbers", length))
-        return tuple([integer(value, f"entry {j} of {name}", least) for j, value in listed])
+    def at_least(least: int, axis: Axis, values: Any, what: str) -> Point:
+        listed = enumerate(axis.listed(values, what))
+        return tuple([read_integer(value, f"entry {j} of {what}", least) for j, value in listed])
 
-    _, (lengths, counts) = lined_up("type of job", None, lengths=lengths, counts=counts)
     if not is_sequence(machines):
-        machines = [1] * integer(machines, "the number of machines", 1)
-    speeds, times = at_least(1, machines, "the list of speeds"), at_least(0, lengths, "lengths")
-    if not speeds:
+        machines = [1] * read_integer(machines, "the number of machines", 1)
+    if not (speeds := at_least(1, Axis("machine"), machines, "the list of speeds")):
         raise InputError("there must be at least one machine")
-    return times, at_least(0, counts, "counts", len(times)), speeds
+    types = Axis.of("type of job", None, lengths, counts)
+    return at_least(0, types, lengths, "lengths"), at_least(0, types, counts, "counts"), speeds
 
 
 def _schedule(jobs: list[Point], lengths: Point, speeds: Point) -> Schedule:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from linquery.errors import InputError
-from parametric.prepare.inputs import as_list
+from linquery.inputs.arrays import as_list
 from proximity.applications.formulation import Formulation, minimise_largest_load
 from proximity.structure.matrices import Point
 

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from linquery.display.plane import Point, Polygon, clip, corners
 from linquery.errors import InputError
+from linquery.inputs.axis import read_matrix
 from linquery.plots import style
 from linquery.plots.style import Picture, coordinates
 from linquery.program import Vector
 from linquery.rationals import Rational, magnitude
-from parametric.prepare.inputs import read_matrix
-from parametric.prepare.labelled import aligned
 from proximity.theory.proof import ProximityReport
 from proximity.theory.steinitz import steinitz_order
 
@@ -38,7 +37,7 @@ def plot_steinitz(source: Any) -> Picture:
     """
     if isinstance(source, ProximityReport):
         source = [step.image for step in sorted(source.steps)]
-    vectors = read_matrix(aligned(source, None).A, None, "the list of vectors")
+    vectors = read_matrix(source, "the list of vectors")
     if not vectors:
         raise InputError("there are no vectors, so there is no walk to draw")
     r = len(vectors[0])

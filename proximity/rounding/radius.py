@@ -10,6 +10,7 @@ from linquery.program import Row, Vector
 from linquery.rationals import floor, magnitude
 from parametric.problem import BlockLP
 from proximity.hulls import EnumeratedHull, IntegerHull
+from proximity.structure.matrices import Matrix
 from proximity.theory.bounds import graver_norm, radius_from_vertex
 
 
@@ -43,7 +44,9 @@ class Radius:
     def _graver_norm(self) -> int:
         hulls = {id(b): b for b in self._lp.blocks if isinstance(b, (EnumeratedHull, IntegerHull))}
         matrices = (_with_slacks(hull.constraints, hull.size) for hull in hulls.values())
-        return max([1, *(graver_norm(matrix, monitor=self._monitor) for matrix in matrices)])
+        return max(
+            [1, *(graver_norm(Matrix.of(matrix), monitor=self._monitor) for matrix in matrices)]
+        )
 
 
 def _with_slacks(rows: Sequence[Row], size: int) -> list[list[int]]:

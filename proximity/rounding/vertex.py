@@ -16,6 +16,7 @@ from linquery.algebra.forms import Form, combine, defined
 from linquery.checker.answers import check_numbers
 from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
+from linquery.inputs.axis import Axis
 from linquery.monitor import Monitor
 from linquery.outputs.named import ASSUMPTIONS, BEST_POINTS
 from linquery.program import Answer, Row, Vector
@@ -23,15 +24,13 @@ from linquery.rationals import Rational, divide, magnitude
 from linquery.running.algorithms import Algorithm, Step, are_positive
 from parametric.auto.method import auto
 from parametric.blocks.base import Context
-from parametric.prepare.inputs import read_named
 from parametric.prepare.layout import Layout
 from parametric.problem import BlockLP
 from parametric.solution import Solution, run_solver
 from proximity.api import bounded_program, layout_of
 from proximity.auto.turns import Resumable
 from proximity.methods import IntegerTask
-from proximity.problem import IntegerProgram
-from proximity.programs import NFold
+from proximity.problem import IntegerProgram, NFold
 from proximity.rounding.given_leaves import BlockAlgorithm, BlockAnswers, GivenLeaves
 from proximity.rounding.incumbent import Incumbent, ready
 from proximity.rounding.losses import Losses, Relaxation, relax
@@ -81,7 +80,8 @@ def round_vertex(
     program, layout = bounded_program(problem), layout_of(problem)
     if block_algorithm is not None and isinstance(problem, NFold):
         layout = _as_written(problem)
-    point = read_named(x, "x", program.names)
+    variables = Axis("variable", program.names)
+    point, c = variables.vector(x, "x"), variables.vector(c, "c")
     try:
         check_numbers(replace(program, integer=frozenset()), Answer("optimal", point))
     except Rejected as error:

@@ -9,11 +9,9 @@ the columns in which it is not zero. A mapping from columns to coefficients will
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from linquery.errors import InputError
-from parametric.prepare.inputs import as_list
-from proximity.structure.matrices import integer
 
 Parents: TypeAlias = tuple[int | None, ...]
 Supports: TypeAlias = Sequence[Iterable[int]]
@@ -50,8 +48,8 @@ def forest_depth(parents: Sequence[int | None]) -> int:
     return max(depth.values())
 
 
-def check_forest(supports: Supports, tree: Any) -> Parents:
-    """Read a list of parents, and raise InputError unless it is an elimination forest.
+def check_forest(supports: Supports, parents: Sequence[int | None]) -> Parents:
+    """The parents, if they are an elimination forest. Raises InputError otherwise.
 
     Costs one step for each non-zero entry of the matrix.
 
@@ -61,10 +59,6 @@ def check_forest(supports: Supports, tree: Any) -> Parents:
     Traceback (most recent call last):
     linquery.errors.InputError: rows 0 and 2 share column 1, so one must be an ancestor of the other
     """
-    parents = tuple(
-        None if parent is None else integer(parent, f"the parent of row {row}")
-        for row, parent in enumerate(as_list(tree, "the tree", "parents", len(supports)))
-    )
     for row, parent in enumerate(parents):
         if parent is not None and not 0 <= parent < len(parents):
             raise InputError(
@@ -83,4 +77,4 @@ def check_forest(supports: Supports, tree: Any) -> Parents:
                     "so one must be an ancestor of the other"
                 )
             lowest[column] = row
-    return parents
+    return tuple(parents)

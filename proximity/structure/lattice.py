@@ -18,7 +18,7 @@ from linquery.algebra.definitions import add_terms
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.rationals import Rational, divide
-from proximity.structure.matrices import Point, integer_matrix, integer_vector
+from proximity.structure.matrices import Matrix, Point
 
 _Sparse: TypeAlias = dict[int, Any]  # of ints
 _Step: TypeAlias = tuple[int, int, tuple[tuple[int, int], ...]]
@@ -66,7 +66,7 @@ class Lattice:
 
     def add(self, vector: Sequence[int]) -> bool:
         """Add a generator, and say whether the lattice grew. Costs O(rank · dimension) steps."""
-        return self.add_sparse(dict(enumerate(integer_vector(vector, length=self.dimension))))
+        return self.add_sparse(dict(enumerate(self._checked(vector))))
 
     def add_sparse(self, entries: Mapping[int, int]) -> bool:
         """`add` for a mapping from coordinates to ints. Only the entries it meets cost time."""
@@ -119,7 +119,12 @@ class Lattice:
         return factors
 
     def __contains__(self, vector: Sequence[int]) -> bool:
-        return not any(self.reduce(integer_vector(vector, length=self.dimension)))
+        return not any(self.reduce(self._checked(vector)))
+
+    def _checked(self, vector: Sequence[int]) -> Sequence[int]:
+        if len(vector) != self.dimension:
+            raise InputError(f"a vector of this lattice must have length {self.dimension}")
+        return vector
 
     def _shorten(self, pivots: Iterable[int]) -> None:
         """Reduce each of these basis vectors by all later ones."""
@@ -167,15 +172,15 @@ def fractional_combination(
     return factors and {order[k]: a for k, a in factors.items()}
 
 
-def kernel_basis(rows: Any, monitor: Monitor | None = None) -> list[Point]:
+def kernel_basis(matrix: Matrix, monitor: Monitor | None = None) -> list[Point]:
     """The Hermite basis of the integer solutions of Ax = 0, in polynomial time.
 
     The points (Ax, x) form a lattice. In its echelon basis the vectors with Ax = 0 come last.
 
-    >>> kernel_basis([[1, 2, 3]])
+    >>> kernel_basis(Matrix.of([[1, 2, 3]]))
     [(1, 1, -1), (0, 3, -2)]
     """
-    matrix, monitor = integer_matrix(rows), monitor or Monitor()
+    monitor = monitor or Monitor()
     height = len(matrix.rows)
     graph = Lattice(height + matrix.width)
     for j, column in reversed(list(enumerate(matrix.columns))):

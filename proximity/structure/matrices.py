@@ -1,15 +1,11 @@
-"""Integer matrices and vectors as they come in: lists, arrays, tables or sympy matrices."""
+"""Dense integer matrices and points."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from operator import mul
-from typing import Any, TypeAlias
-
-from linquery.errors import InputError
-from linquery.rationals import format_rational
-from parametric.prepare.inputs import as_vector, read_matrix, read_number
+from typing import TypeAlias
 
 Point: TypeAlias = tuple[int, ...]
 
@@ -20,6 +16,12 @@ class Matrix:
 
     rows: tuple[Point, ...]
     width: int
+
+    @staticmethod
+    def of(rows: Iterable[Iterable[int]]) -> Matrix:
+        """The matrix with these rows. Without any, it has no columns either."""
+        listed = tuple(map(tuple, rows))
+        return Matrix(listed, len(listed[0]) if listed else 0)
 
     @property
     def columns(self) -> list[Point]:
@@ -38,38 +40,3 @@ class Matrix:
     def times(self, x: Sequence[int]) -> Point:
         """The product with the column vector x."""
         return tuple([sum(map(mul, row, x)) for row in self.rows])
-
-
-def integer_matrix(matrix: Any, name: str = "the matrix") -> Matrix:
-    """Read a list of rows, a numpy array or a sympy matrix. `name` is what errors call it.
-
-    >>> integer_matrix([[1, 2.0], [0, "3"]])
-    Matrix(rows=((1, 2), (0, 3)), width=2)
-    >>> integer_matrix([[1, 2], [0, 0.5]], "A")
-    Traceback (most recent call last):
-    linquery.errors.InputError: entry 1 of row 1 of A is 1/2, not an integer
-    """
-    if isinstance(matrix, Matrix):
-        return matrix
-    shape: Sequence[int] = getattr(matrix, "shape", ())
-    listed = enumerate(read_matrix(matrix, None, name))
-    rows = tuple(integer_vector(row, f"row {i} of {name}") for i, row in listed)
-    return Matrix(rows, len(rows[0]) if rows else int(shape[1]) if len(shape) == 2 else 0)
-
-
-def integer_vector(vector: Any, name: str = "the vector", length: int | None = None) -> Point:
-    """Read a sequence of whole numbers, of the given length if there is one."""
-    entries = as_vector(vector, name, "numbers", length)
-    return tuple(
-        [a if type(a) is int else integer(a, f"entry {j} of {name}") for j, a in enumerate(entries)]
-    )
-
-
-def integer(value: Any, name: str, least: int | None = None) -> int:
-    """Read a whole number of any numeric type, at least `least` if that is given."""
-    number = read_number(value, name)
-    if not isinstance(number, int):
-        raise InputError(f"{name} is {number}, not an integer")
-    if least is not None and number < least:
-        raise InputError(f"{name} is {format_rational(number)}, but must be at least {least}")
-    return number

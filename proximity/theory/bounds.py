@@ -10,13 +10,10 @@ Every function returns a proved upper bound for all arguments ≥ 0, and grows w
 
 from __future__ import annotations
 
-from typing import Any
-
 from linquery.monitor import Monitor
-from parametric.prepare.labelled import aligned
 from proximity.structure.forests import preorder
 from proximity.structure.lattice import Lattice
-from proximity.structure.matrices import Matrix, integer_matrix
+from proximity.structure.matrices import Matrix
 from proximity.structure.treedepth import elimination_forest
 from proximity.theory.graver import WorkLimitError, graver_basis
 
@@ -75,25 +72,15 @@ def treedepth_norm_bound(depth: int, delta: int) -> int:
     return int((3 * delta) ** (2**depth - 1)) if delta else 1
 
 
-def graver_norm(rows: Any, *, work_limit: int = CHEAP_WORK, monitor: Monitor | None = None) -> int:
+def graver_norm(
+    matrix: Matrix, *, work_limit: int = CHEAP_WORK, monitor: Monitor | None = None
+) -> int:
     """A value for G: the largest ℓ1 norm of a Graver element of the matrix, or a bound on it.
 
     Columns that repeat up to sign are dropped first. They only add elements of norm 2 and share out
     the entries of other elements, so very wide matrices with small entries are cheap.
-
-    Parameters:
-        rows: an integer matrix, as lists, a numpy array or a sympy matrix.
-        work_limit: the steps that the basis may take (see `graver_basis`).
-        monitor: counts the work, and may limit it.
-    Returns: the norm if the basis is found, which is 0 for a trivial kernel, and otherwise a bound
-        by Proposition 12. It depends on the arguments alone, never on the clock.
-    Raises: InputError for an entry that is not whole.
-    Cost: `work_limit` steps at most, and then one elimination.
-
-    >>> graver_norm([[1, 2, 3] * 1000]), graver_norm([[1, 2, 3]], work_limit=0)
-    (5, 7)
     """
-    matrix, monitor = integer_matrix(aligned(rows, None).A), monitor or Monitor()
+    monitor = monitor or Monitor()
     non_zero = [max(c, tuple([-a for a in c])) for c in matrix.columns if any(c)]
     distinct = sorted(set(non_zero))
     trivial = 2 if len(distinct) < len(non_zero) else 1 if len(non_zero) < matrix.width else 0

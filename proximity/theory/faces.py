@@ -7,13 +7,12 @@ Section 4 of the paper argues about the hulls Q_i and their faces. Here they are
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from linquery.errors import InputError, LimitError
 from linquery.program import Row, Vector
 from linquery.rationals import Rational, simplify
 from parametric import BlockLP, Interval, Vertices, solve
-from proximity.programs import NFold, NFoldBlock
+from proximity.problem import NFold, NFoldBlock
 from proximity.structure.enumeration import integer_points
 from proximity.structure.matrices import Point
 
@@ -38,14 +37,14 @@ def block_points(block: NFoldBlock) -> list[Point]:
     return points
 
 
-def hull_vertex(problem: NFold, c: Any) -> Vector | None:
+def hull_vertex(problem: NFold, c: Vector) -> Vector | None:
     """x*: an optimal vertex of the relaxation over the blocks' integer hulls, if it is feasible.
 
     >>> from proximity.programs import nfold
     >>> hull_vertex(nfold([[1, 0]], [[2, 3]], [4], [[6], [6]], upper=3), [2, 0, 1, 0])
     (3, 0, 1, mpq(4,3))
     """
-    hulls = [Vertices(block_points(block), block.A.width) for block in problem.blocks]
+    hulls = [Vertices.from_points(block_points(block), block.A.width) for block in problem.blocks]
     A = [[a for block in problem.blocks for a in block.A.rows[k]] for k in range(len(problem.b0))]
     x = solve(BlockLP(hulls, A, problem.b0, maximize=problem.program.maximize), c).x
     return None if x is None else tuple(map(simplify, x))
@@ -62,7 +61,7 @@ def minimal_face(points: Sequence[Point], x: Vector) -> list[Point]:
     ([(0, 0), (2, 0)], [(2, 2)])
     """
     t = len(x)
-    blocks = [Vertices(points, t), Interval(0, 1)]
+    blocks = [Vertices.from_points(points, t), Interval(0, 1)]
 
     def longest_step(p: Vector) -> Rational:
         A = [[*(int(j == k) for j in range(t)), p[k] - x[k]] for k in range(t)]

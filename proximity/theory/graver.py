@@ -14,13 +14,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import heappop, heappush
 from operator import add, neg
-from typing import Any
 
 from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
-from parametric.prepare.labelled import aligned
 from proximity.structure.lattice import kernel_basis
-from proximity.structure.matrices import Point, integer_matrix, integer_vector
+from proximity.structure.matrices import Matrix, Point
 
 
 class WorkLimitError(LimitError):
@@ -28,24 +26,10 @@ class WorkLimitError(LimitError):
 
 
 def graver_basis(
-    rows: Any, *, work_limit: int | None = None, monitor: Monitor | None = None
+    matrix: Matrix, *, work_limit: int | None = None, monitor: Monitor | None = None
 ) -> list[Point]:
-    """The Graver basis of an integer matrix, one vector of each ± pair.
-
-    Parameters:
-        rows: an integer matrix, as lists, a numpy array or a sympy matrix.
-        work_limit: the most steps. A step is roughly one vector entry handled, and the count
-            depends on the matrix alone, so the same call always ends the same way.
-        monitor: counts the work, and may limit it.
-    Returns: the vectors, each with its first non-zero entry positive, by ℓ1 norm and then as
-        tuples.
-    Raises: InputError for an entry that is not whole, and LimitError beyond `work_limit`.
-    Cost: about quadratic in the size of the basis, which can be exponential.
-
-    >>> graver_basis([[1, 2, 3]])
-    [(1, 1, -1), (2, -1, 0), (1, -2, 1), (3, 0, -1), (0, 3, -2)]
-    """
-    matrix, work = integer_matrix(aligned(rows, None).A), _Work(work_limit, monitor or Monitor())
+    """The Graver basis of an integer matrix, one vector of each ± pair."""
+    work = _Work(work_limit, monitor or Monitor())
     work.spend(matrix.width * (matrix.width + len(matrix.rows)))
     vectors: list[Point] = []
     seen: list[int] = []
@@ -66,24 +50,10 @@ def graver_basis(
     return sorted((max(v, _negate(v)) for v in vectors), key=lambda v: (sum(map(abs, v)), v))
 
 
-def decompose(vector: Any, basis: Iterable[Sequence[int]]) -> list[tuple[Point, int]]:
-    """Write a kernel vector as Σ times·g, over Graver elements g that are sign-compatible with it.
-
-    Parameters:
-        vector: an integer solution of Ax = 0.
-        basis: the Graver basis of A, with one of each ± pair.
-    Returns: the pairs (g, times), with times ≥ 1.
-    Raises: InputError if something is left over.
-    Cost: one pass over the basis, however large the entries are: each element is taken as often as
-        it fits, and can never fit again.
-
-    >>> decompose((-700, 200, 100), graver_basis([[1, 2, 3]]))
-    [((-2, 1, 0), 200), ((-3, 0, 1), 100)]
-    """
-    rest = integer_vector(vector)
-    parts = []
-    for i, given in enumerate(basis):
-        element = integer_vector(given, f"element {i} of the basis", len(rest))
+def decompose(vector: Point, basis: Iterable[Point]) -> list[tuple[Point, int]]:
+    """A kernel vector as Σ times·g, over Graver elements g that are sign-compatible with it."""
+    rest, parts = vector, []
+    for element in basis:
         for g in (element, _negate(element)):
             times = min((a // step for a, step in zip(rest, g) if step), default=0)
             if times > 0:

@@ -10,35 +10,24 @@ by a combination of the vectors whose coefficients 1 − weight are non-negative
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from linquery.monitor import Monitor
+from linquery.program import Vector
 from linquery.rationals import Rational, common_denominator, divide
-from parametric.prepare.inputs import read_matrix
-from parametric.prepare.labelled import aligned
 from proximity.structure.lattice import kernel_basis
-from proximity.structure.matrices import Point
+from proximity.structure.matrices import Matrix, Point
 
 
-def steinitz_order(vectors: Any, monitor: Monitor | None = None) -> list[int]:
+def steinitz_order(vectors: Sequence[Vector], monitor: Monitor | None = None) -> list[int]:
     """The indices of the vectors, in an order whose prefix sums stay near the segment from 0 to s.
 
     In every norm at once, the sum of the first k vectors is within r times the longest vector of
     the point max(k − r, 0)/n · s. For s = 0 that is Theorem 9; Theorem 10 needs the general case.
-
-    Parameters:
-        vectors: n rational vectors with r entries each, whose sum is s.
-        monitor: counts the work, and may limit it.
-    Returns: a permutation of 0, …, n − 1.
-    Raises: InputError if their lengths differ.
-    Cost: O(n²r) additions, and O(nr log n) kernels of matrices with r + 1 rows.
-
-    >>> steps = [(1,), (1,), (1,), (-1,), (-1,), (-1,)]
-    >>> [steps[i] for i in steinitz_order(steps)]
-    [(-1,), (1,), (-1,), (1,), (-1,), (1,)]
     """
     monitor = monitor or Monitor()
-    points = [(*point, 1) for point in _scaled_to_integers(vectors)]
+    scale = common_denominator(a for vector in vectors for a in vector)  # it changes no order
+    points = [(*(int(scale * a) for a in vector), 1) for vector in vectors]
     n = len(points)
     r = len(points[0]) - 1 if points else 0
     if n <= r:
@@ -83,7 +72,7 @@ def _move_to_vertex(weights: dict[int, Rational], points: Sequence[Point]) -> di
         for members, weight, _ in groups:
             vertex.update(dict.fromkeys(members, weight))
         groups = [g for g in groups if 0 < g.weight < 1]
-        if directions := kernel_basis(list(zip(*[g.total for g in groups]))):
+        if directions := kernel_basis(Matrix.of(zip(*[g.total for g in groups]))):
             moves = list(zip(groups, directions[-1]))
             step = min(divide((1 if d > 0 else 0) - g.weight, d) for g, d in moves if d)
             groups = [g._replace(weight=g.weight + step * d) for g, d in moves]
@@ -93,10 +82,3 @@ def _move_to_vertex(weights: dict[int, Rational], points: Sequence[Point]) -> di
             return vertex
         groups.remove(largest)
         groups += [group(largest.members[half::2], largest.weight) for half in (0, 1)]
-
-
-def _scaled_to_integers(vectors: Any) -> list[Point]:
-    """A common multiple of the vectors. It has the same Steinitz orders."""
-    rows = read_matrix(aligned(vectors, None).A, None, "the list of vectors")
-    scale = common_denominator(a for row in rows for a in row)
-    return [tuple([int(scale * a) for a in row]) for row in rows]

@@ -87,7 +87,7 @@ def test_sympy_symbols_as_names():
         ({"A": [[1, 2], [3]]}, "row 1 of A has length 1, but must have length 2"),
         ({"A": [1, 2]}, "row 0 of A must be a list"),
         ({"A": [[1, 2], [inf, 0]]}, "entry 0 of row 1 of A"),
-        ({"A": [{"z": 1}, {}]}, 'row 0 of A: "z" is neither'),
+        ({"A": [{"z": 1}, {}]}, 'row 0 of A: there is no variable "z"'),
         ({"A": [{"x0": 1, 0: 1}, {}]}, "twice"),
         ({"b": [1]}, "b has length 1, but must have length 2"),
         ({"b": [1, (1, 2, 3)]}, "entry 1 of b has length 3"),

@@ -1,13 +1,11 @@
 """pandas objects are matched by label wherever they are taken, and a mismatch is an error."""
 
-import pickle
 from fractions import Fraction
 from itertools import permutations
 
 import numpy as np
 import pandas as pd
 import pytest
-import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -240,59 +238,26 @@ def test_our_own_positions_are_never_doubted(tmp_path, capsys):
     assert capsys.readouterr().err == ""
 
 
-def test_default_names_still_find_labelled_variables(tmp_path):
-    """As in the first release, where such a model had no other names."""
-    rows = [{"x0": 1, "x1": 1, "x2": 2}, {"x0": 1, "milk": 3}]
-    model = blockopt.build_model(C, rows, B, SENSES, upper=UPPER, integer=["x2"], blocks=[["r1"]])
-    assert (model.program, model.blocks) == (PLAIN.program, ((1,),))
-    solution = blockopt.solve(model)
-    for values in (solution.values, pickle.loads(pickle.dumps(solution.values))):
-        assert list(values) == NAMES
-        assert tuple(values[f"x{j}"] for j in range(3)) == solution.x
-        assert "x2" in values
-        assert values.get("x2") == values["milk"]
-        assert ("x3" in values, values.get("x3", "none")) == (False, "none")
-        with pytest.raises(KeyError, match="x3"):
-            values["x3"]
-    expected = blockopt.solve(PLAIN, costs={"coffee": 9}).objective
-    assert expected != solution.objective
-    assert blockopt.solve(model, costs={"x1": 9}).objective == expected
-    assert solution.tree.replay({"x1": 9}).objective == expected
-    (path := tmp_path / "costs.csv").write_text("x1,9\n")
-    assert blockopt.read_costs(path, model.program.names, model.costs) == (3, 9, 7)
-    relaxed = blockopt.solve(model, relax=True)
-    assert blockopt.cost_ranges(relaxed, ["x1"])["x1"] == blockopt.cost_ranges(relaxed)["coffee"]
-    trees = [
-        blockopt.explore(model, vary=[name], where=[sympy.Symbol(name) >= 0])
-        for name in ("x1", "coffee")
-    ]
-    assert trees[0].leaves == trees[1].leaves
-
-
-def test_default_names_in_the_other_packages():
-    knapsack = BlockLP([Interval(0, 1)] * 3, [[1, 1, 1]], [1], "<=")
-    assert parametric.solve(knapsack, C).values["x2"] == 1
-    joined = BlockLP([Polyhedron(A, B, "<=", lower=0)], [[1, 1, 1]], [1], "<=")
-    assert parametric.solve(joined, C).values["x2"] == 1
-    program = proximity.few_rows([[1, 1, 1]], [1], upper=UPPER)
-    assert proximity.solve(program, C).values["x2"] == 1
-
-
-def test_default_names_mean_nothing_beside_given_names_or_labels_like_them():
+def test_default_names_mean_nothing_beside_names_or_labels():
     shifted = blockopt.build_model(pd.Series([3, 2], ["x1", "x2"]), upper=[4, 5])
     assert blockopt.solve(shifted).values["x1"] == 4
-    for model in (shifted, PLAIN, blockopt.build_model(C, upper=1, names=NAMES)):
+    for model in (shifted, PLAIN, blockopt.build_model(C, upper=1)):
         assert "x0" not in blockopt.solve(model).values
         with pytest.raises(InputError, match='no variable "x0"'):
             blockopt.solve(model, costs={"x0": 1})
 
 
-def test_a_label_and_its_default_name_are_one_variable(tmp_path):
+def test_labels_are_the_names_in_the_other_packages():
+    knapsack = BlockLP([Interval(0, 1)] * 3, [[1, 1, 1]], [1], "<=")
+    assert parametric.solve(knapsack, C).values["milk"] == 1
+    joined = BlockLP([Polyhedron(A, B, "<=", lower=0)], [[1, 1, 1]], [1], "<=")
+    assert parametric.solve(joined, C).values["milk"] == 1
+    program = proximity.few_rows([[1, 1, 1]], [1], upper=UPPER)
+    assert proximity.solve(program, C).values["milk"] == 1
+
+
+def test_a_label_and_its_position_are_one_variable():
     model = blockopt.build_model(C, upper=1)
     for use in (lambda c: blockopt.solve(model, costs=c), blockopt.solve(model).tree.replay):
         with pytest.raises(InputError, match="given twice"):
-            use({"tea": 5, "x0": 7})
-    for text in ("tea,5\nx0,7", "tea,x0\n5,7", '{"tea": 5, "x0": 7}'):
-        (path := tmp_path / "costs").write_text(text)
-        with pytest.raises(InputError, match=r'"x0" is (already named|named twice)'):
-            blockopt.read_costs(path, model.program.names, model.costs)
+            use({"tea": 5, 0: 7})

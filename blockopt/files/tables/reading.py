@@ -14,7 +14,7 @@ from blockopt.files.tables.json_objects import is_json, parse_json, read_objects
 from blockopt.files.tables.orientation import read_grid
 from blockopt.files.tables.text import text_grid
 from blockopt.files.tables.words import UNCOMPUTED
-from linquery.support.lookup import places
+from linquery.support.names import places
 from linquery.support.storage import FilePath, read_bytes
 
 

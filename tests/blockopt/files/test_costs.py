@@ -118,7 +118,7 @@ def test_refusals(table, refused, content, line, cause):
 
 
 def test_costs_by_name_names_a_bad_value():
-    with pytest.raises(InputError, match='the cost of "steel": "nan"'):
+    with pytest.raises(InputError, match='"steel" in the costs: "nan"'):
         costs_by_name({"steel": float("nan")}, NAMES, DEFAULTS)
 
 

@@ -114,7 +114,7 @@ def test_any_listing_gives_valid_blocks_and_the_same_optimum(save, data):
     model = build_model(data.draw(row), rows, [3] * len(rows), upper=2)
     listed = data.draw(st.lists(st.lists(st.integers(0, len(rows) - 1), max_size=4), max_size=5))
     repaired = read_as_listed(save, model, listed)
-    assert read_blocks(repaired.blocks, model.program, {}) == repaired.blocks
+    assert read_blocks(repaired.blocks, model.program) == repaired.blocks
     assert solve(repaired).objective == solve(model).objective
 
 

@@ -158,7 +158,7 @@ def heaviest(weights):
     [
         ((heaviest, [4, 1, 3], D), "does not minimise"),
         ((TRIANGLE, [4, 1, 3], [0, 0, 0]), "denominator is 0"),
-        ((TRIANGLE, [4, 1, 3], [1, 2]), "3 entries, but the denominator 2"),
+        ((TRIANGLE, [4, 1, 3], [1, 2]), "denominator has length 2, but must have length 3"),
         ((lambda w: [1], [4, 1, 3], D), "1 coordinates, not 3"),
         ((lambda w: {0, 1}, [4, 1, 3], D), "a list of 3 numbers"),
         ((lambda w: w, [4, 1, 3], D), "must return numbers"),

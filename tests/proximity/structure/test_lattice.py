@@ -12,6 +12,7 @@ from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
 from parametric.simplex.vectors import combination
 from proximity.structure.lattice import Lattice, fractional_combination, kernel_basis
+from proximity.structure.matrices import Matrix
 
 
 def has_integer_solution(rows, rhs, monitor=None):
@@ -60,7 +61,7 @@ def test_representatives_depend_on_the_coset_alone(generators, data):
 
 @given(matrices(3, 4, 3))
 def test_the_kernel_basis_generates_the_integer_kernel(rows):
-    basis = kernel_basis(rows)
+    basis = kernel_basis(Matrix.of(rows))
     kernel = Lattice(len(rows[0]), basis)
     assert kernel.rank == len(basis) == len(rows[0]) - rank_and_volume(rows)[0]
     assert not any(any(times(rows, vector)) for vector in basis)

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linquery.errors import InputError
+from proximity.inputs.matrices import read_forest
 from proximity.structure.forests import check_forest, forest_depth
 from proximity.structure.treedepth import elimination_forest
 
@@ -88,4 +89,4 @@ def test_a_long_cycle_is_shallow_but_not_claimed_exact():
 )
 def test_bad_trees_are_explained(tree, message):
     with pytest.raises(InputError, match=message):
-        check_forest([{0}, {0}], tree)
+        read_forest([{0}, {0}], tree)

@@ -7,10 +7,10 @@ from small_matrices import matrices, matrices_of, norm
 
 from linquery.errors import LimitError
 from linquery.monitor import Monitor
-from proximity.structure.matrices import integer_matrix
+from proximity import graver_basis, graver_norm
+from proximity.inputs.matrices import integer_matrix
 from proximity.structure.treedepth import elimination_forest
 from proximity.theory import bounds
-from proximity.theory.graver import graver_basis
 
 
 def true_norm(rows):
@@ -21,10 +21,10 @@ def true_norm(rows):
 def test_the_norm_bounds_hold(rows):
     matrix, truth = integer_matrix(rows), true_norm(rows)
     depth = elimination_forest(matrix.sparse_rows()).depth
-    assert bounds.graver_norm(rows, work_limit=10**9) == truth
+    assert graver_norm(rows, work_limit=10**9) == truth
     assert truth <= bounds.treedepth_norm_bound(depth, matrix.delta)
     flat = bounds.few_rows_norm_bound(len(rows), matrix.delta)
-    assert truth <= bounds.graver_norm(rows, work_limit=0) <= flat
+    assert truth <= graver_norm(rows, work_limit=0) <= flat
 
 
 @given(matrices_of(1, 6, 2), matrices_of(1, 3, 2), matrices_of(1, 3, 2))
@@ -33,20 +33,20 @@ def test_proposition_12(linking, left, right):
     G = max(true_norm(left), true_norm(right))
     truth = true_norm(rows)
     assert truth <= bounds.linked_norm_bound(1, integer_matrix(linking).delta, G)
-    assert truth <= bounds.graver_norm(rows, work_limit=0)
+    assert truth <= graver_norm(rows, work_limit=0)
 
 
 def test_the_fallback_does_not_grow_with_the_number_of_blocks():
     def fallback(n):
         own = [[int(j // 2 == i) for j in range(2 * n)] for i in range(n)]
-        return bounds.graver_norm([[1, 0] * n, *own], work_limit=0)
+        return graver_norm([[1, 0] * n, *own], work_limit=0)
 
     assert fallback(5) == fallback(40) == bounds.linked_norm_bound(1, 1, 3)
 
 
 def test_a_limit_of_the_monitor_is_not_mistaken_for_the_work_limit():
     with pytest.raises(LimitError):
-        bounds.graver_norm([[1, 2, 3]], monitor=Monitor(time_limit=-1))
+        graver_norm([[1, 2, 3]], monitor=Monitor(time_limit=-1))
 
 
 def test_the_radius_counts_norms_and_not_elements():

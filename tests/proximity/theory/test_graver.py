@@ -8,8 +8,10 @@ from small_matrices import dot, matrices, norm, sign_compatible, times, vectors
 
 from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
+from proximity import decompose, graver_basis
 from proximity.structure.lattice import kernel_basis
-from proximity.theory.graver import WorkLimitError, decompose, graver_basis
+from proximity.structure.matrices import Matrix
+from proximity.theory.graver import WorkLimitError
 
 
 def oriented(vector):
@@ -69,7 +71,7 @@ def test_limits():
 
 @given(matrices(2, 5, 3), st.data())
 def test_kernel_vectors_decompose_sign_compatibly(rows, data):
-    generators, basis = kernel_basis(rows), graver_basis(rows)
+    generators, basis = kernel_basis(Matrix.of(rows)), graver_basis(rows)
     weights = data.draw(vectors(len(generators), -(10**20), 10**20))
     vector = [dot(weights, [g[k] for g in generators]) for k in range(len(rows[0]))]
     parts = decompose(vector, basis)

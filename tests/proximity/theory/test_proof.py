@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from small_matrices import dot, matrices_of, norm, sign_compatible, times, vectors
 
 from linquery.errors import InputError, LimitError
+from proximity import fractional_blocks, proximity_report
 from proximity.programs import nfold
 from proximity.theory.faces import block_points, hull_vertex, minimal_face
 from proximity.theory.naive_gap import naive_gap_family
-from proximity.theory.proof import fractional_blocks, proximity_report
 
 
 @st.composite

@@ -6,7 +6,7 @@ from hypothesis import given
 from small_matrices import matrices, norm
 
 from linquery.errors import InputError
-from proximity.theory.steinitz import steinitz_order
+from proximity import steinitz_order
 
 
 def check_order(vectors):

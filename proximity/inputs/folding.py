@@ -5,19 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from linquery.errors import InputError
+from linquery.inputs.arrays import as_list, is_sequence
+from linquery.inputs.axis import Axis
+from linquery.inputs.labels import across, down, is_frame, is_series, row_series
 from linquery.program import Row
-from linquery.support.extras import require
-from linquery.support.labels import Axis, as_series, index_of, is_frame, is_series, row_series
 from parametric.blocks.base import check_levels
-from parametric.prepare.inputs import as_list, is_sequence, read_bound, read_matrix
-from parametric.prepare.labelled import aligned
+from proximity.inputs.matrices import Bounds, integer_bounds, integer_matrix, integer_vector
 from proximity.structure.forests import Parents
-from proximity.structure.matrices import Matrix, Point, integer, integer_matrix, integer_vector
-
-Bounds: TypeAlias = tuple[int | None, ...]
+from proximity.structure.matrices import Matrix, Point
 
 
 @dataclass
@@ -28,14 +26,14 @@ class RowGroup:
     level: int
     parent: int | None
     rhs: Point
-    labels: Any
-    """Those of `rhs`, if it had any."""
+    written: Any
+    """The right-hand side as it was given, which may have labels."""
     blocks: range
 
 
 def right_side(b: Any, name: str) -> tuple[Point, Any]:
-    """The `rhs` and the `labels` of a `RowGroup`."""
-    return integer_vector(b, name), index_of(as_series(b))
+    """The fields `rhs` and `written` of a `RowGroup`."""
+    return integer_vector(b, name), b
 
 
 class Folded(NamedTuple):
@@ -47,7 +45,7 @@ class Folded(NamedTuple):
     parents: Parents
     lower: Bounds
     upper: Bounds
-    names: Sequence[str]
+    names: tuple[str, ...]
 
 
 def fold(
@@ -62,10 +60,10 @@ def fold(
     widths = [matrix.width for matrix in levels[0]]
     if names is None:
         names = [f"x{i}_{j}" for i, width in enumerate(widths) for j in range(width)]
-    if any(map(is_series, bounds.values())):
-        variables = Axis("variable", names)
-        bounds = {name: variables.arranged(side, name) for name, side in bounds.items()}
-    low, high = integer_bounds(bounds["lower"], bounds["upper"], widths)
+    variables = Axis.of("variable", names, size=offsets[-1])
+    lower, upper = (variables.arranged(side, name) for name, side in bounds.items())
+    low, high = integer_bounds(lower, upper, widths)
+    names = variables.named("x")
     return Folded(levels, offsets, *_folded_rows(nodes, levels, offsets), low, high, names)
 
 
@@ -74,34 +72,28 @@ def _match_labels(
 ) -> None:
     """Bring the rows of each node into one order, and the variables of each block, in place."""
     levels = list(matrices.items())
-    framed = any(is_frame(matrix) for _, level in levels for matrix in level)
-    for node in nodes if framed else ():
+    distinct = {id(matrix): matrix for _, level in levels for matrix in level}
+    is_labelled = any(map(across, distinct.values()))
+    for node in nodes if is_labelled else ():
         name, level = levels[node.level]
-        indexes = [node.labels, *(index_of(level[i]) for i in node.blocks)]
-        rows = Axis("row", None, indexes)
+        rows = Axis.of("row", None, node.written, *(down(level[i]) for i in node.blocks))
         for i in node.blocks:
             level[i] = rows.arranged(level[i], f"block {i} in {name}")
-    width = sum(len(level[0].columns) for _, level in levels[:1] if level and is_frame(level[0]))
+    widths = [len(columns) for columns in across(levels[0][1][0])[:1]] if n else []
     for name, side in bounds.items():
         if is_frame(side):
             bounds[name] = row_series(side)
-        elif is_series(side) and len(side) == width:
+        elif is_series(side) and [len(side)] == widths:
             bounds[name] = [side] * n
-    sides = {
-        name: list(side)
-        for name, side in bounds.items()
-        if isinstance(side, (list, tuple)) and len(side) == n and any(map(is_series, side))
-    }
+    sides = {name: list(side) for name, side in bounds.items() if across(side) and len(side) == n}
     bounds.update(sides)
-    for i in range(n) if framed or sides else ():
-        parts = [
-            (name, own, own[i].ndim - 1)
-            for name, own in (matrices | sides).items()
-            if index_of(own[i]) is not None
-        ]
-        variables = Axis("variable", None, (own[i].axes[axis] for _, own, axis in parts))
-        for name, own, axis in parts:
-            own[i] = variables.arranged(own[i], f"block {i} in {name}", axis)
+    for i in range(n) if is_labelled or sides else ():
+        columns = [series for _, level in levels for series in across(level[i])]
+        variables = Axis.of("variable", None, *columns, *(side[i] for side in sides.values()))
+        for name, level in levels:
+            level[i] = variables.columns_arranged(level[i], f"block {i} in {name}")
+        for name, side in sides.items():
+            side[i] = variables.arranged(side[i], f"block {i} in {name}")
 
 
 def flatten(tree: Any, levels: int) -> list[RowGroup]:
@@ -172,17 +164,8 @@ def _one_for_each_block(value: Any, name: str, n: int) -> list[Any]:
     if not is_two_dimensional(value):
         value = as_list(value, name, "matrices or of rows")
         if value and _is_matrix(value[0]):
-            return list(map(_framed, as_list(value, name, "matrices", n)))
-    return [_framed(value)] * n
-
-
-def _framed(matrix: Any) -> Any:
-    """A list of rows with a Series among them as a DataFrame, and anything else as it is."""
-    if not isinstance(matrix, (list, tuple)) or not any(map(is_series, matrix)):
-        return matrix
-    names, _, rows, *_ = aligned(matrix, None)
-    table = require("pandas", "pandas").DataFrame
-    return table(read_matrix(rows, None, "a matrix"), columns=names, dtype=object)
+            return as_list(value, name, "matrices", n)
+    return [value] * n
 
 
 def _read_each(level: list[Any], name: str) -> list[Matrix]:
@@ -199,26 +182,3 @@ def is_two_dimensional(value: Any) -> bool:
 def _is_matrix(value: Any) -> bool:
     """Tell a matrix from a row. `[]` counts as a matrix."""
     return is_two_dimensional(value) or (is_sequence(value) and all(map(is_sequence, value)))
-
-
-def integer_bounds(lower: Any, upper: Any, widths: Sequence[int]) -> tuple[Bounds, Bounds]:
-    return _side(lower, "lower", -1, widths), _side(upper, "upper", 1, widths)
-
-
-def _side(given: Any, name: str, side: int, widths: Sequence[int]) -> Bounds:
-    """One bound for each variable, from any of the ways to write them."""
-
-    def bound(value: Any, place: str) -> int | None:
-        number = read_bound(value, side, place)
-        return None if number is None else integer(number, place)
-
-    if not is_sequence(given):
-        return (bound(given, name),) * sum(widths)
-    values = list(given)
-    if values and is_sequence(values[0]):
-        parts = enumerate(zip(as_list(values, name, "lists", len(widths)), widths))
-        values = [v for i, (part, t) in parts for v in as_list(part, f"{name}[{i}]", "bounds", t)]
-    elif set(widths) == {len(values)}:
-        values *= len(widths)
-    values = as_list(values, name, "bounds", sum(widths))
-    return tuple([bound(value, f"entry {j} of {name}") for j, value in enumerate(values)])

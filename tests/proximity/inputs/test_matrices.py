@@ -5,7 +5,8 @@ import pytest
 import sympy
 
 from linquery.errors import InputError
-from proximity.structure.matrices import Matrix, integer_matrix, integer_vector
+from proximity.inputs.matrices import integer_matrix, integer_vector
+from proximity.structure.matrices import Matrix
 
 
 @pytest.mark.parametrize("convert", [list, np.array, sympy.Matrix, lambda m: np.array(m, float)])
