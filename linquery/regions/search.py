@@ -51,11 +51,11 @@ class RegionSearch:
         self._sense, self._symbols = 1 if program.maximize else -1, range(len(parameters.names))
         self.envelope = Envelope(domain)
         self.corners: dict[Ints, RegionCorner] = {}
-        """Those at which the envelope is known to be the optimal value."""
+        """The corners at which the envelope is known to be the optimal value."""
         self.infeasible: Answer | None = None
         self._unfinished: OrderedDict[ValuePiece, None] = OrderedDict()
         self._frontier: OrderedDict[ValuePiece, None] = OrderedDict()
-        """Those of them that touch a finished piece. They go first, so the finished part grows."""
+        """The unfinished pieces beside a finished one. They go first, so that part grows."""
         self._mapping = 0.0  # seconds spent on the envelope
 
     def take_up(self, answers: Iterable[Answer]) -> None:
@@ -90,8 +90,9 @@ class RegionSearch:
         The caller's `monitor` enforces the limits on this process.
         """
         self._review(list(self.envelope.cones))
-        asked: dict[Ints, Callable[[], Resolved] | None] = {}  # None if it is in the pipeline
+        asked: dict[Ints, Callable[[], Resolved]] = {}
         here, ahead = resolver.is_quick or not tasks.is_parallel, 1 if resolver.is_quick else _AHEAD
+        allowed = SharedLimits(limits.at) if here else limits
         swept: Iterator[bool] | None = None
         while self.infeasible is None and self.envelope.bounded.has_point:
             finished, left = self._progress().leaves, limits.remaining()
@@ -105,18 +106,16 @@ class RegionSearch:
                 swept = self._sweeps(resolver, monitor)
             if not (swept and next(swept, False)):
                 while len(asked) < ahead and (corner := self._next(asked)) is not None:
-                    task = self._task(resolver, corner, SharedLimits(limits.at) if here else limits)
-                    asked[corner] = task if here else None
+                    asked[corner] = self._task(resolver, corner, allowed)
                     if not here:
-                        tasks.put(task)
+                        tasks.put(asked[corner])
                 if not asked:
                     return
-                own = asked.pop(corner := next(iter(asked)))
-                if self._is_open(corner):
-                    found = tasks.get(limits.remaining()) if own is None else own()
-                    self._use(corner, found, resolver)
-                elif own is None:
-                    tasks.skip()
+                task = asked.pop(corner := next(iter(asked)))
+                # A worker's task is awaited even if needless: cancelling it can upset Dask.
+                found = None if here else tasks.get(limits.remaining())
+                if self._is_unsolved(corner):
+                    self._use(corner, found or task(), resolver)
             if listener is not None and self._progress().leaves > finished:
                 listener(self._progress())
 
@@ -146,7 +145,7 @@ class RegionSearch:
         return Progress(len(self.envelope.cones) - len(self._unfinished), len(self._unfinished))
 
     def _next(self, asked: Collection[Ints]) -> Ints | None:
-        """An open corner of the first piece in line that has one."""
+        """An unsolved corner of the first piece in line that has one."""
         cones = self.envelope.cones
         if not cones:
             return None if asked else max(self.envelope.bounded.rays, key=lambda v: v[-1] > 0)
@@ -154,7 +153,7 @@ class RegionSearch:
         corners = (corner for cone in in_line for corner in cone.generators)
         return next((v for v in corners if v not in self.corners and v not in asked), None)
 
-    def _is_open(self, corner: Ints) -> bool:
+    def _is_unsolved(self, corner: Ints) -> bool:
         envelope = self.envelope
         return not envelope.cones or (corner in envelope.at and corner not in self.corners)
 
@@ -202,7 +201,7 @@ class RegionSearch:
                 frontier.move_to_end(next(iter(near)), last=False)
 
     def _piece(self, answer: Answer, near: ValuePiece | None) -> ValuePiece:
-        """Its value is found from that of a piece with nearly the same x, if one is given."""
+        """The piece of an answer. Its value is quicker to find from a piece with a `near` x."""
         assert answer.x is not None
         offset = self._program.offset
         if near is None or near.answer.x is None or near.answer.objective is None:
@@ -238,9 +237,9 @@ def _solve_at(
 
 
 def _proved(corner: Ints, found: Resolved) -> RegionCorner:
-    """The multiple of the corner at which the duals are whole."""
+    """The multiple of the corner at which the duals are integers."""
     if found.duals is None:
         return RegionCorner(corner, None, found.answer.certificate)
     duals, denominator = found.duals
-    whole = lowest_terms([*(a * denominator for a in corner), *duals])
-    return RegionCorner(whole[: len(corner)], whole[len(corner) :])
+    scaled = lowest_terms([*(a * denominator for a in corner), *duals])
+    return RegionCorner(scaled[: len(corner)], scaled[len(corner) :])

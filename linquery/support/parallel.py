@@ -126,13 +126,6 @@ class Pipeline(Generic[T]):
                 return result
         raise WorkersLostError(DYING)
 
-    def skip(self) -> None:
-        """Drop the oldest task, whose result is no longer wanted."""
-        if self._running:
-            self._running.popleft()[1].cancel()
-        else:
-            self._waiting.popleft()
-
     def cancel(self) -> None:
         """Drop the tasks that have not started."""
         for _, future in self._running:

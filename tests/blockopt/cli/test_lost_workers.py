@@ -118,10 +118,9 @@ def test_a_users_own_client_loses_its_workers(impatient, message, tmp_path):
         distributed.Client(cluster, set_as_default=False) as client,
         pipeline(client.get_executor(pure=False), None) as tasks,
     ):
-        tasks.put(partial(int, "its own error"))
-        with pytest.raises(ValueError, match="its own error"):
-            tasks.get()
-        tasks.skip()
+        with pipeline(client, None) as failing, pytest.raises(ValueError, match="its own error"):
+            failing.put(partial(int, "its own error"))
+            failing.get()
         tasks.put(partial(exec, UNTIL_DONE, {"done": tmp_path / "done"}))
         with pytest.raises(linquery.LimitError, match="time limit"):
             tasks.get(0)
