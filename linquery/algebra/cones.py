@@ -24,7 +24,7 @@ from typing import TypeAlias
 from linquery.algebra.forms import Form, from_terms, terms_of
 from linquery.algebra.symbols import CONSTANT
 from linquery.errors import LimitError
-from linquery.rationals import Rational, common_denominator
+from linquery.rationals import Rational, homogeneous
 
 Ints: TypeAlias = tuple[int, ...]
 
@@ -135,10 +135,9 @@ def form_of(row: Sequence[Rational], symbols: Sequence[int]) -> Form:
 
 def lowest_terms(vector: Sequence[Rational]) -> Ints:
     """The positive multiple of a vector that is coprime ints."""
-    factor = common_denominator(vector)
-    whole = [int(a * factor) for a in vector]
-    divisor = gcd(*whole) or 1
-    return tuple([a // divisor for a in whole])
+    *integers, _ = homogeneous(vector)
+    divisor = gcd(*integers) or 1
+    return tuple([a // divisor for a in integers])
 
 
 def dot(row: Ints, vector: Ints) -> int:

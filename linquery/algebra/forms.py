@@ -307,9 +307,9 @@ def primitive(form: Form) -> Form:
 def coprime(terms: Mapping[Any, Rational]) -> Terms:
     """The positive multiple of some coefficients that is coprime ints."""
     denominator = common_denominator(terms.values())
-    whole = {j: int(a * denominator) for j, a in terms.items()}
-    divisor = gcd(*whole.values())
-    return {j: a // divisor for j, a in whole.items()}
+    integers = {j: int(a * denominator) for j, a in terms.items()}
+    divisor = gcd(*integers.values())
+    return {j: a // divisor for j, a in integers.items()}
 
 
 def without(form: Form, symbols: Container[int]) -> Form:

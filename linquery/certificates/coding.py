@@ -214,7 +214,7 @@ def _step(value: Any, hooks: _Hooks) -> Any:
 
 def _whole(value: Any, hooks: _Hooks) -> int:
     if type(value) is not int and (value := hooks.number(value)).denominator != 1:
-        raise InputError("expected a whole number")
+        raise InputError("expected an integer")
     return int(value)
 
 

@@ -1,7 +1,7 @@
 """The steps of an integer certificate. They are data: `checker.steps` says when they hold.
 
 A step shows that no point of a *subproblem* beats a given one. A subproblem has n variables and
-some rows in coprime whole numbers, and the activity of row i counts as variable n + i. Where a step
+some rows in coprime integers, and the activity of row i counts as variable n + i. Where a step
 is None, the bounds of its subproblem must cross.
 """
 
@@ -20,7 +20,7 @@ Key: TypeAlias = tuple[int, ...]
 
 @dataclass(eq=False, repr=False, slots=True)
 class Split:
-    """A whole sum of integer variables is at most `value`, or at least one more.
+    """An integer combination of integer variables is at most `value`, or at least one more.
 
     `twins` are interchangeable lists of variables, of which the first has the sum's one variable.
     Then `below` may assume that all its counterparts are at most `value` too.

@@ -159,7 +159,7 @@ def _check_feasible(program: Program, x: Vector) -> None:
     _check_sides(program, x, _within, "x violates")
     for j in program.integer:
         if x[j].denominator != 1:
-            raise Rejected(f'x is not whole in the integer variable "{program.names[j]}"')
+            raise Rejected(f'x is fractional in the integer variable "{program.names[j]}"')
 
 
 def _check_in_hull(hull: Hull, x: Vector, weights: Vector | None, index: int) -> None:

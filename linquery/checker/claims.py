@@ -37,7 +37,7 @@ class Case(NamedTuple):
     inequalities: list[Inequality]
     point: Vector
     assumed: list[Inequality]
-    """Those of the inequalities that the cell does not imply. They follow its premises."""
+    """The inequalities that the cell does not imply. They follow its premises."""
     search: Search
     """In the part of the cell where they hold."""
     obstacle: str | None
@@ -113,7 +113,7 @@ def _verdict(value: Any) -> bool | None:
 
 
 def _parts(items: Iterable[Any]) -> Iterator[Any]:
-    """Its items, and then the bool that it returns if it is a generator."""
+    """The items of a claim's result, and then the bool that it returns if it is a generator."""
     returned = yield from items  # type: ignore[func-returns-value]
     if is_bool(returned):
         yield returned

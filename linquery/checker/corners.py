@@ -88,7 +88,7 @@ class CornerProofs:
             require(own >= self._best[point], "x is not optimal at a corner of its region")
 
     def _costs(self, point: Vector) -> Vector:
-        """Those of a corner, as they are to be maximised."""
+        """The costs at a corner, as they are to be maximised."""
         return self._parameters.costs(
             [self._sense * a for a in point[:-1]], self._sense * point[-1]
         )

@@ -64,7 +64,7 @@ def bound_conditions(
         rest = problem.copy()
         for j in step.fixed:
             whole = problem.whole[j] and point[j].denominator == 1 and j not in in_blocks
-            require(whole, "a bound fixes a variable that is not whole, or is in a block")
+            require(whole, "a bound fixes a variable that is not integer, or is in a block")
             rest.narrow(j, point[j], point[j])
         tasks.append((step.then, rest, goal))
     fixed = set(step.fixed if step.budget is not None else ())
@@ -98,7 +98,7 @@ def _excess(
 def _reduced_costs(
     step: DualBound, problem: Subproblem, goal: Goal, point: dict[int, Rational], owned: set[int]
 ) -> dict[int, Form]:
-    """Those of the variables that are in a block or can leave the point."""
+    """The reduced costs of the variables that are in a block or can leave the point."""
     ranges = zip(point.items(), problem.lower, problem.upper)
     wanted = [j for (j, a), low, high in ranges if not low == a == high or j in owned]
     reduced = {j: dict(written_terms(goal.objective[j])) for j in wanted}

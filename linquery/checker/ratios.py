@@ -36,7 +36,7 @@ class Quotient:
 
     @property
     def inequalities(self) -> list[Inequality]:
-        """Those that cut out the case."""
+        """The inequalities that cut out the case."""
         restrict = self.premises.tree.domain.restrict
         return [
             *(self.premises[k] for k in self.premises.positions()),

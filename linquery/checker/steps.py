@@ -134,7 +134,7 @@ def _split(step: Split, problem: Subproblem, goal: Goal, tasks: list[Task]) -> I
     terms = step.terms
     problem.check_variables(terms, "a split")
     whole = all(problem.whole[j] and a and a.denominator == 1 for j, a in terms.items())
-    require(whole and step.value.denominator == 1, "a split's sum or value need not be whole")
+    require(whole and step.value.denominator == 1, "a split's sum or value may be fractional")
     if list(terms.values()) == [1]:
         (k,) = terms
     else:
@@ -152,11 +152,11 @@ def _split(step: Split, problem: Subproblem, goal: Goal, tasks: list[Task]) -> I
 
 
 def _shift(step: Shift, problem: Subproblem, goal: Goal, tasks: list[Task]) -> Iterator[Form]:
-    """Any point can go back by whole rays until a bound is less than one ray away."""
+    """Any point can go back by multiples of the ray until a bound is less than one ray away."""
     ray = step.ray
     problem.check_variables(ray, "a shift")
     whole = all(a.denominator == 1 for j, a in ray.items() if problem.whole[j])
-    require(whole and not goal.moves, "a shift is not whole, or is within a table")
+    require(whole and not goal.moves, "a shift is not integer, or is within a table")
     changes = [ray.get(j, 0) for j in range(problem.n)]
     changes += [sum([a * changes[j] for j, a in terms.items()]) for terms in problem.rows]
     cases = []

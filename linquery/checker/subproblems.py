@@ -65,7 +65,7 @@ class Subproblem:
 
     @staticmethod
     def of(program: Program) -> Subproblem:
-        """Each row is scaled to coprime whole numbers, and the bounds of whole sums are rounded."""
+        """Each row is scaled to coprime integers, and the bounds of integer sums are rounded."""
         n, rows = len(program.names), []
         ranges = list(zip(program.lower, program.upper))
         for _, terms, low, high in program.rows:
@@ -86,7 +86,7 @@ class Subproblem:
         return problem
 
     def copy(self) -> Subproblem:
-        """One that can be narrowed on its own."""
+        """A copy that can be narrowed on its own."""
         lower, upper = self.lower.copy(), self.upper.copy()
         return Subproblem(self.n, self.rows, lower, upper, self.whole, self.empty)
 
@@ -100,7 +100,7 @@ class Subproblem:
         self.empty |= lower[k] is not None and upper[k] is not None and lower[k] > upper[k]
 
     def with_row(self, terms: Mapping[int, int]) -> Subproblem:
-        """A copy with one more row, whose activity is whole and has no bounds."""
+        """A copy with one more row, whose activity is an integer and has no bounds."""
         lower, upper = [*self.lower, None], [*self.upper, None]
         return Subproblem(self.n, [*self.rows, terms], lower, upper, [*self.whole, True])
 

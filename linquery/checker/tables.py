@@ -45,7 +45,7 @@ class TableCheck:
         self._row_prices = [multiplier.form for multiplier in step.multipliers]
         n, own = problem.n, [problem.n + multiplier.row for multiplier in step.multipliers]
         whole = all(a.denominator == 1 for k, a in point.items() if problem.whole[k])
-        require(whole and all(problem.whole[k] for k in own), "a table's sums need not be whole")
+        require(whole and all(problem.whole[k] for k in own), "a table's sums need not be integers")
         outer = goal.keys or Keys(())
         self._r, self._width = len(own), len(own) + len(outer.rows)
         periods = self._checked_periods(table.periods or ())
@@ -71,7 +71,7 @@ class TableCheck:
         for piece in table.pieces:
             k = piece[0] if piece else -1
             movable = k in self._columns and k not in in_blocks and problem.whole[k]
-            require(movable, "a piece is not of a whole variable outside the blocks")
+            require(movable, "a piece is not of an integer variable outside the blocks")
             for way in (1, -1):
                 sizes = sorted([0, *[way * a for a in piece[1:] if way * a > 0]])
                 covered = self._covered.get((k, way), 0)

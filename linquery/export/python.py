@@ -178,5 +178,5 @@ def _tuple(items: Iterable[str]) -> str:
 def _number(value: Rational) -> str:
     if value.denominator != 1:
         return f"F({_number(value.numerator)}, {_number(value.denominator)})"
-    whole = int(value)
-    return str(whole) if whole.bit_length() < 2000 else hex(whole)  # long decimals are refused
+    n = int(value)
+    return str(n) if n.bit_length() < 2000 else hex(n)  # long decimals are refused

@@ -43,8 +43,8 @@ class ProgramText:
         program, x, z = self._program, self._x, self._z
         y = [f"y{i}" for i in range(len(program.rows))]
         sides = list(self._sides())
-        whole = [f"(is_int {x[j]})" for j in sorted(program.integer)]
-        yield _define("feasible", x, every([*(between(*side) for side in sides), *whole]))
+        integer = [f"(is_int {x[j]})" for j in sorted(program.integer)]
+        yield _define("feasible", x, every([*(between(*side) for side in sides), *integer]))
         still = [f"(= {x[j]} 0.0)" for hull in program.hulls for j in hull.variables]
         onward = [between(t, _zero(lower), _zero(upper)) for t, lower, upper in sides]
         gains = f"({self._better} {self._value(x)} 0.0)"
@@ -131,7 +131,7 @@ class ProgramText:
         yield from zip(self._x, program.lower, program.upper)
 
     def _complementary(self, y: Sequence[str]) -> Iterator[str]:
-        """A price that favours more or less of something needs it to be at that bound."""
+        """A non-zero dual value or reduced cost needs its row or variable at the bound."""
         program, x = self._program, self._x
         columns: list[dict[int, Rational]] = [{} for _ in x]
         for i, row in enumerate(program.rows):
@@ -139,9 +139,9 @@ class ProgramText:
                 columns[j][i] = a
         reduced = [f"(- {c} {linear(column, y)})" for c, column in zip(self._c, columns)]
         in_hulls = {len(y) + j for hull in program.hulls for j in hull.variables}
-        for k, (price, (term, lower, upper)) in enumerate(zip([*y, *reduced], self._sides())):
+        for k, (dual, (term, lower, upper)) in enumerate(zip([*y, *reduced], self._sides())):
             if k not in in_hulls:
-                for favours, side in ((f"{price} 0.0", upper), (f"0.0 {price}", lower)):
+                for favours, side in ((f"{dual} 0.0", upper), (f"0.0 {dual}", lower)):
                     at_bound = "false" if side is None else f"(= {term} {number(side)})"
                     yield f"(=> ({self._better} {favours}) {at_bound})"
         for variables, points in program.hulls:

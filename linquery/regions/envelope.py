@@ -28,7 +28,7 @@ class ValuePiece:
     row: Ints
     denominator: int
     start: Any = None
-    """For a resolver."""
+    """The start that a resolver can go on from."""
 
     @staticmethod
     def of(answer: Answer, value: Form, symbols: Sequence[int]) -> ValuePiece:
@@ -53,7 +53,7 @@ class Envelope:
     def __init__(self, bounded: Cone, rays: Sequence[Answer] = ()) -> None:
         self.bounded, self.rays = bounded, rays
         self.cones: dict[ValuePiece, Cone | None] = {}
-        """It changes in one step, so an interrupt leaves it right. None is a piece that is gone."""
+        """Each piece's cone, or None if it is gone. An interrupt never finds this half changed."""
         self.at: dict[Ints, dict[ValuePiece, None]] = {}
         """The pieces that meet at each corner."""
 
@@ -97,7 +97,7 @@ class Envelope:
         return rest
 
     def corners_of(self, piece: ValuePiece) -> list[Ints]:
-        """Those at which a piece that was offered reaches the envelope, be it only along a face."""
+        """The corners at which an offered piece reaches the envelope, be it only along a face."""
         cone = self.cones.get(piece)
         return cone.generators if cone else [v for v in self.at if not self._margin(piece, v)]
 

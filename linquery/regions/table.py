@@ -183,7 +183,7 @@ class RegionTable:
         return [row for row in sides if any(row[:-1])], [*equations, *map(opposite, equations)]
 
     def _corners(self, answer: Answer) -> list[Ints]:
-        """Those of a leaf, in the parameters that are not fixed."""
+        """The corners of a leaf, in the parameters that are not fixed."""
         points = (corner.point for corner in answer.corners or ())
         return [lowest_terms([*(p[j] for j in self._symbols), p[-1]]) for p in points]
 
@@ -239,7 +239,7 @@ class RegionTable:
 
     @cached_property
     def _envelope(self) -> tuple[Envelope, dict[Form, ValuePiece]]:
-        """That of all the leaves, and the piece of each value."""
+        """The envelope of all the leaves, and the piece of each value."""
         tree, answers = self._tree, [leaf.result for leaf in self._tree.leaves]
         rays = dict.fromkeys(answer.ray for answer in answers if answer.ray is not None)
         gains = (cost_form(tree.parameters, ray) * self._sense for ray in rays)

@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 
 class Baseline:
-    """It stays right while the tree grows, since nodes and ends are only ever added."""
+    """What is kept for one tree. It stays right as that grows, since nodes are only added."""
 
     def __init__(self, tree: TreeWithSolver) -> None:
         self.tree, self._sources = tree, _sources(tree)
@@ -71,7 +71,7 @@ class Baseline:
         return scenario.parameters is self.tree.parameters
 
     def admits(self, scenario: Scenario) -> bool:
-        """Whether it is in the tree's domain."""
+        """Whether the scenario is in the tree's domain."""
         domain = self.tree.domain
         if not self.speaks_of(scenario):
             return False

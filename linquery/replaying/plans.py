@@ -46,7 +46,7 @@ class Plans(Generic[T]):
         items[:] = [item, *items[: _CERTIFICATES - 1]]
 
     def candidates(self, scenario: Scenario | None) -> list[T]:
-        """Those with the best x, and then all without an optimum. With no scenario, any x does."""
+        """The items with the best x, then all without an optimum. With no scenario, any x does."""
         best = [0] if self._optima else []
         if len(self._optima) > 1 and scenario is not None:
             best = self._best(scenario)

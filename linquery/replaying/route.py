@@ -20,7 +20,7 @@ _EXITS = 8  # that are remembered; each sends away about every second scenario
 
 
 class OwnRoute:
-    """It has no branches if the tree has no costs of its own in its domain."""
+    """The route, which has no branches if the tree has no costs of its own in its domain."""
 
     def __init__(self, tree: Structure, own: Scenario | None) -> None:
         self._tree, self._branches = tree, list[Branch]()

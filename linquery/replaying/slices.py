@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import repeat
-from math import gcd
 from operator import le, mul
 from typing import NamedTuple, Protocol
 
+from linquery.algebra.cones import lowest_terms
 from linquery.rationals import Rational, divide, homogeneous
 from linquery.replaying.scenario import Moves
 
@@ -80,9 +80,7 @@ def _rows_of(
     rows: dict[tuple[int, ...], int] = {}
     for k in sorted(moving.union([k for k, value in enumerate(values) if value >= 0])):
         if k in moving:
-            *row, _ = homogeneous([*[column.get(k, 0) for column in columns], values[k]])
-            divisor = gcd(*row)
-            rows.setdefault(tuple([a // divisor for a in row]), k)
+            rows.setdefault(lowest_terms([*[column.get(k, 0) for column in columns], values[k]]), k)
         elif values[k] or fails_on_tie(k):
             rows.setdefault((*[0] * len(symbols), 1), k)
             break

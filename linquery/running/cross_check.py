@@ -5,7 +5,7 @@ an exception that it catches. The trace is then of another algorithm. No test ca
 but a few runs on numbers show the usual cases.
 
 Each point is tried on `Exact` numbers, which compute as forms do, and on Python's own: ints where
-they are whole, and else Fractions. Those round when they meet a float or an int is divided, and
+they can be, and else Fractions. Those round when they meet a float or an int is divided, and
 numpy sorts them by other code than it sorts objects. Either can turn a tie, so a difference on them
 is an error only where the exact run met no tie.
 """
@@ -107,9 +107,9 @@ def _other_points(
         return tuple([near + length * b if b else a for a, near, b in zip(c, base, step)])
 
     for side in (1, -1) if any(step) else ():
-        # A whole step from near c, or from farther out if the cell is a cone; else a short one.
-        whole = (moved((floor(a * k) for a in c), side) for k in (1, scale, scale * _STRIDE))
-        for point in chain(whole, [moved(c, side * tiny)]):
+        # A full step from near c, or from farther out if the cell is a cone; else a short one.
+        full = (moved((floor(a * k) for a in c), side) for k in (1, scale, scale * _STRIDE))
+        for point in chain(full, [moved(c, side * tiny)]):
             holds = map(Valuation.at(point).holds, forms)
             if all(map(operator.eq, holds, answers)) and in_domain(point):
                 yield point

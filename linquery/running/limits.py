@@ -18,9 +18,9 @@ class SharedLimits:
 
     at: float | None
     memory: int | None = None
-    """For each process."""
+    """The bytes for each process."""
     listener: Callable[[object], None] | None = None
-    """Only for a task that stays in this process."""
+    """A task that is sent to another process has none."""
 
     @staticmethod
     def after(
@@ -33,7 +33,7 @@ class SharedLimits:
         return SharedLimits(None if seconds is None else time.time() + seconds, memory, listener)
 
     def monitor(self) -> Monitor:
-        """For one run within them."""
+        """A monitor for one run within these limits."""
         return Monitor(self.listener, self.remaining(), self.memory)
 
     def attempt(self, work: Callable[[Monitor], object]) -> bool:

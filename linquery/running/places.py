@@ -21,7 +21,7 @@ def place_of_frame(frame: FrameType) -> str:
 
 
 def place_of_error(error: BaseException) -> str:
-    """Likewise, for where an exception was raised."""
+    """The place at which an exception was raised, in the same form."""
     return _place(reversed(list(_moments(error.__traceback__))))
 
 

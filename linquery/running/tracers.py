@@ -216,7 +216,7 @@ def _value(form: Form, what: str) -> int | Fraction:
 
 
 def plain_number(value: Rational) -> int | Fraction:
-    """The number as a user's function would have it: an int if it is whole, else a Fraction."""
+    """The number as a user's function would have it: an int if possible, else a Fraction."""
     top, bottom = int(value.numerator), int(value.denominator)
     return top if bottom == 1 else Fraction(top, bottom)
 

@@ -30,7 +30,7 @@ from linquery.trees.domain import Restriction
 from linquery.trees.parameters import Parameters
 from linquery.trees.prover import Prover
 from linquery.trees.runs import check_asked, not_repeatable, record
-from linquery.trees.structure import Leaf
+from linquery.trees.structure import ROOT, Branch, Leaf
 
 _LEAVES = 64  # of one task: enough to pay for sending it, and few enough to share the work
 _QUERIES = 20_000  # a task of long runs ends sooner, after this many
@@ -53,20 +53,12 @@ class Opening:
     witness: Vector | None = None
 
 
-@dataclass(frozen=True)
-class Place:
-    """The open branch at node number `offset` of the chain that is a task's `graft`th."""
-
-    graft: int
-    offset: int
-
-
 @dataclass
 class Findings:
-    """What a task found. The place None is the branch at which the task began."""
+    """What a task found. Branches count its new nodes from 0, and ROOT is where it began."""
 
-    grafts: list[tuple[Place | None, Chain, Leaf]] = field(default_factory=list)
-    openings: list[tuple[Place | None, Opening]] = field(default_factory=list)
+    grafts: list[tuple[Branch, Chain, Leaf]] = field(default_factory=list)
+    openings: list[tuple[Branch, Opening]] = field(default_factory=list)
     stopped: bool = False
     interrupted: bool = False
     obstacle: str | None = None
@@ -85,7 +77,7 @@ class Task:
     opening: Opening
 
     def __call__(self) -> Findings:
-        findings = Findings(openings=[(None, self.opening)])
+        findings = Findings(openings=[(ROOT, self.opening)])
         try:
             findings.stopped = not self.limits.attempt(partial(self._fill, findings))
         except KeyboardInterrupt:  # its leaves go into the tree first
@@ -97,12 +89,13 @@ class Task:
         return None if self.program is None else StepChecker(self.program)
 
     def _fill(self, findings: Findings, monitor: Monitor) -> None:
-        most = _LEAVES if self.wanted is None else min(self.wanted, _LEAVES)
+        nodes, most = 0, _LEAVES if self.wanted is None else min(self.wanted, _LEAVES)
         while findings.openings and len(findings.grafts) < most and monitor.queries < _QUERIES:
             place, opening = findings.openings.pop()
             chain, leaf, openings = self._explore(opening, monitor, findings)
-            graft = len(findings.grafts)
-            findings.openings += [(Place(graft, k), new) for k, new in enumerate(openings)]
+            others = (Branch(k, not answer) for k, answer in enumerate(chain.answers, nodes))
+            findings.openings += zip(others, openings)
+            nodes += len(openings)
             findings.grafts.append((place, chain, leaf))
 
     def _explore(

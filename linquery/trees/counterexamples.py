@@ -124,7 +124,7 @@ class CounterexampleSearch:
                     compare_at(program, answer, premises, [self._far_enough(answer, c, rival)], c)
 
     def _far_enough(self, answer: Answer, at: Vector, rival: Answer) -> Answer:
-        """The rival, moved along any ray that it has, by whole steps that outweigh a lead of x."""
+        """The rival, moved along any ray that it has, by integer steps that outweigh x's lead."""
         if rival.x is None or rival.ray is None or answer.x is None:
             return rival
         c, scale = costs_at(self._tree.parameters, at), common_denominator(rival.ray)

@@ -15,7 +15,7 @@ from linquery.errors import LimitError
 from linquery.monitor import Monitor
 from linquery.running.limits import SharedLimits
 from linquery.support.parallel import Pipeline
-from linquery.trees.branches import Findings, Opening, Place, Task
+from linquery.trees.branches import Findings, Opening, Task
 from linquery.trees.domain import Restriction
 from linquery.trees.prover import Prover
 from linquery.trees.runs import note_cross_check
@@ -61,11 +61,11 @@ def extend(
         while branches and (max_leaves is None or leaves < max_leaves):
             memory.check()  # the tasks may run on other machines
             findings = tasks.get(limits.remaining(_DELIVERY))
-            top, firsts = branches.popleft(), list[int]()
+            top, first = branches.popleft(), len(tree.query)
             if findings.grafts:
                 note_cross_check(tree, solver, findings.obstacle)
             for place, chain, leaf in findings.grafts:
-                firsts.append(tree.graft(_branch(place, top, firsts, findings), chain, leaf))
+                tree.graft(_in_tree(place, top, first), chain, leaf)
                 leaves += 1
                 if listener is not None:
                     listener(Progress(leaves, tree.open_branches))
@@ -76,17 +76,15 @@ def extend(
             if findings.stopped or leaves == max_leaves:
                 return
             for place, opening in findings.openings:
-                schedule(_branch(place, top, firsts, findings), opening)
+                schedule(_in_tree(place, top, first), opening)
     except LimitError as error:
         if not limits.caused(error):
             raise
 
 
-def _branch(place: Place | None, top: Branch, firsts: list[int], findings: Findings) -> Branch:
-    if place is None:
-        return top
-    chain = findings.grafts[place.graft][1]
-    return Branch(firsts[place.graft] + place.offset, not chain.answers[place.offset])
+def _in_tree(branch: Branch, top: Branch, first: int) -> Branch:
+    """A branch of a task that began at `top`, and whose nodes are numbered from `first`."""
+    return top if branch == ROOT else Branch(first + branch.node, branch.answer)
 
 
 def _survey(

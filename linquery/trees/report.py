@@ -63,7 +63,7 @@ class Report(Exportable):
     statement: str = ""
     """In one sentence what is proved, or else why it is not."""
     status: Status | None = None
-    """That of a program at the model's costs, or else the tree's, if it is proved."""
+    """The status of a program at the model's costs, or else the tree's, if it is proved."""
     objective: mpq | None = None
     """The optimum there."""
     scope: str = "incomplete"

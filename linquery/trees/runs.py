@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
-from typing import Any, NamedTuple
+from typing import Any
 
 from linquery.algebra.forms import Form
 from linquery.algebra.matching import FormSet
@@ -21,18 +21,15 @@ from linquery.trees.domain import Domain
 from linquery.trees.structure import CROSS_CHECK, PASSED, Closed, Structure
 
 
-class Recorded(NamedTuple):
-    """A run's result and path. `obstacle` says why a function was not cross-checked."""
+def record(
+    solver: Solver[Any], c: Vector, monitor: Monitor, domain: Domain
+) -> tuple[Any, Path, str | None]:
+    """The result and the path at c, and the reason if a function was not cross-checked.
 
-    result: Any
-    path: Path
-    obstacle: str | None = None
-
-
-def record(solver: Solver[Any], c: Vector, monitor: Monitor, domain: Domain) -> Recorded:
-    """The run at c. A user's function must do the same on the answers alone, and on numbers."""
+    A user's function must do the same on the answers alone, and on numbers.
+    """
     if not isinstance(solver, FunctionSolver):
-        return Recorded(*drive(solver(monitor), ExactOracle(c), monitor))
+        return *drive(solver(monitor), ExactOracle(c), monitor), None
 
     def call(convert: Callable[[Form], Any]) -> Any:
         return solver.outcome(list(map(convert, Form.costs(len(c)))))
@@ -46,8 +43,8 @@ def record(solver: Solver[Any], c: Vector, monitor: Monitor, domain: Domain) -> 
     if map_forms(again, oracle.matcher.restate) != map_forms(result, oracle.matcher.restate):
         raise not_repeatable("a second run gave another result")
     if not solver.cross_check:
-        return Recorded(result, path, "that was turned off")
-    return Recorded(result, path, cross_check(call, result, path, c, domain.fixed, domain.admits))
+        return result, path, "that was turned off"
+    return result, path, cross_check(call, result, path, c, domain.fixed, domain.admits)
 
 
 def note_cross_check(tree: Structure, solver: Solver[Any], obstacle: str | None) -> None:

@@ -86,7 +86,7 @@ def checked(tree: Structure, audit: Audit) -> Iterator[str]:
     for status, count in audit.proved.items():
         yield f"{_MEANING[status].format(every)}{proviso} ({_leaves(count)})"
     if count := audit.unproved["optimal"]:
-        yield f"x is feasible, and whole where it must be{proviso} ({_leaves(count)})"
+        yield f"x is feasible, and integer where it must be{proviso} ({_leaves(count)})"
     if audit.claim_spoke:
         yield "the claim holds for every c that reaches a leaf"
 

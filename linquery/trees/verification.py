@@ -177,7 +177,7 @@ class _Match:
             self.proved.append(f"the tree is about the {which or 'given model'}")
 
     def _program_of(self, model: Any, precision: Precision | None) -> Program:
-        """The model's. If its rounded numbers are floats, the tree may have widened it."""
+        """The model's program. If its rounded numbers are floats, the tree may have widened it."""
         program: Program = getattr(model, "program", model)
         if precision is None or (own := self.tree.program) is None:
             return program
@@ -211,7 +211,7 @@ class _Match:
 
 
 def _report(tree: Structure, audit: Audit, match: _Match, gaps: list[str], claim: bool) -> Report:
-    """That of a valid tree. It is proved if there are no gaps."""
+    """The report on a valid tree. It is proved if there are no gaps."""
     point, whose, answer = match.point, "the given", None
     if not gaps and tree.program is not None:
         answer = None if point is None else tree.answer_at(point)

@@ -77,6 +77,6 @@ def handed_to_auto(context: Context, task: str) -> Context:
 
 
 def by_simplex(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Answer]:
-    """Maximise over a program without hulls, whose variables may have open sides."""
+    """Maximise over a program without hulls, whose variables may be unbounded."""
     simplex = Simplex(lp.rows, lp.size)
     return (yield from simplex.maximize(objective, lp.lower, lp.upper, context.monitor)).answer

@@ -13,7 +13,7 @@ from linquery.rationals import Rational, common_denominator, divide
 
 
 class Multipliers:
-    """λ, defined in a multiple that is whole, since the oracle is much quicker with ints."""
+    """λ, defined in an integer multiple, since the oracle is much quicker with ints."""
 
     def __init__(self, lam: Sequence[Form]) -> None:
         k = self._factor = common_denominator(a for f in lam for a in written_terms(f).values())

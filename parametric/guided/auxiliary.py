@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from linquery.program import Program, Row
+from linquery.program import Program
+from parametric.blocks.base import homogeneous_rows
 from parametric.prepare.open_bounds import elastic_rows
 
 
@@ -17,10 +18,6 @@ def with_misses(program: Program) -> Program:
 
 def unit_rays(program: Program) -> Program:
     """The program of the directions in which x can go on for ever, with entries from −1 to 1."""
-    rows = tuple(
-        Row(name, terms, None if low is None else 0, None if high is None else 0)
-        for name, terms, low, high in program.rows
-    )
     lower = tuple(-1 if bound is None else 0 for bound in program.lower)
     upper = tuple(1 if bound is None else 0 for bound in program.upper)
-    return replace(program, lower=lower, upper=upper, rows=rows)
+    return replace(program, lower=lower, upper=upper, rows=homogeneous_rows(program.rows))

@@ -63,7 +63,7 @@ class PricedPoint(NamedTuple):
 
 
 class Optimizer:
-    """For one LP without hulls. Costs are maximised. Several threads may use it at once."""
+    """Maximises known costs over one LP without hulls. Several threads may use it at once."""
 
     def __init__(self, program: Program, has_optimum: bool = False) -> None:
         self._has_optimum = has_optimum
@@ -138,7 +138,7 @@ class Optimizer:
         return False
 
     def lexicographic(self, found: PricedPoint, monitor: Monitor) -> PricedPoint | None:
-        """From an optimal basis, that of a solve.
+        """From an optimal basis, the one whose x a solve gives.
 
         None if ties have no best point, or are so many that pivots among them may take longer than
         the solver does.
@@ -239,8 +239,8 @@ class Optimizer:
     def _point(self, basis: Basis, at_upper: Any, start: BasicPoint | None) -> BasicPoint | None:
         """The basic solution, if it is feasible. The work follows its distance from the start."""
         lower, upper = self.lower, self.upper
-        rests_high = self._has_upper & ((at_upper & self.movable) | ~self._has_lower)
-        sides = np.where(rests_high, UPPER, np.where(self._has_lower, LOWER, BETWEEN))
+        is_high = self._has_upper & ((at_upper & self.movable) | ~self._has_lower)
+        sides = np.where(is_high, UPPER, np.where(self._has_lower, LOWER, BETWEEN))
         sides = sides.astype(np.int8)
         sides[basis.heading] = BASIC
         moving, unchecked = sides != BASIC, basis.heading

@@ -22,12 +22,12 @@ from parametric.simplex.vectors import Sparse
 
 
 class CostRanger:
-    """For an optimal x. Any optimal basis will do, since its duals prove every optimal point."""
+    """Ranges for an optimal x. Any optimal basis will do: its duals prove every optimal point."""
 
     def __init__(self, optimizer: Optimizer, costs: Vector, x: Vector, monitor: Monitor) -> None:
-        *whole, self._unit = homogeneous(costs)
+        *scaled, self._unit = homogeneous(costs)
         start = optimizer.with_basis(x, (), monitor)
-        found = optimizer.maximize(optimizer.costs(whole), start, monitor)
+        found = optimizer.maximize(optimizer.costs(scaled), start, monitor)
         values, lower, upper = start.values, optimizer.lower, optimizer.upper
         self._rises = [value != bound for value, bound in zip(values, upper)]
         self._falls = [value != bound for value, bound in zip(values, lower)]
@@ -87,6 +87,6 @@ class CostRanger:
             done.append((entering, leaving))
 
     def _tableau_row(self, weights: Sparse) -> Sparse:
-        """Of the combination of the rows in which the basic variables have these weights."""
+        """The sum of the tableau's rows in which the basic variables have these weights."""
         entries, denominator = self._basis.row(self._basis.multipliers(weights))
         return entries if denominator == 1 else {j: mpq(a, denominator) for j, a in entries.items()}

@@ -35,7 +35,7 @@ from parametric.simplex.vectors import Whole, combination
 
 
 class LinearResolver(PreparedResolver):
-    """For an LP without hulls. Its starts are `BasicPoint`s.
+    """The resolver of an LP without hulls. Its starts are `BasicPoint`s.
 
     `by_simplex()` says whether the solver uses the sparse simplex method.
     """
@@ -106,7 +106,7 @@ class LinearResolver(PreparedResolver):
             yield way * t, self._resolved(point, duals, denominator * factor, True)
 
     def _resolved(self, point: BasicPoint, y: list[int], denominator: int, warm: bool) -> Resolved:
-        """From the multipliers of the scaled rows, for costs that are maximised."""
+        """The result, from the multipliers of the scaled rows for costs that are maximised."""
         matrix = self.optimizer.matrix
         duals = list(map(mul, matrix.scales, y if self.program.maximize else map(neg, y)))
         answer = Answer("optimal", point.values[: matrix.n])
@@ -205,7 +205,7 @@ class _FoundBasis(Certified):
         return optimizer.price(optimizer.costs(costs[:-1], places), self._point, Monitor())
 
     def _gains(self, costs: Sequence[int], places: Sequence[int] | None) -> dict[int, Rational]:
-        """For homogeneous costs. If those are only at some `places`, zeros are left out."""
+        """The gains for homogeneous costs. If those are at some `places`, zeros are left out."""
         (_, sides), y, reduced = self._priced(costs, places)
         listed = self._resolver.optimizer.movable & (places is None or reduced != 0)
         unit, gains = mpq(1, y.denominator * costs[-1]), dict[int, Rational]()

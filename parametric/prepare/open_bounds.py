@@ -1,7 +1,7 @@
 """Programs whose blocks may be unbounded or empty, reduced to bounded ones.
 
 Where a block is unbounded the Lagrangian is +∞, and comparing three of its values says nothing.
-So every open side of a variable is closed at ±M, with an M beyond all vertices. That makes at most
+So each missing bound of a variable is set to ±M, with an M beyond all vertices. That makes at most
 three searches, however large the entries are. Each status comes with a certificate that holds
 without M:
 
@@ -19,13 +19,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from linquery.algebra.forms import (
-    ZERO,
-    Form,
-    combine,
-    constant_form,
-    without_epsilons,
-)
+from linquery.algebra.forms import ZERO, Form, combine, constant_form, without_epsilons
 from linquery.driver import compute
 from linquery.errors import InputError
 from linquery.program import Answer, Row, Vector
@@ -47,27 +41,23 @@ def maximize(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algori
     """Maximise over any block LP. The answer's `objective` is left for the caller to fill in."""
     if context.method is auto and prefers_simplex(lp):
         return (yield from by_simplex(lp, objective, context))
-    box = next(_boxes(lp, context))
+    box, answer = next(_boxes(lp, context)), None
     try:
-        optimum = yield from context.method(box.closed(), objective, context)
-        if not box.touches(optimum.x):
-            return Answer("optimal", optimum.x, duals=tuple(optimum.duals()))
+        if answer := (yield from box.inner_optimum(objective, context)):
+            return answer
     except Infeasible:
         found = find_point(lp, context)
         if found.status == "infeasible":
             return found
-        if not box.open or context.method is not auto:
+        if not box.unbounded or context.method is not auto:
             raise _false_infeasibility(lp) from None
     cone = _Box(lp.homogeneous(), lambda _: 1).closed()
     ray = (yield from context.method(cone, objective, context)).x
     if (yield from is_positive(combine(ray, objective), Step("ray"))):
         return Answer("unbounded", find_point(lp, context).x, ray=ray)
     if context.method is auto and not any(ray):  # ties have a best point, beyond the first box
-        box = _Box(lp, vertex_bound)
-        optimum = yield from context.method(box.closed(), objective, context)
-        if not box.touches(optimum.x):
-            return Answer("optimal", optimum.x, duals=tuple(optimum.duals()))
-    return (yield from _maximize_finite(lp, objective, context))
+        answer = yield from _Box(lp, vertex_bound).inner_optimum(objective, context)
+    return answer or (yield from _maximize_finite(lp, objective, context))
 
 
 def find_point(lp: BlockLP, context: Context) -> Answer:
@@ -145,18 +135,17 @@ def _maximize_finite(lp: BlockLP, objective: Sequence[Form], context: Context) -
     tilted = tilted_inwards(objective, lp.rows, lower, upper)
     for box in _boxes(lp.with_bounds(lower, upper), context):
         with suppress(Infeasible):
-            optimum = yield from context.method(box.closed(), tilted, context)
-            if not box.touches(optimum.x):
+            if answer := (yield from box.inner_optimum(tilted, context)):
                 break
     else:
         raise _false_infeasibility(lp)
-    duals = tuple(without_epsilons(y, 0) for y in optimum.duals())
+    duals = tuple(without_epsilons(y, 0) for y in answer.duals or ())
     # The objective is level along the lines. The certificate needs that on record.
     slopes = [
         combine([-row.terms.get(j, 0) for row in lp.rows], duals, objective[j]) for j in fixed
     ]
     yield Batch([*slopes, *(-slope for slope in slopes)], Step("certificate"), exact=True)
-    return Answer("optimal", optimum.x, duals=duals)
+    return replace(answer, duals=duals)
 
 
 def _has_users_block(lp: BlockLP) -> bool:
@@ -174,33 +163,39 @@ def _false_infeasibility(lp: BlockLP) -> Exception:
 
 
 class _Box:
-    """Artificial bounds ±size on the open sides of a program's variables."""
+    """Artificial bounds ±size where a program's variables have none."""
 
     def __init__(self, lp: BlockLP, size: Callable[[BlockLP], int]) -> None:
-        self._lp, self.open = lp, open_variables(lp)
-        self.size = size(lp) if self.open else 0
+        self._lp, self.unbounded = lp, open_variables(lp)
+        self.size = size(lp) if self.unbounded else 0
 
     def closed(self) -> BlockLP:
-        if not self.open:
+        if not self.unbounded:
             return self._lp
         lower, upper = list(self._lp.lower), list(self._lp.upper)
-        for j in self.open:
+        for j in self.unbounded:
             lower[j] = -self.size if lower[j] is None else lower[j]
             upper[j] = self.size if upper[j] is None else upper[j]
         return self._lp.with_bounds(tuple(lower), tuple(upper))
 
-    def touches(self, x: Vector) -> bool:
-        return any(magnitude(x[j]) == self.size for j in self.open)
+    def inner_optimum(
+        self, objective: Sequence[Form], context: Context
+    ) -> Algorithm[Answer | None]:
+        """The optimum within the box, unless it touches an artificial bound. Raises Infeasible."""
+        x, duals = yield from context.method(self.closed(), objective, context)
+        if any(magnitude(x[j]) == self.size for j in self.unbounded):
+            return None
+        return Answer("optimal", x, duals=tuple(duals()))
 
 
 def _boxes(lp: BlockLP, context: Context) -> Iterator[_Box]:
-    """Those to try in turn. The last holds every vertex."""
+    """The boxes to try in turn. The last holds every vertex."""
     if context.method is auto:
         yield _Box(lp, _likely_size)
     yield _Box(lp, vertex_bound)
 
 
 def _likely_size(lp: BlockLP) -> int:
-    """Well beyond every finite bound and side, so that it is seldom too small."""
+    """A size well beyond every finite bound and side, so that it is seldom too small."""
     numbers = {*lp.lower, *lp.upper, *(side for row in lp.rows for side in row[2:])}
     return 1024 * (1 + max((ceil(magnitude(a)) for a in numbers if a is not None), default=0)) ** 2

@@ -345,7 +345,7 @@ def test_a_false_optimum_with_true_steps_gets_its_counterexample(tmp_path):
         ([{"kind": "guess"}], '"kind"'),
         ([{"kind": "split", "value": 0}], "terms"),
         ([{"kind": "listing", "more": 1}], "expected an object with the keys"),
-        ([{"kind": "split", "terms": [0, "1/2"], "value": 0}], "whole number"),
+        ([{"kind": "split", "terms": [0, "1/2"], "value": 0}], "expected an integer$"),
         ([{"kind": "split", "terms": [0, 1, 0, 1], "value": 0}], "distinct keys"),
         ([{"kind": "propagation", "bounds": [], "then": 0}], "a later one"),
         ([{"kind": "shift", "ray": [], "cases": [1, 1]}, {"kind": "listing"}], "no other step"),

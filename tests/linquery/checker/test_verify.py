@@ -287,7 +287,7 @@ def test_integer_leaves_are_compared_with_every_point():
     assert q > p >= 0
     assert_rejected(one_leaf(WHOLE, BEST, [1, 2], -a), "not optimal")
     half = Answer("optimal", (mpq(5, 2), 0), a * Fraction(5, 2))
-    assert_rejected(one_leaf(WHOLE, half, [2, 1], -a, b - a), "not whole")
+    assert_rejected(one_leaf(WHOLE, half, [2, 1], -a, b - a), "fractional in the integer variable")
     assert_rejected(one_leaf(WHOLE, Answer("infeasible"), [0, 0]), "has a feasible point")
     odd = replace(WHOLE, rows=(WHOLE.rows[0]._replace(lower=5),))
     assert_accepted(one_leaf(odd, Answer("infeasible"), [0, 0]))
