@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from blockopt.sensitivity.ranging import cost_ranges
     from blockopt.sensitivity.rhs_ranging import rhs_ranges
     from blockopt.trees import explore, load, regions
+else:
+    __getattr__, __dir__ = lazy_names(__name__)
 
 __all__ = [
     "Model",
@@ -39,32 +41,3 @@ __all__ = [
     "solve",
     "write",
 ]
-
-_MODULES = {
-    "Model": "model",
-    "ReadWarning": "files",
-    "build_model": "build",
-    "cost_ranges": "sensitivity.ranging",
-    "explore": "trees",
-    "from_highs": "foreign.highs",
-    "from_linprog": "foreign.scipy",
-    "from_milp": "foreign.scipy",
-    "from_pulp": "foreign.pulp",
-    "from_pyomo": "foreign.pyomo",
-    "load": "trees",
-    "read": "files",
-    "read_cost_table": "files",
-    "read_costs": "files",
-    "read_parameters": "files.parameters",
-    "regions": "trees",
-    "rhs_ranges": "sensitivity.rhs_ranging",
-    "solve": "api",
-    "write": "files",
-}
-
-if not TYPE_CHECKING:
-    __getattr__ = lazy_names(__name__, _MODULES)
-
-
-def __dir__() -> list[str]:
-    return __all__

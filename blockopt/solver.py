@@ -80,7 +80,7 @@ class ModelSolver:
 
     @cached_property
     def structure(self) -> Layout:
-        """The one to report. For an integer program, branch and price may choose other blocks."""
+        """The layout to report. For an integer program, branch and price may choose another."""
         leading = getattr(self._solver, "leading_layout", None) if self.program.integer else None
         return self.layout if leading is None else leading()
 

@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from linquery.trees.tracing import Run, explore, trace
     from linquery.trees.tree import Tree, load
     from linquery.trees.verification import verify
+else:
+    __getattr__, __dir__ = lazy_names(__name__)
 
 __all__ = [
     "Cell",
@@ -64,32 +66,3 @@ __all__ = [
     "workers",
     "worst_ratio",
 ]
-
-# These names are imported when they are first used, so that a program that needs no trees, or no
-# arithmetic at all, starts quickly.
-_MODULES = {
-    "Form": "algebra.forms",
-    "Inequality": "algebra.inequalities",
-    "workers": "support.parallel",
-    "Raised": "running.results",
-    "Cell": "trees.cells",
-    "Replay": "replaying.result",
-    "Region": "regions.table",
-    "Leaf": "trees.structure",
-    "Run": "trees.tracing",
-    "explore": "trees.tracing",
-    "trace": "trees.tracing",
-    "Tree": "trees.tree",
-    "load": "trees.tree",
-    "Report": "trees.report",
-    "WorstRatio": "trees.ratios",
-    "worst_ratio": "trees.ratios",
-    "verify": "trees.verification",
-}
-
-if not TYPE_CHECKING:
-    __getattr__ = lazy_names(__name__, _MODULES)
-
-
-def __dir__() -> list[str]:
-    return __all__

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
         parallel_sorted,
     )
     from parametric.technique.results import Minimum, MinimumRatio
+else:
+    __getattr__, __dir__ = lazy_names(__name__)
 
 __all__ = [
     "BlockLP",
@@ -40,17 +42,3 @@ __all__ = [
     "parallel_sorted",
     "solve",
 ]
-
-# Solving a file needs none of these, and starts more quickly without them.
-_MODULES = {
-    **dict.fromkeys(["minimize", "min_ratio"], "technique.api"),
-    **dict.fromkeys(["Minimum", "MinimumRatio"], "technique.results"),
-    **{name: "technique.parallel" for name in __all__ if name.startswith("parallel_")},
-}
-
-if not TYPE_CHECKING:
-    __getattr__ = lazy_names(__name__, _MODULES)
-
-
-def __dir__() -> list[str]:
-    return __all__

@@ -31,6 +31,8 @@ if TYPE_CHECKING:
         radius_from_vertex,
         treedepth_norm_bound,
     )
+else:
+    __getattr__, __dir__ = lazy_names(__name__)
 
 __all__ = [
     "IntegerProgram",
@@ -61,40 +63,3 @@ __all__ = [
     "tree_fold",
     "treedepth_norm_bound",
 ]
-
-_MODULES = {
-    "solve": "api",
-    "solve_relaxation": "api",
-    "deadline_scheduling": "applications.scheduling",
-    "makespan_scheduling": "applications.scheduling",
-    "closest_string": "applications.strings",
-    "IntegerProgram": "problem",
-    "bounded_treedepth": "programs",
-    "few_rows": "programs",
-    "nfold": "programs",
-    "tree_fold": "programs",
-    "round_vertex": "rounding.vertex",
-    "elimination_forest": "structure.treedepth",
-    "few_rows_norm_bound": "theory.bounds",
-    "graver_norm": "theory.api",
-    "linked_norm_bound": "theory.bounds",
-    "radius_from_rounded": "theory.bounds",
-    "radius_from_vertex": "theory.bounds",
-    "treedepth_norm_bound": "theory.bounds",
-    "decompose": "theory.api",
-    "graver_basis": "theory.api",
-    "naive_gap_family": "theory.api",
-    "fractional_blocks": "theory.api",
-    "graver_steps": "theory.api",
-    "near_integer_point": "theory.api",
-    "nearest_optimum": "theory.api",
-    "proximity_report": "theory.api",
-    "steinitz_order": "theory.api",
-}
-
-if not TYPE_CHECKING:
-    __getattr__ = lazy_names(__name__, _MODULES)
-
-
-def __dir__() -> list[str]:
-    return __all__

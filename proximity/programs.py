@@ -16,7 +16,7 @@ from linquery.inputs.axis import Axis
 from linquery.inputs.labels import across, as_series, down, is_frame, row_series
 from linquery.program import Program, Row
 from proximity.inputs.folding import (
-    RowGroup,
+    Node,
     flatten,
     fold,
     is_two_dimensional,
@@ -123,9 +123,9 @@ def nfold(
     elif is_two_dimensional(b_blocks):
         b_blocks = integer_matrix(b_blocks, "b_blocks").rows
     listed = as_list(b_blocks, "b_blocks", "vectors")
-    root = RowGroup("link", 0, None, *right_side(b0, "b0"), range(len(listed)))
+    root = Node("link", 0, None, *right_side(b0, "b0"), range(len(listed)))
     leaves = [
-        RowGroup(f"block{i}", 1, 0, *right_side(b, f"b_blocks[{i}]"), range(i, i + 1))
+        Node(f"block{i}", 1, 0, *right_side(b, f"b_blocks[{i}]"), range(i, i + 1))
         for i, b in enumerate(listed)
     ]
     (As, Bs), offsets, rows, parents, low, high, names = fold(

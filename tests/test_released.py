@@ -1,8 +1,7 @@
-"""What release 3f3db0d offered is still there: its names, their arguments, and its flags.
+"""What the docs, README and notebooks of release b749ea7 show is still there: names and flags.
 
 Each line of released_api.txt is `module:name`, with the released signature if it can be called. A
 default of `...` is not compared. The module `result` stands for released_objects.results().
-Lines may be added, but never changed or removed.
 """
 
 import inspect
@@ -22,6 +21,9 @@ REPORTING = "--json --encoding latin-1"
 COMMANDS = [
     f"solve m {MODEL} {REPORTING} --tree t --ranges --all --certificate",
     "solve m --time-limit 1.5 --memory-limit 9",
+    "solve m --parameters p --at a --duals --rhs-ranges --full-recursion",
+    "regions m --parameters p --where w --plot f --tree t",
+    "verify t --strict --search-time 1",
     f"replay t --cost c {REPORTING} --grow --all --certificate --time-limit 1 --jobs 2",
     "replay t --cost c --scheduler s",
     f"explore m {MODEL} {REPORTING} --tree t --restart --vary x --where a --where b",

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from blockopt.cli.arguments import parse
-from blockopt.cli.output import Exit, print_json, say, warn, warned
-from linquery.errors import LimitError, LinqueryError
+from blockopt.cli.output import Exit, print_json, say, stopped_by, warn, warned
+from linquery.errors import LinqueryError
 
 _WINDING_UP = 5  # seconds after a signal, in which another cannot keep the work from being saved
 
@@ -40,19 +40,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             status: int = import_module(f"blockopt.cli.{arguments.command}").run(arguments, clock)
             return status
-    except (LimitError, MemoryError) as error:
-        say(str(error) if isinstance(error, LimitError) else "the memory ran out")
-        if arguments.json:
-            print_json({"status": "limit"})
-        return Exit.LIMIT
-    except LinqueryError as error:
-        say(str(error))
-        return Exit.BAD_INPUT
-    except KeyboardInterrupt:
-        say("interrupted")
-        if arguments.json:
-            print_json({"status": "interrupted"})
-        return Exit.INTERRUPTED
+    except (LinqueryError, MemoryError, KeyboardInterrupt) as error:
+        cause, status = stopped_by(error)
+        say(cause)
+        if arguments.json and status != Exit.BAD_INPUT:
+            print_json({"status": "limit" if status == Exit.LIMIT else "interrupted"})
+        return status
 
 
 def launch() -> None:

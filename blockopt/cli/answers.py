@@ -2,92 +2,117 @@
 
 from __future__ import annotations
 
+from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from blockopt.cli.output import print_json, print_lines
 from linquery.display.results import work_display
 from linquery.outputs.named import NamedAnswer
+from linquery.outputs.plain import plain
 from linquery.program import Answer
 from linquery.rationals import Rational, format_rational
 from linquery.support.text import number_text
+
+if TYPE_CHECKING:
+    from blockopt.sensitivity.ranging import Ranges
 
 SHOWN = 30
 """The entries of a list that are printed without --all: about a screenful."""
 
 
-@dataclass(frozen=True)
-class Presentation:
-    """A result as the flags ask for it. `forms` is its answer in c, if --certificate wants that."""
+def print_answer(
+    result: NamedAnswer,
+    ranges: dict[str, Ranges],
+    arguments: Namespace,
+    data: dict[str, Any],
+    lines: Iterable[str],
+) -> None:
+    """Print a result with its ranges, and with a command's own JSON `data` or `lines` of text."""
+    if arguments.json:
+        print_json(answer_data(result, arguments) | data | plain(ranges))
+    else:
+        forms = _forms(result, arguments)
+        details = _details(result, forms, arguments)
+        ends = _range_lines(ranges, result, arguments.all)
+        print_lines([*_summary(result, forms), *lines, *details, *ends])
 
-    result: NamedAnswer
-    forms: Answer | None
-    duals: bool
-    everything: bool
 
-    def data(self) -> dict[str, Any]:
-        """The JSON object."""
-        result, forms = self.result, self.forms
-        data, names = result._data(format_rational, self._has_duals, False), result.symbols[0]
-        if forms is not None and forms.objective is not None:
-            data["objective_form"] = forms.objective.format(names)
-        if forms is not None and forms.duals is not None:
-            rows = zip(result._row_names, forms.duals)
-            data["dual_forms"] = {name: y.format(names) for name, y in rows if y}
-        return data
+def answer_data(result: NamedAnswer, arguments: Namespace) -> dict[str, Any]:
+    """The JSON object of a result."""
+    forms, names = _forms(result, arguments), result.symbols[0]
+    data = result._data(format_rational, arguments.duals or forms is not None, False)
+    if forms is not None and forms.objective is not None:
+        data["objective_form"] = forms.objective.format(names)
+    if forms is not None and forms.duals is not None:
+        rows = zip(result._row_names, forms.duals)
+        data["dual_forms"] = {name: y.format(names) for name, y in rows if y}
+    return data
 
-    def summary(self) -> Iterator[str]:
-        """The first lines of the text."""
-        result = self.result
-        yield field("status", result.status)
-        if result.at is not None:
-            yield field("at", ", ".join(f"{name} = {a}" for name, a in result.at.items()))
-        if result.objective is not None:
-            yield field("objective", number_text(result.objective))
-        if self.forms is not None and self.forms.objective is not None:
-            yield field("", "= " + self.forms.objective.format(result.symbols[0]))
-        if result.proof is not None:
-            yield field("proof", result.proof)
-        yield field("work", work_display(result.stats))
 
-    def details(self) -> Iterator[str]:
-        """The point, and whatever proves the status."""
-        result, everything = self.result, self.everything
-        answer, names = result._answer, result.program.names
-        if answer.x is not None:
-            title = "solution" if answer.ray is None else "a feasible point"
-            yield from vector_lines(title, names, answer.x, everything)
-        if answer.ray is not None:
-            yield from vector_lines("an improving ray", names, answer.ray, everything)
-        if answer.farkas is not None and any(answer.farkas):
-            title = "multipliers of the rows that contradict the bounds"
-            yield from vector_lines(title, result._row_names, answer.farkas, everything)
-        elif answer.farkas is not None:
-            yield from ("", "some variable or row has a lower bound above its upper bound")
-        if self._has_duals and result.reduced_costs is not None:
-            yield from self._dual_lines(result.duals or ())
-            reduced = list(result.reduced_costs.values())
-            yield from vector_lines("reduced costs", names, reduced, everything)
-        elif self.duals and answer.status == "optimal":
-            yield from ("", "an integer program has no duals; --relax gives those of its LP")
+def _forms(result: Any, arguments: Namespace) -> Answer | None:
+    """The answer in c of a solution or a replay, if --certificate asks for it."""
+    if not arguments.certificate:
+        return None
+    forms: Answer = result.answer if arguments.command == "solve" else result.symbolic
+    return forms
 
-    @property
-    def _has_duals(self) -> bool:
-        return self.duals or self.forms is not None
 
-    def _dual_lines(self, values: Sequence[Rational]) -> Iterator[str]:
-        forms = self.forms and self.forms.duals
-        names, row_names = self.result.symbols[0], self.result._row_names
-        used = [i for i, y in enumerate(forms or values) if y]
-        rows = (
-            (
-                row_names[i],
-                number_text(values[i]) + (f" = {forms[i].format(names)}" if forms else ""),
-            )
-            for i in used
-        )
-        return table("duals (zeros left out)", rows, len(used), self.everything)
+def _summary(result: NamedAnswer, forms: Answer | None) -> Iterator[str]:
+    yield field("status", result.status)
+    if result.at is not None:
+        yield field("at", ", ".join(f"{name} = {a}" for name, a in result.at.items()))
+    if result.objective is not None:
+        yield field("objective", number_text(result.objective))
+    if forms is not None and forms.objective is not None:
+        yield field("", "= " + forms.objective.format(result.symbols[0]))
+    if result.proof is not None:
+        yield field("proof", result.proof)
+    yield field("work", work_display(result.stats))
+
+
+def _details(result: NamedAnswer, forms: Answer | None, arguments: Namespace) -> Iterator[str]:
+    """The point, and whatever proves the status."""
+    answer, names, everything = result._answer, result.program.names, arguments.all
+    if answer.x is not None:
+        title = "solution" if answer.ray is None else "a feasible point"
+        yield from vector_lines(title, names, answer.x, everything)
+    if answer.ray is not None:
+        yield from vector_lines("an improving ray", names, answer.ray, everything)
+    if answer.farkas is not None and any(answer.farkas):
+        title = "multipliers of the rows that contradict the bounds"
+        yield from vector_lines(title, result._row_names, answer.farkas, everything)
+    elif answer.farkas is not None:
+        yield from ("", "some variable or row has a lower bound above its upper bound")
+    if (arguments.duals or forms is not None) and result.reduced_costs is not None:
+        yield from _dual_lines(result, forms and forms.duals, everything)
+        reduced = list(result.reduced_costs.values())
+        yield from vector_lines("reduced costs", names, reduced, everything)
+    elif arguments.duals and answer.status == "optimal":
+        yield from ("", "an integer program has no duals; --relax gives those of its LP")
+
+
+def _dual_lines(result: NamedAnswer, forms: Any, everything: bool) -> Iterator[str]:
+    values, names, row_names = result.duals or (), result.symbols[0], result._row_names
+    used = [i for i, y in enumerate(forms or values) if y]
+    texts = (
+        number_text(values[i]) + (f" = {forms[i].format(names)}" if forms else "") for i in used
+    )
+    rows = zip(map(row_names.__getitem__, used), texts)
+    return table("duals (zeros left out)", rows, len(used), everything)
+
+
+def _range_lines(ranges: dict[str, Ranges], result: NamedAnswer, everything: bool) -> Iterator[str]:
+    """A table for each kind of range."""
+    moving = "costs" if result.at is None else "values"
+    kinds = {
+        "ranges": (f"{moving} at which the solution stays optimal", result.symbols[0]),
+        "rhs_ranges": ("right-hand sides at which the duals stay optimal", result.program.rows),
+    }
+    for key, found in ranges.items():
+        rows = ((name, " to ".join(ends_text(*ends))) for name, ends in found.items())
+        yield from table(kinds[key][0], rows, len(kinds[key][1]), everything)
 
 
 def ends_text(low: Rational | None, high: Rational | None) -> tuple[str, str]:
@@ -119,4 +144,9 @@ def table(
     yield from ("", title)
     yield from (f"  {name:<{width}}  {text}" for name, text in shown)
     if len(shown) < count:
-        yield f"  ... and {count - len(shown):,} more (--all or --json lists them)"
+        yield more_text(count - len(shown))
+
+
+def more_text(count: int) -> str:
+    """The last line of a list that is cut short."""
+    return f"  ... and {count:,} more (--all or --json lists them)"

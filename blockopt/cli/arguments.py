@@ -213,7 +213,7 @@ def _parallel_options(parser: ArgumentParser) -> None:
 
 def _count(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 19 and int(text) > 0):
-        raise ArgumentTypeError(f'"{text}" is not a positive whole number')
+        raise ArgumentTypeError(f'"{text}" is not a positive integer')
     return int(text)
 
 

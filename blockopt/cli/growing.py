@@ -13,7 +13,7 @@ from itertools import count
 from typing import Any
 
 from blockopt.cli.models import read_task, varied
-from blockopt.cli.output import Exit, say, warn
+from blockopt.cli.output import Exit, say, stopped_by, warn
 from blockopt.cli.progress import progress_bar
 from blockopt.cli.saving import check_output, locked, refusal, saved
 from blockopt.cli.workers import executor_for
@@ -27,8 +27,6 @@ from linquery.support.text import counted
 from linquery.trees.structure import REGIONS, RELAXED
 from linquery.trees.tree import Tree
 
-_INTERRUPTED = "interrupted"
-
 
 def grown_tree(
     arguments: Namespace, clock: Monitor, unit: str, check: Callable[[Tree], object] = bool
@@ -41,7 +39,7 @@ def grown_tree(
         file = clock.enforce(lambda: _TreeFile(arguments))
         check(tree := file.tree)
         try:
-            cause = _explore(tree, arguments, clock, executor, unit)
+            cause, status = _explore(tree, arguments, clock, executor, unit)
             path = file.save()
         except BaseException as error:
             if tree.leaves and not isinstance(error, RoundingError) and (path := file.save()):
@@ -55,13 +53,12 @@ def grown_tree(
     elif not tree.leaves:
         what = "costs" if tree.parameters is None else "values of the parameters"
         warn(f"no {what} satisfy --where, so the tree is empty")
-    stopped = Exit.INTERRUPTED if cause == _INTERRUPTED else Exit.LIMIT
-    return tree, Exit.ANSWER if tree.complete else stopped
+    return tree, Exit.ANSWER if tree.complete else status
 
 
 def _explore(
     tree: Tree, arguments: Namespace, clock: Monitor, executor: Executor | None, unit: str
-) -> str:
+) -> tuple[str, Exit]:
     """Extend the tree, and return what has stopped that if it is not complete."""
     try:
         with progress_bar(unit) as listener:
@@ -72,15 +69,12 @@ def _explore(
                 executor=executor,
                 listener=listener,
             )
-    except LimitError as error:
-        if tree.complete or not (tree.ends or error.found):  # it is unchecked, or has nothing
+    except (LimitError, KeyboardInterrupt) as error:
+        has_nothing = isinstance(error, LimitError) and not (tree.ends or error.found)
+        if tree.complete or has_nothing:  # a complete one is still unchecked
             raise
-        return str(error)
-    except KeyboardInterrupt:
-        if tree.complete:
-            raise
-        return _INTERRUPTED
-    return "a limit was reached"
+        return stopped_by(error)
+    return "a limit was reached", Exit.LIMIT
 
 
 class _TreeFile:

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from blockopt.files import find_variable, read, read_costs
+from blockopt.files import read, read_costs
+from blockopt.files.names import find_variable
 from blockopt.files.parameters import read_parameters
 from blockopt.model import Model
 from linquery.errors import InputError

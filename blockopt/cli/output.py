@@ -9,7 +9,7 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import Any, TextIO
 
-from linquery.errors import InputError
+from linquery.errors import InputError, LimitError
 from linquery.support.names import printable
 
 
@@ -21,6 +21,15 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     LIMIT = 3
     INTERRUPTED = 130
+
+
+def stopped_by(error: BaseException) -> tuple[str, Exit]:
+    """What to say about an error that has ended some work, and the exit status for it."""
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted", Exit.INTERRUPTED
+    if isinstance(error, MemoryError) and not isinstance(error, LimitError):
+        return "the memory ran out", Exit.LIMIT
+    return str(error), Exit.LIMIT if isinstance(error, LimitError) else Exit.BAD_INPUT
 
 
 def say(message: str) -> None:

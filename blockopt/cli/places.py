@@ -14,12 +14,12 @@ _IN_A_LINE = 8  # values, without --all
 
 
 def region_data(region: Region) -> dict[str, Any]:
-    """Its JSON object."""
+    """The JSON object of a region."""
     return region._data(format_rational, zeros=False)
 
 
 def where_text(region: Region) -> str:
-    """Its conditions in one line."""
+    """The conditions of a region in one line."""
     return ", ".join(conditions_of(region, TEXT)) or "everywhere"
 
 

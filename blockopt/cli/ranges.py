@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from blockopt.cli.answers import SHOWN, ends_text, table
+from blockopt.cli.answers import SHOWN
 from linquery.errors import InputError
 from linquery.monitor import Monitor
-from linquery.outputs.named import NamedAnswer
 from linquery.program import Program
 
 if TYPE_CHECKING:
@@ -38,15 +36,3 @@ def find_ranges(
 
         each = each_rhs_range(result, result._row_names[:shown], monitor)
         monitor.enforce(partial(found.setdefault("rhs_ranges", {}).update, each))
-
-
-def range_lines(ranges: dict[str, Ranges], result: NamedAnswer, everything: bool) -> Iterator[str]:
-    """A table for each kind."""
-    moving = "costs" if result.at is None else "values"
-    kinds = {
-        "ranges": (f"{moving} at which the solution stays optimal", result.symbols[0]),
-        "rhs_ranges": ("right-hand sides at which the duals stay optimal", result.program.rows),
-    }
-    for key, found in ranges.items():
-        rows = ((name, " to ".join(ends_text(*ends))) for name, ends in found.items())
-        yield from table(kinds[key][0], rows, len(kinds[key][1]), everything)

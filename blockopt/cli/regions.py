@@ -10,9 +10,9 @@ from functools import partial
 from io import BytesIO
 from typing import Any
 
-from blockopt.cli.answers import SHOWN, ends_text, field
+from blockopt.cli.answers import SHOWN, ends_text, field, more_text
 from blockopt.cli.growing import grown_tree
-from blockopt.cli.output import Exit, print_json, print_lines, say, warn
+from blockopt.cli.output import Exit, print_json, print_lines, say, stopped_by, warn
 from blockopt.cli.places import listed, point_text, region_data, where_text
 from blockopt.cli.saving import PLOT, check_output, check_unfinished_output, saved
 from linquery.display.notation import TEXT
@@ -66,8 +66,9 @@ def _plot(tree: Tree, arguments: Namespace, clock: Monitor) -> Exit:
     try:
         picture = clock.enforce(lambda: _picture(tree, path))
     except (LimitError, KeyboardInterrupt) as error:
-        say(f"{str(error) or 'interrupted'}, so {path} was not drawn")
-        return Exit.LIMIT if isinstance(error, LimitError) else Exit.INTERRUPTED
+        cause, status = stopped_by(error)
+        say(f"{cause}, so {path} was not drawn")
+        return status
     return Exit.ANSWER if saved(path, lambda: write_atomically(path, picture)) else Exit.BAD_INPUT
 
 
@@ -137,7 +138,7 @@ def _listing(tree: Tree, everything: bool) -> Iterator[str]:
         lines = _breakpoints if tree.dimension == 1 else _polyhedra
         yield from lines(tree, [(numbers.get(id(one), ""), one) for one in shown], everything)
     if len(shown) < len(regions):
-        yield f"  ... and {len(regions) - len(shown):,} more (--all or --json lists them)"
+        yield more_text(len(regions) - len(shown))
 
 
 def _from_left(region: Region) -> tuple[Any, ...]:
@@ -152,14 +153,7 @@ def _breakpoints(tree: Tree, regions: Sequence[tuple[str, Region]], everything: 
     for number, region in regions:
         ends = ends_text(*region.interval or (None, None))
         if region.objective is None:
-            rows.append(
-                (
-                    number,
-                    *ends,
-                    "unbounded",
-                    "along " + point_text(names, region.ray or (), everything),
-                )
-            )
+            rows.append((number, *ends, "unbounded", _ray_text(names, region, everything)))
             continue
         x = region.x
         if before is None:
@@ -182,8 +176,12 @@ def _polyhedra(
     for number, region in regions:
         yield ""
         if region.objective is None:
-            yield field("unbounded", "along " + point_text(names, region.ray or (), everything))
+            yield field("unbounded", _ray_text(names, region, everything))
         else:
             yield field(f"region {number} ", "objective " + region.objective.format(tree.names))
             yield field("  x", point_text(names, region.x, everything))
         yield field("  where", where_text(region))
+
+
+def _ray_text(names: Sequence[str], region: Region, everything: bool) -> str:
+    return "along " + point_text(names, region.ray or (), everything)

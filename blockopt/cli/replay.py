@@ -10,11 +10,11 @@ from contextlib import ExitStack
 from tempfile import TemporaryFile
 from typing import Any
 
-from blockopt.cli.answers import Presentation, field
+from blockopt.cli.answers import answer_data, field, print_answer
 from blockopt.cli.models import read_values
-from blockopt.cli.output import Exit, print_json, print_lines, print_text, say, warn
+from blockopt.cli.output import Exit, print_json, print_lines, print_text, say, stopped_by, warn
 from blockopt.cli.progress import progress_bar
-from blockopt.cli.ranges import check_ranges, find_ranges, range_lines
+from blockopt.cli.ranges import check_ranges, find_ranges
 from blockopt.cli.results import STDOUT, PlanNumbers, ResultsTable, check_results_name
 from blockopt.cli.saving import locked, saved
 from blockopt.cli.workers import executor_for
@@ -22,7 +22,6 @@ from blockopt.files.tables.reading import read_vectors
 from blockopt.trees import load
 from linquery.errors import InputError, LimitError, LinqueryError
 from linquery.monitor import Monitor
-from linquery.outputs.plain import plain
 from linquery.rationals import Rational
 from linquery.replaying.baseline import Baseline
 from linquery.replaying.batch import Replayer
@@ -61,9 +60,7 @@ def run(arguments: Namespace, clock: Monitor) -> int:
         except (LinqueryError, KeyboardInterrupt) as error:
             if labels is None or not printer.count:
                 raise
-            is_bad = isinstance(error, LinqueryError) and not isinstance(error, LimitError)
-            stopped = Exit.LIMIT if isinstance(error, LimitError) else Exit.INTERRUPTED
-            status, cause = Exit.BAD_INPUT if is_bad else stopped, str(error) or "interrupted"
+            cause, status = stopped_by(error)
             say(f"{cause} after {printer.count:,} of {counted(len(labels), 'cost vector')}")
         finally:
             if len(tree.ends) > size and not saved(path, lambda: tree.save(path)):
@@ -103,7 +100,7 @@ class _ResultPrinter:
     def add(self, replay: Replay) -> None:
         label, plan, text = self._labels[self.count], self._plans.of(replay), ""
         if self._is_table and self._arguments.json:
-            data = {"label": label, "plan": plan[0]} | _presentation(replay, self._arguments).data()
+            data = {"label": label, "plan": plan[0]} | answer_data(replay, self._arguments)
             text = (", " if self.count else '{"results": [') + json.dumps(data)
         elif self._is_table and self._table is None:
             text = printable(f"  {label:<{self._width}}  {_one_line(replay, plan[0])}") + "\n"
@@ -135,17 +132,13 @@ class _ResultPrinter:
 
 def _print_one(replay: Replay, arguments: Namespace, clock: Monitor) -> Exit:
     ranges: dict[str, Any] = {}
-    status, answer = Exit.ANSWER, _presentation(replay, arguments)
+    status = Exit.ANSWER
     try:
         find_ranges(ranges, replay, arguments, clock)
     except (LimitError, KeyboardInterrupt) as error:
-        say(f"{str(error) or 'interrupted'} after the replay, so some ranges are missing")
-        status = Exit.LIMIT if isinstance(error, LimitError) else Exit.INTERRUPTED
-    if arguments.json:
-        print_json(answer.data() | plain(ranges))
-    else:
-        lines = [*answer.summary(), *_path_lines(replay), *answer.details()]
-        print_lines([*lines, *range_lines(ranges, replay, arguments.all)])
+        cause, status = stopped_by(error)
+        say(f"{cause} after the replay, so some ranges are missing")
+    print_answer(replay, ranges, arguments, {}, _path_lines(replay))
     return status
 
 
@@ -184,11 +177,6 @@ def _prepare(arguments: Namespace) -> tuple[Tree, Iterable[Scenario], list[str] 
 
     numbered = [str(k + 1) for k in range(len(changes))]
     return tree, map(scenario, changes), (labels or numbered) if is_table else None
-
-
-def _presentation(replay: Replay, arguments: Namespace) -> Presentation:
-    forms = replay.symbolic if arguments.certificate else None
-    return Presentation(replay, forms, arguments.duals, arguments.all)
 
 
 def _path_lines(replay: Replay) -> Iterator[str]:

@@ -63,7 +63,7 @@ def check_output(path: str, kind: str, arguments: Namespace) -> bytes:
 
 
 def check_output_of_one_run(arguments: Namespace) -> None:
-    """The same for the tree of a solve, which is less than any other tree."""
+    """`check_output` for the tree of a solve, which is less than any other tree."""
     content = check_output(arguments.tree, "tree", arguments)
     is_more = re.search(rb'"closed"\s*:|"regions"\s*:|"strict"\s*:|"fixed"\s*:\s*\[\s*\d', content)
     if is_more or len(re.findall(rb'"witness"\s*:', content)) > 1:
@@ -71,7 +71,7 @@ def check_output_of_one_run(arguments: Namespace) -> None:
 
 
 def check_unfinished_output(path: str, kind: str, arguments: Namespace) -> None:
-    """The same for an export or a plot of an unfinished tree."""
+    """`check_output` for an export or a plot of an unfinished tree."""
     content = check_output(path, kind, arguments)
     if content and not re.search(_UNFINISHED[kind], content):
         raise refusal(path, "was made from a complete tree, and this one is unfinished")

@@ -6,24 +6,20 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from blockopt.api import given_point, prepared
-from blockopt.cli.answers import (
-    Presentation,
-    field,
-    table,
-    vector_lines,
-)
+from blockopt.cli.answers import field, print_answer, table, vector_lines
 from blockopt.cli.models import read_task
-from blockopt.cli.output import Exit, print_json, print_lines, say, warn
+from blockopt.cli.output import Exit, print_json, print_lines, say, stopped_by, warn
 from blockopt.cli.progress import progress_bar
-from blockopt.cli.ranges import check_ranges, find_ranges, range_lines
+from blockopt.cli.ranges import check_ranges, find_ranges
 from blockopt.cli.saving import check_output_of_one_run, saved
 from blockopt.solver import PAPER_LINKS, ModelSolver
 from linquery.errors import LimitError
 from linquery.monitor import Monitor
-from linquery.outputs.plain import exact, named, plain
+from linquery.outputs.plain import exact, named
 from linquery.program import Vector
 from linquery.running.path import Round
 from linquery.support.storage import write_atomically
@@ -84,23 +80,12 @@ def run(arguments: Namespace, monitor: Monitor) -> int:
             if signals and (arguments.ranges or arguments.rhs_ranges):
                 raise KeyboardInterrupt
             find_ranges(ranges, solution, arguments, monitor)
-        except LimitError as error:
-            say(f"{error} after the solve, so {missing}")
-            status = Exit.LIMIT
-        except KeyboardInterrupt:
-            say(f"interrupted after the solve, so {missing}")
-            status = Exit.INTERRUPTED
-    forms = solution.answer if arguments.certificate else None
-    presentation = Presentation(solution, forms, arguments.duals, arguments.all)
-    if arguments.json:
-        data = presentation.data() | _method_data(solver, monitor)
-        print_json(data | plain(ranges))
-    else:
-        lines = [*presentation.summary(), *_method_lines(solver, monitor)]
-        lines += () if solution.start is None else _start_lines(solution.start, arguments.all)
-        print_lines(
-            [*lines, *presentation.details(), *range_lines(ranges, solution, arguments.all)]
-        )
+        except (LimitError, KeyboardInterrupt) as error:
+            cause, status = stopped_by(error)
+            say(f"{cause} after the solve, so {missing}")
+    start_lines = () if solution.start is None else _start_lines(solution.start, arguments.all)
+    lines = chain(_method_lines(solver, monitor), start_lines)
+    print_answer(solution, ranges, arguments, _method_data(solver, monitor), lines)
     return status
 
 

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from linquery.errors import InputError
-from linquery.inputs.axis import Axis
 from linquery.program import Vector
 from linquery.rationals import Rational
 from linquery.support.names import quote
@@ -22,26 +20,6 @@ class CostTable:
     labels: list[str]
     is_table: bool
     """Whether the file has the layout for many vectors, even if it holds only one."""
-
-
-def costs_by_name(
-    mapping: Mapping[str, Any], names: Sequence[str], defaults: Sequence[Rational]
-) -> Vector:
-    """A whole cost vector, from the costs of some variables.
-
-    Parameters:
-        mapping: from names to numbers.
-        names: of the model's variables.
-        defaults: their costs where none is given.
-    Returns: a cost for each name.
-    Raises: InputError for an unknown name or a bad number.
-    Cost: linear in the number of names.
-
-    >>> costs_by_name({"y": 0.5}, ["x", "y"], [3, 4])
-    (3, mpq(1,2))
-    """
-    by_name = {str(name): cost for name, cost in mapping.items()}
-    return Axis("variable", names).vector(by_name, "the costs", defaults)
 
 
 def read_costs(

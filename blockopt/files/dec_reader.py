@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from blockopt.files.dec_repair import Placement, homes_of, place, separate
-from blockopt.files.dec_sections import DecSection, sections
+from blockopt.files.dec_sections import Section, sections
 from blockopt.files.names import unknown
 from blockopt.files.source import Source
 from linquery.program import Program
@@ -22,10 +22,10 @@ def read_dec(source: Source, program: Program) -> tuple[tuple[int, ...], ...] | 
 
     What does not fit is repaired, with one warning. If that leaves no block, the result is None.
     """
-    return _DecReader(source, program).read()
+    return _Reader(source, program).read()
 
 
-class _DecReader:
+class _Reader:
     def __init__(self, source: Source, program: Program) -> None:
         self.source = source
         self.program = program
@@ -64,13 +64,13 @@ class _DecReader:
         )
         return variables > rows if variables != rows else bool(_BLK.search(self.source.name))
 
-    def _index(self, section: DecSection) -> Mapping[str, int]:
+    def _index(self, section: Section) -> Mapping[str, int]:
         """What the names in a section may be."""
         if section.keyword.endswith("VARS") or (section.keyword == "BLOCK" and self.is_blk):
             return self.variables
         return self.rows if section.keyword in ("BLOCK", "MASTERCONSS") else {}
 
-    def _members(self, index: Mapping[str, int]) -> Iterator[tuple[DecSection, int, int]]:
+    def _members(self, index: Mapping[str, int]) -> Iterator[tuple[Section, int, int]]:
         """The section, line and index of each row, or each variable, that the file lists."""
         for section in self.sections:
             for line, name in section.names if self._index(section) is index else ():

@@ -21,7 +21,7 @@ _OF_ROWS = ("BLOCK", "MASTERCONSS")
 
 
 @dataclass
-class DecSection:
+class Section:
     """`keyword` is the usual one of its spellings. Each name comes with its line."""
 
     keyword: str
@@ -30,30 +30,30 @@ class DecSection:
     names: list[tuple[int, str]] = field(default_factory=list)
 
 
-def sections(source: Source, rows: Container[str], variables: Container[str]) -> list[DecSection]:
+def sections(source: Source, rows: Container[str], variables: Container[str]) -> list[Section]:
     """Whatever stands before the first section is a comment."""
-    found: list[DecSection] = []
+    found: list[Section] = []
     awaited = ""  # the keyword whose number comes next
     lines = (line for piece in pieces(source.text) for line in piece.removesuffix("\n").split("\n"))
-    for line, whole in enumerate(map(str.strip, lines), 1):
-        if found and not awaited and _is_name(whole, found[-1].keyword, rows, variables):
-            found[-1].names.append((line, whole))
+    for line, text in enumerate(map(str.strip, lines), 1):
+        if found and not awaited and _is_name(text, found[-1].keyword, rows, variables):
+            found[-1].names.append((line, text))
             continue
-        words = whole.partition("\\")[0].split()
+        words = text.partition("\\")[0].split()
         if not (found or awaited or _is_heading(words)):
             continue
         for position, word in enumerate(words):
             keyword = KEYWORDS.get(word.upper(), "")
             if awaited:
                 if not _is_number(word):
-                    cause = f"expected a whole number after {awaited}, not {quote(word)}"
+                    cause = f"expected an integer after {awaited}, not {quote(word)}"
                     raise source.error(line, cause)
-                found.append(DecSection(awaited, line, int(word)))
+                found.append(Section(awaited, line, int(word)))
                 awaited = ""
             elif not keyword or (position and word in rows):
                 found[-1].names.append((line, word))
             elif keyword in _WITHOUT_NUMBER:
-                found.append(DecSection(keyword, line, 0))
+                found.append(Section(keyword, line, 0))
             else:
                 awaited = keyword
     if awaited:

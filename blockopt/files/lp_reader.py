@@ -63,11 +63,11 @@ def read_lp(source: Source) -> Model:
         text = "\n" * problem[0].count("\n") + text[problem.end() :]
     title = problem or _TITLE.match(source.text)
     header = _WRITER.match(source.text)
-    reader = _LpReader(replace(source, text=attach_signs(text)), header and header.lastgroup)
+    reader = _Reader(replace(source, text=attach_signs(text)), header and header.lastgroup)
     return reader.read((title[1] or "").strip() if title else "")
 
 
-class _LpReader:
+class _Reader:
     def __init__(self, source: Source, writer: str | None) -> None:
         self.source = source
         self.text = source.text

@@ -42,7 +42,7 @@ _PULP_HEADINGS = ("Generals", "Binaries", "SOS", "End")
 SEVERAL_OBJECTIVES = "several objectives are not supported; keep one"
 
 
-class LpSection(NamedTuple):
+class Section(NamedTuple):
     """`kind` is a key of the table of keywords. The body is text[start:end]."""
 
     kind: str
@@ -54,7 +54,7 @@ def is_keyword(word: str) -> bool:
     return _KEYWORD.fullmatch(word) is not None
 
 
-def sections(source: Source, variables: Container[str], writer: str | None) -> Iterator[LpSection]:
+def sections(source: Source, variables: Container[str], writer: str | None) -> Iterator[Section]:
     """The sections before End. The caller adds the variables of each before it takes the next."""
     text = source.text
     headings = _HEADING.finditer("\n" + text)  # so an offset in a match is one too large
@@ -66,13 +66,13 @@ def sections(source: Source, variables: Container[str], writer: str | None) -> I
     for heading in headings:
         if not _opens_section(source, heading, current, start, variables, writer):
             continue
-        yield LpSection(str(current.lastgroup), start, heading.start())
+        yield Section(str(current.lastgroup), start, heading.start())
         current, start = heading, _body_start(text, heading)
         if heading.lastgroup == "end":
             if extra := _NONBLANK.search(text, start):
                 raise source.error_at(extra.start(), 'there is text after "End"; remove either')
             return
-    yield LpSection(str(current.lastgroup), start, len(text))
+    yield Section(str(current.lastgroup), start, len(text))
     raise source.error_at_end('the file stops without "End"; add it if nothing is missing')
 
 

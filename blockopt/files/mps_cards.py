@@ -25,7 +25,7 @@ SENSES = ("MAX", "MAXIMIZE", "MAXIMISE", "MIN", "MINIMIZE", "MINIMISE")
 _CODED = ("ROWS", "BOUNDS")
 
 
-class MpsSection(NamedTuple):
+class Section(NamedTuple):
     """`lines[0]` is what follows the keyword on its own line, whose number is `line`."""
 
     keyword: str
@@ -33,10 +33,10 @@ class MpsSection(NamedTuple):
     lines: list[str]
 
 
-def sections(source: Source) -> list[MpsSection]:
+def sections(source: Source) -> list[Section]:
     """A heading is a word alone on a line, or one of the few keywords that take a value."""
     text = _COMMENT_LINE.sub("\n", "\n" + source.text)
-    found = [MpsSection("", 0, [])]
+    found = [Section("", 0, [])]
     start, in_data = 0, False
     for heading in _HEADING.finditer(text):
         keyword = (heading[1] or heading[2]).upper()
@@ -44,7 +44,7 @@ def sections(source: Source) -> list[MpsSection]:
         if keyword in SENSES or is_value or (in_data and heading[2] and _is_entry(heading)):
             continue
         found[-1].lines.extend(_lines(text, start, heading.start()))
-        found.append(MpsSection(keyword, found[-1].line + len(found[-1].lines), []))
+        found.append(Section(keyword, found[-1].line + len(found[-1].lines), []))
         start = heading.end() if heading[1] else heading.start(3)
         in_data = in_data or keyword == "ROWS"
     found[-1].lines.extend(_lines(text, start, len(text)))
@@ -63,14 +63,14 @@ def _is_entry(heading: re.Match[str]) -> bool:
     return heading[0][1].isspace() or heading[2].upper() == "NAME" or len(heading[3].split()) > 1
 
 
-def has_spaced_names(found: list[MpsSection]) -> bool:
+def has_spaced_names(found: list[Section]) -> bool:
     """Whether columns 5 to 12 of some line hold two words, which free format would part."""
     data = (section for section in found if section.keyword in ("COLUMNS", "RHS", "RANGES"))
     fields = {line[4:12] for section in data for line in section.lines}
     return " " in "".join(map(str.strip, fields))
 
 
-def free_fields(section: MpsSection) -> Iterator[list[str]]:
+def free_fields(section: Section) -> Iterator[list[str]]:
     """The fields of each line, which are parted by white space."""
     if "$" not in "".join(section.lines):
         return map(str.split, section.lines)
@@ -83,7 +83,7 @@ def _before_comment(words: list[str], first: int) -> list[str]:
     return words[: next(starts, None)]
 
 
-def fixed_fields(section: MpsSection) -> Iterator[list[str]]:
+def fixed_fields(section: Section) -> Iterator[list[str]]:
     """The fields of each line, which start in columns 2, 5, 15, 25, 40 and 50."""
     above = ""
     for line in section.lines:

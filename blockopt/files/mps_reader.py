@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from blockopt.files.mps_cards import (
     SENSES,
-    MpsSection,
+    Section,
     fixed_fields,
     free_fields,
     has_spaced_names,
@@ -25,7 +25,7 @@ from linquery.program import Bound, Program, Row
 from linquery.rationals import Rational, simplify
 from linquery.support.names import quote
 
-_Splitter: TypeAlias = Callable[[MpsSection], Iterator[list[str]]]
+_Splitter: TypeAlias = Callable[[Section], Iterator[list[str]]]
 
 _SEQUENCE_NUMBER = re.compile(r"^(.{61}) {11}.{1,8} *$", re.MULTILINE)
 _UNSUPPORTED = {
@@ -53,7 +53,7 @@ def read_mps(source: Source) -> Model:
     errors = {}
     for splitter in splitters:
         try:
-            (reader := _MpsReader(source, splitter)).read(found, after)
+            (reader := _Reader(source, splitter)).read(found, after)
         except LineError as error:
             errors[splitter] = error
         else:
@@ -67,7 +67,7 @@ def read_mps(source: Source) -> Model:
     raise max(failures, key=lambda error: error.line)
 
 
-class _MpsReader:
+class _Reader:
     def __init__(self, source: Source, splitter: _Splitter) -> None:
         self.source = source
         self.splitter = splitter
@@ -97,7 +97,7 @@ class _MpsReader:
         self.upper: dict[int, Bound] = {}
         self.negative: dict[int, tuple[int, str]] = {}
 
-    def read(self, found: list[MpsSection], after: list[MpsSection]) -> None:
+    def read(self, found: list[Section], after: list[Section]) -> None:
         """A section `after` ENDATA is refused, since some solvers read it and others do not."""
         seen: set[str] = set()
         ordered = sorted(found, key=lambda section: section.keyword == "RANGES")
@@ -126,7 +126,7 @@ class _MpsReader:
             line = self.source.line_at(self.source.text.rfind(self.limits.doubtful[0]))
             self.doubts["infinite"] = line, self.limits.doubt()
 
-    def _section(self, section: MpsSection) -> None:
+    def _section(self, section: Section) -> None:
         keyword = section.keyword
         value = " ".join(section.lines).strip() if keyword[:3] in ("NAM", "OBJ") else ""
         sets = {"RHS": self._rhs, "RANGES": self._range, "BOUNDS": self._bound}
@@ -176,7 +176,7 @@ class _MpsReader:
         self.kinds[name] = kind.upper()
         self.terms[name] = {}
 
-    def _columns(self, section: MpsSection) -> None:
+    def _columns(self, section: Section) -> None:
         rows, columns, numbers = self.terms, self.columns, self.limits.exact
         name, j, integer, count = None, 0, False, 0
         try:
@@ -357,7 +357,7 @@ class _MpsReader:
             raise InputError(f"{quote(name)} has two different bounds on one side; keep one")
         bounds[j] = value
 
-    def model(self, found: list[MpsSection]) -> Model:
+    def model(self, found: list[Section]) -> Model:
         objective = self.objective
         if objective is None:
             objective = next((name for name, kind in self.kinds.items() if kind == "N"), "")

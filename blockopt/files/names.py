@@ -12,14 +12,7 @@ _LISTED = re.compile(r"(?:[^,;(\[]|[(\[][^()\[\]]*)+")  # a comma in brackets pa
 
 
 def find_variable(name: str, index: Mapping[str, int]) -> int:
-    """Look a variable up.
-
-    Parameters:
-        name: as the user wrote it.
-        index: the position of each variable, by name.
-    Returns: its position.
-    Raises: InputError, which suggests the nearest name.
-    Cost: constant, or a pass over the names for the suggestion.
+    """The position of a variable. The error for an unknown one suggests the nearest name.
 
     >>> find_variable("stele", {"iron": 0, "steel": 1})
     Traceback (most recent call last):

@@ -86,8 +86,8 @@ class Limits:
     """The bounds of variables and the sides of rows, by spelling. None is infinite.
 
     Solvers that use floats write 1e30 or the like for infinity, and read anything from 1e20 on as
-    infinite. So do we, but only on the side that is open, and only if the number has an exponent
-    and fits a float. `doubtful` lists those that are not a customary way to write infinity.
+    infinite. So do we, but only on the side that it would leave unbounded, and only if the number
+    has an exponent and fits a float. `doubtful` lists those that are no customary infinity.
     """
 
     def __init__(self) -> None:

@@ -136,7 +136,7 @@ def _with_rows(model: Model, mps: bool) -> Model:
 
 
 def _factor(numbers: Iterable[Bound]) -> int:
-    """A whole number whose multiples of these are all decimals."""
+    """An integer whose multiples of these numbers are all decimals."""
     fractions = {a for a in numbers if type(a) is not int}
     return lcm(*(int(a.denominator) for a in fractions if a is not None and not is_decimal(a)))
 

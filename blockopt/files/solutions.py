@@ -50,7 +50,7 @@ def read_point(path: FilePath, program: Program, encoding: str | None = None) ->
 
 
 def _entries(source: Source, program: Program) -> tuple[_Entries | None, int | None]:
-    """Those of a solver's file, which is told by how it begins; and its digits if they are few."""
+    """The entries of a solver's file, told by how it begins, and its digits if they are few."""
     lines = [(k, line) for k, line in enumerate(source.text.split("\n"), 1) if line.strip()]
     first = lines[0][1].strip() if lines else ""
     if first == "Model status":
@@ -100,7 +100,7 @@ def _highs_pretty(source: Source, lines: list[tuple[int, str]]) -> _Entries:
 
 
 def _cbc(source: Source, lines: list[tuple[int, str]], program: Program) -> _Entries:
-    """Its rows may come first. A line that it finds infeasible has two stars."""
+    """CBC may list its rows first. A line that it finds infeasible has two stars."""
     entries = list(_matching(source, lines, r"[\s*]*\d+" + _PAIR + r"\s+\S+"))
     names, rows = [name for _, name, _ in entries], [row.name for row in program.rows]
     has_rows = names[: len(rows)] == [name.replace(" ", "") for name in rows]

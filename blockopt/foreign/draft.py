@@ -5,11 +5,11 @@ from __future__ import annotations
 import numbers
 import sys
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from blockopt.files import ReadWarning
+from blockopt.files.names import distinct
 from blockopt.files.numerals import Limits
 from blockopt.model import Model
 from linquery.errors import InputError
@@ -111,15 +111,10 @@ def _summed(entries: Entries) -> dict[int, Rational]:
 
 def _distinct(names: Sequence[str], prefix: str, kind: str) -> list[str]:
     """The names, with a default for each that is missing and a suffix on each that is repeated."""
-    taken, kept, repeats, found = set(names), {""}, Counter[str](), list[str]()
-    for k, name in enumerate(names):
-        new = stem = name or f"{prefix}{k}"
-        while name in kept and new in taken:
-            repeats[stem] += 1
-            new = f"{stem}_{repeats[stem] + 1}"
-        kept.add(name)
-        taken.add(new)
-        found.append(new)
+    given = [name for name in names if name]
+    spelled = distinct([*given, *(f"{prefix}{k}" for k, name in enumerate(names) if not name)])
+    own, defaults = iter(spelled), iter(spelled[len(given) :])
+    found = [next(own if name else defaults) for name in names]
     for name, new in zip(names, found):
         if name and new != name:
             message = f"{kind} names are repeated: the second {quote(name)} is now {quote(new)}"

@@ -84,9 +84,9 @@ def _array(lp: Any, name: str, size: int, default: Any = None) -> list[Any]:
     return items
 
 
-def _bound(value: float, is_open: bool) -> Any:
+def _bound(value: float, is_infinite: bool) -> Any:
     """Exact already, since HiGHS alone says which large numbers are infinite."""
-    return None if is_open else rational(value) if isfinite(value) else value
+    return None if is_infinite else rational(value) if isfinite(value) else value
 
 
 def _rows(lp: Any) -> list[list[tuple[int, float]]]:

@@ -55,7 +55,7 @@ def from_pulp(problem: Any) -> Model:
 
 
 def _is_filler(x: Any) -> bool:
-    """Whether it is the zero that PuLP puts into empty sums when it solves or writes."""
+    """Whether a variable is the zero that PuLP puts into empty sums when it solves or writes."""
     return bool(x.name == "__dummy" and x.lowBound == x.upBound == 0)
 
 

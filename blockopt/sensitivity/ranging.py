@@ -14,8 +14,8 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
-from blockopt.files import find_variable
 from linquery.errors import InputError, LimitError
+from linquery.inputs.axis import Axis
 from linquery.monitor import Monitor
 from linquery.rationals import Rational, divide, magnitude
 from linquery.replaying.resolver import resolver_for
@@ -23,7 +23,6 @@ from linquery.replaying.result import Replay
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import StoredAnswer
 from linquery.rounded.hinges import RoundingCheck
-from linquery.support.names import places
 from linquery.trees.structure import ROUNDED
 from parametric.solution import Solution
 
@@ -82,18 +81,17 @@ def each_cost_range(
     if solution.status != "optimal":
         raise InputError(f"the program is {solution.status}, so it has no cost ranges")
     names, _ = solution.symbols
-    index = places(names)
-    wanted = [find_variable(name, index) for name in chosen(variables, index)]
+    wanted = chosen(variables, Axis("variable" if solution.at is None else "parameter", names))
     ranging = _Ranging(solution, monitor)
     yield from ((names[j], (ranging.end(j, -1), ranging.end(j, 1))) for j in wanted)
 
 
-def chosen(names: Any, everything: Iterable[str]) -> list[str]:
-    """Some names, or one, or with None all."""
+def chosen(names: Any, axis: Axis) -> Iterable[int]:
+    """The positions of some names, or of one, or with None all."""
     if names is None:
-        return list(everything)
+        return range(axis.size or 0)
     is_one = isinstance(names, str) or not isinstance(names, Iterable)
-    return [str(names)] if is_one else list(map(str, names))
+    return axis.positions(map(str, [names] if is_one else names))
 
 
 class _Ranging:

@@ -14,9 +14,9 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from blockopt.files.names import unknown
 from blockopt.sensitivity.ranging import Ranges, chosen, collected
 from linquery.errors import InputError
+from linquery.inputs.axis import Axis
 from linquery.monitor import Monitor
 from linquery.outputs.named import NamedAnswer
 from linquery.program import Bound
@@ -71,13 +71,9 @@ def each_rhs_range(
         raise InputError("an integer program has no duals to range; its relaxation has")
     if program.hulls:
         raise InputError("right-hand-side ranges need blocks that are given by rows and bounds")
-    index = {row.name: i for i, row in enumerate(program.rows)}
-    wanted = chosen(rows, index)
-    for name in wanted:
-        if name not in index:
-            raise unknown("row", name, index)
+    wanted = chosen(rows, Axis("row", solution._row_names))
     face = _DualFace(solution, monitor)
-    yield from ((name, face.range_of(index[name])) for name in wanted)
+    yield from ((program.rows[i].name, face.range_of(i)) for i in wanted)
 
 
 class _DualFace:
@@ -91,8 +87,8 @@ class _DualFace:
         activities = [a * k for a, k in zip(program.activities(x), matrix.scales)]
         self._values: list[Rational] = [*x, *activities]
         self._lower, self._upper = [*program.lower, *matrix.low], [*program.upper, *matrix.high]
-        for j, price in enumerate([*(solution.reduced_costs or {}).values(), *self._duals]):
-            if price:
+        for j, reduced_cost in enumerate([*(solution.reduced_costs or {}).values(), *self._duals]):
+            if reduced_cost:
                 self._lower[j] = self._upper[j] = self._values[j]
         sides = enumerate(zip(self._lower, self._upper))
         movable = [j for j, (low, high) in sides if low is None or low != high]
@@ -116,7 +112,7 @@ class _DualFace:
         return None if least is None else mpq(least, k), None if most is None else mpq(most, k)
 
     def _furthest(self, j: int, way: int, bounds: tuple[Bound, Bound]) -> Rational | None:
-        """Any basis will do for the next row, since a nonbasic variable may rest anywhere."""
+        """Any basis will do for the next row, since a nonbasic variable may have any value."""
         basis, movable = self._basis, self._movable
         basis.monitor.check()
         changes: Any = (

@@ -118,5 +118,5 @@ class Cluster(Executor):
 
 
 def delivered(future: Future[Any]) -> bool:
-    """Whether it has a result."""
+    """Whether the future has a result."""
     return future.done() and not future.cancelled() and future.exception() is None

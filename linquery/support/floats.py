@@ -18,16 +18,16 @@ LONG = 12
 """A decimal fraction of so many significant digits may have been rounded."""
 
 NARROW = {7: 2.0**-22, 4: 2.0**-9}
-"""The same for a float32 and a float16, each with the relative error of a short computation."""
+"""`LONG` for a float32 and a float16, each with the relative error of a short computation."""
 
 
 def significant_digits(text: str) -> int:
-    """Those of a decimal, from the first to the last that is not zero."""
+    """The number of digits of a decimal, from the first to the last that is not zero."""
     return len(text.partition("e")[0].replace(".", "").strip("+-0"))
 
 
 def is_single(x: float) -> bool:
-    """Whether it has the bits of a float32. What is left by cancellation has fewer."""
+    """Whether a float has the bits of a float32. What is left by cancellation has fewer."""
     mantissa = math.frexp(x)[0]
     return not mantissa * 2**24 % 1 and bool(mantissa * 2**16 % 1)
 

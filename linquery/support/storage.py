@@ -77,7 +77,7 @@ def write_atomically(path: FilePath, data: bytes | str | Iterable[str]) -> None:
 
 
 def is_stream(path: FilePath) -> bool:
-    """Whether it is standard output, a pipe or a device, and so has nothing to lose."""
+    """Whether a path is standard output, a pipe or a device, and so has nothing to lose."""
     return os.fspath(path) in _STREAMS or (os.path.exists(path) and not os.path.isfile(path))
 
 

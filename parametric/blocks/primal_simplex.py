@@ -1,8 +1,8 @@
 """The primal simplex method on a polytope, which is linear in the objective (section 2).
 
 Variables 0, …, t − 1 are x, and variable t + i is the activity of row i, scaled to have integer
-coefficients. A basis leaves t of them resting at bounds. For each of those it keeps the *move*:
-how all variables change when that one leaves its bound and the other resting ones stay put. Moves
+coefficients. A basis leaves t of them nonbasic, at bounds. For each it keeps the *move*:
+how all variables change when that one leaves its bound and the other nonbasic ones stay put. Moves
 are primitive integer vectors, and a pivot is one elimination step on them.
 
 Only the choice of the entering variable depends on the objective. Both it and the leaving
@@ -67,7 +67,7 @@ class Polytope:
 
 
 class BasicSolution(Corner):
-    """A basic solution, with a move for each resting variable that points away from its bound."""
+    """A basic solution, with a move for each nonbasic variable that points away from its bound."""
 
     def __init__(self, polytope: Polytope, values: list[Rational], moves: dict[int, _Move]):
         self.polytope = polytope
@@ -88,8 +88,8 @@ class BasicSolution(Corner):
         basis = self.pivot(entering)
         known = self.polytope.bases
         if len(known) < self.polytope.room:
-            resting = frozenset((q, basis.values[q]) for q in basis.moves)
-            basis = self._next[entering] = known.setdefault(resting, basis)
+            nonbasic = frozenset((q, basis.values[q]) for q in basis.moves)
+            basis = self._next[entering] = known.setdefault(nonbasic, basis)
         return basis
 
     def pivot(self, entering: int) -> BasicSolution:
@@ -119,8 +119,8 @@ class BasicSolution(Corner):
         bound = polytope.upper[variable] if (outside or rate) > 0 else polytope.lower[variable]
         return None if bound is None else divide(bound - value, rate)
 
-    def _direction(self, resting: int) -> Direction:
-        part = sorted((j, a) for j, a in self.moves[resting].items() if j < self.polytope.size)
+    def _direction(self, nonbasic: int) -> Direction:
+        part = sorted((j, a) for j, a in self.moves[nonbasic].items() if j < self.polytope.size)
         return tuple(j for j, _ in part), tuple(a for _, a in part)
 
     @cached_property

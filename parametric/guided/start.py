@@ -55,7 +55,7 @@ class StartVerdict(Exportable):
     rows: dict[str, mpq] = field(default_factory=dict)
     """By how much an infeasible point misses each row."""
     variables: dict[str, mpq] = field(default_factory=dict)
-    """The same for the bounds of each variable, or its integrality."""
+    """By how much it misses the bounds of each variable, or its integrality."""
 
     _exported = ("verdict", "objective", "gap", "moved", "rows", "variables")
 

@@ -1,6 +1,6 @@
 """Linking rows in the one shape that the methods handle: A·x = s with low ≤ s ≤ high.
 
-A has integer entries and both sides are finite. An open side is closed strictly beyond anything
+A has integer entries and both sides are finite. A missing side is set strictly beyond anything
 that the blocks can reach, so it is never tight and its multiplier is zero.
 """
 
@@ -41,8 +41,8 @@ class Linking:
                 dense[j] = a if k == 1 and type(a) is int else int(a * k)
             low, high = times(row.lower, k), times(row.upper, k)
             if low is None or high is None:
-                open_sides = [[-a for a in dense]] * (low is None) + [dense] * (high is None)
-                far = max(map(reach, open_sides))
+                unbounded = [[-a for a in dense]] * (low is None) + [dense] * (high is None)
+                far = max(map(reach, unbounded))
                 low = min(-far, high or 0) - 1 if low is None else low
                 high = max(far, low) + 1 if high is None else high
             if low > high:
@@ -55,7 +55,7 @@ class Linking:
 
     @cached_property
     def columns(self) -> Sequence[tuple[int, ...]]:
-        """The same matrix by columns."""
+        """The columns of the matrix."""
         if not self.matrix:
             return [()] * self.size
         return [column for column in zip(*self.matrix)]  # noqa: C416 (a limit can stop a loop)

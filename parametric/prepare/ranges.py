@@ -1,4 +1,4 @@
-"""Ranges between a lower and an upper bound, where None leaves a side open."""
+"""Ranges between a lower and an upper bound, where None is no bound."""
 
 from __future__ import annotations
 

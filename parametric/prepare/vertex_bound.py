@@ -1,8 +1,8 @@
 """A number that no coordinate of a vertex reaches, from A, b and the bounds alone.
 
-Only the *open* variables, which lack a bound, are in question. Keep all others at their values in
-the vertex, which moves them to the right-hand sides. What is left is a vertex still, so its basic
-variables solve a square system of tight rows. With whole coefficients the determinant is at least
+Only the unbounded variables, which lack a bound, are in question. Keep the others at their values
+in the vertex, which moves them to the right-hand sides. The rest is a vertex still, so its basic
+variables solve a square system of tight rows. With integer entries the determinant is at least
 1. By Cramer's rule and Hadamard's inequality, each is then at most the product of the rows' norms,
 right-hand sides included.
 
@@ -22,7 +22,7 @@ from parametric.problem import BlockLP
 
 
 def open_variables(block: Block) -> list[int]:
-    """Those that lack a bound and are in no hull."""
+    """The variables that lack a bound and are in no hull."""
     if None not in block.lower and None not in block.upper:
         return []
     lacking = {j for j, ends in enumerate(zip(block.lower, block.upper)) if None in ends}
@@ -30,7 +30,7 @@ def open_variables(block: Block) -> list[int]:
 
 
 def vertex_bound(lp: BlockLP) -> int:
-    """More than every finite bound, and than the open variables of every vertex.
+    """More than every finite bound, and than the unbounded variables of every vertex.
 
     >>> from parametric import Interval
     >>> vertex_bound(BlockLP([Interval(0, 1), Interval(0, None)], [[1000, -1]], [0]))
@@ -45,8 +45,8 @@ def vertex_bound(lp: BlockLP) -> int:
 
 
 def _norms(block: Block, rows: Iterable[Row], size: int) -> int:
-    """The product of the rows' norms, if an open variable that is not basic may be of that size."""
-    if not (is_open := set(open_variables(block))):
+    """The product of the rows' norms, if a nonbasic variable without a bound may have that size."""
+    if not (unbounded := set(open_variables(block))):
         return 1
     in_hulls = {j for hull in block.hulls for j in hull.variables}
     lower = tuple([(b or 0) if a is None else a for a, b in zip(block.lower, block.upper)])
@@ -55,11 +55,11 @@ def _norms(block: Block, rows: Iterable[Row], size: int) -> int:
     def norm(row: Row) -> int:
         total: Rational = max(magnitude(row.lower or 0), magnitude(row.upper or 0))
         for j, a in row.terms.items():
-            total += magnitude(a) * (max(-lower[j], upper[j], 0) + (1 + size) * (j in is_open))
+            total += magnitude(a) * (max(-lower[j], upper[j], 0) + (1 + size) * (j in unbounded))
         if not in_hulls.isdisjoint(row.terms):
             weights = [row.terms.get(j, 0) if j in in_hulls else 0 for j in range(block.size)]
             closed = block.with_bounds(lower, upper)
             total += max(closed.reach(weights), closed.reach([-a for a in weights]))
         return ceil(total * common_denominator(row.terms.values()))
 
-    return prod(norm(row) for row in rows if not is_open.isdisjoint(row.terms))
+    return prod(norm(row) for row in rows if not unbounded.isdisjoint(row.terms))

@@ -60,11 +60,11 @@ class ConvexFunction:
     assumption = "This assumes that the function is convex; otherwise the minimum may be local."
 
     def __call__(self, lam: list[Any], c: list[Any]) -> Any:
-        """Its value, for forms or for numbers."""
+        """The function's value, for forms or for numbers."""
         return self.fn(lam, c) if self.takes_costs else self.fn(lam)
 
     def value(self, lam: Sequence[Form], c: Sequence[Form], step: Step) -> Algorithm[Form]:
-        """The same as a linear algorithm."""
+        """The function's value, as a linear algorithm."""
 
         def work() -> Form:
             value = self(list(map(as_tracer, lam)), list(map(as_tracer, c)))

@@ -80,7 +80,7 @@ class SearchResult(Displayed, Exportable):
 
     @property
     def is_nested(self) -> bool:
-        """Whether it ran within a call on forms. It then has no `costs`, `path` or `tree`."""
+        """Whether the search ran within a call on forms, and has no `costs`, `path` or `tree`."""
         return self._record is None
 
     @property

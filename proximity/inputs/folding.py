@@ -19,7 +19,7 @@ from proximity.structure.matrices import Matrix, Point
 
 
 @dataclass
-class RowGroup:
+class Node:
     """The rows that link a range of blocks. `parent` is the index of an earlier node."""
 
     name: str
@@ -32,7 +32,7 @@ class RowGroup:
 
 
 def right_side(b: Any, name: str) -> tuple[Point, Any]:
-    """The fields `rhs` and `written` of a `RowGroup`."""
+    """The fields `rhs` and `written` of a `Node`."""
     return integer_vector(b, name), b
 
 
@@ -48,9 +48,7 @@ class Folded(NamedTuple):
     names: tuple[str, ...]
 
 
-def fold(
-    matrices: dict[str, Any], nodes: list[RowGroup], lower: Any, upper: Any, names: Any
-) -> Folded:
+def fold(matrices: dict[str, Any], nodes: list[Node], lower: Any, upper: Any, names: Any) -> Folded:
     """`matrices` has those of each level, under the name that errors use. The root comes first."""
     n = len(nodes[0].blocks)
     given = {name: _one_for_each_block(value, name, n) for name, value in matrices.items()}
@@ -68,7 +66,7 @@ def fold(
 
 
 def _match_labels(
-    matrices: dict[str, list[Any]], nodes: list[RowGroup], bounds: dict[str, Any], n: int
+    matrices: dict[str, list[Any]], nodes: list[Node], bounds: dict[str, Any], n: int
 ) -> None:
     """Bring the rows of each node into one order, and the variables of each block, in place."""
     levels = list(matrices.items())
@@ -96,10 +94,10 @@ def _match_labels(
             side[i] = variables.arranged(side[i], f"block {i} in {name}")
 
 
-def flatten(tree: Any, levels: int) -> list[RowGroup]:
+def flatten(tree: Any, levels: int) -> list[Node]:
     """The nodes of a tree of (b, subtrees) pairs, parents first."""
     check_levels(levels)
-    nodes: list[RowGroup] = []
+    nodes: list[Node] = []
 
     def visit(subtree: Any, name: str, level: int, parent: int | None, first: int) -> int:
         b, children = as_list(subtree, f"the pair (b, subtrees) of {name}", "two things", 2)
@@ -110,7 +108,7 @@ def flatten(tree: Any, levels: int) -> list[RowGroup]:
                 f"for {levels} levels the leaves must be exactly the nodes on level {levels - 1}"
             )
         index, stop = len(nodes), first if children else first + 1
-        nodes.append(RowGroup(name, level, parent, *right_side(b, f"b of {name}"), range(0)))
+        nodes.append(Node(name, level, parent, *right_side(b, f"b of {name}"), range(0)))
         for i, child in enumerate(children):
             stop = visit(child, f"{name}_{i}", level + 1, index, stop)
         nodes[index].blocks = range(first, stop)
@@ -121,7 +119,7 @@ def flatten(tree: Any, levels: int) -> list[RowGroup]:
 
 
 def _folded_rows(
-    nodes: Sequence[RowGroup], levels: Sequence[Sequence[Matrix]], offsets: Sequence[int]
+    nodes: Sequence[Node], levels: Sequence[Sequence[Matrix]], offsets: Sequence[int]
 ) -> tuple[list[Row], Parents]:
     """Each node's rows, as a chain that hangs from the last row above it."""
     rows: list[Row] = []
@@ -136,8 +134,8 @@ def _folded_rows(
                     f'the right-hand side of "{node.name}" has length {len(terms)}, '
                     f"but the matrix of block {i} has {len(part)} rows there"
                 )
-            for whole, entries in zip(terms, part):
-                whole.update(entries)
+            for row, entries in zip(terms, part):
+                row.update(entries)
         above = None if node.parent is None else last_row[node.parent]
         for k, b in enumerate(node.rhs):
             parents.append(above)

@@ -51,7 +51,7 @@ def hull_vertex(problem: NFold, c: Vector) -> Vector | None:
 
 
 def minimal_face(points: Sequence[Point], x: Vector) -> list[Point]:
-    """Those of the points that lie on the smallest face of their convex hull that holds x.
+    """The points that lie on the smallest face of their convex hull that holds x.
 
     A point p is on that face exactly if x + step·(x − p) is in the hull for some step > 0. That is
     one small LP for each point.

@@ -45,7 +45,7 @@ def steinitz_order(vectors: Sequence[Vector], monitor: Monitor | None = None) ->
     return [*weights, *reversed(tail)]
 
 
-class _EqualWeights(NamedTuple):
+class _Group(NamedTuple):
     """Points that have the same weight, and their sum."""
 
     members: list[int]
@@ -60,8 +60,8 @@ def _move_to_vertex(weights: dict[int, Rational], points: Sequence[Point]) -> di
     settles many weights at once.
     """
 
-    def group(members: list[int], weight: Rational) -> _EqualWeights:
-        return _EqualWeights(members, weight, tuple(map(sum, zip(*[points[i] for i in members]))))
+    def group(members: list[int], weight: Rational) -> _Group:
+        return _Group(members, weight, tuple(map(sum, zip(*[points[i] for i in members]))))
 
     by_weight: dict[Rational, list[int]] = {}
     for i, weight in weights.items():

@@ -12,23 +12,18 @@ def results():
     family = proximity.naive_gap_family(3)
     report = proximity.proximity_report(family.problem, family.cost)
     plan = proximity.makespan_scheduling([2], [1], 1)
-    progress = []
-    linquery.explore(max, 2, listener=progress.append)
     return {
         "program": model.program,
         "row": model.program.rows[0],
         "answer": solution.answer,
         "path": solution.path,
-        "round": solution.path.rounds[0],
         "query": query,
         "step": query.step,
-        "tree": tree,
         "domain": tree.domain,
         "group": tree.solutions()[0],
         "change": tree.replay([2, 3]).changed,
         "run": linquery.trace(max, [1, 2]),
         "failure": linquery.verify(tree, lambda c, answer: False).failure,
-        "progress": progress[0],
         "family": family,
         "nfold": family.problem,
         "report": report,
@@ -37,4 +32,6 @@ def results():
         "formulation": plan,
         "schedule": plan.decode([1, 0, 2]),
         "forest": proximity.elimination_forest([{0}]),
+        "region": blockopt.regions(model, vary=["x0"]).regions[0],
+        "replays": tree.replay_many([[2, 3]]),
     }

@@ -62,7 +62,7 @@ def is_amount(cell: str) -> bool:
 
 
 def mentions_number(cell: str) -> bool:
-    """Whether it is an amount, or has a number that is no part of a word, a date or a time."""
+    """Whether a cell is an amount, or has a number that is no part of a word, date or time."""
     return is_amount(cell) or bool(
         _FREE_NUMBER.search(_TIMES.sub("_", cell)) or _YEAR_OR_COST.fullmatch(cell)
     )

@@ -187,7 +187,7 @@ def test_a_failed_check_has_status_1(run):
         ("explore mixed.lp --method npt --tree kept", "--relax"),
         ("explore picnic.lp --vary bred --tree kept", 'did you mean "bread"'),
         ("explore picnic.lp --where tea --tree kept", '--where "tea"'),
-        ("explore picnic.lp --jobs 0 --tree kept", "positive whole number"),
+        ("explore picnic.lp --jobs 0 --tree kept", "positive integer"),
         ("replay picnic.lp --cost prices.csv", "picnic.lp"),
         ("replay function.json --cost prices.csv", "not about a model"),
         ("verify prices.csv", "prices.csv"),

@@ -1,13 +1,13 @@
 import pytest
 from gmpy2 import mpq
 
+from blockopt import build_model, solve
 from blockopt.files import (
     CostTable,
-    costs_by_name,
-    find_variable,
     read_cost_table,
     read_costs,
 )
+from blockopt.files.names import find_variable
 from linquery.errors import InputError
 
 NAMES = ("steel", "x(1,2)", "cost")
@@ -117,9 +117,9 @@ def test_refusals(table, refused, content, line, cause):
     refused(lambda: table(content), line, cause)
 
 
-def test_costs_by_name_names_a_bad_value():
-    with pytest.raises(InputError, match='"steel" in the costs: "nan"'):
-        costs_by_name({"steel": float("nan")}, NAMES, DEFAULTS)
+def test_a_bad_cost_is_named():
+    with pytest.raises(InputError, match='"steel" in costs: "nan"'):
+        solve(build_model(DEFAULTS, names=NAMES), costs={"steel": float("nan")})
 
 
 def test_the_nearest_of_many_names():

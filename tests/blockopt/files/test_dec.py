@@ -122,7 +122,7 @@ def test_any_listing_gives_valid_blocks_and_the_same_optimum(save, data):
     ("text", "line", "cause"),
     [
         ("", 1, "empty"),
-        ("NBLOCKS\ntwo", 2, "whole number"),
+        ("NBLOCKS\ntwo", 2, "an integer after NBLOCKS"),
         ("NBLOCKS", 1, "needs a number"),
         (MODEL, 1, "no .dec or .blk file"),
         ("0 2\n1 2\n", 1, "no .dec or .blk file"),
