@@ -89,7 +89,7 @@ def _draw_matrix(
 ) -> None:
     style.label_axes(axes, title, "variables", "rows")
     style.show_window(axes, ((0, len(columns)), (len(rows), 0)))
-    style.whole_ticks(axes)
+    style.integer_ticks(axes)
     place = {j: k + 0.5 for k, j in enumerate(columns)}
     x = [place[j] for i in rows for j in program.rows[i].terms]
     y = [k + 0.5 for k, i in enumerate(rows) for _ in program.rows[i].terms]

@@ -8,11 +8,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from linquery.errors import InputError
 from linquery.rationals import Rational, divide, magnitude, rational
 
+T = TypeVar("T")
 Point: TypeAlias = Sequence[Rational]
 Line: TypeAlias = Sequence[Rational]
 Polygon: TypeAlias = Sequence[Point]
@@ -62,14 +63,34 @@ def between(p: Point, q: Point, share: Rational) -> Point:
 
 def clip(polygon: Polygon, line: Line) -> Polygon:
     """The part of the polygon where the line's function is at most zero."""
+    a, b, k = line
+    heights = [a * x + b * y + k for x, y in polygon]
+    if max(heights, default=0) <= 0:
+        return polygon
     kept = []
-    for p, q in _edges(polygon):
-        here, there = height(line, p), height(line, q)
+    for (p, q), (here, there) in zip(_in_pairs(polygon), _in_pairs(heights)):
         if here <= 0:
             kept.append(p)
         if here * there < 0:
             kept.append(between(p, q, divide(here, here - there)))
     return kept
+
+
+def hull(points: Iterable[Point]) -> Polygon:
+    """The convex hull of some points.
+
+    >>> hull([(0, 2), (1, 1), (2, 0), (0, 0), (0, 2)])
+    [(0, 0), (2, 0), (0, 2)]
+    """
+    ordered, polygon = sorted(set(map(tuple, points))), []
+    for way in (ordered, ordered[::-1]):
+        side: list[Point] = []
+        for point in way:
+            while len(side) > 1 and area([*side[-2:], point]) <= 0:
+                side.pop()
+            side.append(point)
+        polygon += side[:-1]
+    return polygon or ordered
 
 
 def chord(polygon: Polygon, line: Line) -> list[Point]:
@@ -86,7 +107,7 @@ def crossing(first: Line, second: Line) -> Point:
 
 def area(polygon: Polygon) -> Rational:
     """The polygon's area."""
-    return divide(sum([p[0] * q[1] - p[1] * q[0] for p, q in _edges(polygon)]), 2)
+    return divide(sum([p[0] * q[1] - p[1] * q[0] for p, q in _in_pairs(polygon)]), 2)
 
 
 def middle(points: Sequence[Point]) -> Point:
@@ -106,17 +127,18 @@ def clearest(
     spots: Iterable[Point], taken: list[Point], window: Window, gap: Rational = _GAP
 ) -> Point:
     """The first spot that is clear of those `taken`, or else the least crowded. It joins them."""
-
-    def room(spot: Point) -> Rational:
+    across, up = (high - low for low, high in window)
+    rooms: dict[Point, Rational] = {}
+    for x, y in spots:
         gaps = (
-            max(divide(magnitude(a - b), high - low) for a, b, (low, high) in zip(spot, p, window))
-            for p in taken
+            max(divide(magnitude(x - a), across), divide(magnitude(y - b), up)) for a, b in taken
         )
-        return min([gap, *gaps])
-
-    taken.append(max(spots, key=room))
+        rooms[x, y] = min(gaps, default=gap)
+        if rooms[x, y] >= gap:
+            break
+    taken.append(max(rooms, key=rooms.__getitem__))
     return taken[-1]
 
 
-def _edges(polygon: Polygon) -> Iterable[tuple[Point, Point]]:
-    return zip(polygon, [*polygon[1:], *polygon[:1]])
+def _in_pairs(cycle: Sequence[T]) -> Iterable[tuple[T, T]]:
+    return zip(cycle, [*cycle[1:], *cycle[:1]])

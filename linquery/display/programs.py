@@ -16,7 +16,7 @@ _NOTE = 60  # characters that fit beside a row
 
 
 def program_size(program: Program) -> str:
-    """Such as "5 variables (2 integer), 3 rows"."""
+    """The size of a program, such as "5 variables (2 integer), 3 rows"."""
     integer = f" ({len(program.integer):,} integer)" if program.integer else ""
     hulls = f", {counted(len(program.hulls), 'hull')}" if program.hulls else ""
     rows = counted(len(program.rows), "row")
@@ -52,10 +52,10 @@ class _Writer:
         terms = dict(enumerate((1,) * len(program.names) if costs is None else costs))
         terms[CONSTANT] = program.offset
 
-        def priced(j: int) -> str:
+        def with_cost(j: int) -> str:
             return notation.symbol(j, program.names) + notation.times + self._variable(j)
 
-        spell = priced if costs is None else self._variable
+        spell = with_cost if costs is None else self._variable
         return notation.sum({j: a for j, a in terms.items() if a}, spell, 8)
 
     def rows(self, note: Callable[[int], str]) -> Iterator[tuple[str, str]]:

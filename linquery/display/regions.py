@@ -12,7 +12,7 @@ from linquery.regions.table import Region
 
 
 def conditions_of(region: Region, notation: Notation) -> Iterator[str]:
-    """Its inequalities as formulas, where two that are opposite make one equation."""
+    """A region's inequalities as formulas, where two that are opposite make one equation."""
     names: Names = region._cell.names
     signs = {"<=": notation.at_most, ">=": notation.at_least, "<": notation.less}
     parts: Sequence[tuple[Form, str, Form]] = list(map(solved, region.where))
@@ -25,7 +25,7 @@ def conditions_of(region: Region, notation: Notation) -> Iterator[str]:
 
 
 def region_summary(region: Region) -> str:
-    """The value, and the first conditions."""
+    """A region's optimal value and first conditions, in one line."""
     value = region.objective
     what = region.status if value is None else f"objective {TEXT.form(value, region._cell.names)}"
     conditions = list(conditions_of(region, TEXT))
@@ -34,7 +34,7 @@ def region_summary(region: Region) -> str:
 
 
 def region_display(region: Region, notation: Notation) -> str:
-    """The value, the solution and the conditions."""
+    """A region's optimal value, solution and conditions."""
     heading = notation.strong(region.status.capitalize())
     if region.objective is not None:
         value = notation.math(notation.form(region.objective, region._cell.names))

@@ -3,90 +3,62 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from linquery.display import svg
-from linquery.display.outline import Line, caption, dead_end, outline, question
-from linquery.display.values import result_formula
-from linquery.trees.structure import Leaf, Structure
+from linquery.display.diagram import Node, caption, diagram, lay_out
+from linquery.display.outline import Line, outline
+from linquery.trees.structure import Structure
 
 _PAGE = 960  # about the width of a notebook's output; all lengths are pixels
 _MARGIN, _TOP = 12, 50
 _LEVEL, _GAP, _PADDING, _BOX = 66, 12, 8, 28
 _ROW, _INDENT, _FORMULA = 26, 20, 560
 _NODES = 15  # the most that are drawn downwards: four full levels fill the page's width
+_BOXES = {"query": (svg.QUERY_FILL, svg.RULE), "leaf": (svg.LEAF_FILL, svg.LEAF_EDGE)}
 
 
 def tree_svg(tree: Structure) -> str:
-    """The picture."""
-    root = _Subtree.of(tree, tree.root) if len(tree.query) <= _NODES else None
-    if root is not None and root.width <= _PAGE and root.depth <= _NODES // 2:
-        shapes = list(root.draw(_MARGIN, _TOP))
-        width, height = root.width, root.depth * _LEVEL
-    else:
-        lines = outline(tree, svg.DRAWN)
-        rows = [_row(line, _TOP + k * _ROW) for k, line in enumerate(lines)]
-        shapes = [shape for row, _ in rows for shape in row]
-        width, height = max(end for _, end in rows), (len(rows) - 1) * _ROW
+    """The picture of a tree, under its caption."""
+    shapes, width, height = _downwards(tree) or _as_outline(tree)
     title = caption(tree)
     shapes.append(svg.text(_MARGIN, _MARGIN + 4, title, svg.GREY))
     width = max(width, svg.text_width(title)) + 2 * _MARGIN
     return svg.picture(width, _TOP + height + _BOX, f"Comparison tree: {title}", shapes)
 
 
-@dataclass(frozen=True)
-class _Subtree:
-    """A box above its children. It owns a strip of the page, so nothing can overlap."""
+def _downwards(tree: Structure) -> tuple[list[str], float, float] | None:
+    """The shapes of all nodes with their width and height, unless they do not fit the page."""
+    if len(tree.query) > _NODES:
+        return None
+    root = diagram(tree, tree.root, svg.DRAWN)
+    places, width = lay_out(root, lambda node: _box_width(node) + _GAP)
+    depth = max(node.depth for node in places)
+    if width > _PAGE or depth > _NODES // 2:
+        return None
+    return [shape for node in places for shape in _node(node, places)], width, depth * _LEVEL
 
-    label: str
-    colours: tuple[str, str] | None
-    children: tuple[_Subtree, ...] = ()
 
-    @staticmethod
-    def of(tree: Structure, at: int) -> _Subtree:
-        if at >= 0:
-            children = _Subtree.of(tree, tree.yes[at]), _Subtree.of(tree, tree.no[at])
-            return _Subtree(question(tree, at, svg.DRAWN), (svg.QUERY_FILL, svg.RULE), children)
-        if isinstance(leaf := tree.end(at), Leaf):
-            label = result_formula(leaf.result, tree.result_names, svg.DRAWN)
-            return _Subtree(label, (svg.LEAF_FILL, svg.LEAF_EDGE))
-        return _Subtree(dead_end(tree, at), None)
+def _node(node: Node, places: dict[Node, float]) -> Iterator[str]:
+    """The shapes of a node and of the edges to its children."""
+    x, y, width = _MARGIN + places[node], _TOP + node.depth * _LEVEL, _box_width(node)
+    for k, (answer, child) in enumerate(node.children.items()):
+        to, colour = _MARGIN + places[child], svg.ANSWER_COLOURS.get(answer, svg.GREY)
+        yield svg.line(x, y + _BOX / 2, to, y + _LEVEL - _BOX / 2, colour)
+        shift, anchor = (-10, "end") if 2 * k + 1 < len(node.children) else (10, "start")
+        yield svg.text((x + to) / 2 + shift, y + _LEVEL / 2 - 7, answer, colour, anchor)
+    if node.kind in _BOXES:
+        yield svg.box(x - width / 2, y, width, _BOX, *_BOXES[node.kind])
+    yield svg.text(x, y, node.label, svg.INK if node.kind in _BOXES else svg.GREY, "middle")
 
-    @property
-    def depth(self) -> int:
-        return max((child.depth + 1 for child in self.children), default=0)
 
-    @property
-    def width(self) -> float:
-        return max(self._box + _GAP, sum(child.width for child in self.children))
+def _box_width(node: Node) -> float:
+    return svg.text_width(node.label) + 2 * _PADDING
 
-    def draw(self, left: float, y: float) -> Iterator[str]:
-        x = self._middle(left)
-        for (child, start), answer, side in zip(self._placed(left), svg.ANSWER_COLOURS, (-1, 1)):
-            to, colour = child._middle(start), svg.ANSWER_COLOURS[answer]
-            yield svg.line(x, y + _BOX / 2, to, y + _LEVEL - _BOX / 2, colour)
-            anchor = "end" if side < 0 else "start"
-            yield svg.text((x + to) / 2 + 10 * side, y + _LEVEL / 2 - 7, answer, colour, anchor)
-            yield from child.draw(start, y + _LEVEL)
-        if self.colours:
-            yield svg.box(x - self._box / 2, y, self._box, _BOX, *self.colours)
-        yield svg.text(x, y, self.label, svg.INK if self.colours else svg.GREY, "middle")
 
-    @property
-    def _box(self) -> float:
-        return svg.text_width(self.label) + 2 * _PADDING
-
-    def _placed(self, left: float) -> Iterator[tuple[_Subtree, float]]:
-        left += (self.width - sum(child.width for child in self.children)) / 2
-        for child in self.children:
-            yield child, left
-            left += child.width
-
-    def _middle(self, left: float) -> float:
-        """Halfway between the children, as far as the box stays in its strip."""
-        below = [child._middle(start) for child, start in self._placed(left)]
-        half = (self._box + _GAP) / 2
-        return min(max(sum(below) / 2, left + half), left + self.width - half)
+def _as_outline(tree: Structure) -> tuple[list[str], float, float]:
+    rows = [_row(line, _TOP + k * _ROW) for k, line in enumerate(outline(tree, svg.DRAWN))]
+    shapes = [shape for row, _ in rows for shape in row]
+    return shapes, max(end for _, end in rows), (len(rows) - 1) * _ROW
 
 
 def _row(line: Line, y: float) -> tuple[list[str], float]:
@@ -102,7 +74,7 @@ def _row(line: Line, y: float) -> tuple[list[str], float]:
     formula = svg.shortened(line.text, _FORMULA)
     width = svg.text_width(formula)
     if line.kind == "leaf":
-        shapes.append(svg.box(x, y, width + 2 * _PADDING, _ROW - 4, svg.LEAF_FILL, svg.LEAF_EDGE))
+        shapes.append(svg.box(x, y, width + 2 * _PADDING, _ROW - 4, *_BOXES["leaf"]))
         x += _PADDING
     shapes.append(svg.text(x, y, formula, svg.GREY if line.kind == "gap" else svg.INK))
     x += width

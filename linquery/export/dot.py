@@ -7,14 +7,19 @@ from collections.abc import Iterator
 from linquery.algebra.forms import Form, from_terms
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import definitions_in, unpack
+from linquery.display.diagram import kind_of, label, outcomes
 from linquery.display.notation import TEXT
-from linquery.display.values import result_formula
 from linquery.support.names import printable
 from linquery.trees.files.writing import Numbering
-from linquery.trees.structure import Closed, Structure
+from linquery.trees.structure import Structure
 
 _LONGEST = 300  # characters of a label; Graphviz makes a node as wide as its label
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
+_SHAPES = {
+    "leaf": "shape=box",
+    "open": "shape=circle, style=dashed",
+    "impossible": "shape=plaintext, fontcolor=gray",
+}
 
 _MULTIPLIED_OUT = 1000
 """Labels multiply out up to so many definitions. More are named d0, d1, …, and get notes."""
@@ -37,9 +42,9 @@ def dot_lines(tree: Structure) -> Iterator[str]:
 
     for node, k in enumerate(tree.query):
         form = unpack(tree.forms[k])
-        label = f"{written(form)} <= 0" if named else Inequality(form).format(tree.names)
-        yield f"  n{node} [label={_quoted(label)}];"
-        for answer, child in (("yes", tree.yes[node]), ("no", tree.no[node])):
+        asked = f"{written(form)} <= 0" if named else Inequality(form).format(tree.names)
+        yield f"  n{node} [label={_quoted(asked)}];"
+        for answer, child in outcomes(tree, node).items():
             name = f"n{child}" if child >= 0 else f"n{node}_{answer}"
             if child < 0:
                 yield _end(tree, name, child)
@@ -51,13 +56,9 @@ def dot_lines(tree: Structure) -> Iterator[str]:
 
 
 def _end(tree: Structure, name: str, reference: int) -> str:
-    end = tree.end(reference)
-    if end is None:
-        return f'  {name} [label="?", shape=circle, style=dashed];'
-    if isinstance(end, Closed):
-        return f'  {name} [label="impossible", shape=plaintext, fontcolor=gray];'
-    label = result_formula(end.result, tree.result_names, TEXT)
-    return f"  {name} [label={_quoted(label)}, shape=box];"
+    kind = kind_of(tree, reference)
+    words = "?" if kind == "open" else label(tree, reference, TEXT)
+    return f"  {name} [label={_quoted(words)}, {_SHAPES[kind]}];"
 
 
 def _quoted(text: str) -> str:

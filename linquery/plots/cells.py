@@ -3,40 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from string import ascii_uppercase
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from gmpy2 import mpq
 
 from linquery.algebra.forms import Form, primitive
 from linquery.algebra.inequalities import Inequality
-from linquery.display.plane import (
-    Point,
-    area,
-    chord,
-    clearest,
-    corners,
-    free_spot,
-    middle,
-    read_window,
-)
+from linquery.display.charts import Chart, Mark
+from linquery.display.diagram import lay_out
+from linquery.display.plane import area, chord, clearest, corners, free_spot, middle, read_window
 from linquery.display.values import result_formula
 from linquery.errors import InputError
 from linquery.plots import style
 from linquery.plots.slices import Patch, Slice
-from linquery.plots.style import LABELS, Picture, coordinates, literal
-from linquery.rationals import Rational, divide, format_rational, magnitude
+from linquery.plots.style import LABELS, Picture, literal
+from linquery.rationals import divide, format_rational, magnitude
 from linquery.trees import arguments
 from linquery.trees.arguments import Costs
 from linquery.trees.tree import Tree
 from linquery.widgets import Bundle, Panel, widgets
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _LISTED = 14  # solutions, or answers on the path, that fit under the picture
 _LETTERED = 30  # leaves of the drawn tree that have room for a letter each
 _NOTCHES = 40  # of a slider: fine enough to cross most cells one by one
-_HATCHES = ("", "..", "--", "||")  # for when the colours run out
+_LOOKS: style.Looks = {
+    "unexplored": {"fc": "white", "ec": style.PALE, "hatch": "//"},
+    "cell": {"ec": "white"},
+    "lit cell": {"fill": False, "ec": style.INK, "lw": 2.5},
+    "letter": {"weight": "bold", "fontsize": 10},
+    "question": {"color": style.INK, "lw": 1, "ls": "--"},
+    "edge": {"color": style.GREY, "lw": 0.8},
+    "lit edge": {"color": style.INK, "lw": 3},
+    "small leaf": {"marker": "s", "ms": 6, "mec": "white", "mew": 1.5},
+    "leaf": {"marker": "s", "ms": 14, "mec": "white", "mew": 1.5},
+    "lit leaf": {"marker": "s", "ms": 14, "mec": style.INK, "mew": 1.5},
+}
 
 
 @style.within_floats()
@@ -125,125 +128,96 @@ def _slice(tree: Tree, c: Costs | None, axes: Iterable[int | str] | None, window
     return Slice(tree, costs, tuple(chosen), spans)
 
 
-@dataclass(frozen=True)
-class _Country:
-    """The patches with one solution."""
-
-    letter: str
-    colour: str
-    hatch: str
-    result: Any
-    patches: list[Patch]
-
-
-def _countries(tree: Tree, whole: Patch) -> list[_Country]:
-    groups = tree.solutions()
-    group_of = {id(leaf): k for k, group in enumerate(groups) for leaf in group.leaves}
-    members: dict[int, list[Patch]] = {}
-    for patch in whole.walk():
-        if patch.leaf is not None:
-            members.setdefault(group_of[id(patch.leaf)], []).append(patch)
-    by_size = sorted(members, key=lambda k: (-sum([area(p.polygon) for p in members[k]]), k))
-    return [
-        _Country(
-            ascii_uppercase[rank % 26] + str(rank // 26 or ""),
-            style.lighter(style.CYCLE[rank % len(style.CYCLE)]),
-            _HATCHES[rank // len(style.CYCLE) % len(_HATCHES)],
-            groups[k].result,
-            members[k],
-        )
-        for rank, k in enumerate(by_size)
-    ]
-
-
 def _draw(tree: Tree, view: Slice) -> Picture:
     whole = view.patches()
-    countries = _countries(tree, whole)
-    path = [patch for patch in whole.walk() if patch.lit]
-    solutions = [
-        f"{one.letter}:  {literal(result_formula(one.result, tree.result_names, LABELS), 72)}"
-        for one in countries
+    solutions, path = _by_solution(tree, whole), [patch for patch in whole.walk() if patch.lit]
+    results = [
+        f"{_letter(k)}:  {literal(result_formula(result, tree.result_names, LABELS), 72)}"
+        for k, (result, _) in enumerate(solutions)
     ]
     answers = [
         f"{patch.depth}:  {literal(LABELS.inequality(_in_lowest_terms(said), tree.names), 56)}"
         for patch in path
         if (said := patch.condition)
     ]
-    lines = 1 + min(_LISTED + 1, max(len(solutions), len(answers)))
+    lines = 1 + min(_LISTED + 1, max(len(results), len(answers)))
     picture = style.new_picture(11, 4.8 + 0.19 * lines)
-    (left, right), (key, listing) = picture.subplots(2, 2, height_ratios=(4.2, 0.19 * lines))
-    _draw_plane(left, view, whole, countries, path)
-    _draw_tree(right, whole, countries)
-    _list(key, "Solutions", solutions)
-    _list(listing, "Answers on the path of c", answers)
+    (left, right), lists = picture.subplots(2, 2, height_ratios=(4.2, 0.19 * lines))
+    groups = [patches for _, patches in solutions]
+    style.draw(left, _plane(view, path, groups), _LOOKS)
+    style.draw(right, _tree(whole, groups), _LOOKS)
+    right.axis("off")
+    for axes, title, items in zip(
+        lists, ("Solutions", "Answers on the path of c"), (results, answers)
+    ):
+        rest = [f"… and {len(items) - _LISTED:,} more"] if len(items) > _LISTED else []
+        axes.axis("off")
+        axes.set_title(title, loc="left", fontsize=style.SMALL, weight="bold")
+        text = "\n".join([*items[:_LISTED], *rest])
+        axes.text(0, 1, text, va="top", fontsize=style.SMALL, linespacing=1.45, in_layout=False)
     style.add_legend(picture)
     return picture
 
 
-def _draw_plane(
-    axes: Axes, view: Slice, whole: Patch, countries: list[_Country], path: list[Patch]
-) -> None:
-    names = (literal(Form.cost(j).format(view.tree.names)) for j in view.axes)
-    style.label_axes(axes, "Cells, coloured by solution", *names)
-    style.show_window(axes, view.window)
-    here = tuple(view.c[j] for j in view.axes)
-    taken: list[Point] = [here, *path[-1].polygon]
-    for patch in whole.walk():
-        if not patch.parts and patch.leaf is None:
-            look: dict[str, Any] = {"facecolor": "white", "edgecolor": style.PALE, "hatch": "//"}
-            axes.fill(*coordinates(patch.polygon), label="not explored", **look)
-    for country in countries:
-        for patch in country.patches:
-            look = {"facecolor": country.colour, "edgecolor": "white"}
-            axes.fill(*coordinates(patch.polygon), hatch=country.hatch, **look)
-        largest = max((patch.polygon for patch in country.patches), key=area)
-        if 400 * area(largest) > area(corners(view.window)):
+def _by_solution(tree: Tree, whole: Patch) -> list[tuple[Any, list[Patch]]]:
+    """Each solution in the window with its patches, from the largest area to the smallest."""
+    patches = {id(patch.leaf): patch for patch in whole.walk()}
+    found = [
+        (group.result, own)
+        for group in tree.solutions()
+        if (own := [patches[id(leaf)] for leaf in group.leaves if id(leaf) in patches])
+    ]
+    return sorted(found, key=lambda one: -sum([area(patch.polygon) for patch in one[1]]))
+
+
+def _plane(view: Slice, path: list[Patch], groups: list[list[Patch]]) -> Chart:
+    """The chart of the cells, with the questions on the path of c."""
+    window, here = view.window, tuple(view.c[j] for j in view.axes)
+    taken = [here, *path[-1].polygon]
+    unexplored = (patch for patch in path[0].walk() if not patch.children and patch.leaf is None)
+    marks = [Mark("area", "unexplored", patch.polygon, "not explored") for patch in unexplored]
+    for k, patches in enumerate(groups):
+        marks += [Mark("area", "cell", patch.polygon, shade=k) for patch in patches]
+        largest = max((patch.polygon for patch in patches), key=area)
+        if 400 * area(largest) > area(corners(window)):
             centre = middle(largest)
             spots = [centre, *(middle([centre, corner]) for corner in largest)]
-            x, y = map(float, clearest(spots, taken, view.window))
-            axes.text(x, y, country.letter, ha="center", va="center", weight="bold", zorder=10)
+            marks.append(Mark("text", "letter", [clearest(spots, taken, window)], _letter(k)))
     for parent, patch in zip(path, path[1:]):  # noqa: RUF007
         assert patch.condition is not None
-        if ends := chord(parent.polygon, view.line(patch.condition.form)):
-            axes.plot(*coordinates(ends), "--", color=style.INK, lw=1, label="question on the path")
-            if patch.depth <= _LISTED:
-                style.badge(axes, free_spot(ends, taken, view.window), str(patch.depth))
-    outline = coordinates(path[-1].polygon)
-    axes.fill(*outline, fill=False, edgecolor=style.INK, lw=2.5, label="cell of c", zorder=5)
-    style.star(axes, here, "c")
+        ends = chord(parent.polygon, view.line(patch.condition.form))
+        marks.append(Mark("line", "question", ends, "question on the path"))
+        if ends and patch.depth <= _LISTED:
+            marks.append(Mark("text", "number", [free_spot(ends, taken, window)], str(patch.depth)))
+    marks += (
+        Mark("area", "lit cell", path[-1].polygon, "cell of c"),
+        Mark("star", "star", [here], "c"),
+    )
+    across, up = (Form.cost(j).format(view.tree.names) for j in view.axes)
+    return Chart("Cells, coloured by solution", across, up, window, marks)
 
 
-def _draw_tree(axes: Axes, whole: Patch, countries: list[_Country]) -> None:
-    style.label_axes(axes, "The questions that cut this plane (yes goes left)")
-    axes.axis("off")
-    patches = list(whole.walk())
-    ends = [patch for patch in patches if not patch.parts]
-    places: dict[Patch, Rational] = {patch: k for k, patch in enumerate(ends)}
-    for patch in reversed(patches):
-        if patch.parts:
-            places[patch] = divide(sum([places[part] for part in patch.parts]), 2)
-        for part in patch.parts:
-            edge = coordinates([(places[patch], -patch.depth), (places[part], -part.depth)])
-            colour, width = (style.INK, 3) if part.lit else (style.GREY, 0.8)
-            axes.plot(*edge, color=colour, lw=width)
-        if patch.parts and patch.lit and patch.depth < _LISTED:
-            style.badge(axes, (places[patch], -patch.depth), str(patch.depth + 1))
-    for country in countries:
-        for patch in country.patches:
-            x, y, large = float(places[patch]), -patch.depth, patch.lit or len(ends) <= _LETTERED
-            rim = {"markeredgecolor": style.INK if patch.lit else "white", "markeredgewidth": 1.5}
-            look: dict[str, Any] = {"markersize": 14 if large else 6, **rim}
-            axes.plot(x, y, "s", color=country.colour, zorder=2.4 + patch.lit / 2, **look)
-            if large:
-                axes.text(x, y, country.letter, ha="center", va="center", fontsize=8)
+def _tree(whole: Patch, groups: list[list[Patch]]) -> Chart:
+    """The chart of the questions that cut the plane, with the path of c."""
+    places, width = lay_out(whole, lambda _: 1)
+    points = {patch: (mpq(x), -patch.depth) for patch, x in places.items()}
+    marks = []
+    for patch, point in points.items():
+        for part in patch.children.values():
+            marks.append(Mark("line", "lit edge" if part.lit else "edge", [point, points[part]]))
+        if patch.children and patch.lit and patch.depth < _LISTED:
+            marks.append(Mark("text", "number", [point], str(patch.depth + 1)))
+    shades = {patch: k for k, patches in enumerate(groups) for patch in patches}
+    for patch in sorted(shades, key=lambda patch: patch.lit):
+        role = "lit leaf" if patch.lit else "leaf" if width <= _LETTERED else "small leaf"
+        marks.append(Mark("dots", role, [points[patch]], shade=shades[patch]))
+        if role != "small leaf":
+            marks.append(Mark("text", "label", [points[patch]], _letter(shades[patch])))
+    return Chart("The questions that cut this plane (yes goes left)", "", "", (), marks)
 
 
-def _list(axes: Axes, title: str, lines: list[str]) -> None:
-    rest = [f"… and {len(lines) - _LISTED:,} more"] if len(lines) > _LISTED else []
-    axes.axis("off")
-    axes.set_title(title, loc="left", fontsize=style.SMALL, weight="bold")
-    text = "\n".join([*lines[:_LISTED], *rest])
-    axes.text(0, 1, text, va="top", fontsize=style.SMALL, linespacing=1.45, in_layout=False)
+def _letter(rank: int) -> str:
+    return ascii_uppercase[rank % 26] + str(rank // 26 or "")
 
 
 def _in_lowest_terms(said: Inequality) -> Inequality:

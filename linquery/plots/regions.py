@@ -2,32 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from math import atan2
-from typing import TYPE_CHECKING, Any
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from linquery.algebra.cones import Cone, determined_by, facets
 from linquery.algebra.forms import Form
-from linquery.display.plane import Point, Window, area, around, corners, middle, read_window
+from linquery.display.charts import Chart, Mark
+from linquery.display.plane import Point, Window, area, around, corners, hull, middle, read_window
 from linquery.errors import InputError
 from linquery.plots import style
-from linquery.plots.style import Picture, coordinates, literal
+from linquery.plots.style import Picture
 from linquery.rationals import Rational, divide
 from linquery.regions.table import Region
 from linquery.support.text import counted
 from linquery.trees.structure import Structure
 from linquery.trees.tree import Tree
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _NUMBERED = 40  # regions that have room for their numbers
-_UNBOUNDED: dict[str, Any] = {
-    "facecolor": "white",
-    "edgecolor": style.GREY,
-    "hatch": "//",
-    "lw": 0,
-    "label": "unbounded",
+_LOOKS: style.Looks = {
+    "unbounded": {"fc": "white", "ec": style.GREY, "hatch": "//", "lw": 0},
+    "region": {"ec": style.INK, "lw": 1},
+    "small region": {"ec": style.INK, "lw": 0.3},
+    "piece": {"color": style.BLUE, "lw": 2},
+    "next piece": {"color": style.ORANGE, "lw": 2},
+    "breakpoint": {"color": style.INK, "ms": 4},
 }
 
 
@@ -60,31 +59,28 @@ def plot_regions(tree: Tree, window: Any = None) -> Picture:
     def outline(region: Region) -> list[dict[int, Rational]]:
         return _vertices(tree, [*(one.form for one in region.where), *limits])
 
-    picture = style.new_picture(8, 5 if len(axes) == 1 else 7)
-    panel = picture.subplots()
-    labels = [literal(Form.cost(j).format(tree.names)) for j in axes]
+    def polygon(region: Region) -> Sequence[Point]:
+        return hull([vertex[j] for j in axes] for vertex in outline(region))
+
+    names = [Form.cost(j).format(tree.names) for j in axes]
     count = counted(len(regions), "region") + ("" if tree.complete else " so far")
     if tree.complete and not regions and not unbounded:
-        style.label_axes(
-            panel, "The program is infeasible" if tree.leaves else "The domain is empty"
-        )
+        title = "The program is infeasible" if tree.leaves else "The domain is empty"
+        chart = Chart(title, "", "", (), ())
     elif len(axes) == 1:
-        style.label_axes(panel, f"Optimal value, in {count}", labels[0], "objective")
-        panel.set_xlim(*map(float, spans[0]))
-        for region in unbounded:
-            if ends := [float(vertex[axes[0]]) for vertex in outline(region)]:
-                panel.axvspan(min(ends), max(ends), **_UNBOUNDED)
-        _draw_curve(panel, [[(v[axes[0]], _value(r, v)) for v in outline(r)] for r in regions])
+        pieces = [[(v[axes[0]], _value(r, v)) for v in outline(r)] for r in regions]
+        heights = around((y for piece in pieces for _, y in piece), divide(1, 14))
+        gaps = filter(None, ([v[axes[0]] for v in outline(r)] for r in unbounded))
+        boxes = (corners(((min(gap), max(gap)), heights)) for gap in gaps)
+        marks = [Mark("area", "unbounded", box, "unbounded") for box in boxes]
+        marks += _curve(pieces, divide(heights[1] - heights[0], 30))
+        chart = Chart(f"Optimal value, in {count}", names[0], "objective", (*spans, heights), marks)
     else:
-        style.label_axes(panel, f"Where each solution is optimal: {count}", *labels)
-        style.show_window(panel, spans)
-        shapes = [
-            _in_turn([tuple(v[j] for j in axes) for v in outline(r)])
-            for r in (*regions, *unbounded)
-        ]
-        for shape in filter(None, shapes[len(regions) :]):
-            panel.fill(*coordinates(shape), **_UNBOUNDED)
-        _draw_map(panel, shapes[: len(regions)], spans)
+        marks = [Mark("area", "unbounded", polygon(region), "unbounded") for region in unbounded]
+        marks += _map(list(map(polygon, regions)), spans)
+        chart = Chart(f"Where each solution is optimal: {count}", names[0], names[1], spans, marks)
+    picture = style.new_picture(8, 5 if len(axes) == 1 else 7)
+    style.draw(picture.subplots(), chart, _LOOKS)
     style.add_legend(picture)
     return picture
 
@@ -131,38 +127,29 @@ def _value(region: Region, vertex: dict[int, Rational]) -> Rational:
     return region.objective.evaluate([vertex.get(j, 0) for j in range(max(vertex) + 1)])
 
 
-def _in_turn(points: Sequence[Point]) -> list[Point]:
-    """The corners of a convex polygon, anticlockwise."""
-    x, y = middle(points) if points else (0, 0)
-    return sorted(points, key=lambda p: atan2(float(p[1] - y), float(p[0] - x)))
-
-
-def _draw_curve(panel: Axes, segments: Sequence[Sequence[Point]]) -> None:
-    few = len(segments) <= _NUMBERED
-    for k, ends in enumerate(segments):
-        colour = (style.BLUE, style.ORANGE)[k % 2 if few else 0]
-        panel.plot(*coordinates(ends), color=colour, lw=2, marker="o" if len(ends) == 1 else "")
+def _curve(pieces: Sequence[Sequence[Point]], lift: Rational) -> Iterator[Mark]:
+    """The pieces of the optimal value. A few have breakpoints, and numbers `lift` above them."""
+    few = len(pieces) <= _NUMBERED
+    for k, ends in enumerate(pieces):
+        yield Mark(
+            "dots" if len(ends) == 1 else "line", "next piece" if few and k % 2 else "piece", ends
+        )
         if few and ends:
-            x, y = map(float, middle(ends))
-            look: dict[str, Any] = {"textcoords": "offset points", "ha": "center"}
-            panel.annotate(str(k + 1), (x, y), (0, 7), fontsize=style.SMALL, **look)
-    ends = [point for segment in segments for point in segment]
-    if few and (kinks := sorted({tuple(point) for point in ends if ends.count(point) > 1})):
-        panel.plot(*coordinates(kinks), "o", color=style.INK, markersize=4, label="breakpoint")
+            x, y = middle(ends)
+            yield Mark("text", "label", [(x, y + lift)], str(k + 1))
+    met = Counter(point for ends in pieces for point in ends if few)
+    yield Mark("dots", "breakpoint", [point for point in met if met[point] > 1], "breakpoint")
 
 
-def _draw_map(panel: Axes, shapes: Sequence[Sequence[Point]], window: Window) -> None:
-    used: dict[Point, set[int]] = {}  # the colours that meet at each vertex
-    width = 1 if len(shapes) <= _NUMBERED else 0.3
+def _map(shapes: Sequence[Sequence[Point]], window: Window) -> Iterator[Mark]:
+    """The regions, in shades that differ between neighbours. Those with room have numbers."""
+    used: dict[Point, set[int]] = {}  # the shades that meet at each vertex
+    role = "region" if len(shapes) <= _NUMBERED else "small region"
     for k, shape in enumerate(shapes):
-        if not shape:
-            continue
         taken = set[int]().union(*(used.get(point, ()) for point in shape))
-        colour = min(set(range(len(style.CYCLE))) - taken, default=k % len(style.CYCLE))
+        shade = min(set(range(len(style.CYCLE))) - taken, default=k % len(style.CYCLE))
         for point in shape:
-            used.setdefault(point, set()).add(colour)
-        fill = style.lighter(style.CYCLE[colour])
-        panel.fill(*coordinates(shape), facecolor=fill, edgecolor=style.INK, lw=width)
+            used.setdefault(point, set()).add(shade)
+        yield Mark("area", role, shape, shade=shade)
         if 15 * _NUMBERED * area(shape) > area(corners(window)):
-            x, y = map(float, middle(shape))
-            panel.text(x, y, str(k + 1), ha="center", va="center", fontsize=style.SMALL)
+            yield Mark("text", "label", [middle(shape)], str(k + 1))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.inequalities import Inequality
+from linquery.display.diagram import Node, outcomes
 from linquery.display.plane import Line, Polygon, Window, area, clip, corners
 from linquery.program import Vector
 from linquery.rationals import homogeneous
@@ -14,27 +14,17 @@ from linquery.trees.domain import Restriction
 from linquery.trees.structure import Leaf, Structure
 
 
-@dataclass(eq=False)
-class Patch:
-    """A polygon of costs. It is cut in two by a question, or else all of it has one end."""
+@dataclass(eq=False, kw_only=True)
+class Patch(Node):
+    """A polygon of costs. A question cuts it into its children, or else all of it has one end."""
 
     polygon: Polygon
-    depth: int = 0
     condition: Inequality | None = None
     """The answer that cut it from its parent, in the two moving costs."""
     lit: bool = True
     """Whether the chosen c comes this way."""
-    parts: list[Patch] = field(default_factory=list)
-    """The patches for yes and for no."""
     leaf: Leaf | None = None
-    """For a patch without parts; None if the tree does not go that far."""
-
-    def walk(self) -> Iterator[Patch]:
-        """This patch and all within it, each before its parts."""
-        stack = [self]
-        while stack:
-            yield (patch := stack.pop())
-            stack += reversed(patch.parts)
+    """For a patch without children; None if the tree does not go that far."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +49,7 @@ class Slice:
             polygon = clip(polygon, self.line(inequality.form))
         still = Restriction({j: value for j, value in enumerate(self.c) if j not in self.axes})
         route = dict(tree.route(homogeneous(self.c)))
-        whole = Patch(polygon)
+        whole = Patch(polygon=polygon)
         stack = [(whole, tree.root)]
         while stack:
             patch, at = stack.pop()
@@ -67,15 +57,14 @@ class Slice:
                 end = tree.end(at)
                 patch.leaf = end if isinstance(end, Leaf) else None
                 continue
-            sides = []
-            for answer, child in ((True, tree.yes[at]), (False, tree.no[at])):
-                said = still.inequality(tree.condition(tree.query[at], answer))
-                lit, part = route.get(at) == answer, clip(patch.polygon, self.line(said.form))
+            parts, ways, depth = {}, outcomes(tree, at), patch.depth + 1
+            for answer in ways:
+                said = still.inequality(tree.condition(tree.query[at], answer == "yes"))
+                lit = route.get(at) == (answer == "yes")
+                part = clip(patch.polygon, self.line(said.form))
                 if lit or (said.holds_at(self.c) if said.form.is_constant else area(part)):
-                    sides.append((Patch(part, patch.depth + 1, said, lit), child))
-            if len(sides) == 2:
-                patch.parts = [part for part, _ in sides]
-                stack += sides
-            else:
-                stack += [(patch, child) for _, child in sides]
+                    parts[answer] = Patch(depth=depth, polygon=part, condition=said, lit=lit)
+            if len(parts) > 1:
+                patch.children = parts
+            stack += [(parts[one] if patch.children else patch, ways[one]) for one in parts]
         return whole

@@ -1,4 +1,4 @@
-"""The one look of all pictures.
+"""Charts drawn with matplotlib, in the one look of all pictures.
 
 The colours are those of Okabe and Ito, which stay apart for colour-blind readers. Even so, whatever
 a colour says is also said by a letter, a number, a shape or a kind of line.
@@ -7,11 +7,12 @@ a colour says is also said by a letter, a number, a shape or a kind of line.
 from __future__ import annotations
 
 from base64 import b64encode
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from io import BytesIO
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from linquery.display.charts import Chart, Mark
 from linquery.display.notation import Notation
 from linquery.display.plane import Point, Window
 from linquery.errors import InputError
@@ -21,9 +22,11 @@ from linquery.widgets import Bundle
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.collections import LineCollection
     from matplotlib.figure import Figure
 else:
     Figure = require("matplotlib.figure", "notebooks").Figure
+    LineCollection = require("matplotlib.collections", "notebooks").LineCollection
 
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
@@ -33,7 +36,28 @@ CYCLE = (SKY, ORANGE, GREEN, YELLOW, PURPLE, BLUE, RED, GREY)
 SMALL = 9  # points: the least size of text that stays legible in a notebook
 BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1}
 _DPI = 90  # the widest picture is then about as wide as a notebook's output
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_HATCHES = ("", "..", "--", "||")  # for when the colours run out
+
+Looks: TypeAlias = Mapping[str, Mapping[str, Any]]
+"""For each role of a mark, the options of the matplotlib function that draws its shape."""
+
+_RING = {"boxstyle": "circle,pad=0.22", "facecolor": "white"}
+_SHAPES: Looks = {
+    "area": {"zorder": 1},
+    "line": {"zorder": 1},
+    "segments": {"zorder": 1},
+    "dots": {"zorder": 3, "ls": "", "marker": "o", "ms": 7},
+    "text": {"zorder": 3, "ha": "center", "va": "center", "fontsize": SMALL},
+    "star": {"zorder": 4, "ls": "", "marker": "*", "ms": 17},
+}
+_LOOKS: Looks = {
+    "star": {"color": YELLOW, "mec": INK},
+    "left": {"color": SKY, "lw": 0},
+    "label": {},
+    "name": {"fontsize": 8, "bbox": BACKING},
+    "number": {"bbox": {**_RING, "edgecolor": INK}},
+    "latest-number": {"bbox": {**_RING, "edgecolor": RED}},
+}
 
 
 class Picture(Figure):
@@ -58,7 +82,7 @@ def new_picture(width: float, height: float) -> Picture:
 
 
 def still(picture: Picture) -> Bundle:
-    """The picture for a `Panel`."""
+    """The picture as a part of the view of a `Panel`."""
     return {"text/plain": repr(picture), "image/png": b64encode(picture._repr_png_()).decode()}
 
 
@@ -76,14 +100,40 @@ def literal(text: str, width: int = 24) -> str:
     return clipped(text, width).replace("$", r"\$")
 
 
-def lighter(colour: str) -> str:
+def draw(axes: Axes, chart: Chart, looks: Looks) -> None:
+    """Fill a panel with a chart. `looks` has the roles that are the picture's own."""
+    label_axes(axes, *(literal(words, 100) for words in (chart.title, chart.across, chart.up)))
+    if chart.window:
+        show_window(axes, chart.window)
+    for mark in chart.marks:
+        if mark.points:
+            _draw_mark(axes, mark, {**_LOOKS, **looks}[mark.role])
+
+
+def _draw_mark(axes: Axes, mark: Mark, options: Mapping[str, Any]) -> None:
+    x, y = coordinates(mark.points)
+    look = {"alpha": mark.opacity, **_SHAPES[mark.shape], **options}
+    if mark.shade is not None:
+        turn, k = divmod(mark.shade, len(CYCLE))
+        light, hatch = _lighter(CYCLE[k]), _HATCHES[turn % len(_HATCHES)]
+        look |= {"fc": light, "hatch": hatch} if mark.shape == "area" else {"mfc": light}
+    if mark.role == "name":  # it leans inwards, so that it stays in the window
+        left, right = axes.get_xlim()
+        look["ha"] = ("left", "center", "right")[min(int(3 * (x[0] - left) / (right - left)), 2)]
+    if mark.shape == "text":
+        axes.text(x[0], y[0], literal(mark.words), **look)
+    elif mark.shape == "area":
+        axes.fill(x, y, label=mark.words, **look)
+    elif mark.shape == "segments":
+        pairs = list(zip(zip(x[::2], y[::2]), zip(x[1::2], y[1::2])))
+        axes.add_collection(LineCollection(pairs, label=mark.words, **look))
+    else:
+        axes.plot(x, y, label=mark.words, **look)
+
+
+def _lighter(colour: str) -> str:
     """The colour mixed with white, so that dark text can stand on it."""
     return "#" + bytes((3 * part + 2 * 255) // 5 for part in bytes.fromhex(colour[1:])).hex()
-
-
-def indexed(letter: str, index: int) -> str:
-    """Such as λ₂."""
-    return letter + str(index).translate(_SUBSCRIPTS)
 
 
 def label_axes(axes: Axes, title: str, x: str = "", y: str = "") -> None:
@@ -96,9 +146,9 @@ def label_axes(axes: Axes, title: str, x: str = "", y: str = "") -> None:
         spine.set_color(GREY)
 
 
-def whole_ticks(axes: Axes, axis: Any = "both") -> None:
-    """Put ticks only at whole numbers."""
-    axes.locator_params(axis=axis, integer=True, min_n_ticks=1)
+def integer_ticks(axes: Axes, axis: Any = "both") -> None:
+    """Put ticks only at integers."""
+    axes.locator_params(axis=axis, integer=True, min_n_ticks=1, nbins=8)
 
 
 def show_window(axes: Axes, window: Window) -> None:
@@ -111,19 +161,6 @@ def show_window(axes: Axes, window: Window) -> None:
 def coordinates(points: Sequence[Point]) -> tuple[list[float], list[float]]:
     """Exact points as the two lists that matplotlib takes."""
     return [float(x) for x, _ in points], [float(y) for _, y in points]
-
-
-def badge(axes: Axes, point: Point, text: str, colour: str = INK) -> None:
-    """A letter or number in a ring."""
-    ring = {"boxstyle": "circle,pad=0.22", "facecolor": "white", "edgecolor": colour}
-    x, y = map(float, point)
-    axes.text(x, y, text, ha="center", va="center", fontsize=SMALL, bbox=ring, zorder=8)
-
-
-def star(axes: Axes, point: Point, label: str) -> None:
-    """Mark the point that the picture is about."""
-    look: dict[str, Any] = {"color": YELLOW, "markeredgecolor": INK, "markersize": 17}
-    axes.plot(*coordinates([point]), "*", label=label, zorder=9, **look)
 
 
 def add_legend(picture: Picture, columns: int = 4) -> None:

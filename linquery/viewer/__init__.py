@@ -6,7 +6,7 @@ it, and a few `extras`.
 
 from __future__ import annotations
 
-from linquery.display.outline import caption
+from linquery.display.diagram import caption
 from linquery.display.pages import assembled
 from linquery.support.garbage import paused_gc
 from linquery.trees.files.writing import tree_text

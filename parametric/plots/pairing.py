@@ -3,40 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from linquery.display.plane import (
-    Line,
-    Point,
-    Window,
-    chord,
-    clip,
-    corners,
-    crossing,
-    free_spot,
-    height,
-)
+from linquery.display.charts import Chart, Mark
+from linquery.display.plane import Line, Point, chord, clip, corners, crossing, free_spot, height
 from linquery.errors import InputError
 from linquery.plots import style
-from linquery.plots.style import Picture, coordinates
-from linquery.rationals import Rational, divide, magnitude, sign
+from linquery.plots.style import Picture
+from linquery.rationals import divide, magnitude, sign
 from parametric.paper.megiddo import FEW
-from parametric.plots.region import prepare_plane
 from parametric.stepping import Stepper
 from parametric.stepping.frames import Searched
-from parametric.stepping.geometry import point_of, window_around
-from parametric.stepping.setting import Setting
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from parametric.stepping.scenes import window_around
 
 _MOST_NUMBERS = 12  # numbered pairs; more would overlap
-_LOOKS = (
-    (style.BLUE, "-", "first of a pair, i"),
-    (style.ORANGE, "-.", "second of a pair, j"),
-    (style.INK, "--", "P: median slope"),
-    (style.INK, ":", "Q: upright"),
-)
+_LINES = {
+    "i": "first of a pair, i",
+    "j": "second of a pair, j",
+    "P": "P: median slope",
+    "Q": "Q: upright",
+}
+_LOOKS: style.Looks = {
+    "i": {"color": style.BLUE, "lw": 2.4},
+    "j": {"color": style.ORANGE, "lw": 2.4, "ls": "-."},
+    "other i": {"color": style.BLUE, "lw": 0.7},
+    "other j": {"color": style.ORANGE, "lw": 0.7, "ls": "-."},
+    "P": {"color": style.INK, "lw": 1.4, "ls": "--"},
+    "Q": {"color": style.INK, "lw": 1.4, "ls": ":"},
+    "crossing": {"color": style.INK, "ms": 4},
+}
 
 
 @style.within_floats()
@@ -57,8 +51,8 @@ def plot_pairing(solution: Searched, pair: int = 1) -> Picture:
     """
     steps = Stepper(solution, levels=1)
     setting, pairs = steps.forward("pairing").setting, steps.frame.pairs
-    if len(setting.unknowns) != 2:
-        raise InputError(f"this picture needs 2 linking rows, not {len(setting.unknowns)}")
+    if setting.dimension != 2:
+        raise InputError(f"this picture needs 2 linking rows, not {setting.dimension}")
     if not pairs:
         raise InputError(
             f'the run paired no lines: that takes "megiddo", and a round with more than {FEW} lines'
@@ -66,85 +60,64 @@ def plot_pairing(solution: Searched, pair: int = 1) -> Picture:
     if not 1 <= pair <= len(pairs):
         raise InputError(f"there is no pair {pair}: they go from 1 to {len(pairs)}")
     optimum = steps.forward("end").optimum
-    target = [] if optimum is None else [point_of(setting, optimum.lam)]
-    lines = [[setting.affine(form, setting.unknowns) for form in forms] for forms in pairs]
-    meetings = [crossing(*four[:2]) for four in lines]
+    target: list[Point] = [] if optimum is None else [setting.point(optimum.lam)]
+    lines = [list(map(setting.affine, forms)) for forms in pairs]
+    shear = divide(*lines[0][2][:2])  # every P has the median slope
+    sheared = [[(a - shear * b, b, k) for a, b, k in four] for four in lines]
+    moved: list[Point] = [(x, y + shear * x) for x, y in target]
+    across, up = map(setting.axis_name, (0, 1))
+    slanted = f"λ₂ {'+' if shear > 0 else '−'} {style.LABELS.number(magnitude(shear))}·λ₁"
+    names, goal = (across, slanted if shear else up), f"minimum of {setting.letter}"
+    charts = (
+        _all_pairs("The lines in pairs, and the median slope", (across, up), lines, pair, target),
+        _all_pairs("Sheared: in each pair one rises and one falls", names, sheared, pair, moved),
+        _one_pair(f"Pair {pair}", names, sheared[pair - 1], moved),
+    )
     picture = style.new_picture(12.5, 4.6)
-    left, middle, right = picture.subplots(1, 3)
-    median = divide(*lines[0][2][:2])  # every P has the median slope
-    for axes, shear, title in (
-        (left, 0, "The lines in pairs, and the median slope"),
-        (middle, median, "Sheared: in each pair one rises and one falls"),
-    ):
-        near = [
-            _sheared_point(p, shear)
-            for p in (*target, *meetings[:_MOST_NUMBERS], meetings[pair - 1])
-        ]
-        window = window_around([(0, 0), *near])
-        _prepare(axes, setting, window, title, shear)
-        for number, (four, meeting) in enumerate(zip(lines, meetings), 1):
-            _draw_lines(axes, four[: 3 if number == pair else 2], shear, window, number == pair)
-            if number == pair or number <= _MOST_NUMBERS:
-                at = _sheared_point(meeting, shear)
-                axes.plot(*coordinates([at]), "o", color=style.INK, markersize=4)
-                style.badge(axes, _beside(at, window), str(number))
-        for point in target:
-            style.star(axes, _sheared_point(point, shear), f"minimum of {setting.letter}")
-    _draw_pair(right, setting, lines[pair - 1], pair, median, target)
+    for axes, chart, star in zip(picture.subplots(1, 3), charts, (target, moved, moved)):
+        marks = [*chart.marks, Mark("star", "star", star, goal)]
+        style.draw(axes, chart._replace(marks=marks), _LOOKS)
     style.add_legend(picture, 6)
     return picture
 
 
-def _sheared_point(point: Point, shear: Rational) -> Point:
-    return point[0], point[1] + shear * point[0]
-
-
-def _sheared_line(line: Line, shear: Rational) -> Line:
-    return line[0] - shear * line[1], line[1], line[2]
-
-
-def _prepare(axes: Axes, setting: Setting, window: Window, title: str, shear: Rational) -> None:
-    prepare_plane(axes, setting, window, title)
-    if shear:
-        axes.set_ylabel(
-            f"λ₂ {'+' if shear > 0 else '−'} {style.LABELS.number(magnitude(shear))}·λ₁"
-        )
-
-
-def _beside(point: Point, window: Window) -> Point:
-    return [a + divide(high - low, 28) for a, (low, high) in zip(point, window)]
-
-
-def _draw_lines(
-    axes: Axes, lines: Sequence[Line], shear: Rational, window: Window, is_bold: bool
-) -> list[list[Point]]:
-    """The first of h_i, h_j, P and Q. Returns the ends of each."""
-    chords = [chord(corners(window), _sheared_line(line, shear)) for line in lines]
-    for ends, (colour, kind, label) in zip(chords, _LOOKS):
-        width = 1.4 if colour == style.INK else 2.4 if is_bold else 0.7
-        axes.plot(*coordinates(ends), color=colour, ls=kind, lw=width, label=label)
-    return chords
-
-
-def _draw_pair(
-    axes: Axes,
-    setting: Setting,
-    lines: Sequence[Line],
-    number: int,
-    shear: Rational,
+def _all_pairs(
+    title: str,
+    names: tuple[str, str],
+    pairs: Sequence[Sequence[Line]],
+    chosen: int,
     target: list[Point],
-) -> None:
-    title, taken = f"Pair {number}", [_sheared_point(point, shear) for point in target]
-    window = window_around([(0, 0), *taken, _sheared_point(crossing(*lines[:2]), shear)])
+) -> Chart:
+    """The chart of h_i and h_j of each pair. The chosen pair is heavy, and has its P too."""
+    meetings = {
+        number: crossing(*four[:2])
+        for number, four in enumerate(pairs, 1)
+        if number == chosen or number <= _MOST_NUMBERS
+    }
+    window, marks = window_around([*target, *meetings.values()]), []
+    for number, four in enumerate(pairs, 1):
+        for line, name in zip(four, "ijP" if number == chosen else "ij"):
+            role = name if number == chosen else f"other {name}"
+            marks.append(Mark("line", role, chord(corners(window), line), _LINES[name]))
+    for number, point in meetings.items():
+        beside = [a + divide(high - low, 28) for a, (low, high) in zip(point, window)]
+        marks += Mark("dots", "crossing", [point]), Mark("text", "number", [beside], str(number))
+    return Chart(title, *names, window, marks)
+
+
+def _one_pair(
+    title: str, names: tuple[str, str], lines: Sequence[Line], target: list[Point]
+) -> Chart:
+    """The chart of h_i, h_j, P and Q, with the quadrant of P and Q that holds the target."""
+    window, taken, marks = window_around([*target, crossing(*lines[:2])]), [*target], []
     for point in target:
         p, q = (sign(height(line, point)) or 1 for line in lines[2:])
         title += f": P and Q settle line {'i' if p == q else 'j'}"
         quadrant = corners(window)
         for line, side in zip(lines[2:], (p, q)):
-            quadrant = clip(quadrant, [-side * a for a in _sheared_line(line, shear)])
-        label = "what P and Q leave"
-        axes.fill(*coordinates(quadrant), color=style.SKY, alpha=0.3, lw=0, label=label)
-        style.star(axes, taken[0], f"minimum of {setting.letter}")
-    _prepare(axes, setting, window, title, shear)
-    for ends, name in zip(_draw_lines(axes, lines, shear, window, True), "ijPQ"):
-        style.badge(axes, free_spot(ends, taken, window), name)
+            quadrant = clip(quadrant, [-side * a for a in line])
+        marks.append(Mark("area", "left", quadrant, "what P and Q leave", 0.3))
+    for line, name in zip(lines, _LINES):
+        marks.append(Mark("line", name, ends := chord(corners(window), line), _LINES[name]))
+        marks.append(Mark("text", "number", [free_spot(ends, taken, window)], name))
+    return Chart(title, *names, window, marks)

@@ -64,7 +64,7 @@ def plot_rounds(solution: Searched) -> Picture:
     names = (literal(setting.block_name(block) or "the function") for block in named)
     axes.set_yticks([_SEARCH, *named], ["the search", *names])
     axes.set_ylim(rows - 0.4 + rows / 50, _SEARCH - 0.6 - rows / 50)
-    style.whole_ticks(axes, "x")
+    style.integer_ticks(axes, "x")
     style.add_legend(picture, 2)
     return picture
 

@@ -5,19 +5,36 @@ from __future__ import annotations
 from typing import Any
 
 from linquery.display.notation import TEXT
-from linquery.display.plane import Window, read_window
+from linquery.display.plane import read_window
 from linquery.errors import InputError
 from linquery.plots import style
 from linquery.plots.style import Picture
 from linquery.widgets import Bundle, Panel, button, widgets, words
-from parametric.plots.line import OPTIMUM, draw_search, mark_optimum
-from parametric.plots.region import draw_region
 from parametric.solution import Solution
 from parametric.stepping import Frame, Stepper
 from parametric.stepping.frames import Searched
-from parametric.stepping.geometry import SearchLine, inner_search, search_window
+from parametric.stepping.scenes import Scenes
 
-_FUNCTIONS = {"L": "The Lagrangian", "f": "The function", "h": "The least weight"}
+_LOOKS: style.Looks = {
+    "curve": {"color": style.BLUE, "lw": 2.2},
+    "boxed": {"color": style.BLUE, "lw": 2.2, "ls": ":"},
+    "level": {"color": style.BLUE, "lw": 0.9, "ls": "--"},
+    "infinite": {"fc": "white", "ec": style.PALE, "hatch": "x"},
+    "cover": {"fc": "white", "ec": style.PALE, "hatch": "x", "lw": 0},
+    "zero": {"color": style.INK, "lw": 0.8},
+    "posed": {"color": style.GREY, "lw": 0.6},
+    "upright": {"rotation": 90, "va": "top", "fontsize": 8, "bbox": style.BACKING},
+    "tested": {"color": style.INK, "lw": 1.3},
+    "latest": {"color": style.RED, "lw": 2.6},
+    "value": {"color": style.INK, "ms": 5},
+    "probes": {"color": style.RED, "marker": "s"},
+    "probe": {"color": style.RED, "marker": "s", "ms": 6},
+    "found": {"color": style.YELLOW, "mec": style.INK, "ms": 8},
+    "undecided": {"color": style.RED, "marker": "d"},
+    "less": {"color": style.INK, "marker": "<"},
+    "equal": {"color": style.RED},
+    "greater": {"color": style.INK, "marker": ">"},
+}
 
 
 @style.within_floats()
@@ -40,18 +57,34 @@ def plot_search(run: Searched | Stepper, *, window: Any = None) -> Picture:
     [0, 4]
     """
     steps = run if isinstance(run, Stepper) else at_end(run)
-    frame, last = steps.frame, _last_of_search(steps)
-    r = len(frame.setting.unknowns)
+    frame, r = steps.frame, steps.frame.setting.dimension
     if r > 2:
         raise InputError(
             f"the search has {r} linking rows or unknowns, and a picture can show one or two: "
             "use a Stepper and its transcript"
         )
-    chosen = search_window(last) if window is None else read_window(window, r)
-    picture = _on_line(frame, last, chosen) if r == 1 else _on_plane(frame, last, chosen)
+    last = next(later for later in steps.frames[steps.position :] if later.kind == "end")
+    scenes = Scenes(last, None if window is None else read_window(window, r))
+    if r == 1:
+        picture = style.new_picture(8, 5.2)
+        above, below = picture.subplots(2, 1, height_ratios=(5, 2))
+    else:
+        picture = style.new_picture(11, 5.4)
+        panels = picture.subplot_mosaic("PA;PB", height_ratios=(5, 2), width_ratios=(6, 5))
+        plane, above, below = panels.values()
+        style.draw(plane, scenes.plane(frame), _LOOKS)
+    if charts := scenes.line(frame):
+        style.draw(above, charts[0], _LOOKS)
+        style.draw(below, charts[1], _LOOKS)
+        above.set(xlabel="", xticklabels=[])
+        style.integer_ticks(below, "y")
+    else:
+        above.text(0.5, 0.3, "no search along a line to show", ha="center", c=style.GREY)
+        above.axis("off")
+        below.axis("off")
     if isinstance(steps.solution, Solution) and not last.is_solved:
         picture.suptitle(_remark(steps.solution, last), fontsize=11, weight="bold")
-    style.add_legend(picture, r + 2)
+    style.add_legend(picture)
     return picture
 
 
@@ -80,7 +113,7 @@ def step_slider(run: Searched | Stepper, *, window: Any = None) -> Panel:
 
     def view() -> list[Bundle]:
         frame = steps.go(slider.value)
-        if len(frame.setting.unknowns) > 2:
+        if frame.setting.dimension > 2:
             return [words(frame)]
         return [style.still(plot_search(steps, window=window)), words(frame)]
 
@@ -99,7 +132,7 @@ def at_end(solution: Searched) -> Stepper:
 
 
 def _remark(solution: Solution, last: Frame) -> str:
-    """For a search whose end is not the program's optimum."""
+    """The heading for a search whose end is not the program's optimum."""
     if solution.program.integer:
         value = solution.objective
         real = f"is {solution.status}" if value is None else f"has the optimum {TEXT.number(value)}"
@@ -109,41 +142,4 @@ def _remark(solution: Solution, last: Frame) -> str:
     if last.setting.size > len(solution.program.names):
         return f"The program is {solution.status}: this search misses its rows as little as it can"
     real = "is unbounded" if solution.ray else "has its optimum in a later search"
-    return f"The program {real}: this search has put bounds on its open sides"
-
-
-def _last_of_search(steps: Stepper) -> Frame:
-    """The frame that knows the whole search, so that the picture keeps still from step to step."""
-    return next(frame for frame in steps.frames[steps.position :] if frame.kind == "end")
-
-
-def _on_line(frame: Frame, last: Frame, window: Window) -> Picture:
-    setting, line = frame.setting, SearchLine(frame.setting, frame.levels[0])
-    picture = style.new_picture(8, 5.2)
-    above, below = picture.subplots(2, 1, height_ratios=(5, 2))
-    title = f"{_FUNCTIONS[setting.letter]}, and what each test leaves"
-    draw_search(line, above, below, window[0], title, len(last.levels[0].tests))
-    if frame.optimum is not None and frame.is_solved:
-        mark_optimum(line, above, setting.value(frame.optimum.lam[0]), OPTIMUM)
-    return picture
-
-
-def _on_plane(frame: Frame, last: Frame, window: Window) -> Picture:
-    picture, tests = style.new_picture(11, 5.4), frame.levels[0].tests
-    panels = picture.subplot_mosaic("PA;PB", height_ratios=(5, 2), width_ratios=(6, 5))
-    draw_region(panels["P"], frame, window)
-    if (inner := inner_search(frame, last, window)) is None:
-        panels["A"].text(0.5, 0.3, "no search along a line to show", ha="center", c=style.GREY)
-        panels["A"].axis("off")
-        panels["B"].axis("off")
-        return picture
-    line, span, title = inner
-    searches = [line.level, *(solve.inner for solve in last.levels[0].tests[len(tests) - 1].solves)]
-    draw_search(
-        line, panels["A"], panels["B"], span, title, max(len(s.tests) for s in searches if s)
-    )
-    for solve in tests[-1].solves:
-        if solve.inner is line.level:
-            label = OPTIMUM if frame.is_solved else "minimum on the line"
-            mark_optimum(line, panels["A"], frame.setting.value(solve.lam[line.axis]), label)
-    return picture
+    return f"The program {real}: this search gives it artificial bounds"

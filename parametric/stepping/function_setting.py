@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from operator import mul
 
 from linquery.algebra.forms import Form, constant_form, written_terms
@@ -19,64 +18,42 @@ from parametric.technique.results import SearchResult
 
 
 def setting_of(result: SearchResult) -> Setting:
-    """The one for the kind of result."""
-    problem, costs = result.solver.problem, result.costs
+    """The setting of the search that found a minimum or a ratio."""
+    problem, costs, names = result.solver.problem, result.costs, result.names
     if isinstance(problem, ConvexFunction):
-        return FunctionSetting(costs, result.names, problem)
-    return RatioSetting(costs, result.names, problem, set(filter(None, [result.symbolic["x"]])))
+        return FunctionSetting(costs, names, problem.dimension, problem)
+    return RatioSetting(costs, names, 1, problem, set(filter(None, [result.symbolic["x"]])))
 
 
 @dataclass(frozen=True, eq=False)
-class _UsersSetting(Setting):
-    labels: Sequence[str] | None
-
-    @property
-    def names(self) -> Sequence[str] | None:
-        return self.labels
-
-    def block_name(self, block: int) -> str:
-        return ""
-
-    def _numbers(self) -> list[Form]:
-        return list(map(constant_form, self.costs))
-
-
-@dataclass(frozen=True, eq=False)
-class FunctionSetting(_UsersSetting):
+class FunctionSetting(Setting):
     """A user's convex function."""
 
     function: ConvexFunction
     letter = "f"
 
-    @property
-    def dimension(self) -> int:
-        return self.function.dimension
-
     def piece(self, lam: Vector) -> Piece:
         moved = [Form.epsilon(k) + a for k, a in enumerate(lam, 1)]
-        value = compute(self.function.value(moved, self._numbers(), Step()))
+        value = compute(self.function.value(moved, list(map(constant_form, self.costs)), Step()))
         slopes = (written_terms(value).get(epsilon_symbol(k + 1), 0) for k in range(len(lam)))
         return Piece(value.constant, tuple(slopes))
 
 
 @dataclass(frozen=True, eq=False)
-class RatioSetting(_UsersSetting):
+class RatioSetting(Setting):
     """The least weight h. A solver need not return a lightest point, so all its points count."""
 
     problem: RatioProblem
-    points: set[Vector] = field(default_factory=set)
+    points: set[Vector]
     letter = "h"
     is_convex = False
 
-    @property
-    def dimension(self) -> int:
-        return 1
-
-    def meaning(self, k: int) -> str:
-        return "the ratio"
+    def axis_name(self, k: int) -> str:
+        return "λ₁, the ratio"
 
     def piece(self, lam: Vector) -> Piece:
-        x = compute(self.problem.point(constant_form(lam[0]), self._numbers(), Step()))
+        ratio, *costs = map(constant_form, (*lam, *self.costs))
+        x = compute(self.problem.point(ratio, costs, Step()))
         self.points.update(filter(None, [x]))
         if not self.points:
             raise InputError("the solver has no point, so the least weight has no value")

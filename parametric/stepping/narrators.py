@@ -13,7 +13,7 @@ from parametric.technique.results import Minimum, MinimumRatio
 
 
 def narrator(frame: Frame, notation: Notation) -> Narrator:
-    """The one for the frame's kind of search."""
+    """The narrator for the frame's kind of search."""
     if isinstance(frame.setting, ProgramSetting):
         return _ProgramNarrator(frame, notation)
     return (_FunctionNarrator if frame.setting.is_convex else _RatioNarrator)(frame, notation)
@@ -40,7 +40,7 @@ class _ProgramNarrator(Narrator):
             text += f" The program minimises, so the search maximises with {n.math(n.minus + 'c')}."
         if setting.earlier:
             text += (
-                " This is a further search, with other bounds on the open sides of the variables:"
+                " This is a further search, with other artificial bounds on the variables:"
                 " it looks for a ray, or for an optimum that touches none of those bounds."
             )
         return text
@@ -63,14 +63,14 @@ class _ProgramNarrator(Narrator):
             meaning = "The linking rows are met by"
         elif setting.program.integer:
             meaning = "That solves only the relaxation, in which values may be fractions:"
-        elif any(optimum.x[len(setting.names) :]):
+        elif any(optimum.x[len(setting.program.names) :]):
             meaning = "The linking rows cannot be met. They are missed least by"
-        elif len(optimum.x) > len(setting.names):
+        elif len(optimum.x) > len(setting.program.names):
             meaning = "That gives just a feasible point:"
         elif setting.earlier:
-            meaning = "The best direction in which the program is open is"
+            meaning = "The best direction in which the feasible set is unbounded is"
         else:
-            meaning = "That is no optimum yet, as it touches a bound that was put on an open side:"
+            meaning = "That is no optimum yet, as it touches an artificial bound:"
         least = f"{self._L} is least at {self._optimal_point(optimum)}."
         return f"{least} {meaning} {self._x(optimum.x)}."
 

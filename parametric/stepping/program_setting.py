@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
@@ -36,14 +35,6 @@ class ProgramSetting(Setting):
     """The searches that the run made before this one."""
 
     @property
-    def names(self) -> Sequence[str]:
-        return self.program.names
-
-    @property
-    def dimension(self) -> int:
-        return len(self.lp.links)
-
-    @property
     def size(self) -> int:
         return self.lp.size
 
@@ -51,11 +42,9 @@ class ProgramSetting(Setting):
     def askers(self) -> int:
         return len(self.lp.blocks) + self.dimension
 
-    def meaning(self, k: int) -> str:
-        scale = self.lp.linking.scales[k]
-        return f"multiplier of {clipped(self.lp.links[k].name, _NAME)}" + f" × {scale}" * (
-            scale > 1
-        )
+    def axis_name(self, k: int) -> str:
+        scale, row = self.lp.linking.scales[k], clipped(self.lp.links[k].name, _NAME)
+        return f"{super().axis_name(k)}, multiplier of {row}" + f" × {scale}" * (scale > 1)
 
     @cached_property
     def variables(self) -> tuple[int | None, ...]:
@@ -64,10 +53,10 @@ class ProgramSetting(Setting):
 
     def variable_name(self, place: int) -> str:
         """The name of a variable of `lp`. After the program's come two misses for each row."""
-        if (miss := place - len(self.names)) >= 0:
+        if (miss := place - len(self.program.names)) >= 0:
             return f"{('shortfall', 'excess')[miss % 2]} in {self.lp.links[miss // 2].name}"
         if (j := self.variables[place]) is not None:
-            return self.names[j]
+            return self.program.names[j]
         return self.earlier[0].variable_name(place) if self.earlier else f"variable {place}"
 
     def block_name(self, block: int) -> str:
@@ -85,7 +74,7 @@ class ProgramSetting(Setting):
         except Infeasible:
             raise InputError("a block is empty, so the Lagrangian has no value") from None
         value = sum(map(mul, self._profits, best.x)) + sum(map(mul, lam, best.gradient))
-        return Piece(value, best.gradient, not self._at_open_side(best))
+        return Piece(value, best.gradient, not self._at_artificial_bound(best))
 
     @cached_property
     def _profits(self) -> Vector:
@@ -100,7 +89,7 @@ class ProgramSetting(Setting):
         ]
         return Lagrangian(self.lp, objective, Context(auto, Monitor()))
 
-    def _at_open_side(self, best: Evaluation) -> bool:
+    def _at_artificial_bound(self, best: Evaluation) -> bool:
         lp, program, linking = self.lp, self.program, self.lp.linking
         slacks = zip(lp.links, linking.image(best.x), best.gradient, linking.low, linking.high)
         sides: list[tuple[Bound, ...]] = [
@@ -119,5 +108,5 @@ class ProgramSetting(Setting):
 
 
 def _tilted(profit: Rational, lower: Bound, upper: Bound, level: int) -> Form:
-    """The profit of a variable, with ties broken away from an open side."""
+    """The profit of a variable, with ties broken away from a side without a bound."""
     return Form.epsilon(level) * ((lower is None) - (upper is None)) + profit

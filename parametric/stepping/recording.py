@@ -73,8 +73,9 @@ class _Recorder:
             case events.SearchStarted(_, lp, objective):
                 self.finish(None)
                 assert isinstance(solution, Solution)
-                details = lp, objective, solution.program, tuple(self._settings)
-                self._settings.append(ProgramSetting(solution.costs, *details))
+                program, earlier = solution.program, tuple(self._settings)
+                shared = solution.costs, program.names, len(lp.links)
+                self._settings.append(ProgramSetting(*shared, lp, objective, program, earlier))
             case events.SubspaceEntered(lam=lam):
                 stack.append(Level(lam))
                 self._add("start")

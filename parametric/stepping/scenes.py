@@ -1,185 +1,233 @@
-"""A frame as SVG, in layers that most frames share with their neighbours. It needs no extra."""
+"""The frames of a search with one unknown or two as charts, which the page and the plots draw."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import cache
-from html import escape
+from itertools import combinations
 
-from linquery.display.plane import Point, Span, Window, chord, clip, corners, free_spot, height
-from linquery.program import Vector
+from linquery.algebra.forms import Form, terms_of
+from linquery.display.charts import Chart, Mark
+from linquery.display.plane import (
+    Point,
+    Span,
+    Window,
+    around,
+    chord,
+    clip,
+    corners,
+    crossing,
+    free_spot,
+)
 from linquery.rationals import Rational, divide
 from linquery.support.text import clipped
-from parametric.stepping import geometry
-from parametric.stepping.frames import Frame
-from parametric.stepping.geometry import MOST_NAMES, SearchLine, for_drawing
+from parametric.stepping.frames import Frame, HyperplaneTest, Level, unknown_part
+from parametric.stepping.landscape import graph, level_sets
 
-WIDTH, HEIGHT = 440, 320
-_LEFT, _RIGHT, _TOP, _BOTTOM = 48, 10, 26, 40  # margins
-_POINTS = 240  # of a curve
-_LEVELS = 9  # contours that can still be told apart
-_MOST_POSED = 60  # more would only blacken the picture, and make the page long
-_NAME, _LETTER = 16, 6  # characters, and about the width of one
+_FUNCTIONS = {"L": "The Lagrangian", "f": "The function", "h": "The least weight"}
+_SIDES = {None: "undecided", -1: "less", 0: "equal", 1: "greater"}
+_POSED, _LEFT, _FOUND = "asked about", "where the optimum can be", "minimum on the line"
+
+_MOST_NAMES, _MOST_NUMBERS = 12, 20  # in one chart; more would overlap
+_NAME = 16  # characters
+_FEW_QUERIES = 10  # with more, the window leaves out far kinks that would squeeze the rest
+_FEW_LINES = 30  # more lines than this are drawn fainter, so that the region shows
+_ROOM = 30  # names, or lengths of the enlarged ε, that fit across a chart
+
+
+def window_around(points: Sequence[Point]) -> Window:
+    """A part of the plane with the origin and these points well inside."""
+    return tuple(around([0, *(point[k] for point in points)], divide(2, 5)) for k in (0, 1))
 
 
 class Scenes:
-    """The pictures of one search, which ends with the frame `last`."""
+    """The charts of the search that ends with the frame `last`. They keep still from step to step.
 
-    def __init__(self, last: Frame) -> None:
-        self._last, self._setting = last, last.setting
-        self._window = geometry.search_window(last)
-        self._plane: list[str] = []
-        self._curve, self._levels = cache(self._sampled), cache(self._level_sets)
+    A chart shows the first `most_posed` hyperplanes that were asked about, or all of them.
+    """
 
-    def panels(self, frame: Frame) -> list[list[str]]:
-        """The layers of each picture. The frames must come in their order."""
-        setting, window = self._setting, self._window
-        found = frame.optimum if frame.is_solved else None  # the star is for the real optimum
-        optimum = None if found is None else geometry.point_of(setting, found.lam)
-        if setting.dimension == 1:
-            line, title = SearchLine(setting, frame.levels[0]), "The search of the line"
-            return [list(self._on_line(line, window[0], title, optimum))]
-        inner = geometry.inner_search(frame, self._last, window)
-        beside = [] if inner is None else list(self._on_line(*inner, optimum))
-        if frame.level == 0:  # the plane keeps still during the searches within it
-            self._plane = list(self._on_plane(frame, optimum))
-        return [self._plane, beside]
+    def __init__(
+        self, last: Frame, window: Window | None = None, most_posed: int | None = None
+    ) -> None:
+        self._setting, self._whole, self._most_posed = last.setting, last.levels[0], most_posed
+        self._optimum = last.optimum and self._setting.point(last.optimum.lam)
+        self._window = window or self._fitted_window()
+        self._piece, self._chord = cache(self._setting.piece), cache(self._new_chord)
 
-    def _on_line(
-        self, line: SearchLine, span: Span, title: str, optimum: Point | None
-    ) -> Iterator[str]:
-        canvas, curve = self._curve(line.lam, span)
-        bottom, top = canvas.window[1]
-        yield canvas.axes(title, self._axis_name(line.axis), self._setting.letter)
-        low, high = [span, *line.intervals(span)][-1]
-        yield canvas.shape("left", corners(((low, high), (bottom, top))))
-        yield curve
-        posed = line.posed(span)[:_MOST_POSED]
-        yield from (canvas.shape("posed", [(at, bottom), (at, top)]) for at, _ in posed)
-        for number, test in enumerate(line.level.tests, 1):
-            at, is_latest = line.root(test.hyperplane), number == len(line.level.tests)
-            yield canvas.shape("latest" if is_latest else "tested", [(at, bottom), (at, top)])
-            if is_latest and (probes := line.probes(test, span)):
-                yield canvas.shape("probes", probes) + "".join(map(canvas.dot, probes))
-        yield from (canvas.upright(at, name) for at, name in posed if len(posed) <= MOST_NAMES)
-        if optimum is not None:
-            yield canvas.text("star", (optimum[line.axis], line.height(optimum[line.axis])), "★")
-
-    def _on_plane(self, frame: Frame, optimum: Point | None) -> Iterator[str]:
+    def plane(self, frame: Frame) -> Chart:
+        """The search over two unknowns: the blocks' lines, the tests and the shrinking region."""
         setting, window, top = self._setting, self._window, frame.levels[0]
-        canvas, whole = _Canvas(window), corners(window)
-        yield canvas.axes("The search of the plane", self._axis_name(0), self._axis_name(1))
-        yield canvas.shape("left", geometry.region_after(frame, window)[-1])
-        yield self._levels()
-        for form, _ in top.posed[:_MOST_POSED]:
-            yield canvas.shape("posed", chord(whole, setting.affine(form, setting.unknowns)))
-        taken: list[Point] = []
-        names = geometry.named_lines(frame, window, taken)
-        labels = [canvas.text("name", spot, name) for spot, name in names]
-        for number, test in enumerate(top.tests, 1):
-            ends = chord(whole, setting.affine(test.hyperplane, setting.unknowns))
-            yield canvas.shape("latest" if number == len(top.tests) else "tested", ends)
-            if ends and number <= MOST_NAMES:
-                labels.append(canvas.text("number", free_spot(ends, taken, window), str(number)))
-        yield "".join(labels)
-        for solve in top.tests[-1].solves[1:2] if top.tests else ():
-            yield canvas.dot(geometry.point_of(setting, solve.lam))
-        if optimum is not None:
-            yield canvas.text("star", optimum, "★")
+        marks, region = [*level_sets(setting, window, self._optimum)], corners(window)
+        for test in top.tests:
+            if test.side:
+                region = clip(region, setting.affine(test.hyperplane * -test.side))
+                marks.append(Mark("area", "left", region, opacity=0.6 / max(6, 1 + len(top.tests))))
+        marks.append(Mark("area", "left", region, _LEFT, 0.5))
+        ends = [point for form in self._owners(top) for point in self._chord(form)]
+        opacity = max(0.15, min(1, 2 * _FEW_LINES / (1 + len(ends))))
+        marks.append(Mark("segments", "posed", ends, _POSED, opacity))
+        marks += _test_lines([self._chord(test.hyperplane) for test in top.tests])
+        found = [setting.point(s.lam) for test in top.tests[-1:] for s in test.solves[1:2]]
+        marks += *self._labels(top, self._stars(frame)), _minimum(found, self._stars(frame))
+        names = setting.axis_name(0), setting.axis_name(1)
+        return Chart("The search of the plane", *names, window, marks)
 
-    def _axis_name(self, k: int) -> str:
-        return ", ".join(filter(None, ("λ" + "₁₂"[k], self._setting.meaning(k))))
+    def line(self, frame: Frame) -> tuple[Chart, Chart] | None:
+        """The function along a line, and under it the interval that each test leaves.
 
-    def _sampled(self, lam: tuple[Vector, ...], span: Span) -> tuple[_Canvas, str]:
-        """The function where it is finite, on a canvas that it fits."""
-        pieces = geometry.pieces_on(self._setting, lam, (span,))
-        best, samples = max if self._setting.is_convex else min, []
-        for k in range(_POINTS + 1):
-            at = span[0] + divide(k * (span[1] - span[0]), _POINTS)
-            samples.append((at, *best((a * at + b, finite) for (a, b), finite in pieces.items())))
-        points = [(at, y) for at, y, finite in samples if finite] or [s[:2] for s in samples]
-        low, high = min(y for _, y in points), max(y for _, y in points)
-        rise = high - low or 1
-        canvas = _Canvas((span, (low - divide(rise, 6), high + divide(rise, 2))))
-        zero = "" if self._setting.is_convex else canvas.shape("tested", [(a, 0) for a in span])
-        return canvas, zero + canvas.shape("curve", points)
+        With two unknowns it is the latest tested line, if the search along that has begun.
+        """
+        setting, level, tests = self._setting, frame.levels[0], frame.levels[0].tests
+        stars = self._stars(frame)
+        found: list[Point] = []
+        if setting.dimension == 1:
+            title = f"{_FUNCTIONS[setting.letter]}, and what each test leaves"
+            return self._along(level, title, self._window[0], len(self._whole.tests), found, stars)
+        solves = tests[-1].solves if tests else ()
+        if frame.level:
+            level, shift = frame.levels[1], len(solves) - 1
+        elif solves:
+            solve = solves[-1 if tests[-1].side is None else 1]
+            assert solve.inner is not None
+            level, shift, found = solve.inner, solve.shift, [setting.point(solve.lam)]
+        else:
+            return None
+        searches = [level, *(s.inner for s in self._whole.tests[len(tests) - 1].solves if s.inner)]
+        places = [self._root(test.hyperplane) for search in searches for test in search.tests]
+        places += [end[self._axis(level)] for end in self._chord(tests[-1].hyperplane)]
+        title = f"The search along line {len(tests)}"
+        title += ("", ", moved by +ε₁", ", moved by −ε₁")[shift]
+        span, rows = around(places, divide(1, 10)), max(len(search.tests) for search in searches)
+        return self._along(level, title, span, rows, found, stars if stars == found else [])
 
-    def _level_sets(self) -> str:
-        pieces = geometry.pieces_on(self._setting, geometry.PLANE, self._window)
-        finite = [piece for piece, is_finite in pieces.items() if is_finite] or list(pieces)
-        optimum, whole = self._last.optimum, corners(self._window)
-        spots = [*whole, *([geometry.point_of(self._setting, optimum.lam)] if optimum else [])]
-        values = [max(height(piece, spot) for piece in finite) for spot in spots]
-        shapes = []
-        for k in range(1, _LEVELS):
-            level, below = (
-                min(values) + divide((max(values) - min(values)) * k * k, _LEVELS**2),
-                whole,
-            )
-            for a, b, constant in pieces:
-                below = clip(below, (a, b, constant - level))
-            shapes.append(_Canvas(self._window).shape("curve level", [*below, *below[:1]]))
-        return "".join(shapes)
+    def _along(
+        self,
+        level: Level,
+        title: str,
+        span: Span,
+        rows: int,
+        found: list[Point],
+        stars: list[Point],
+    ) -> tuple[Chart, Chart]:
+        """The charts of a level with one unknown. The lower one has room for `rows` tests."""
+        setting, axis = self._setting, self._axis(level)
+        lam = tuple((affine[axis], affine[-1]) for affine in map(setting.affine, level.lam))
+        window, marks = graph(setting, lam, span)
+        bottom, top = window[1]
 
+        def on_graph(at: Rational) -> Point:
+            return at, self._piece(tuple(a * at + b for a, b in lam)).value
 
-class _Canvas:
-    """Turns points of a window into shapes. Their classes are styled by page.css."""
-
-    def __init__(self, window: Window) -> None:
-        self.window = window
-
-    def shape(self, kind: str, points: Sequence[Point]) -> str:
-        listed = " ".join("{},{}".format(*self._place(point)) for point in points)
-        return f'<polyline class="{kind}" points="{listed}"/>'
-
-    def dot(self, point: Point) -> str:
-        return '<circle cx="{}" cy="{}" r="3.5"/>'.format(*self._place(point))
-
-    def text(self, kind: str, point: Point, words: str) -> str:
-        (x, y), words = self._place(point), clipped(words, _NAME)
-        half = len(words) * _LETTER / 2
-        return _text(kind, min(max(x, _LEFT + half), WIDTH - _RIGHT - half), y, words)
-
-    def upright(self, at: Rational, words: str) -> str:
-        x = self._place((at, 0))[0]
-        return words and _text("name end", x, _TOP + 4, clipped(words, _NAME), is_turned=True)
-
-    def axes(self, title: str, across: str, up: str) -> str:
-        (left, _), (bottom, _) = self.window
-        parts = [
-            self.shape("frame", [*corners(self.window), (left, bottom)]),
-            _text("title", _LEFT, _TOP / 2, title),
-            _text("", (WIDTH + _LEFT) / 2, HEIGHT - 9, across),
-            _text("", 8, HEIGHT / 2, up, is_turned=True),
+        places = [self._root(test.hyperplane) for test in level.tests]
+        bars, (low, high), half = [], span, divide(3, 10)
+        for row, (test, at) in enumerate(zip(level.tests, places), 1):
+            if test.side is not None:
+                low = max(low, at) if test.side >= 0 else low
+                high = min(high, at) if test.side <= 0 else high
+            bars.append(_interval(low, high, (row - half, row + half), 0.6))
+            bars.append(Mark("dots", _SIDES[test.side], [(at, row)]))
+        posed, *names = self._posed_points(level, window)
+        marks = [
+            *(mark for mark in marks if mark.shape == "area"),
+            _interval(low, high, window[1], 0.3),
+            posed,
+            *_test_lines([[(at, bottom), (at, top)] for at in places]),
+            *(mark for mark in marks if mark.shape == "line"),
+            *names,
+            Mark("dots", "value", [p for p in map(on_graph, places) if bottom < p[1] < top]),
         ]
-        for at, label in _ticks(self.window[0]):
-            parts.append(_text("tick", self._place((at, bottom))[0], HEIGHT - _BOTTOM + 11, label))
-        for at, label in _ticks(self.window[1]):
-            parts.append(_text("tick end", _LEFT - 4, self._place((left, at))[1], label))
-        return "".join(parts)
-
-    def _place(self, point: Point) -> tuple[float, float]:
-        """What is outside the window goes to its edge."""
-        x, y = (
-            float(max(0, min(1, divide(a - low, high - low))))
-            for a, (low, high) in zip(point, self.window)
+        if not setting.is_convex:
+            marks.append(Mark("line", "zero", [(end, 0) for end in span]))
+        elif places:
+            marks += _probes(level.tests[-1], on_graph(places[-1]), window)
+        marks.append(_minimum(*([on_graph(p[axis]) for p in points] for points in (found, stars))))
+        name, depth = setting.axis_name(axis), (max(rows, 1) + divide(2, 3), divide(1, 3))
+        return (
+            Chart(title, name, f"{setting.letter}(λ)", window, marks),
+            Chart("", name, "test", (span, depth), bars),
         )
-        across, up = x * (WIDTH - _LEFT - _RIGHT), y * (HEIGHT - _TOP - _BOTTOM)
-        return round(_LEFT + across, 1), round(HEIGHT - _BOTTOM - up, 1)
+
+    def _labels(self, top: Level, stars: list[Point]) -> Iterator[Mark]:
+        """The names of a few blocks' lines and the numbers of the tests, clear of one another."""
+        setting, window, owners = self._setting, self._window, self._owners(top)
+        pairs = combinations((setting.affine(t.hyperplane) for t in top.tests[:_MOST_NUMBERS]), 2)
+        taken = stars + [crossing(g, h) for g, h in pairs if g[0] * h[1] != g[1] * h[0]]
+        for form, block in reversed(owners.items()) if len(owners) <= _MOST_NAMES else ():
+            if (ends := self._chord(form)) and (name := clipped(setting.block_name(block), _NAME)):
+                yield Mark("text", "name", [free_spot(ends, taken, window, divide(1, 6))], name)
+        for number, test in enumerate(top.tests, 1):
+            is_latest, ends = test is top.tests[-1], self._chord(test.hyperplane)
+            if ends and (is_latest or number <= _MOST_NUMBERS):
+                role = "latest-number" if is_latest else "number"
+                yield Mark("text", role, [free_spot(ends, taken, window)], str(number))
+
+    def _posed_points(self, level: Level, window: Window) -> Iterator[Mark]:
+        """The points that were asked about: a few as lines and then names, many as short ticks."""
+        (left, right), (bottom, top) = window
+        owners = {self._root(form): block for form, block in self._owners(level).items()}
+        places = sorted(at for at in owners if left < at < right)
+        gap, few, free = divide(top - bottom, 40), len(places) <= _MOST_NAMES, left
+        ends = [(at, y) for at in places for y in (bottom, top if few else bottom + 2 * gap)]
+        yield Mark("segments", "posed", ends, _POSED)
+        for at in places if few else ():
+            if at >= free and (name := clipped(self._setting.block_name(owners[at]), _NAME)):
+                yield Mark("text", "upright", [(at, top - gap)], name)
+                free = at + divide(right - left, _ROOM)
+
+    def _fitted_window(self) -> Window:
+        solves = (solve for test in self._whole.tests for solve in test.solves)
+        visited = [self._setting.point(solve.lam) for solve in solves]
+        visited += [self._optimum] if self._optimum else []
+        if self._setting.dimension == 2:
+            return window_around(visited)
+        kinks = sorted(self._root(form) for form, _ in self._whole.posed)
+        outliers = len(kinks) // 5 if len(kinks) > _FEW_QUERIES else 0
+        places = [*kinks[outliers : len(kinks) - outliers], *(at for (at,) in visited)]
+        return (around(places, divide(1, 5)),)
+
+    def _owners(self, level: Level) -> dict[Form, int]:
+        """The hyperplanes to show, each with the first block that asked about it."""
+        return dict(reversed(level.posed[: self._most_posed]))
+
+    def _stars(self, frame: Frame) -> list[Point]:
+        return [self._optimum] if self._optimum and frame.is_solved else []
+
+    def _new_chord(self, form: Form) -> list[Point]:
+        return chord(corners(self._window), self._setting.affine(form))
+
+    def _root(self, form: Form) -> Rational:
+        """The value of a form's only unknown at which it is zero."""
+        *slopes, constant = self._setting.affine(form)
+        return divide(-constant, sum(slopes))
+
+    def _axis(self, level: Level) -> int:
+        """The entry of λ that is the only unknown of a level."""
+        (unknown,) = {u for form in level.lam for u in terms_of(unknown_part(form))}
+        return self._setting.unknowns.index(unknown)
 
 
-def _text(kind: str, x: float, y: float, words: str, is_turned: bool = False) -> str:
-    turn = f' transform="rotate(-90 {x} {y})"' if is_turned else ""
-    return f'<text class="{kind}" x="{x}" y="{y}"{turn}>{escape(words)}</text>'
+def _test_lines(tests: Sequence[Sequence[Point]]) -> list[Mark]:
+    marks = [Mark("line", "tested", ends, "tested") for ends in tests[:-1]]
+    return marks + [Mark("line", "latest", ends, "latest test") for ends in tests[-1:]]
 
 
-def _ticks(span: Span) -> Iterator[tuple[Rational, str]]:
-    """Up to six round numbers in the span."""
-    low, high = span
-    exponent = len(str(math.ceil(high - low))) - len(str(math.ceil(divide(1, high - low)))) - 2
-    unit = divide(10 ** max(exponent, 0), 10 ** max(-exponent, 0))
-    sizes = (unit * a * 10**k for k in range(5) for a in (1, 2, 5))
-    step = next(size for size in sizes if 6 * size > high - low)
-    for k in range(math.ceil(divide(low, step)), math.floor(divide(high, step)) + 1):
-        yield k * step, f"{for_drawing(k * step):g}".replace("-", "−")
+def _interval(low: Rational, high: Rational, heights: Span, opacity: float) -> Mark:
+    return Mark(
+        "area", "left", corners(((low, high), heights)) if low < high else (), _LEFT, opacity
+    )
+
+
+def _probes(test: HyperplaneTest, point: Point, window: Window) -> list[Mark]:
+    """The values that a test has found around its point of the graph, with ε enlarged."""
+    (left, right), (bottom, top) = window
+    step, far, probes = divide(right - left, _ROOM), 1000 * (top - bottom), []
+    for solve in test.solves:  # an artificial bound may put a value beyond all floats
+        value = point[1] + step * sum(terms_of(solve.rise).values())
+        probes.append((point[0] + solve.shift * step, min(value, top + far)))
+    words = "solves at −ε, 0, +ε (ε enlarged)"
+    return [Mark("line", "probes", probes, words), Mark("dots", "probe", probes)]
+
+
+def _minimum(found: Sequence[Point], stars: Sequence[Point]) -> Mark:
+    """The star for the run's own optimum, or else a dot for the minimum on the tested line."""
+    return Mark("star", "star", stars, "optimum") if stars else Mark("dots", "found", found, _FOUND)

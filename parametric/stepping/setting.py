@@ -20,7 +20,7 @@ class Piece(NamedTuple):
     value: Rational
     gradient: Vector
     finite: bool = True
-    """False if only a bound that the solver put on an open side keeps L from being +∞ there."""
+    """False if only an artificial bound of the solver's keeps L from being +∞ there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,20 +28,14 @@ class Setting(ABC):
     """A piecewise-linear function of λ, at the given costs."""
 
     costs: Vector
+    names: Sequence[str] | None
+    """The names of the costs."""
+    dimension: int
+    """The length r of λ."""
 
     letter: ClassVar[str] = "L"
     is_convex: ClassVar[bool] = True
     """Otherwise it is concave, and the search looks for its zero."""
-
-    @property
-    @abstractmethod
-    def names(self) -> Sequence[str] | None:
-        """Those of the costs."""
-
-    @property
-    @abstractmethod
-    def dimension(self) -> int:
-        """The length r of λ."""
 
     @property
     def size(self) -> int:
@@ -53,9 +47,9 @@ class Setting(ABC):
         """The number of parts of the function that ask side by side."""
         return 1
 
-    @abstractmethod
     def block_name(self, block: int) -> str:
         """The name of such a part, or "" if it has none."""
+        return ""
 
     @abstractmethod
     def piece(self, lam: Vector) -> Piece:
@@ -65,9 +59,9 @@ class Setting(ABC):
         """The name of an entry of x."""
         return f"x{place}" if self.names is None else self.names[place]
 
-    def meaning(self, k: int) -> str:
-        """What entry k of λ stands for, if anything."""
-        return ""
+    def axis_name(self, k: int) -> str:
+        """The label of the axis of λ₁ or λ₂, with what it stands for."""
+        return "λ" + "₁₂"[k]
 
     @cached_property
     def unknowns(self) -> tuple[int, ...]:
@@ -79,6 +73,10 @@ class Setting(ABC):
         values = terms_of(form).items()
         return sum([a * (self.costs[j] if j >= 0 else 1) for j, a in values if j >= CONSTANT])
 
-    def affine(self, form: Form, unknowns: Sequence[int]) -> Vector:
-        """The form's coefficients of some unknowns, and then its `value`."""
-        return (*(terms_of(form).get(u, 0) for u in unknowns), self.value(form))
+    def point(self, lam: Sequence[Form]) -> Vector:
+        """A symbolic point at c."""
+        return tuple(map(self.value, lam))
+
+    def affine(self, form: Form) -> Vector:
+        """The form's coefficients of λ, and then its `value`."""
+        return (*(terms_of(form).get(u, 0) for u in self.unknowns), self.value(form))

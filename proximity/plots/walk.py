@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import accumulate
-from operator import add
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from linquery.display.plane import Point, Polygon, clip, corners
+from linquery.display.charts import Chart, Mark
+from linquery.display.plane import corners, hull
 from linquery.errors import InputError
 from linquery.inputs.axis import read_matrix
 from linquery.plots import style
@@ -17,8 +17,12 @@ from linquery.rationals import Rational, magnitude
 from proximity.theory.proof import ProximityReport
 from proximity.theory.steinitz import steinitz_order
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+_LOOKS: style.Looks = {
+    "sum": {"color": style.INK, "ms": 2},
+    "start": {"color": style.INK, "ms": 8},
+}
+_ARROWS: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "inches"}
+_ARROWS |= {"width": 0.02, "headwidth": 5, "headlength": 7, "headaxislength": 6}
 
 
 @style.within_floats()
@@ -51,46 +55,28 @@ def plot_steinitz(source: Any) -> Picture:
     picture = style.new_picture(10, 4.8)
     panels = picture.subplots(1, 2, sharex=True, sharey=True)
     for axes, (title, order) in zip(panels, orders.items()):
-        _draw_walk(axes, title, order, radius)
+        moves = [(1, *vector) for vector in order] if r == 1 else order
+        sums = list(zip(*(accumulate(column, initial=0) for column in zip(*moves))))
+        style.draw(axes, _walk(title, sums, r, radius), _LOOKS)
+        axes.quiver(*coordinates(sums[:-1]), *coordinates(moves), color=style.BLUE, **_ARROWS)
+        style.integer_ticks(axes)
     style.add_legend(picture)
     return picture
 
 
-def _draw_walk(axes: Axes, title: str, vectors: Sequence[Vector], radius: Rational) -> None:
-    flat = len(vectors[0]) == 1
-    moves = [(1, *vector) for vector in vectors] if flat else vectors
-    start: Vector = (0, 0)
-    sums = list(accumulate(moves, lambda a, b: tuple(map(add, a, b)), initial=start))
-    if flat:
-        count, total = sums[-1]
+def _walk(title: str, sums: Sequence[Vector], r: int, radius: Rational) -> Chart:
+    """The chart of the prefix sums, in the points within an ℓ∞ distance of their segment."""
+    if r == 1:
+        (count, total), names = sums[-1], ("number of vectors", "sum")
         tube = corners(((0, count), (min(0, total) - radius, max(0, total) + radius)))
-        style.label_axes(axes, title, "number of vectors", "sum")
     else:
-        tube = _tube(sums[-1], radius)
-        style.label_axes(axes, title, "sum in the first row", "sum in the second row")
-    label = f"within {radius} of the segment from 0 to the total"
-    axes.fill(*coordinates(tube), color=style.SKY, alpha=0.3, lw=0, label=label)
-    arrows: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "inches"}
-    axes.quiver(
-        *coordinates(sums[:-1]),
-        *coordinates(moves),
-        width=0.02,
-        headwidth=5,
-        headlength=7,
-        headaxislength=6,
-        color=style.BLUE,
-        **arrows,
+        names = "sum in the first row", "sum in the second row"
+        square = corners(((-radius, radius), (-radius, radius)))
+        tube = hull((x + a, y + b) for x, y in (sums[0], sums[-1]) for a, b in square)
+    marks = (
+        Mark("area", "left", tube, f"within {radius} of the segment from 0 to the total", 0.3),
+        Mark("dots", "sum", sums, "prefix sums"),
+        Mark("dots", "start", sums[:1], "start"),
+        Mark("star", "star", sums[-1:], "total"),
     )
-    axes.plot(*coordinates(sums), ".", color=style.INK, markersize=4, label="prefix sums")
-    axes.plot(0, 0, "o", color=style.INK, markersize=8, label="start")
-    style.star(axes, sums[-1], "total")
-    style.whole_ticks(axes)
-
-
-def _tube(end: Point, radius: Rational) -> Polygon:
-    """The points within an ℓ∞ distance of the segment from 0 to `end`."""
-    x, y = end
-    polygon = corners(tuple((min(0, a) - radius, max(0, a) + radius) for a in end))
-    for side in (1, -1):
-        polygon = clip(polygon, (side * y, -side * x, -radius * (magnitude(x) + magnitude(y))))
-    return polygon
+    return Chart(title, *names, (), marks)

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 def test_patches_tile_the_window_and_agree_with_replay():
     tree, c = linquery.explore(sorted, 4), (3, 1, 4, 2)
     patches = list(Slice(tree, c, (2, 0), ((0, 5), (-1, 6))).patches().walk())
-    ends = [patch for patch in patches if not patch.parts]
+    ends = [patch for patch in patches if not patch.children]
     assert sum(area(patch.polygon) for patch in ends) == 35
     for patch in ends:
         x, y = middle(patch.polygon)

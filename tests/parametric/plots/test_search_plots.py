@@ -1,7 +1,9 @@
+import numpy
 import pytest
 from lessons import JOY, RUNS, SEARCHES, UNIT, WEIGHT, basket, drawn, feast, picnic, words_in
 
 from linquery import Form, InputError
+from linquery.plots.style import BLUE
 from parametric import BlockLP, Interval, solve
 from parametric.plots import plot_pairing, plot_rounds, plot_search, step_slider
 from parametric.stepping import Stepper
@@ -51,13 +53,23 @@ def test_after_the_shear_one_line_of_each_pair_rises():
     assert slopes("P: median slope") == [0]
 
 
+def curve_of(axes):
+    (curve,) = (line for line in axes.lines if line.get_color() == BLUE)
+    return curve.get_data()
+
+
+def infinite_spans(axes):
+    boxes = (patch.get_xy()[:, 0] for patch in axes.patches if patch.get_label() == "L = +∞")
+    return [(min(box), max(box)) for box in boxes]
+
+
 def test_the_curve_is_the_lagrangian():
     axes = plot_search(basket(), window=[(-1, 5)]).axes[0]
-    prices, values = axes.lines[0].get_data()
-    for price, value, hidden in zip(prices, values.data, values.mask):
-        assert hidden == (price < 0)
-        gains = sum(max(c - price * w, 0) for c, w in zip(JOY, WEIGHT))
-        assert hidden or value == pytest.approx(9 * price + gains)
+    places, values = curve_of(axes)
+    assert infinite_spans(axes) == [(-1, 0)] and (places[0], places[-1]) == (0, 5)
+    for lam in numpy.linspace(0, 5, 501):
+        gains = sum(max(c - lam * w, 0) for c, w in zip(JOY, WEIGHT))
+        assert numpy.interp(lam, places, values) == pytest.approx(9 * lam + gains)
     assert drawn(axes, "optimum") == [[[2, 26]]]
 
 
@@ -65,9 +77,17 @@ def test_l_is_finite_on_the_edge_of_its_domain():
     steps = Stepper(picnic(), levels=1)
     steps.forward("verdict")
     assert steps.forward("verdict").pending == Form.unknown(2)
-    prices, values = plot_search(steps).axes[1].lines[0].get_data()
-    assert list(values.mask) == list(prices < 0)
-    assert values.min() == pytest.approx(26, abs=0.02)
+    axes = plot_search(steps).axes[1]
+    (left, right), (places, values) = axes.get_xlim(), curve_of(axes)
+    assert infinite_spans(axes) == [(left, 0)] and (places[0], places[-1]) == (0, right)
+    assert min(values) == 26
+
+
+def test_the_plane_is_hatched_where_a_multiplier_is_negative():
+    axes = plot_search(picnic(), window=[(-1, 4), (-2, 3)]).axes[0]
+    (cover,) = (patch for patch in axes.patches if patch.get_label() == "L = +∞")
+    frame, hole = {(-1, -2), (4, -2), (4, 3), (-1, 3)}, {(0, 0), (4, 0), (4, 3), (0, 3)}
+    assert set(map(tuple, cover.get_xy())) == frame | hole
 
 
 def test_the_plane_shows_the_tests_and_the_duals():

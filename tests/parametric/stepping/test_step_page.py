@@ -6,7 +6,7 @@ from lessons import ODD_NAMES, RUNS, SEARCHES, basket, feast, picnic
 import blockopt
 from linquery import InputError
 from parametric import BlockLP, Interval, solve
-from parametric.stepping import Stepper, page
+from parametric.stepping import Stepper
 
 ALL = {**RUNS, **SEARCHES, "three rows": lambda: feast(3, 3)}
 ALL["huge"] = lambda: solve(
@@ -80,10 +80,10 @@ def test_it_works_within_a_notebook_page_and_fits_a_phone(show):
     assert frame.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_saving_and_the_limit(tmp_path, monkeypatch):
+def test_saving_and_the_limit(tmp_path):
     steps = Stepper(basket())
     steps.page().save(tmp_path / "steps.html")
     assert (tmp_path / "steps.html").read_text(encoding="utf-8") == steps.page().html
-    monkeypatch.setattr(page, "_MOST_STEPS", 5)
+    steps.frames *= 1 + 10_000 // len(steps)
     with pytest.raises(InputError, match="levels=1"):
         steps.page()

@@ -11,7 +11,7 @@ from parametric.stepping import Stepper
 
 
 def at_optimum(form, end):
-    *slopes, constant = end.setting.affine(form, end.setting.unknowns)
+    *slopes, constant = end.setting.affine(form)
     return constant + sum(a * end.setting.value(f) for a, f in zip(slopes, end.optimum.lam))
 
 
