@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from blockopt.api import solve
     from blockopt.build import build_model
     from blockopt.files import ReadWarning, read, read_cost_table, read_costs, write
-    from blockopt.files.parameters import read_parameters
+    from blockopt.files.costs import read_parameters
     from blockopt.foreign.highs import from_highs
     from blockopt.foreign.pulp import from_pulp
     from blockopt.foreign.pyomo import from_pyomo

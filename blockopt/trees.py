@@ -13,7 +13,7 @@ from blockopt.files.conditions import read_condition
 from blockopt.model import Model
 from blockopt.sensitivity.affine_costs import varied_costs
 from blockopt.solver import ModelSolver
-from linquery.errors import InputError
+from linquery.errors import InputError, prefixed
 from linquery.monitor import Monitor
 from linquery.program import Program
 from linquery.support.storage import FilePath
@@ -157,12 +157,10 @@ def load(path: FilePath) -> Tree:
     """
     tree = linquery.load(path)
     if tree.program is not None:
-        try:
+        with prefixed(f"{os.fspath(path)}:"):
             if tree.program.hulls and tree.program.integer:
                 raise InputError("no method solves a program with both hulls and integer variables")
             tree.solver = stored_solver(tree.program, tree.settings)
-        except InputError as error:
-            raise InputError(f"{os.fspath(path)}: {error}") from None
     return tree
 
 

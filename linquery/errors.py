@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -46,3 +48,12 @@ class UnreachableError(WorkersLostError, InputError):
 
 class MissingExtraError(LinqueryError, ImportError):
     """A feature needs an optional package that is not installed."""
+
+
+@contextmanager
+def prefixed(place: str) -> Iterator[None]:
+    """Put a text such as "plan.lp:" before the message of any InputError within the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place} {error}") from None

@@ -1,17 +1,20 @@
-"""The answer for one cost vector, as JSON and as text. `solve` and `replay` share it."""
+"""An answer with its ranges, as JSON and as text, and the lists that all commands print."""
 
 from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from blockopt.cli.output import print_json, print_lines
 from linquery.display.results import work_display
+from linquery.errors import InputError
+from linquery.monitor import Monitor
 from linquery.outputs.named import NamedAnswer
 from linquery.outputs.plain import plain
-from linquery.program import Answer
+from linquery.program import Answer, Program
 from linquery.rationals import Rational, format_rational
 from linquery.support.text import number_text
 
@@ -20,6 +23,30 @@ if TYPE_CHECKING:
 
 SHOWN = 30
 """The entries of a list that are printed without --all: about a screenful."""
+_IN_A_LINE = 8  # values, without --all
+
+
+def check_ranges(program: Program, arguments: Namespace) -> None:
+    """Fail before the work if the program has no such ranges."""
+    if arguments.rhs_ranges and program.integer:
+        raise InputError("--rhs-ranges is for linear programs; --relax drops integrality")
+
+
+def find_ranges(
+    found: dict[str, Ranges], result: Any, arguments: Namespace, monitor: Monitor
+) -> None:
+    """Add the ranges that will be shown, by their JSON key. A limit leaves the finished ones."""
+    shown = None if arguments.all or arguments.json else SHOWN
+    if result.status == "optimal" and arguments.ranges:
+        from blockopt.sensitivity.ranging import each_cost_range
+
+        each = each_cost_range(result, result.symbols[0][:shown], monitor)
+        monitor.enforce(partial(found.setdefault("ranges", {}).update, each))
+    if result.status == "optimal" and arguments.rhs_ranges:
+        from blockopt.sensitivity.rhs_ranging import each_rhs_range
+
+        each = each_rhs_range(result, result._row_names[:shown], monitor)
+        monitor.enforce(partial(found.setdefault("rhs_ranges", {}).update, each))
 
 
 def print_answer(
@@ -145,6 +172,18 @@ def table(
     yield from (f"  {name:<{width}}  {text}" for name, text in shown)
     if len(shown) < count:
         yield more_text(count - len(shown))
+
+
+def listed(items: Sequence[str], everything: bool) -> str:
+    """Some values in one line."""
+    rest = 0 if everything else len(items) - _IN_A_LINE
+    return ", ".join([*items[:_IN_A_LINE], f"and {rest:,} more"] if rest > 0 else items)
+
+
+def point_text(names: Sequence[str], x: Sequence[Rational], everything: bool) -> str:
+    """The non-zero entries of a vector in one line."""
+    used = [f"{name} = {format_rational(a)}" for name, a in zip(names, x) if a]
+    return listed(used, everything) or "all zeros"
 
 
 def more_text(count: int) -> str:

@@ -6,10 +6,10 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from blockopt.cli.answers import SHOWN, field, table
+from blockopt.cli.answers import SHOWN, field, point_text, table
 from blockopt.cli.growing import grown_tree
 from blockopt.cli.output import print_json, print_lines, warn
-from blockopt.cli.places import point_text, region_data, where_text
+from blockopt.cli.regions import region_data, where_text
 from linquery.errors import LimitError
 from linquery.monitor import Monitor
 from linquery.outputs.plain import named
@@ -34,17 +34,7 @@ def run(arguments: Namespace, clock: Monitor) -> int:
         solutions = [_data(group, place, tree) for group, place in zip(groups, places)]
         print_json({"leaves": len(tree.leaves), "complete": tree.complete, "solutions": solutions})
     else:
-        state = counted(tree.open_branches, "open branch", "open branches")
-        rows = (row for pair in zip(shown, places) for row in _rows(*pair, tree, everything))
-        title, hidden = counted(len(groups), "solution"), len(groups) - len(shown)
-        listed = list(rows)
-        print_lines(
-            [
-                field("tree", f"{_leaves(tree.leaves)}, {'complete' if tree.complete else state}"),
-                field("domain", tree.domain.describe(tree.dimension, tree.names)),
-                *table(title, listed, len(listed) + hidden, True),
-            ]
-        )
+        print_lines(_lines(tree, groups, places, everything))
     return status
 
 
@@ -68,17 +58,22 @@ def _data(group: Group, place: Region | None, tree: Tree) -> dict[str, Any]:
     return {"status": answer.status, "x": x, "leaves": len(group.leaves)} | where
 
 
-def _rows(
-    group: Group, place: Region | None, tree: Tree, everything: bool
-) -> Iterator[tuple[str, str]]:
-    answer, names = group.result, tree.result_names or ()
-    is_optimal = answer.status == "optimal"
-    yield (
-        _leaves(group.leaves),
-        point_text(names, answer.x, everything) if is_optimal else answer.status,
-    )
-    if place is not None:
-        yield "", f"optimal {'where ' * bool(place.where)}{where_text(place)}"
+def _lines(
+    tree: Tree, groups: Sequence[Group], places: Sequence[Region | None], everything: bool
+) -> Iterator[str]:
+    """The summary, and as many solutions as there are `places`."""
+    state = counted(tree.open_branches, "open branch", "open branches")
+    yield field("tree", f"{_leaves(tree.leaves)}, {'complete' if tree.complete else state}")
+    yield field("domain", tree.domain.describe(tree.dimension, tree.names))
+    rows, names = [], tree.result_names or ()
+    for group, place in zip(groups, places):
+        x, status = group.result.x, group.result.status
+        text = point_text(names, x, everything) if status == "optimal" else status
+        rows.append((_leaves(group.leaves), text))
+        if place is not None:
+            rows.append(("", f"optimal {'where ' * bool(place.where)}{where_text(place)}"))
+    hidden = len(groups) - len(places)
+    yield from table(counted(len(groups), "solution"), rows, len(rows) + hidden, True)
 
 
 def _leaves(leaves: Sequence[object]) -> str:

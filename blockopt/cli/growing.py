@@ -19,7 +19,7 @@ from blockopt.cli.saving import check_output, locked, refusal, saved
 from blockopt.cli.workers import executor_for
 from blockopt.files.conditions import read_condition
 from blockopt.trees import empty_tree, load
-from linquery.errors import InputError, LimitError
+from linquery.errors import InputError, LimitError, prefixed
 from linquery.monitor import Monitor
 from linquery.rounded.hinges import RoundingError
 from linquery.support.storage import is_stream
@@ -139,10 +139,8 @@ def _empty(arguments: Namespace) -> Tree:
     solver: Any = tree.solver
     if solver.method != "auto" and solver.structure and solver.fallback:  # it may refuse the model
         warn(solver.fallback)
-    try:
+    with prefixed("--where"):
         where = [one for text in arguments.where for one in read_condition(text, tree.names or ())]
-    except InputError as error:
-        raise InputError(f"--where {error}") from None
     tree.domain = replace(tree.domain, inequalities=tuple(where))
     return tree
 

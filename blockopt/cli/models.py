@@ -9,10 +9,10 @@ from dataclasses import replace
 from typing import Any
 
 from blockopt.files import read, read_costs
+from blockopt.files.costs import read_parameters
 from blockopt.files.names import find_variable
-from blockopt.files.parameters import read_parameters
 from blockopt.model import Model
-from linquery.errors import InputError
+from linquery.errors import InputError, prefixed
 from linquery.rationals import Rational, parse_rational
 from linquery.rounded.widening import radius
 from linquery.support.floats import LONG, Precision
@@ -55,10 +55,8 @@ def varied(text: str, names: Sequence[str]) -> list[str]:
     found = []
     while pieces:
         count = next((k for k in range(len(pieces), 1, -1) if ",".join(pieces[:k]) in index), 1)
-        try:
+        with prefixed("--vary:"):
             found.append(names[find_variable(",".join(pieces[:count]), index)])
-        except InputError as error:
-            raise InputError(f"--vary: {error}") from None
         del pieces[:count]
     return found
 
@@ -69,7 +67,7 @@ def read_values(texts: Sequence[str] | None) -> dict[str, Rational] | None:
         return None
     values: dict[str, Rational] = {}
     for text in texts:
-        try:
+        with prefixed(f"--at {quote(text)}:"):
             *pairs, rest = re.split(r"=([^,=]*)(?:,|$)", text)
             if rest.strip() or not pairs:
                 raise InputError("write name=value, with commas between them and a decimal point")
@@ -77,6 +75,4 @@ def read_values(texts: Sequence[str] | None) -> dict[str, Rational] | None:
                 if name in values:
                     raise InputError(f"{quote(name)} is given twice")
                 values[name] = parse_rational(value.replace("−", "-"))
-        except InputError as error:
-            raise InputError(f"--at {quote(text)}: {error}") from None
     return values

@@ -10,12 +10,12 @@ from functools import partial
 from io import BytesIO
 from typing import Any
 
-from blockopt.cli.answers import SHOWN, ends_text, field, more_text
+from blockopt.cli.answers import SHOWN, ends_text, field, listed, more_text, point_text
 from blockopt.cli.growing import grown_tree
 from blockopt.cli.output import Exit, print_json, print_lines, say, stopped_by, warn
-from blockopt.cli.places import listed, point_text, region_data, where_text
 from blockopt.cli.saving import PLOT, check_output, check_unfinished_output, saved
 from linquery.display.notation import TEXT
+from linquery.display.regions import conditions_of
 from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
 from linquery.rationals import format_rational
@@ -52,6 +52,16 @@ def run(arguments: Namespace, clock: Monitor) -> int:
         print_lines(clock.enforce(lambda: [*_summary(tree), *_listing(tree, arguments.all)]))
     status = Exit.LIMIT if cut else status
     return status if arguments.plot is None else _plot(tree, arguments, clock) or status
+
+
+def region_data(region: Region) -> dict[str, Any]:
+    """The JSON object of a region."""
+    return region._data(format_rational, zeros=False)
+
+
+def where_text(region: Region) -> str:
+    """The conditions of a region in one line."""
+    return ", ".join(conditions_of(region, TEXT)) or "everywhere"
 
 
 def _plot(tree: Tree, arguments: Namespace, clock: Monitor) -> Exit:

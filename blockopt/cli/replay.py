@@ -10,11 +10,10 @@ from contextlib import ExitStack
 from tempfile import TemporaryFile
 from typing import Any
 
-from blockopt.cli.answers import answer_data, field, print_answer
+from blockopt.cli.answers import answer_data, check_ranges, field, find_ranges, print_answer
 from blockopt.cli.models import read_values
 from blockopt.cli.output import Exit, print_json, print_lines, print_text, say, stopped_by, warn
 from blockopt.cli.progress import progress_bar
-from blockopt.cli.ranges import check_ranges, find_ranges
 from blockopt.cli.results import STDOUT, PlanNumbers, ResultsTable, check_results_name
 from blockopt.cli.saving import locked, saved
 from blockopt.cli.workers import executor_for
@@ -175,8 +174,7 @@ def _prepare(arguments: Namespace) -> tuple[Tree, Iterable[Scenario], list[str] 
         found = Scenario(change, baseline.own)
         return found if len(changes) > 1 else Scenario(found.vector)  # an index would not pay
 
-    numbered = [str(k + 1) for k in range(len(changes))]
-    return tree, map(scenario, changes), (labels or numbered) if is_table else None
+    return tree, map(scenario, changes), labels if is_table else None
 
 
 def _path_lines(replay: Replay) -> Iterator[str]:

@@ -10,11 +10,10 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from blockopt.api import given_point, prepared
-from blockopt.cli.answers import field, print_answer, table, vector_lines
+from blockopt.cli.answers import check_ranges, field, find_ranges, print_answer, table, vector_lines
 from blockopt.cli.models import read_task
 from blockopt.cli.output import Exit, print_json, print_lines, say, stopped_by, warn
 from blockopt.cli.progress import progress_bar
-from blockopt.cli.ranges import check_ranges, find_ranges
 from blockopt.cli.saving import check_output_of_one_run, saved
 from blockopt.solver import PAPER_LINKS, ModelSolver
 from linquery.errors import LimitError
@@ -26,7 +25,6 @@ from linquery.support.storage import write_atomically
 from linquery.support.text import counted, decimal_text, number_text
 from linquery.trees.parameters import Parameters
 from linquery.trees.structure import Leaf, Structure
-from parametric.prepare.layout import Layout
 from parametric.solution import TRY_GUIDED, Solution, Stopped, run_solver, suits_guided
 
 if TYPE_CHECKING:
@@ -94,8 +92,8 @@ def _prepare(arguments: Namespace) -> tuple[ModelSolver, dict[str, Any], Paramet
     found = prepared(*read_task(arguments))
     solver = found[0]
     check_ranges(solver.program, arguments)
-    layout = _structure(solver)
-    if layout and len(layout.links) > PAPER_LINKS and solver.follows_paper and not solver.fallback:
+    blocks = _structure(solver)
+    if blocks and blocks["r"] > PAPER_LINKS and solver.follows_paper and not solver.fallback:
         warn(f"{solver.method} is very slow beyond {PAPER_LINKS} linking rows; auto is not")
     if arguments.tree is not None:
         check_output_of_one_run(arguments)
@@ -116,52 +114,39 @@ def _report_limit(
     say("".join([cause, "" if arguments.tree is None else ", so no tree was written", *advice]))
     names = () if solver is None else solver.program.names
     if arguments.json:
-        print_json(
-            {
-                "status": "limit",
-                "objective": exact(stopped.objective),
-                "bound": exact(stopped.bound),
-                "x": named(names, stopped.x or ()),
-                "stats": asdict(monitor.stats),
-            }
-            | ({"structure": None} if solver is None else _method_data(solver, monitor))
-        )
+        best = {"objective": exact(stopped.objective), "bound": exact(stopped.bound)}
+        best |= {"x": named(names, stopped.x or ()), "stats": asdict(monitor.stats)}
+        print_json({"status": "limit"} | best | _method_data(solver, monitor))
         return Exit.LIMIT
     lines = [field("status", "limit")]
     for label, value in (("best found", stopped.objective), ("bound", stopped.bound)):
         lines.append(field(label, "none yet" if value is None else number_text(value)))
-    if solver is not None:
-        lines += _method_lines(solver, monitor)
+    lines += _method_lines(solver, monitor)
     if stopped.x is not None:
         lines += vector_lines("best solution, not proved optimal", names, stopped.x, arguments.all)
     print_lines(lines)
     return Exit.LIMIT
 
 
-def _structure(solver: ModelSolver) -> Layout | None:
-    """The blocks, unless the method does without them."""
-    return None if solver.method == "guided" and not solver.program.integer else solver.structure
+def _structure(solver: ModelSolver | None) -> dict[str, Any] | None:
+    """The JSON object of the blocks, unless they are not known or the method does without them."""
+    if solver is None or (solver.method == "guided" and not solver.program.integer):
+        return None
+    layout = solver.structure
+    sizes = {"r": len(layout.links), "blocks": layout.block_count, "depth": layout.depth}
+    return sizes | {"detected": solver.blocks is None}
 
 
-def _method_data(solver: ModelSolver, monitor: Monitor) -> dict[str, Any]:
-    layout = _structure(solver)
-    structure = layout and {
-        "r": len(layout.links),
-        "blocks": layout.block_count,
-        "depth": layout.depth,
-        "detected": solver.blocks is None,
-    }
-    return {"structure": structure} | ({"notes": list(monitor.notes)} if monitor.notes else {})
+def _method_data(solver: ModelSolver | None, monitor: Monitor) -> dict[str, Any]:
+    notes = {"notes": list(monitor.notes)} if monitor.notes else {}
+    return {"structure": _structure(solver)} | notes
 
 
-def _method_lines(solver: ModelSolver, monitor: Monitor) -> Iterator[str]:
-    if (layout := _structure(solver)) is not None:
-        links, blocks = (
-            counted(len(layout.links), "linking row"),
-            counted(layout.block_count, "block"),
-        )
-        source = "detected" if solver.blocks is None else "from the .dec file"
-        yield field("structure", f"r = {links}, {blocks}, depth {layout.depth} ({source})")
+def _method_lines(solver: ModelSolver | None, monitor: Monitor) -> Iterator[str]:
+    if found := _structure(solver):
+        sizes = f"{counted(found['r'], 'linking row')}, {counted(found['blocks'], 'block')}"
+        source = "detected" if found["detected"] else "from the .dec file"
+        yield field("structure", f"r = {sizes}, depth {found['depth']} ({source})")
     yield from (field("note", note) for note in monitor.notes)
 
 
@@ -169,11 +154,9 @@ def _start_lines(start: StartVerdict, everything: bool) -> Iterator[str]:
     gap = "the program is unbounded" if start.gap is None else f"by {number_text(start.gap)}"
     yield field("start", start.verdict + f", {gap}" * (start.verdict == "suboptimal"))
     if start.moved:
-        yield field(
-            "", f"made exact by moving no variable more than {decimal_text(start.moved)[0]}"
-        )
+        most = decimal_text(start.moved)[0]
+        yield field("", f"made exact by moving no variable more than {most}")
     for kind, misses in (("rows", start.rows), ("bounds or integrality", start.variables)):
-        rows = ((name, f"by {decimal_text(miss)[0]}") for name, miss in misses.items())
-        yield from (
-            table(f"{kind} that the start misses", rows, len(misses), everything) if misses else ()
-        )
+        if misses:
+            rows = ((name, f"by {decimal_text(miss)[0]}") for name, miss in misses.items())
+            yield from table(f"{kind} that the start misses", rows, len(misses), everything)

@@ -1,4 +1,4 @@
-"""Cost vectors by the names of the variables: from a mapping, a file, or a table in a file."""
+"""Costs and parameters from files, by the names of the variables."""
 
 from __future__ import annotations
 
@@ -45,11 +45,11 @@ def read_costs(
     """
     from blockopt.files.tables.reading import read_vectors
 
-    changes, given, _ = read_vectors(path, names, encoding, parameters=False)
+    changes, labels, _ = read_vectors(path, names, encoding, parameters=False)
     if (count := len(changes)) > 1:
-        labels = ", ".join(map(quote, given[:3] or "123"[:count])) + (", ..." if count > 3 else "")
+        first = ", ".join(map(quote, labels[:3])) + (", ..." if count > 3 else "")
         raise InputError(
-            f"{path}: holds {count} cost vectors ({labels}), but one is needed here; "
+            f"{path}: holds {count} cost vectors ({first}), but one is needed here; "
             "keep one row or column of numbers, or replay them all"
         )
     return tuple(map(changes[0].get, range(len(names)), defaults))
@@ -65,7 +65,7 @@ def read_cost_table(
         names: of the model's variables.
         defaults: their costs where none is given.
         encoding: needed only for text that is neither UTF-8 nor UTF-16.
-    Returns: a `CostTable` of whole `vectors` and their `labels`.
+    Returns: a `CostTable` of full `vectors` and their `labels`.
     Raises: InputError for an unknown name or a bad number, with its line.
     Cost: linear in the file, and in the model for each vector.
 
@@ -80,4 +80,30 @@ def read_cost_table(
 
     changes, labels, is_table = read_vectors(path, names, encoding, parameters=False)
     vectors = [tuple(map(change.get, range(len(names)), defaults)) for change in changes]
-    return CostTable(vectors, labels or [str(k + 1) for k in range(len(vectors))], is_table)
+    return CostTable(vectors, labels, is_table)
+
+
+def read_parameters(
+    path: FilePath, names: Sequence[str], encoding: str | None = None
+) -> dict[str, dict[str, Rational]]:
+    """Read how the costs move with some parameters. The formats are in docs/tables.md.
+
+    Parameters:
+        path: of text or a workbook headed `name,t1,t2,…`, or of a JSON object of objects.
+        names: of the model's variables.
+        encoding: needed only for text that is neither UTF-8 nor UTF-16.
+    Returns: for each parameter, what one unit of it adds to the costs of some variables.
+    Raises: InputError for an unknown name or a bad number, with its line.
+    Cost: linear in the file and the model.
+
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "oil.csv").write_text("name,oil\\ny,-2")
+    ...     read_parameters(f"{folder}/oil.csv", ["x", "y"])
+    {'oil': {'y': -2}}
+    """
+    from blockopt.files.tables.reading import read_vectors
+
+    columns, labels, _ = read_vectors(path, names, encoding, parameters=True)
+    return {t: {names[j]: a for j, a in column.items()} for t, column in zip(labels, columns)}

@@ -3,18 +3,38 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass, field
 
 from blockopt.files.dec_repair import Placement, homes_of, place, separate
-from blockopt.files.dec_sections import Section, sections
 from blockopt.files.names import unknown
-from blockopt.files.source import Source
+from blockopt.files.source import Source, pieces
 from linquery.program import Program
 from linquery.support.names import places, quote
 
 _PRESOLVED_PREFIX = "t_"  # what SCIP puts before a name in the model that it transforms
-_LEAVE_ROWS_OPEN = {"PRESOLVED": 1, "INCOMPLETE": 1, "CONSDEFAULTMASTER": 0}
+_FOLLOW_VARIABLES = {"PRESOLVED": 1, "INCOMPLETE": 1, "CONSDEFAULTMASTER": 0}
 _BLK = re.compile(r"\.blk(?:\.gz)?$", re.IGNORECASE)
+KEYWORDS = {
+    **{word: word for word in ("PRESOLVED", "NBLOCKS", "CONSDEFAULTMASTER", "INCOMPLETE")},
+    **dict.fromkeys(("BLOCK", "BLOCKCONS", "BLOCKCONSS"), "BLOCK"),
+    **dict.fromkeys(("MASTERCONS", "MASTERCONSS"), "MASTERCONSS"),
+    **dict.fromkeys(("BLOCKVAR", "BLOCKVARS"), "BLOCKVARS"),
+    **dict.fromkeys(("MASTERVAR", "MASTERVARS", "STATICVAR", "STATICVARS"), "MASTERVARS"),
+    **dict.fromkeys(("LINKINGVAR", "LINKINGVARS"), "LINKINGVARS"),
+}
+_WITHOUT_NUMBER = ("MASTERCONSS", "MASTERVARS", "LINKINGVARS")
+_OF_ROWS = ("BLOCK", "MASTERCONSS")
+
+
+@dataclass
+class Section:
+    """`keyword` is the usual one of its spellings. Each name comes with its line."""
+
+    keyword: str
+    line: int
+    number: int
+    names: list[tuple[int, str]] = field(default_factory=list)
 
 
 def read_dec(source: Source, program: Program) -> tuple[tuple[int, ...], ...] | None:
@@ -31,7 +51,7 @@ class _Reader:
         self.program = program
         self.rows = {row.name: i for i, row in enumerate(program.rows)}
         self.variables = places(program.names)
-        self.sections = sections(source, self.rows, self.variables)
+        self.sections = _sections(source, self.rows, self.variables)
         self.numbers = {section.keyword: section for section in self.sections}
         self.is_blk = self._lists_variables()
         self.lines: dict[int, int] = {}
@@ -123,14 +143,15 @@ class _Reader:
     def _other_rows(self, placed: Placement) -> Placement:
         """Rows that are not listed are linking, unless the file leaves them to their variables."""
         rows = self.program.rows
-        is_open = any(self._says(*setting) for setting in _LEAVE_ROWS_OPEN.items())
-        if placed and not is_open:
+        follow_variables = any(self._says(*setting) for setting in _FOLLOW_VARIABLES.items())
+        if placed and not follow_variables:
             return {}
         homes = homes_of(rows, placed)
         for section, _, j in self._members(self.variables):
             if section.keyword in ("BLOCK", "BLOCKVARS"):
                 homes[j].add(section.number)
-        return place(rows, (i for i in range(len(rows)) if i not in self.lines), homes, is_open)
+        unlisted = (i for i in range(len(rows)) if i not in self.lines)
+        return place(rows, unlisted, homes, follow_variables)
 
     def _without_sharing(self, placed: Placement) -> Placement:
         rows = self.program.rows
@@ -156,3 +177,53 @@ def _find(name: str, index: Mapping[str, int]) -> int | None:
 
 def _some(count: int, kind: str, first: str) -> str:
     return f"the {kind} {quote(first)}" if count == 1 else f"{count} {kind}s ({quote(first)}, ...)"
+
+
+def _sections(source: Source, rows: Container[str], variables: Container[str]) -> list[Section]:
+    """A section is a keyword, perhaps a number, and names. Text before the first is a comment."""
+    found: list[Section] = []
+    awaited = ""  # the keyword whose number comes next
+    lines = (line for piece in pieces(source.text) for line in piece.removesuffix("\n").split("\n"))
+    for line, text in enumerate(map(str.strip, lines), 1):
+        if found and not awaited and _is_name(text, found[-1].keyword, rows, variables):
+            found[-1].names.append((line, text))
+            continue
+        words = text.partition("\\")[0].split()
+        if not (found or awaited or _is_heading(words)):
+            continue
+        for position, word in enumerate(words):
+            keyword = KEYWORDS.get(word.upper(), "")
+            if awaited:
+                if not _is_number(word):
+                    cause = f"expected an integer after {awaited}, not {quote(word)}"
+                    raise source.error(line, cause)
+                found.append(Section(awaited, line, int(word)))
+                awaited = ""
+            elif not keyword or (position and word in rows):
+                found[-1].names.append((line, word))
+            elif keyword in _WITHOUT_NUMBER:
+                found.append(Section(keyword, line, 0))
+            else:
+                awaited = keyword
+    if awaited:
+        raise source.error_at_end(f"{awaited} needs a number")
+    if not found:
+        cause = 'this is no .dec or .blk file: it has no line like "NBLOCKS" or "BLOCK 1"'
+        raise source.error(1, cause if source.text.strip() else "the file is empty")
+    return found
+
+
+def _is_name(line: str, keyword: str, rows: Container[str], variables: Container[str]) -> bool:
+    """Whether a whole line is one name, though it may have spaces or look like a keyword."""
+    if keyword in _OF_ROWS and line in rows:
+        return True
+    return line in variables and line.upper() not in KEYWORDS
+
+
+def _is_heading(words: list[str]) -> bool:
+    """Whether a line is a heading, and not a sentence that starts like one."""
+    return bool(words) and words[0].upper() in KEYWORDS and all(map(_is_number, words[1:2]))
+
+
+def _is_number(word: str) -> bool:
+    return word.isascii() and word.isdigit() and len(word) < 19

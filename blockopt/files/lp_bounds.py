@@ -65,8 +65,8 @@ class BoundReader:
         if words[5::6] != ["\\"] * count or words[1::6] + words[3::6] != ["<="] * (2 * count):
             return False
         try:
-            lowers = list(map(self.limits.lower.__getitem__, words[0::6]))
-            uppers = list(map(self.limits.upper.__getitem__, words[4::6]))
+            lowers = list(map(self.limits.lower, words[0::6]))
+            uppers = list(map(self.limits.upper, words[4::6]))
             columns = list(self.variables.indices(words[2::6]))
         except InputError:
             return False
@@ -80,9 +80,9 @@ class BoundReader:
         try:
             if len(words) == 5 and words[1] == words[3] == "<=" and words[2] in variables:
                 j = variables[words[2]]
-                self.lower[j], self.upper[j] = limits.lower[words[0]], limits.upper[words[4]]
+                self.lower[j], self.upper[j] = limits.lower(words[0]), limits.upper(words[4])
             elif len(words) == 3 and words[1] == "<=" and words[0] in variables:
-                self.upper[variables[words[0]]] = limits.upper[words[2]]
+                self.upper[variables[words[0]]] = limits.upper(words[2])
             else:
                 return False
         except InputError:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container, Iterator
-from typing import NamedTuple
 
 from blockopt.files.lp_words import BLANK
 from blockopt.files.source import Source
@@ -42,20 +41,17 @@ _PULP_HEADINGS = ("Generals", "Binaries", "SOS", "End")
 SEVERAL_OBJECTIVES = "several objectives are not supported; keep one"
 
 
-class Section(NamedTuple):
-    """`kind` is a key of the table of keywords. The body is text[start:end]."""
-
-    kind: str
-    start: int
-    end: int
-
-
 def is_keyword(word: str) -> bool:
     return _KEYWORD.fullmatch(word) is not None
 
 
-def sections(source: Source, variables: Container[str], writer: str | None) -> Iterator[Section]:
-    """The sections before End. The caller adds the variables of each before it takes the next."""
+def sections(
+    source: Source, variables: Container[str], writer: str | None
+) -> Iterator[tuple[str, int, int]]:
+    """The kind of each section before End, and the offsets at which its body starts and ends.
+
+    The caller adds the variables of each section before it takes the next.
+    """
     text = source.text
     headings = _HEADING.finditer("\n" + text)  # so an offset in a match is one too large
     current = next(headings, None)
@@ -66,13 +62,13 @@ def sections(source: Source, variables: Container[str], writer: str | None) -> I
     for heading in headings:
         if not _opens_section(source, heading, current, start, variables, writer):
             continue
-        yield Section(str(current.lastgroup), start, heading.start())
+        yield str(current.lastgroup), start, heading.start()
         current, start = heading, _body_start(text, heading)
         if heading.lastgroup == "end":
             if extra := _NONBLANK.search(text, start):
                 raise source.error_at(extra.start(), 'there is text after "End"; remove either')
             return
-    yield Section(str(current.lastgroup), start, len(text))
+    yield str(current.lastgroup), start, len(text)
     raise source.error_at_end('the file stops without "End"; add it if nothing is missing')
 
 

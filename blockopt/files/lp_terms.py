@@ -8,19 +8,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
-from itertools import compress, count
-from operator import not_
+from functools import cache
+from itertools import count
 
 from blockopt.files.lp_words import NUMBER, QUADRATIC, SPACED, WORD, are_simple_names, name_fault
-from blockopt.files.numerals import Memo, number
+from blockopt.files.numerals import number
 from blockopt.files.source import Source, pieces
 from linquery.errors import InputError
 from linquery.rationals import Rational, simplify
 from linquery.support.names import quote
 
 _LONG = 200  # words in a sum, from which it pays to check them all at once
-_SHORT = 19  # characters in a number that `int` reads quickly
+_INTEGERS = re.compile(r"(?:[+-][0-9]{1,17} )+")  # short enough for `int` to read them quickly
 _TERM = re.compile(rf"([\s+-]*)({NUMBER})?\s*({WORD})?")
 _SPACED_TERM = re.compile(rf"([\s+-]*)({NUMBER}(?!\S))?\s*({SPACED})?")
 _SPACED_NAME = re.compile(rf"(?!{NUMBER}$){SPACED}")
@@ -78,7 +77,7 @@ class TermReader:
         """The spelling of each constant term."""
         self._source = source
         self._variable = self.variables.__getitem__
-        self._coefficient = Memo(_coefficient).__getitem__
+        self._coefficient = cache(_coefficient)
 
     def read_plain(self, text: str) -> dict[int, Rational] | None:
         """The terms of a text like "3 x -2 y + z" in which no variable is repeated, or None."""
@@ -105,20 +104,12 @@ class TermReader:
             return None
         if words or not size or len(terms) != size:
             return None
-        if not all(terms.values()):
-            for j in list(compress(terms, map(not_, terms.values()))):
-                del terms[j]
-        return terms
+        return terms if all(terms.values()) else {j: a for j, a in terms.items() if a}
 
     def _coefficients(self, words: list[str]) -> list[Rational]:
-        """`int` takes one sign at most, so as many signs as words means one in each."""
-        if 4 * len(set(words)) < len(words):  # looking them up is quicker, and shares the numbers
-            return list(map(self._coefficient, words))
-        text = "".join(words)
-        if text.count("+") + text.count("-") == len(words) and text.isascii() and "_" not in text:
-            with suppress(ValueError):
-                if max(map(len, words)) < _SHORT:
-                    return list(map(int, words))
+        """Many different integers are converted at once. Other coefficients are looked up."""
+        if len(words) <= 4 * len(set(words)) and _INTEGERS.fullmatch(" ".join(words) + " "):
+            return list(map(int, words))
         return list(map(self._coefficient, words))
 
     def read(self, start: int, end: int) -> tuple[dict[int, Rational], Rational, int]:
@@ -150,10 +141,8 @@ class TermReader:
 
 
 def _coefficient(word: str) -> Rational:
-    digits = word[1:]
-    is_short = word[0] in "+-" and len(word) < _SHORT and word.isascii()
-    if is_short and (digits.isdigit() or not digits):
-        return int(word if digits else word + "1")
+    if word in ("+", "-"):
+        return int(word + "1")
     if not _SIGNED.fullmatch(word):
         raise InputError(f"{quote(word)} is not a coefficient")
     return number(word)

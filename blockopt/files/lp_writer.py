@@ -19,20 +19,16 @@ _WAY_OUT = "rename it, or give portable=True"
 _LABEL = re.compile(LABEL)
 
 
-def format_lp(model: Model) -> str:
-    program = model.program
-    for name in program.names:
+def lp_lines(model: Model) -> Iterator[str]:
+    """The lines of the file. A name that the format cannot hold raises InputError."""
+    program, names = model.program, model.program.names
+    for name in names:
         if fault := name_fault(name):
             raise InputError(f"LP format cannot name a variable {quote(name)}: {fault}; {_WAY_OUT}")
     for name in (row.name for row in program.rows):
         if not (_LABEL.fullmatch(name) and name.isprintable() and TYPESET.keys().isdisjoint(name)):
             cause = "it is empty, starts with a sign, or has a space or one of < > = : \\"
             raise InputError(f"LP format cannot name a row {quote(name)}: {cause}; {_WAY_OUT}")
-    return "".join(line + "\n" for line in _lines(model))
-
-
-def _lines(model: Model) -> Iterator[str]:
-    program, names = model.program, model.program.names
     if model.name:
         yield "\\Problem name: " + " ".join(model.name.split())
     yield "Maximize" if program.maximize else "Minimize"

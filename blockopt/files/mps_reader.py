@@ -7,15 +7,8 @@ from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 from typing import TypeAlias
 
-from blockopt.files.mps_cards import (
-    SENSES,
-    Section,
-    fixed_fields,
-    free_fields,
-    has_spaced_names,
-    sections,
-)
-from blockopt.files.mps_comments import GLPK, commented_sense
+from blockopt.files import mps_cards as cards
+from blockopt.files.mps_cards import Section, fixed_fields, free_fields
 from blockopt.files.names import misspellings
 from blockopt.files.numerals import Limits
 from blockopt.files.source import LineError, Source
@@ -40,15 +33,16 @@ _RELATIONS = {"L": "<=", "G": ">=", "E": "=", "N": "="}
 _SETS = {"RHS": "right-hand sides", "RANGES": "ranges", "BOUNDS": "bounds"}
 _WITH_VALUE = frozenset({"UP", "LO", "FX", "LI", "UI"})
 _WITHOUT_VALUE = {"FR": ("-inf", "inf"), "MI": ("-inf", ""), "PL": ("", "inf"), "BV": ("0", "1")}
+_ONLY_LOWER, _ONLY_UPPER = ("LO", "LI", "MI"), ("UP", "UI", "PL")
 
 
 def read_mps(source: Source) -> Model:
     """Read by fields between spaces, or by columns if only that makes sense of the whole file."""
-    found = sections(source)
+    found = cards.sections(source)
     end = next((k for k, section in enumerate(found, 1) if section.keyword == "ENDATA"), len(found))
     found, after = found[:end], found[end:]
     splitters: list[_Splitter] = [free_fields, fixed_fields]
-    if has_spaced_names(found):
+    if cards.has_spaced_names(found):
         splitters.reverse()
     errors = {}
     for splitter in splitters:
@@ -140,7 +134,7 @@ class _Reader:
                 self.line += 1
             self._later_sets(read)
         elif keyword in ("OBJSENSE", "OBJSENS"):
-            if value.upper() not in SENSES:
+            if value.upper() not in cards.SENSES:
                 raise InputError(f"OBJSENSE must be MAX or MIN, not {quote(value)}")
             self.maximize = value.upper().startswith("MAX")
         elif keyword == "OBJNAME":
@@ -177,31 +171,28 @@ class _Reader:
         self.terms[name] = {}
 
     def _columns(self, section: Section) -> None:
-        rows, columns, numbers = self.terms, self.columns, self.limits.exact
-        name, j, integer, count = None, 0, False, 0
-        try:
-            for fields in self.splitter(section):
-                if len(fields) in (3, 5) and fields[1] in rows:
-                    if fields[0] != name:
-                        name = fields[0]
-                        j = len(columns)
-                        if name in columns or integer or not name:
-                            j = self._column(name, integer)
-                        columns[name] = j
-                    terms = rows[fields[1]]
+        rows, columns, number = self.terms, self.columns, self.limits.exact
+        name, j, integer = None, 0, False
+        for fields in self.splitter(section):
+            if len(fields) in (3, 5) and fields[1] in rows:
+                if fields[0] != name:
+                    name = fields[0]
+                    j = len(columns)
+                    if name in columns or integer or not name:
+                        j = self._column(name, integer)
+                    columns[name] = j
+                terms = rows[fields[1]]
+                if j in terms:
+                    raise _repeated(fields[0], fields[1])
+                terms[j] = number(fields[2])
+                if len(fields) == 5:
+                    terms = rows[self._known_row(fields[3])]
                     if j in terms:
-                        raise _repeated(fields[0], fields[1])
-                    terms[j] = numbers[fields[2]]
-                    if len(fields) == 5:
-                        terms = rows[self._known_row(fields[3])]
-                        if j in terms:
-                            raise _repeated(fields[0], fields[3])
-                        terms[j] = numbers[fields[4]]
-                elif fields:
-                    name, integer = None, self._marker(fields)
-                count += 1
-        finally:
-            self.line += count
+                        raise _repeated(fields[0], fields[3])
+                    terms[j] = number(fields[4])
+            elif fields:
+                name, integer = None, self._marker(fields)
+            self.line += 1
 
     def _column(self, name: str, integer: bool) -> int:
         if not name:
@@ -281,7 +272,7 @@ class _Reader:
             self.ranged.add(row)
             kind = self.kinds[row]
             negative = word[0] == "-"
-            width = (self.limits.lower if negative else self.limits.upper)[word]
+            width = (self.limits.lower if negative else self.limits.upper)(word)
             if kind == "N":
                 self.doubts["range"] = self.line, f"a range has no effect on the N row {quote(row)}"
                 continue
@@ -294,15 +285,15 @@ class _Reader:
             self.sides[row] = (far, rhs) if down else (rhs, far)
 
     def _bound(self, fields: list[str]) -> None:
-        kind = fields[0].upper()
+        kind, limits = fields[0].upper(), self.limits
         if len(fields) == 4 and fields[1] == self.vector and kind in _WITH_VALUE:
             _, _, name, word = fields
         else:
             vector, name, word = self._bound_fields(kind, fields)
             if vector not in ("", self.vector):
                 k = self.columns.get(name)
-                below = k in self.lower and kind not in ("UP", "UI", "PL")
-                above = k in self.upper and kind not in ("LO", "LI", "MI")
+                below = k in self.lower and kind not in _ONLY_UPPER
+                above = k in self.upper and kind not in _ONLY_LOWER
                 if self._put_off(fields, vector, below or above):
                     return
         j = self.columns.get(name)
@@ -313,21 +304,13 @@ class _Reader:
             self.strays[name] = self.line
             doubt = f"{quote(name)} is not in COLUMNS, so it is in no row and has no cost"
             self.doubts.setdefault("column", (self.line, doubt + "; is it misspelt?"))
-        if kind in ("UP", "UI"):
-            self._set(self.upper, j, name, self.limits.upper[word])
-            if word[0] == "-":
+        lower, upper = _WITHOUT_VALUE.get(kind) or (word, word)
+        if kind not in _ONLY_UPPER:
+            self._set(self.lower, j, name, (limits.exact if kind == "FX" else limits.lower)(lower))
+        if kind not in _ONLY_LOWER:
+            self._set(self.upper, j, name, (limits.exact if kind == "FX" else limits.upper)(upper))
+            if upper[0] == "-" and kind != "FX":
                 self.negative[j] = self.line, name
-        elif kind in ("LO", "LI"):
-            self._set(self.lower, j, name, self.limits.lower[word])
-        elif kind == "FX":
-            self._set(self.lower, j, name, self.limits.exact[word])
-            self._set(self.upper, j, name, self.limits.exact[word])
-        else:
-            lower, upper = _WITHOUT_VALUE[kind]
-            if lower:
-                self._set(self.lower, j, name, self.limits.lower[lower])
-            if upper:
-                self._set(self.upper, j, name, self.limits.upper[upper])
         if kind in ("BV", "LI", "UI"):
             self.integer.add(j)
 
@@ -349,7 +332,7 @@ class _Reader:
         if len(rest) == 1:
             return "", rest[0], ""
         if len(rest) == 3:
-            (self.limits.lower if rest[2][0] == "-" else self.limits.upper)[rest[2]]  # a number?
+            (self.limits.lower if rest[2][0] == "-" else self.limits.upper)(rest[2])  # a number?
         return rest[0], rest[1], ""
 
     def _set(self, bounds: dict[int, Bound], j: int, name: str, value: Bound) -> None:
@@ -378,11 +361,11 @@ class _Reader:
             if j not in self.lower and self.upper[j] != 0:
                 cause = f"{quote(name)} has only a negative upper bound, so its lower bound may be"
                 raise self.source.error(line, cause + " -inf or 0; add an MI or LO bound")
-        names, offset = tuple(self.columns), self.limits.exact[self.rhs.get(objective, "0")]
+        names, offset = tuple(self.columns), self.limits.exact(self.rhs.get(objective, "0"))
         for name, cause in misspellings(names, len(names) - len(self.strays)):
             raise self.source.error(self.strays[name], f"{quote(name)} {cause}")
         if self.maximize is None:
-            self.maximize, negated = commented_sense(self.source)
+            self.maximize, negated = cards.commented_sense(self.source)
             costs = {j: -cost for j, cost in costs.items()} if negated else costs
         columns, zeros = range(len(self.columns)), [0] * len(self.columns)
         program = Program(
@@ -391,7 +374,7 @@ class _Reader:
             tuple(map(self.upper.get, columns)),
             rows,
             self.maximize,
-            offset if offset and GLPK.search(self.source.text) else -offset,
+            offset if offset and cards.GLPK.search(self.source.text) else -offset,
             frozenset(self.marked | self.integer),
         )
         for line, doubt in self.doubts.values():

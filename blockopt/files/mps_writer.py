@@ -16,18 +16,14 @@ from linquery.rationals import Rational, simplify
 from linquery.support.names import quote
 
 
-def format_mps(model: Model) -> str:
-    program = model.program
-    for name in (*program.names, *(row.name for row in program.rows)):
+def mps_lines(model: Model) -> Iterator[str]:
+    """The lines of the file. A name that the format cannot hold raises InputError."""
+    program, rows = model.program, model.program.rows
+    taken = dict.fromkeys([*program.names, *(row.name for row in rows)])
+    for name in taken:
         if name.split() != [name] or not name.isprintable() or name.startswith(("$", "'MARKER'")):
             cause = 'it is empty, has a space or starts with "$"; give portable=True'
             raise InputError(f"MPS format cannot hold the name {quote(name)}: {cause}")
-    return "".join(line + "\n" for line in _lines(model))
-
-
-def _lines(model: Model) -> Iterator[str]:
-    program, rows = model.program, model.program.rows
-    taken = {*program.names, *(row.name for row in rows)}
     objective, rhs, ranges, bounds = (fresh_name(w, taken) for w in ("obj", "RHS", "RNG", "BND"))
     yield f"{'NAME':14}{' '.join(model.name.split())}".rstrip()
     yield from ["OBJSENSE", "    MAX"] * program.maximize

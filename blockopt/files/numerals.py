@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from typing import TypeVar
+from functools import cache
+
+from gmpy2 import mpq
 
 from linquery.errors import InputError
 from linquery.program import Bound
 from linquery.rationals import (
     MAX_DIGITS,
     Rational,
-    divide,
     format_rational,
     magnitude,
     parse_rational,
+    simplify,
 )
 from linquery.support.floats import LONG, note_exact, note_rounded, significant_digits
 from linquery.support.names import quote
@@ -25,37 +26,18 @@ _LEAST_INFINITE = 10**20  # the least number that solvers write for infinity
 _BEYOND_FLOATS = 18 * 10**307  # just above the largest double, so no solver wrote it for infinity
 _CUSTOMARY = frozenset(10**exponent for exponent in (20, 21, 30, 31, 100))
 _MAX_PLACES = 400  # enough for the shortest decimal of any float
-_SIMPLE = re.compile(r"([+-]?[0-9]{1,30})(?:\.([0-9]{0,30})(?:[eE]([+-]?[0-9]{1,2}))?)?")
+_SIMPLE = re.compile(r"[+-]?[0-9]{1,30}(?:\.[0-9]{0,30}(?:[eE][+-]?[0-9]{1,2})?)?")
 _FORTRAN = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)")
-
-T = TypeVar("T")
-
-
-class Memo(dict[str, T]):
-    """`memo[word]` is `parse(word)`, at the price of a look-up from the second time on."""
-
-    def __init__(self, parse: Callable[[str], T]) -> None:
-        self._parse = parse
-
-    def __missing__(self, word: str) -> T:
-        value = self[word] = self._parse(word)
-        return value
 
 
 def number(word: str) -> Rational:
     """`parse_rational`, with short cuts and Fortran's 1D3 for 1E3. A long decimal is noted."""
     if len(word) < 19 and word.isdigit() and word.isascii():
         return int(word)
-    simple = _SIMPLE.fullmatch(word)
-    if not simple:
-        return _noted(word := _FORTRAN.sub("e", word), parse_rational(word))
-    whole, places, exponent = simple.groups()
-    if places is None:
-        return int(whole)
-    shift = int(exponent or 0) - len(places)
-    power: int = 10 ** abs(shift)
-    value = int(whole + places) * power if shift >= 0 else divide(int(whole + places), power)
-    return value if len(word) <= LONG else _noted(word, value)
+    if _SIMPLE.fullmatch(word):
+        value = simplify(mpq(word.removeprefix("+")))
+        return value if len(word) <= LONG else _noted(word, value)
+    return _noted(word := _FORTRAN.sub("e", word), parse_rational(word))
 
 
 def _noted(word: str, value: Rational) -> Rational:
@@ -83,7 +65,7 @@ def spelled(value: Rational) -> str:
 
 
 class Limits:
-    """The bounds of variables and the sides of rows, by spelling. None is infinite.
+    """The bounds of variables and the sides of rows, from their spelling. None is infinite.
 
     Solvers that use floats write 1e30 or the like for infinity, and read anything from 1e20 on as
     infinite. So do we, but only on the side that it would leave unbounded, and only if the number
@@ -91,18 +73,18 @@ class Limits:
     """
 
     def __init__(self) -> None:
-        self.lower = Memo(lambda word: self._limit(word, -1))
-        self.upper = Memo(lambda word: self._limit(word, 1))
-        self.exact = Memo(number)
+        self.lower = cache(lambda word: self._limit(word, -1))
+        self.upper = cache(lambda word: self._limit(word, 1))
+        self.exact = cache(number)
         self.doubtful: list[str] = []
 
     def sides(self, relation: str, word: str) -> tuple[Bound, Bound]:
         """The lower and upper side of `... relation word`, with "<=", ">=" or "="."""
         if relation == "<=":
-            return None, self.upper[word]
+            return None, self.upper(word)
         if relation == ">=":
-            return self.lower[word], None
-        return self.exact[word], self.exact[word]
+            return self.lower(word), None
+        return self.exact(word), self.exact(word)
 
     def _limit(self, word: str, side: int) -> Bound:
         if word.lower().removeprefix("-" if word[0] == "-" else "+") in INFINITIES:

@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import lcm
 
+from blockopt.files.dec_reader import KEYWORDS
+from blockopt.files.lp_sections import is_keyword
+from blockopt.files.lp_words import name_fault
 from blockopt.files.names import distinct
-from blockopt.files.numerals import is_decimal
-from blockopt.files.spelling import portable_names, suits_dec, suits_lp, suits_mps
+from blockopt.files.plain import decimal_factor, make_plain
 from blockopt.model import Model
-from linquery.program import Bound, Row
-from linquery.rationals import Rational, simplify
+from linquery.program import Row
+from linquery.rationals import simplify
 from linquery.support.names import quote
+
+_LONGEST = 159  # characters of a name in CBC; CPLEX and GLPK take about 255
+_SUFFIX = 15  # characters that are left free for what makes a name unique
+_CPLEX_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_!\"#$%&(),.;?@`'{}~]*")
+_EXPONENT = re.compile(r"[eE](?:[0-9.eE]|$)")  # CPLEX joins it to the coefficient before it
+_GCG_NAME = re.compile(r"[0-9]+|(?![0-9.])[^-+:<>=\\]+")
+_MPS_NAME = re.compile(r"[!-~]+")
+_MPS_WORDS = frozenset({"NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION"})
+_LP_WORDS = frozenset({"FREE", "NAN", "SUBJECT", "SUCH"})
 
 
 @dataclass(frozen=True)
@@ -30,39 +42,25 @@ class Rewriting:
 
 def obstacles(model: Model, mps: bool, dec: bool) -> Iterator[str]:
     """What other solvers would refuse or misread in a plain model, and not in a portable one."""
-    program, suits = model.program, suits_mps if mps else suits_lp
+    program, suits = model.program, _suits_mps if mps else _suits_lp
     for kind, names in (("variable", program.names), ("row", (row.name for row in program.rows))):
         for name in names:
-            if not suits(name, kind) or (dec and not suits_dec(name, kind)):
+            if not suits(name, kind) or (dec and not _suits_dec(name, kind)):
                 yield f"the {kind} name {quote(name)}"
                 break
-    if _factor(model.costs) > 1:
+    if decimal_factor(model.costs) > 1:
         yield "costs that have no decimal"
     if mps and program.maximize:
         yield "that it maximises (CBC and GLPK lack OBJSENSE)"
-
-
-def make_plain(model: Model, mps: bool) -> tuple[Model, list[int]]:
-    """The model in forms on which solvers agree, and what each row was multiplied by.
-
-    It has the same optimum, as has its relaxation. The model's variables and rows keep their names
-    and places, and new ones come after them.
-    """
-    plain = _with_rows(_with_variables(model, mps), mps)
-    program = plain.program
-    factors = [_factor((*row.terms.values(), row.lower, row.upper)) for row in program.rows]
-    rows = tuple(map(_scaled, program.rows, distinct([row.name for row in program.rows]), factors))
-    program = replace(program, names=tuple(distinct(program.names)), rows=rows)
-    return replace(plain, program=program), factors
 
 
 def make_portable(model: Model, mps: bool) -> tuple[Model, Rewriting]:
     """The plain model with names and an objective that other solvers read, too."""
     plain, factors = make_plain(model, mps)
     program = plain.program
-    names = portable_names(program.names, "variable")
-    labels = portable_names([row.name for row in program.rows], "row")
-    scale = (-1 if mps and program.maximize else 1) * _factor(plain.costs)
+    names = _portable_names(program.names, "variable")
+    labels = _portable_names([row.name for row in program.rows], "row")
+    scale = (-1 if mps and program.maximize else 1) * decimal_factor(plain.costs)
     program = replace(
         program,
         names=tuple(names),
@@ -80,69 +78,35 @@ def make_portable(model: Model, mps: bool) -> tuple[Model, Rewriting]:
     return replace(plain, program=program, costs=costs), rewriting
 
 
-def _with_variables(model: Model, mps: bool) -> Model:
-    """A variable fixed at 1 for the objective's constant, and in LP a slack for each free row."""
-    program = model.program
-    new: list[tuple[str, Bound, Rational]] = []  # the name, both bounds, and the cost
-    if program.offset or not program.names:
-        new.append(("constant", 1, program.offset))
-    rows = list(program.rows)
-    for i, (name, terms, lower, upper) in enumerate(() if mps else rows):
-        if lower is None and upper is None:  # GLPK would take -1e30 for a number
-            rows[i] = Row(name, {**terms, len(program.names) + len(new): -1}, 0, 0)
-            new.append(("slack", None, 0))
-    names, bounds, costs = zip(*new) if new else ((), (), ())
-    lowers, uppers = program.lower + bounds, program.upper + bounds
-    program = replace(program, names=program.names + names, lower=lowers, upper=uppers, offset=0)
-    return replace(model, program=replace(program, rows=tuple(rows)), costs=model.costs + costs)
+def _suits_mps(name: str, kind: str) -> bool:
+    """Whether other solvers read this as the name of a "variable" or a "row" in an MPS file."""
+    is_plain = _MPS_NAME.fullmatch(name) and len(name) <= _LONGEST
+    return bool(is_plain) and name.upper() not in _MPS_WORDS
 
 
-def _with_rows(model: Model, mps: bool) -> Model:
-    """Rows of their own for the sides and bounds that some solver refuses, each in its block."""
-    program = model.program
-    rows, lower, upper = list(program.rows), list(program.lower), list(program.upper)
-    blocks = [list(block) for block in model.blocks or ()]
-    of_row = {i: block for block in blocks for i in block}
-    of_variable = {j: block for i, block in of_row.items() for j in rows[i].terms}
-
-    def add(row: Row, block: list[int] | None) -> None:
-        if block is not None:
-            block.append(len(rows))
-        rows.append(row)
-
-    for i, row in enumerate(program.rows):
-        low, high = row.lower, row.upper
-        if low is not None and high is not None and low != high and (low > high or not mps):
-            rows[i] = row._replace(upper=None)
-            add(Row(f"{row.name}_upper", row.terms, None, high), of_row.get(i))
-    for j, name in enumerate(program.names):
-        for side, bounds, outward in (("lower", lower, 0), ("upper", upper, 1)):
-            if (bound := bounds[j]) is None:
-                continue
-            crosses = outward and (low := lower[j]) is not None and low > bound
-            if crosses or (
-                bound.denominator > 1 and (j in program.integer or not is_decimal(bound))
-            ):
-                bounds[j] = None if crosses else int(bound.numerator // bound.denominator) + outward
-                if j not in of_variable:
-                    blocks.append(of_variable.setdefault(j, []))
-                sides = (None, bound) if outward else (bound, None)
-                add(Row(f"{name}_{side}", {j: 1}, *sides), of_variable[j])
-    if not rows and not mps:  # GLPK wants one
-        rows.append(Row("nothing", {}, 0, None))
-    program = replace(program, rows=tuple(rows), lower=tuple(lower), upper=tuple(upper))
-    kept = None if model.blocks is None else tuple(map(tuple, blocks))
-    return replace(model, program=program, blocks=kept)
+def _suits_lp(name: str, kind: str) -> bool:
+    is_plain = _CPLEX_NAME.fullmatch(name) and len(name) <= _LONGEST and not name_fault(name)
+    is_exponent = kind == "variable" and _EXPONENT.match(name)
+    return bool(is_plain) and not (name.upper() in _LP_WORDS or is_keyword(name) or is_exponent)
 
 
-def _factor(numbers: Iterable[Bound]) -> int:
-    """An integer whose multiples of these numbers are all decimals."""
-    fractions = {a for a in numbers if type(a) is not int}
-    return lcm(*(int(a.denominator) for a in fractions if a is not None and not is_decimal(a)))
+def _suits_dec(name: str, kind: str) -> bool:
+    return kind != "row" or bool(_GCG_NAME.fullmatch(name) and name.upper() not in KEYWORDS)
 
 
-def _scaled(row: Row, name: str, factor: int) -> Row:
-    if factor == 1:
-        return row if name == row.name else row._replace(name=name)
-    terms = {j: simplify(factor * a) for j, a in row.terms.items()}
-    return Row(name, terms, *(side and simplify(factor * side) for side in row[2:]))
+def _portable_names(names: Sequence[str], kind: str) -> list[str]:
+    """Distinct names that suit LP, MPS and .dec files. The first use of such a name keeps it."""
+
+    def suits(name: str) -> bool:
+        return _suits_lp(name, kind) and _suits_mps(name, kind) and _suits_dec(name, kind)
+
+    keepers = {name: k for k, name in reversed(list(enumerate(names))) if suits(name)}
+    found, stems = list(names), {}
+    for k, name in enumerate(names):
+        if keepers.get(name) != k:
+            letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+            stem = "_".join(re.findall(r"[A-Za-z0-9]+", letters))[: _LONGEST - _SUFFIX]
+            stems[k] = stem if suits(stem) else f"{'r' if kind == 'row' else 'x'}_{stem or k}"
+    for k, name in zip(stems, distinct(list(stems.values()), keepers)):
+        found[k] = name
+    return found

@@ -52,7 +52,7 @@ def read(path: FilePath, dec: FilePath | None = None, encoding: str | None = Non
 
         model = replace(model, blocks=read_dec(load(dec, encoding), model.program))
     if (notes := source.text.rfind(" linquery: model ")) > 0:
-        from blockopt.files.restoring import restored
+        from blockopt.files.plain import restored
 
         return restored(model, source.text[notes:], mps=source.text[notes - 1] == "*")
     return model

@@ -8,7 +8,7 @@ from os import fspath
 
 from blockopt.files.names import find_variable
 from blockopt.files.source import Source
-from blockopt.files.tables.json_objects import parse_json
+from blockopt.files.tables.json_data import parse_json
 from blockopt.files.tables.reading import text_of, vectors_in
 from linquery.errors import InputError
 from linquery.program import Program

@@ -10,7 +10,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from blockopt.model import Model
-from linquery.errors import InputError
+from linquery.errors import InputError, prefixed
 from linquery.program import Program
 from linquery.support.names import quote
 from linquery.support.storage import FilePath, check_writable, write_atomically
@@ -43,34 +43,31 @@ def write(
     ...     write(model, f"{folder}/m.lp", portable=True).variables
     {'x[1]': 'x_1'}
     """
-    from blockopt.files.dec_writer import format_dec
-    from blockopt.files.lp_writer import format_lp
-    from blockopt.files.mps_writer import format_mps
-    from blockopt.files.portable import make_plain, make_portable, obstacles
-    from blockopt.files.restoring import notes
+    from blockopt.files.lp_writer import lp_lines
+    from blockopt.files.mps_writer import mps_lines
+    from blockopt.files.plain import make_plain, notes
+    from blockopt.files.portable import make_portable, obstacles
 
     name = os.fspath(path)
     mps = name.lower().endswith((".mps", ".mps.gz"))
-    try:
+    with prefixed(f"{name}:"):
         if dec is not None and os.path.realpath(dec) == os.path.realpath(path):
             raise InputError("the model and its blocks need two different files")
         if model.program.hulls:
             raise InputError("no file can hold a block that is given by points or an algorithm")
         if portable:
-            (plain, rewriting), comments = make_portable(model, mps), ""
+            (plain, rewriting), comments = make_portable(model, mps), []
         else:
             _check_names(model.program)
             (plain, factors), rewriting = make_plain(model, mps), None
-            comments = "".join(notes(model.program, plain.program, factors, "*" if mps else "\\"))
-        texts = [(path, (format_mps(plain) if mps else format_lp(plain)) + comments)]
+            comments = list(notes(model.program, plain.program, factors, "*" if mps else "\\"))
+        files = [(path, [*(mps_lines if mps else lp_lines)(plain), *comments])]
         if dec is not None:
-            texts.append((dec, format_dec(plain)))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    for target, _ in texts:
+            files.append((dec, _dec_lines(plain)))
+    for target, _ in files:
         check_writable(target)
-    for target, text in texts:
-        write_atomically(target, text)
+    for target, lines in files:
+        write_atomically(target, "\n".join(lines) + "\n")
     if rewriting is None:
         if found := ", ".join(obstacles(plain, mps, dec is not None)):
             doubt = f"other solvers may refuse or misread {found}; for them, give portable=True"
@@ -83,6 +80,20 @@ def write(
         doubt = "other solvers may take a bound or side of 10^20 or more for infinite; scale it"
         warnings.warn(f"{name}: {doubt}", stacklevel=2)
     return rewriting
+
+
+def _dec_lines(model: Model) -> list[str]:
+    """The model's blocks as the lines of a GCG .dec file."""
+    if model.blocks is None:
+        raise InputError("the model has no blocks to write as a .dec file; give it some")
+    names = [row.name for row in model.program.rows]
+    lines = ["PRESOLVED", "0", "NBLOCKS", str(len(model.blocks))]
+    for number, block in enumerate(model.blocks, 1):
+        lines += [f"BLOCK {number}", *(names[i] for i in block)]
+    in_blocks = {i for block in model.blocks for i in block}
+    if "MASTERCONSS" not in names:  # it would be taken for that row; unlisted rows are linking
+        lines += ["MASTERCONSS", *(name for i, name in enumerate(names) if i not in in_blocks)]
+    return lines
 
 
 def _check_names(program: Program) -> None:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numbers
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from blockopt.files import ReadWarning
 from blockopt.files.names import distinct
 from blockopt.files.numerals import Limits
 from blockopt.model import Model
-from linquery.errors import InputError
+from linquery.errors import InputError, prefixed
 from linquery.program import Bound, Program, Row
 from linquery.rationals import Rational, rational, simplify
 from linquery.support.names import quote
@@ -70,10 +70,8 @@ class Draft:
         self, costs: Entries, offset: Any = 0, maximize: bool = False, name: str = ""
     ) -> Model:
         """The model with this objective."""
-        try:
+        with prefixed("the objective:"):
             terms, constant = _summed(costs), rational(offset)
-        except InputError as error:
-            raise InputError(f"the objective: {error}") from None
         if self._limits.doubtful:
             warnings.warn(self._limits.doubt(), ReadWarning, stacklevel=4)
         labels = _distinct([row.name for row in self._rows], "r", "row")
@@ -91,11 +89,11 @@ class Draft:
     def _sides(self, lower: Any, upper: Any, constant: Rational) -> tuple[Bound, Bound]:
         """A huge float is read as its text would be in a file, where 1e30 is infinite."""
 
-        def side(value: Any, floats: dict[str, Bound]) -> Bound:
+        def side(value: Any, read: Callable[[str], Bound]) -> Bound:
             if value is None:
                 return None
             is_float = isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational)
-            if is_float and not abs(float(value)) < _HUGE and floats[str(value)] is None:
+            if is_float and not abs(float(value)) < _HUGE and read(str(value)) is None:
                 return None
             return simplify(rational(value) - constant)
 

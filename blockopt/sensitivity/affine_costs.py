@@ -6,11 +6,11 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from blockopt.files.parameters import read_parameters
+from blockopt.files.costs import read_parameters
 from blockopt.model import Model
 from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.symbols import ParameterNames
-from linquery.errors import InputError
+from linquery.errors import InputError, prefixed
 from linquery.inputs.axis import Axis
 from linquery.inputs.labels import is_frame
 from linquery.program import Vector
@@ -105,9 +105,7 @@ def _column(name: str, entries: Any, axis: Axis) -> dict[int, Rational]:
             f"the parameter {quote(name)} needs an entry for some variables, as in {_EXAMPLE}; "
             'give expressions as costs={"x": 3 + 2*t}'
         )
-    try:
+    with prefixed(f"the parameter {quote(name)}:"):
         entries = axis.keyed(entries)
         terms = axis.terms(entries, "" if isinstance(entries, Mapping) else "its list")
-    except InputError as error:
-        raise InputError(f"the parameter {quote(name)}: {error}") from None
     return dict(sorted(terms.items()))

@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from typing import Any
 
 from linquery.errors import InputError
@@ -63,13 +63,18 @@ def read_number(value: Any, what: str) -> Rational:
         raise InputError(f"{what}: {error}") from None
 
 
+def read_numbers(values: Collection[Any], place: Callable[[int], str]) -> list[Rational]:
+    """Exact numbers. `place(k)` is what an error calls the kth value."""
+    try:
+        return [a if type(a) is int else rational(a) for a in values]
+    except InputError:  # only now is it worth naming each place
+        return [read_number(a, place(k)) for k, a in enumerate(values)]
+
+
 def read_vector(vector: Any, what: str, length: int | None = None) -> Vector:
     """A sequence of exact numbers."""
     entries = as_vector(vector, what, "numbers", length)
-    try:
-        return tuple([a if type(a) is int else rational(a) for a in entries])
-    except InputError:  # only now is it worth naming each place
-        return tuple(read_number(a, f"entry {j} of {what}") for j, a in enumerate(entries))
+    return tuple(read_numbers(entries, lambda j: f"entry {j} of {what}"))
 
 
 def read_integer(value: Any, what: str, least: int | None = None) -> int:

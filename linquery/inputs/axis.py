@@ -23,12 +23,12 @@ from linquery.inputs.arrays import (
     as_vector,
     is_sequence,
     read_bound,
-    read_number,
+    read_numbers,
     read_vector,
 )
 from linquery.inputs.labels import as_series, is_frame, is_series
 from linquery.program import Bound, Vector
-from linquery.rationals import Rational, rational
+from linquery.rationals import Rational
 from linquery.support.names import places, quote, suggestion
 
 
@@ -188,12 +188,9 @@ class Axis:
 
     def numbers(self, mapping: Mapping[Any, Any], what: str = "") -> dict[int, Rational]:
         """The `entries` of a mapping as exact numbers."""
-        entries = self.entries(mapping, what)
-        try:
-            return {j: rational(a) for j, a in entries.items()}
-        except InputError:  # only now is it worth naming each place
-            place, pairs = what and f" in {what}", zip(mapping, entries.items())
-            return {j: read_number(a, quote(str(key)) + place) for key, (j, a) in pairs}
+        entries, keys, place = self.entries(mapping, what), list(mapping), what and f" in {what}"
+        numbers = read_numbers(entries.values(), lambda k: quote(str(keys[k])) + place)
+        return dict(zip(entries, numbers))
 
     def terms(self, value: Any, what: str) -> dict[int, Rational]:
         """The non-zero entries of a whole vector, or of a mapping if the size is known."""

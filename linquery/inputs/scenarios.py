@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import repeat
 from typing import Any
 
 from linquery.errors import InputError
+from linquery.inputs.arrays import read_numbers
 from linquery.inputs.labels import distinct_labels, frame_rows, is_default, is_frame, is_numbering
-from linquery.rationals import Rational, rational
+from linquery.rationals import Rational
 from linquery.support.names import quote, suggestion
 from linquery.trees.structure import Structure
 
@@ -25,15 +25,18 @@ def scenarios_of(tree: Structure, vectors: Any) -> tuple[Iterable[Any], Any]:
     if _names_run_down(vectors, known):
         rows, labels, headings = list(zip(*rows)), headings, labels
     columns = list(map(str, headings))
+
+    def numbers(row: tuple[Any, ...], label: object) -> list[Rational]:
+        return read_numbers(row, lambda k: f"{quote(columns[k])} in scenario {quote(str(label))}")
+
+    scenarios = map(numbers, rows, labels)
     if not names or is_numbering(headings, names, "the columns"):
-        return map(_numbers, rows, repeat(columns), labels), labels
+        return scenarios, labels
     for column in distinct_labels(columns, "the table"):
         if column not in known:
             hint = suggestion(column, known) or "; if it has the labels, make it the index"
             raise InputError(f"the label {quote(column)} names no cost or parameter{hint}")
-    return (
-        dict(zip(columns, _numbers(row, columns, key))) for row, key in zip(rows, labels)
-    ), labels
+    return (dict(zip(columns, row)) for row in scenarios), labels
 
 
 def _names_run_down(frame: Any, names: set[str]) -> bool:
@@ -43,13 +46,3 @@ def _names_run_down(frame: Any, names: set[str]) -> bool:
     if all(across) or is_default(frame.index):
         return False
     return any(down) and (is_numbered or (all(down) and not any(across)))
-
-
-def _numbers(row: Iterable[Any], columns: Iterable[str], label: object) -> list[Rational]:
-    numbers: list[Rational] = []
-    for column, entry in zip(columns, row):
-        try:
-            numbers.append(rational(entry))
-        except InputError as error:
-            raise InputError(f"{quote(column)} in scenario {quote(str(label))}: {error}") from None
-    return numbers

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 
 from blockopt.files.numerals import number
-from blockopt.files.tables.grid import SHEET_ERROR, Stored
+from blockopt.files.tables.grid import SHEET_ERROR, Grid, Stored
 from linquery.errors import InputError
 from linquery.rationals import Rational, parse_rational
 from linquery.support.names import quote
@@ -42,7 +43,32 @@ def looks_numeric(cell: str) -> bool:
     )
 
 
-class CellNumbers:
+def read_values(
+    grid: Grid,
+    vectors: Sequence[Sequence[str]],
+    keys: Sequence[int],
+    names: Sequence[str],
+    place: Callable[[int, int], tuple[int, int]],
+) -> list[dict[int, Rational]]:
+    """The numbers of each vector by key. `place(v, k)` is the line and column of its kth cell."""
+    numbers = _CellNumbers(chain.from_iterable(vectors), grid.delimiter not in ("", ";"))
+    found: list[dict[int, Rational]] = []
+    for v, cells in enumerate(vectors):
+        found.append(values := {})
+        k = 0
+        try:
+            for k, cell in enumerate(cells):
+                if cell:
+                    values[keys[k]] = numbers.read(cell)
+                elif not grid.is_sparse:
+                    raise InputError(f"{quote(names[k])} has no value")
+        except InputError as error:
+            line, column = place(v, k)
+            raise grid.error(line, error, column) from None
+    return found
+
+
+class _CellNumbers:
     """Reads the numbers of one file. Only the others can tell what "1,234" or "1.234" means.
 
     If they do not, `presume_point` makes "1.234" a decimal, unless it has a currency.

@@ -10,7 +10,7 @@ from collections.abc import Collection
 from blockopt.files.names import unknown
 from blockopt.files.tables import words
 from blockopt.files.tables.cell_numbers import looks_numeric
-from blockopt.files.tables.grid import NUMBERED, Grid, Record
+from blockopt.files.tables.grid import NUMBERED, Grid, Record, Vectors
 from blockopt.files.tables.text import as_pair
 from linquery.errors import InputError
 from linquery.support.names import quote
@@ -40,6 +40,18 @@ def pass_remark(grid: Grid, row: Record, name: str) -> None:
     is_units = words.are_units(row.cells) and set(row.cells) != {"-"}  # which may be zeros
     if not (is_units or name in words.NOTES or name in words.NAMES):
         grid.warn(row.line, "this line has no numbers, so it was left out")
+
+
+def without_total(grid: Grid, line: int, table: Vectors) -> Vectors:
+    """Leave out a last vector that is called a total and is the sum of the others."""
+    if len(table.labels) < 2 or table.labels[-1] not in words.TOTALS:
+        return table
+    (*parts, total), label = table.numbers, quote(table.labels[-1])
+    if any(value != sum(part.get(j, 0) for part in parts) for j, value in total.items()):
+        grid.warn(line, f"{label} is not the sum of the others; it is one more cost vector")
+        return table
+    grid.warn(line, f"{label} is the sum of the other cost vectors, so it was left out")
+    return Vectors(parts, table.labels[:-1], table.is_table)
 
 
 def check_numbering(grid: Grid, rows: list[Record], names: Collection[str]) -> None:

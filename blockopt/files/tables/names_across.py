@@ -7,10 +7,9 @@ from dataclasses import replace
 
 from blockopt.files.names import unknown
 from blockopt.files.tables import extras, words
-from blockopt.files.tables.cell_numbers import looks_numeric
+from blockopt.files.tables.cell_numbers import looks_numeric, read_values
 from blockopt.files.tables.currencies import check_currencies
 from blockopt.files.tables.grid import Grid, Record, Vectors
-from blockopt.files.tables.values import read_values, without_total
 from linquery.support.names import quote
 
 
@@ -34,7 +33,7 @@ def read_across(grid: Grid, top: int, index: Mapping[str, int], parameters: bool
     numbers = read_values(grid, vectors, keys, names, lambda v, k: (rows[v].line, used[k]))
     table = Vectors(numbers, labels, True)
     if not parameters:
-        return without_total(grid, rows[-1].line, table)
+        return extras.without_total(grid, rows[-1].line, table)
     seen = {""}
     for row, label in zip(rows, labels or [""]):
         if label in seen:
