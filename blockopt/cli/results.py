@@ -37,7 +37,7 @@ def check_results_name(arguments: Namespace) -> None:
 
 
 class PlanNumbers:
-    """Numbers the different optimal points from 1. It keeps a digest of each, and a few whole."""
+    """Numbers the different optimal points from 1. It keeps a digest of each, and a few in full."""
 
     def __init__(self, with_cells: bool) -> None:
         self._with_cells = with_cells

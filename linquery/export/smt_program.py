@@ -49,9 +49,9 @@ class ProgramText:
         onward = [between(t, _zero(lower), _zero(upper)) for t, lower, upper in sides]
         gains = f"({self._better} {self._value(x)} 0.0)"
         yield _define("improving", x, every([*onward, *still, gains]))
-        yield _define("priced", [*x, *y], every(self._complementary(y)))
+        yield _define("complementary", [*x, *y], every(self._complementary(y)))
         if self._parameters is not None:
-            yield _define("priced_at", [*self._c, *x, *y], every(self._complementary(y)))
+            yield _define("complementary_at", [*self._c, *x, *y], every(self._complementary(y)))
 
         yield from (f"(declare-const {symbol} Real)" for symbol in z)
         in_hulls = []
@@ -92,7 +92,7 @@ class ProgramText:
         parts.append(f"(= {c.form(answer.objective)} {value})")
         if answer.duals is not None:
             duals = list(map(c.form, answer.duals))
-            parts.append(_call("priced", [*x, *duals]))
+            parts.append(_call("complementary", [*x, *duals]))
         elif answer.corners is not None and not answer.needs_integrality:
             parts += self._between_corners(answer.corners, x, c)
         elif self._box is not None:
@@ -108,7 +108,7 @@ class ProgramText:
         assert self._parameters is not None
         for point, duals, _ in corners:
             costs = self._parameters.costs(point[:-1], point[-1])
-            yield _call("priced_at", [*map(number, costs), *x, *map(number, duals or ())])
+            yield _call("complementary_at", [*map(number, costs), *x, *map(number, duals or ())])
         weights = [f"m{k}" for k in range(len(corners))]
         places = zip([*c.costs, "1.0"], zip(*(corner.point for corner in corners)))
         mixed = [f"(= {t} {linear(dict(enumerate(entries)), weights)})" for t, entries in places]
