@@ -123,10 +123,9 @@ class _Ranging:
         column = {k: direction * a for k, a in column.items()}
         if self._pivoting is not None:
             step = self._pivoting.longest_step(column)
-        elif not self._stored.is_certified:
+        elif (index := self._stored.conditions) is None:
             step = self._newton(j, column, None)
         else:
-            index = self._stored.index
             rises = [(k, a) for k, a in index.shifts({j: direction}).items() if a > 0]
             step = min((divide(-index.values[k], a) for k, a in rises), default=None)
             if step is not None and not self._has_one_certificate:

@@ -1,11 +1,9 @@
 """Answers for new costs from a stored tree. Replay owns the costs, so it may read them.
 
 scenario    the new costs, as changes to the tree's own
-index       forms indexed by the costs that they depend on
-slices      conditions in the few costs that keep moving
+conditions  the first of many conditions that fails in a scenario
 stored      a known answer, and whether its certificate holds
-plans       which known answers to try
-answers     all the answers that are known
+answers     all the answers that are known, and which of them to try
 route       the path of the tree's own costs, and where a scenario leaves it
 baseline    those two, kept with the tree
 guide       proposals from HiGHS

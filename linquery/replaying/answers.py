@@ -1,13 +1,20 @@
-"""The answers to a tree's program that are known: its leaves', and those that replay has found."""
+"""The known answers to a tree's program: its leaves', and those that replay has found.
+
+Only the best x can be optimal in a scenario. Floats pick it, and its certificates are then tested
+exactly.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, TypeAlias
 
-from linquery.program import Answer, Program
-from linquery.replaying.plans import Plans
+from gmpy2 import mpq
+
+from linquery.algebra.forms import terms_of
+from linquery.program import Answer, Program, Vector
+from linquery.rationals import Rational
 from linquery.replaying.resolver import Resolved, Resolver, resolver_for
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import Certified, StoredAnswer
@@ -16,7 +23,15 @@ from linquery.trees.structure import Leaf
 from linquery.trees.substitution import Substitution
 from linquery.trees.with_solver import TreeWithSolver
 
+_Known: TypeAlias = Answer | Certified
+"""A leaf's answer stays an `Answer` until it is first tried."""
+
 _REMEMBERED = 1_000_000  # variables, rows and queries of the answers that were found
+
+_CERTIFICATES = 8  # that are kept for one x; a degenerate vertex has different ones
+_RIVALS = 3  # that are tried, of the points whose values floats cannot tell apart
+_NOISE = 1e-13  # relative
+_HUGE = 10**140
 
 
 class KnownAnswers:
@@ -69,14 +84,14 @@ class KnownAnswers:
 
     def _forget(self) -> None:
         program = self._program
-        self._inside = Plans[Answer | Certified](program.maximize, self._tree.dimension, self._own)
-        self._outside = Plans[Answer | Certified](program.maximize, len(program.names), None)
+        self._inside = _Plans(program.maximize, self._tree.dimension, self._own)
+        self._outside = _Plans(program.maximize, len(program.names), None)
         self._listed = self._remembered = 0  # the ends and the other answers that are in those
 
-    def _certified(self, known: Answer | Certified) -> Certified:
+    def _certified(self, known: _Known) -> Certified:
         return self.stored(known) if isinstance(known, Answer) else known
 
-    def _plans(self, scenario: Scenario | None = None) -> Plans[Answer | Certified]:
+    def _plans(self, scenario: Scenario | None = None) -> _Plans:
         """The answers in the same symbols as a scenario; by default in the tree's."""
         if scenario is not None and scenario.parameters is not self._tree.parameters:
             return self._outside
@@ -86,3 +101,69 @@ class KnownAnswers:
                     self._inside.add(end.result, end.result)
             self._listed = count
         return self._inside
+
+
+class _Plans:
+    """Answers by their x. Objectives are in `dimension` symbols, and changes are to `own`."""
+
+    def __init__(self, maximize: bool, dimension: int, own: Scenario | None) -> None:
+        self._sense, self._dimension, self._own = 1 if maximize else -1, dimension, own
+        self._by_point: dict[Vector, list[_Known]] = {}
+        self._optima: list[tuple[Answer, list[_Known]]] = []
+        self._others: dict[Vector | None, _Known] = {}
+        self._table: Any = None  # for each x: the objective's slopes, constant and own value
+        self._tabled = 0
+
+    def add(self, answer: Answer, item: _Known) -> None:
+        """Take in an answer, ahead of the others with its x."""
+        if answer.x is None or answer.status != "optimal":
+            self._others.setdefault(answer.ray, item)
+            return
+        items = self._by_point.setdefault(tuple(answer.x), [])
+        if not items:
+            self._optima.append((answer, items))
+        items[:] = [item, *items[: _CERTIFICATES - 1]]
+
+    def candidates(self, scenario: Scenario | None) -> list[_Known]:
+        """The answers with the best x (any x without a scenario), then all without an optimum."""
+        best = [0] if self._optima else []
+        if len(self._optima) > 1 and scenario is not None:
+            best = self._best(scenario)
+        return [*(item for k in best for item in self._optima[k][1]), *self._others.values()]
+
+    def _best(self, scenario: Scenario) -> list[int]:
+        table, moves = self._extended(), scenario.changes is not None and scenario.moves
+        if moves:
+            values = table.take([*moves.symbols, -1], 1).dot(_floats(moves.steps))
+        else:
+            values = table[:, :-1] @ _floats(scenario.point)
+        most = values[values.argmax()]
+        best: list[int] = (values >= most - _NOISE * abs(most)).nonzero()[0].tolist()
+        if len(best) > 1:  # the order in which a solve breaks ties
+            best.sort(key=lambda k: self._optima[k][0].x or (), reverse=self._sense > 0)
+        return best[:_RIVALS]
+
+    def _extended(self) -> Any:
+        """The table, with a row for each x that is known by now."""
+        table, done, count = self._table, self._tabled, len(self._optima)
+        if table is None or len(table) < count:
+            import numpy as np
+
+            old, table = table, np.zeros((2 * count, self._dimension + 2))
+            table[:done] = old[:done] if done else 0
+        for k in range(done, count):
+            form = self._optima[k][0].objective
+            assert form is not None
+            terms, own = terms_of(form), self._own.values.value(form) if self._own else 0
+            columns = [j if j >= 0 else -2 for j in terms]
+            table[k, [*columns, -1]] = self._sense * _floats([*terms.values(), own])
+        self._table, self._tabled = table, count
+        return table[:count]
+
+
+def _floats(values: Sequence[Rational]) -> Any:
+    """An array of floats that are near them, and small enough to be multiplied."""
+    import numpy as np
+
+    size = max(max(values), -min(values))
+    return np.array(values if size < _HUGE else [a / mpq(size) for a in values], dtype=float)

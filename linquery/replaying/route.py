@@ -6,17 +6,12 @@ changes, the tree is walked.
 
 from __future__ import annotations
 
-from collections import deque
-
 from linquery.algebra.packed import scale_packed
 from linquery.algebra.valuation import Valuation
-from linquery.replaying.index import IndexedForms
+from linquery.replaying.conditions import FormConditions
 from linquery.replaying.scenario import Scenario
-from linquery.replaying.slices import SlicedTest
 from linquery.support.garbage import paused_gc
 from linquery.trees.structure import ROOT, Branch, Leaf, Structure
-
-_EXITS = 8  # that are remembered; each sends away about every second scenario
 
 
 class OwnRoute:
@@ -26,16 +21,14 @@ class OwnRoute:
         self._tree, self._branches = tree, list[Branch]()
         self.own = own if own and tree.domain.admits(own.vector) else None
         """The tree's own costs, if they are in its domain."""
-        self._values: Valuation | None = None  # until the index takes them over
-        self._index: IndexedForms | None = None
-        self._slice = SlicedTest()
-        self._exits: deque[Branch] = deque(maxlen=_EXITS)
+        self._values: Valuation | None = None  # until the conditions take them over
+        self._conditions: FormConditions | None = None
 
     @property
     def branches(self) -> list[Branch]:
         """The branches that the own costs take, as far as the tree has grown by now."""
         if self.own is not None and self._tree.target((self._branches or [ROOT])[-1]) >= 0:
-            self._index, self._slice, self._values = None, SlicedTest(), Valuation(self.own.point)
+            self._conditions, self._values = None, Valuation(self.own.point)
             with paused_gc():
                 self._branches = list(self._tree.route(self._values))
         return self._branches
@@ -65,46 +58,21 @@ class OwnRoute:
             return left_at
         return _other(route[depth])
 
-    def surely_leaves(self, scenario: Scenario) -> bool:
-        """Whether it leaves a tree of one run at a node where one of the latest scenarios did.
-
-        That spares a walk along all the queries that hardly any scenario answers differently.
-        """
-        tree, holds = self._tree, scenario.values.holds
-        if len(tree.ends) > 1 or scenario.changes is not None:
-            return False
-        return any(holds(tree.forms[tree.query[node]]) == way for node, way in list(self._exits))
-
-    def note_exit(self, scenario: Scenario, branch: Branch) -> None:
-        """Take note of the open branch at which a scenario has left a program's tree."""
-        is_walked = scenario.changes is None and branch != ROOT and len(self._tree.ends) == 1
-        if is_walked and self._tree.program is not None and self.leaf is not None:
-            self._exits.appendleft(branch)
-
     def _agreement(self, scenario: Scenario, route: list[Branch]) -> int:
         """How many branches of the route the scenario takes too."""
+        tree = self._tree
         if scenario.changes is None or not route:
-            tree, holds = self._tree, scenario.values.holds
-            unlike = (
-                k for k, b in enumerate(route) if holds(tree.forms[tree.query[b.node]]) != b.answer
-            )
-            return next(unlike, len(route))
-        found = self._slice.test(scenario.moves, self._indexed, lambda k: not route[k].answer)
-        if found is not None:
-            return len(route) if found.failure is None else found.failure
-        index = self._indexed()
-        values = ((k, index.values[k] + a) for k, a in index.shifts(scenario.changes).items())
-        flipped = [k for k, a in values if a > 0 or not (a or route[k].answer)]
-        return min(flipped, default=len(route))
-
-    def _indexed(self) -> IndexedForms:
-        """The queries of the route, each turned so that it is not positive at the own costs."""
-        if self._index is None:
-            assert self.own is not None
-            forms = ((self._tree.forms[self._tree.query[b.node]], b.answer) for b in self.branches)
+            pairs = enumerate(zip(route, tree.route(scenario.values)))
+            return next((k for k, (own, taken) in pairs if own != taken), len(route))
+        if self._conditions is None:
+            forms = ((tree.forms[tree.query[node]], answer) for node, answer in route)
             turned = [form if answer else scale_packed(form, -1) for form, answer in forms]
-            self._index, self._values = IndexedForms(turned, self.own.point, self._values), None
-        return self._index
+            values, self._values = self._values, None
+            self._conditions = FormConditions(
+                turned, lambda k: not route[k].answer, self.own, values
+            )
+        failure = self._conditions.test(scenario).failure
+        return len(route) if failure is None else failure
 
 
 def _other(branch: Branch) -> Branch:

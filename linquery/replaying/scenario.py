@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from operator import sub
 from typing import Any, NamedTuple
 
@@ -22,19 +23,9 @@ class Moves(NamedTuple):
     symbols: tuple[int, ...]
     steps: list[int]
 
-    @staticmethod
-    def of(changes: Mapping[int, Rational]) -> Moves:
-        """The same changes in integers."""
-        return Moves(tuple(changes), homogeneous(changes.values()))
-
 
 class Scenario:
     """A value for each symbol: all of them, or by index those that differ from `own`."""
-
-    __slots__ = (
-        *("_costs", "_moves", "_new", "_vector"),
-        *("changes", "own", "parameters", "point", "values"),
-    )
 
     def __init__(
         self,
@@ -43,8 +34,6 @@ class Scenario:
         parameters: Parameters | None = None,
     ) -> None:
         self.own, self.parameters = own, parameters
-        self._costs: Vector | None = None
-        self._moves: Moves | None = None
         self._vector = given if isinstance(given, tuple) else None
         self._new: Mapping[int, Rational] = {} if isinstance(given, tuple) else given
         self.changes: Mapping[int, Rational] | None = None
@@ -74,34 +63,24 @@ class Scenario:
             self._vector = tuple(vector)
         return self._vector
 
-    @property
+    @cached_property
     def moves(self) -> Moves | None:
         """The `changes`; or if the symbols themselves are few, how far each is from `own`."""
-        if self._moves is None and (changes := self.changes) is not None:
-            self._moves = Moves.of(changes)
-        elif self._moves is None and self.own is not None and len(self.vector) <= _FEW:
-            self._moves = Moves.of(dict(enumerate(map(sub, self.vector, self.own.vector))))
-        return self._moves
+        changes = self.changes
+        if changes is None and self.own is not None and len(self.vector) <= _FEW:
+            changes = dict(enumerate(map(sub, self.vector, self.own.vector)))
+        return None if changes is None else Moves(tuple(changes), homogeneous(changes.values()))
 
     @property
     def integer_costs(self) -> list[int]:
         """A positive multiple of (costs, 1)."""
-        if self.parameters is not None:
-            return homogeneous(self.costs)
-        if self.changes is None or self.own is None or self.moves is None:
-            return self.point  # type: ignore[no-any-return]
-        (symbols, steps), own = self.moves, self.own.point
-        point = [a * steps[-1] for a in own]
-        for j, step in zip(symbols, steps):
-            point[j] += step * own[-1]
-        return point
+        is_point = self.parameters is None and self.changes is None
+        return self.point if is_point else homogeneous(self.costs)
 
-    @property
+    @cached_property
     def costs(self) -> Vector:
         """The cost of each variable."""
-        if self._costs is None:
-            self._costs = costs_at(self.parameters, self.vector)
-        return self._costs
+        return costs_at(self.parameters, self.vector)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Scenario, (self.vector, None, self.parameters)

@@ -2,9 +2,8 @@
 
 Nothing here is a linear algorithm, and none may import it.
 
-arrays      exact vectors in numpy, and the product that prices all variables
+arrays      exact vectors in numpy, and the product that gives all reduced costs
 bases       factorised bases, kept for the next use
-auxiliary   the programs that prove infeasibility and find a ray
 optimizer   from the guide's basis to one that is proved optimal
 resolver    warm starts for replay and regions, and the certificates that they find
 method      the method `guided`, which asks the certificate's queries

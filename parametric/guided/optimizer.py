@@ -27,9 +27,10 @@ from linquery.program import Answer, Bound, Program, Vector
 from linquery.rationals import Rational, sign, simplify
 from linquery.replaying.guide import Guide, Proposal
 from linquery.running.algorithms import Step
+from parametric.blocks.base import homogeneous_rows
 from parametric.guided.arrays import ColumnProducts, IntegerVector
-from parametric.guided.auxiliary import unit_rays, with_misses
 from parametric.guided.bases import BasisPool
+from parametric.prepare.open_bounds import elastic_rows
 from parametric.prepare.ranges import crosses
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.simplex.basis import Basis
@@ -223,7 +224,7 @@ class Optimizer:
             return None
         n, m = self.matrix.n, self.matrix.m
         if start is None:
-            elastic = Optimizer(with_misses(self.program), has_optimum=True)
+            elastic = Optimizer(_with_misses(self.program), has_optimum=True)
             least = elastic.maximize(elastic.costs([0] * n + [-1] * 2 * m), None, monitor)
             assert isinstance(least, PricedPoint)
             if any(least.point.values[n : n + 2 * m]):
@@ -275,7 +276,12 @@ class Optimizer:
 
     @cached_property
     def _cone(self) -> Optimizer:
-        return Optimizer(unit_rays(self.program), has_optimum=True)
+        """The optimizer of the directions in which x is unbounded, with entries from −1 to 1."""
+        program = self.program
+        lower = tuple(-1 if bound is None else 0 for bound in program.lower)
+        upper = tuple(1 if bound is None else 0 for bound in program.upper)
+        rays = replace(program, lower=lower, upper=upper, rows=homogeneous_rows(program.rows))
+        return Optimizer(rays, has_optimum=True)
 
     @cached_property
     def _objective(self) -> list[Form]:
@@ -284,6 +290,13 @@ class Optimizer:
     @cached_property
     def _levels(self) -> TieLevels:
         return TieLevels.of(self._objective)
+
+
+def _with_misses(program: Program) -> Program:
+    """The program that maximises, with two more variables by which each row may be missed."""
+    rows, more = elastic_rows(program.rows, len(program.names)), 2 * len(program.rows)
+    bounds = program.lower + (0,) * more, program.upper + (None,) * more
+    return Program(program.names + ("",) * more, *bounds, rows)
 
 
 def _proposal_at(point: BasicPoint | None) -> Proposal | None:

@@ -18,6 +18,7 @@ from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import Rational, divide, homogeneous
+from linquery.replaying.conditions import Conditions, Finding
 from linquery.replaying.resolver import PreparedResolver, Resolved, Ties
 from linquery.replaying.scenario import Scenario
 from linquery.replaying.stored import Certified
@@ -147,11 +148,7 @@ def _is_level(costs: Sequence[int], old: Vector, new: Vector) -> bool:
 
 
 class _FoundBasis(Certified):
-    """An optimal basis as a certificate. Its conditions are the signs of the reduced costs.
-
-    They are computed in numbers, since writing them as forms takes far longer than a solve. As an
-    `Indexed` it has the gain of each variable by rising, and then that of each by falling.
-    """
+    """An optimal basis as a certificate."""
 
     def __init__(
         self,
@@ -164,6 +161,10 @@ class _FoundBasis(Certified):
         super().__init__(replace(resolved.answer, objective=objective), own)
         self._resolver, self._point, self._parameters = resolver, resolved.start, parameters
 
+    @cached_property
+    def conditions(self) -> Conditions:
+        return _ReducedCosts(self._resolver.optimizer, self._point, self._own)
+
     def with_forms(self) -> Answer:
         parameters = self._parameters
         answer = self._resolver.optimizer.with_forms(self._point, Monitor())
@@ -171,6 +172,17 @@ class _FoundBasis(Certified):
 
     def start(self, resolver: object) -> Any:
         return self._point
+
+
+class _ReducedCosts(Conditions):
+    """That no variable gains by rising, and then that none gains by falling.
+
+    The gains are computed in numbers, since writing them as forms takes far longer than a solve.
+    """
+
+    def __init__(self, optimizer: Optimizer, point: BasicPoint, own: Scenario | None) -> None:
+        super().__init__(lambda k: optimizer.wins_tie(point, [k % len(point.sides)], Monitor()))
+        self._optimizer, self._point, self._own = optimizer, point, own
 
     @property
     def values(self) -> list[Rational]:
@@ -181,33 +193,26 @@ class _FoundBasis(Certified):
         return values
 
     def shifts(self, changes: Mapping[int, Rational]) -> dict[int, Rational]:
-        moved = (
-            changes if self._parameters is None else combination(changes, self._parameters.columns)
-        )
+        parameters = self._own.parameters if self._own else None
+        moved = changes if parameters is None else combination(changes, parameters.columns)
         return self._gains(homogeneous(moved.values()), list(moved))
 
-    def _indexed(self) -> Any:
-        return self
-
-    def _holds_directly(self, scenario: Scenario) -> int | None:
-        optimizer, priced = self._resolver.optimizer, self._priced(scenario.integer_costs)
-        if optimizer.gaining(priced):
-            return None
-        tied = optimizer.tied(priced)
-        return None if optimizer.wins_tie(self._point, tied, Monitor()) else len(priced.reduced)
-
-    def _fails_on_tie(self, position: int) -> bool:
-        variable = position % len(self._point.sides)
-        return self._resolver.optimizer.wins_tie(self._point, [variable], Monitor())
+    def _test_directly(self, scenario: Scenario) -> Finding:
+        """The position of a failure is not worked out, and is given as 0."""
+        optimizer, priced = self._optimizer, self._priced(scenario.integer_costs)
+        fails = optimizer.gaining(priced) or optimizer.wins_tie(
+            self._point, optimizer.tied(priced), Monitor()
+        )
+        return Finding(0 if fails else None, len(priced.reduced))
 
     def _priced(self, costs: Sequence[int], places: Sequence[int] | None = None) -> PricedPoint:
-        optimizer = self._resolver.optimizer
-        return optimizer.price(optimizer.costs(costs[:-1], places), self._point, Monitor())
+        objective = self._optimizer.costs(costs[:-1], places)
+        return self._optimizer.price(objective, self._point, Monitor())
 
     def _gains(self, costs: Sequence[int], places: Sequence[int] | None) -> dict[int, Rational]:
         """The gains for homogeneous costs. If those are at some `places`, zeros are left out."""
         (_, sides), y, reduced = self._priced(costs, places)
-        listed = self._resolver.optimizer.movable & (places is None or reduced != 0)
+        listed = self._optimizer.movable & (places is None or reduced != 0)
         unit, gains = mpq(1, y.denominator * costs[-1]), dict[int, Rational]()
         for way, first in ((1, 0), (-1, len(sides))):
             free = np.flatnonzero(listed & ((sides == way) | (sides == BETWEEN)))
