@@ -16,7 +16,7 @@ from linquery.algebra.feasibility import FeasibleSet, Refutation
 from linquery.algebra.forms import Form, primitive
 from linquery.algebra.inequalities import Inequality
 from linquery.display.notation import Notation
-from linquery.display.values import result_formula
+from linquery.display.results import result_formula
 from linquery.driver import Solver, drive
 from linquery.errors import InputError
 from linquery.monitor import Monitor

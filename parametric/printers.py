@@ -7,7 +7,7 @@ from bisect import bisect_right
 from linquery.algebra.forms import Form
 from linquery.display.notation import TEXT, Notation
 from linquery.display.programs import program_display
-from linquery.display.results import answer_display, work_display
+from linquery.display.results import answer_display, point_formula, work_display
 from linquery.printers import register_display
 from linquery.support.text import counted
 from parametric.problem import BlockLP
@@ -61,9 +61,11 @@ def search_display(result: SearchResult, n: Notation) -> str:
         return f"{spelled} = {n.number(form.evaluate(result.costs))}"
 
     if is_ratio:
-        names = result.names or [f"x{j}" for j in range(len(found["x"]))]
-        used = [f"{n.variable(name)} = {n.number(a)}" for name, a in zip(names, found["x"]) if a]
-        title, value, place = "Least ratio", found["ratio"], n.listed(used, len(used), "value")
+        title, value, place = (
+            "Least ratio",
+            found["ratio"],
+            point_formula(found["x"], result.names, n),
+        )
     else:
         parts = [f"{n.form(Form.unknown(k))} = {told(a)}" for k, a in enumerate(found["point"], 1)]
         title, value, place = "Minimum", found["value"], n.comma.join(parts)

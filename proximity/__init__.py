@@ -12,18 +12,7 @@ if TYPE_CHECKING:
     from proximity.programs import bounded_treedepth, few_rows, nfold, tree_fold
     from proximity.rounding.vertex import round_vertex
     from proximity.structure.treedepth import elimination_forest
-    from proximity.theory.api import (
-        decompose,
-        fractional_blocks,
-        graver_basis,
-        graver_norm,
-        graver_steps,
-        naive_gap_family,
-        near_integer_point,
-        nearest_optimum,
-        proximity_report,
-        steinitz_order,
-    )
+    from proximity.theory.api import decompose, graver_basis, graver_norm
     from proximity.theory.bounds import (
         few_rows_norm_bound,
         linked_norm_bound,
@@ -31,6 +20,15 @@ if TYPE_CHECKING:
         radius_from_vertex,
         treedepth_norm_bound,
     )
+    from proximity.theory.naive_gap import naive_gap_family
+    from proximity.theory.proof import (
+        fractional_blocks,
+        graver_steps,
+        near_integer_point,
+        nearest_optimum,
+        proximity_report,
+    )
+    from proximity.theory.steinitz import steinitz_order
 else:
     __getattr__, __dir__ = lazy_names(__name__)
 

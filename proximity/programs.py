@@ -8,20 +8,15 @@ program: they go to `solve`.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from itertools import accumulate, pairwise
+from typing import Any, cast
 
 from linquery.errors import InputError
 from linquery.inputs.arrays import as_list
 from linquery.inputs.axis import Axis
 from linquery.inputs.labels import across, as_series, down, is_frame, row_series
 from linquery.program import Program, Row
-from proximity.inputs.folding import (
-    Node,
-    flatten,
-    fold,
-    is_two_dimensional,
-    right_side,
-)
+from proximity.inputs.folding import Node, flatten, fold, is_two_dimensional, right_side
 from proximity.inputs.matrices import Bounds, integer_bounds, integer_matrix, integers, read_forest
 from proximity.problem import IntegerProgram, NFold, NFoldBlock
 from proximity.structure.treedepth import elimination_forest
@@ -128,14 +123,15 @@ def nfold(
         Node(f"block{i}", 1, 0, *right_side(b, f"b_blocks[{i}]"), range(i, i + 1))
         for i, b in enumerate(listed)
     ]
-    (As, Bs), offsets, rows, parents, low, high, names = fold(
-        {"A_blocks": A_blocks, "B_blocks": B_blocks}, [root, *leaves], lower, upper, names
-    )
+    matrices = {"A_blocks": A_blocks, "B_blocks": B_blocks}
+    problem, (As, Bs) = fold(matrices, [root, *leaves], lower, upper, maximize, names)
+    low, high = cast(tuple[Bounds, Bounds], (problem.program.lower, problem.program.upper))
+    spans = pairwise(accumulate((A.width for A in As), initial=0))
     blocks = tuple(
         NFoldBlock(A, B, leaf.rhs, low[start:stop], high[start:stop], start)
-        for A, B, leaf, start, stop in zip(As, Bs, leaves, offsets, offsets[1:])
+        for A, B, leaf, (start, stop) in zip(As, Bs, leaves, spans)
     )
-    return NFold(_program(rows, low, high, maximize, names), parents, blocks, root.rhs)
+    return NFold(problem.program, problem.parents, blocks, root.rhs)
 
 
 def tree_fold(
@@ -170,10 +166,7 @@ def tree_fold(
     if not given:
         raise InputError("matrices must have an entry for each level of the tree, but is empty")
     named = {f"matrices[{k}]": level for k, level in enumerate(given)}
-    _, _, rows, parents, low, high, names = fold(
-        named, flatten(tree, len(given)), lower, upper, names
-    )
-    return IntegerProgram(_program(rows, low, high, maximize, names), parents)
+    return fold(named, flatten(tree, len(given)), lower, upper, maximize, names)[0]
 
 
 def _equations(A: Any, b: Any, lower: Any, upper: Any, maximize: bool, names: Any) -> Program:
@@ -187,10 +180,5 @@ def _equations(A: Any, b: Any, lower: Any, upper: Any, maximize: bool, names: An
     lower = variables.arranged(as_series(lower), "lower")
     upper = variables.arranged(as_series(upper), "upper")
     bounds = integer_bounds(lower, upper, [matrix.width])
-    return _program(rows, *bounds, maximize, variables.named("x"))
-
-
-def _program(
-    rows: Sequence[Row], lower: Bounds, upper: Bounds, maximize: bool, names: tuple[str, ...]
-) -> Program:
-    return Program(names, lower, upper, tuple(rows), maximize, integer=frozenset(range(len(names))))
+    integer = frozenset(range(matrix.width))
+    return Program(variables.named("x"), *bounds, tuple(rows), maximize, integer=integer)

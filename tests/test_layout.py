@@ -73,6 +73,7 @@ PUBLIC = (
     "proximity.plots",
     "proximity.programs",
     "proximity.rounding.vertex",
+    *("proximity.theory.naive_gap", "proximity.theory.proof", "proximity.theory.steinitz"),
 )
 
 

@@ -15,7 +15,6 @@ from blockopt.cli.growing import grown_tree
 from blockopt.cli.output import Exit, print_json, print_lines, say, stopped_by, warn
 from blockopt.cli.saving import PLOT, check_output, check_unfinished_output, saved
 from linquery.display.notation import TEXT
-from linquery.display.regions import conditions_of
 from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
 from linquery.rationals import format_rational
@@ -61,7 +60,7 @@ def region_data(region: Region) -> dict[str, Any]:
 
 def where_text(region: Region) -> str:
     """The conditions of a region in one line."""
-    return ", ".join(conditions_of(region, TEXT)) or "everywhere"
+    return ", ".join(TEXT.conditions(region.where, region._cell.names)) or "everywhere"
 
 
 def _plot(tree: Tree, arguments: Namespace, clock: Monitor) -> Exit:

@@ -1,6 +1,6 @@
 """A picture in the plane as plain data with exact coordinates.
 
-`chart_svg` draws it for a page, and `linquery.plots.style` with matplotlib.
+`parametric.stepping.page` draws it as SVG, and `linquery.plots.style` with matplotlib.
 """
 
 from __future__ import annotations

@@ -11,7 +11,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, TypeVar
 
 from linquery.display.notation import Notation
-from linquery.display.values import result_formula
+from linquery.display.results import result_formula
+from linquery.running.algorithms import Step
 from linquery.support.text import counted
 from linquery.trees.structure import OPEN, Leaf, Structure
 
@@ -44,6 +45,21 @@ def label(tree: Structure, at: int, notation: Notation) -> str:
     if isinstance(leaf := tree.end(at), Leaf):
         return result_formula(leaf.result, tree.result_names, notation)
     return kind_of(tree, at)
+
+
+def asker(step: Step, block: int | None) -> str:
+    """The step and the block that asked a query.
+
+    >>> asker(Step("block"), 3), asker(Step("compare", level=1, test=2), None)
+    ('block 3', 'compare, level 1, test 2')
+    """
+    parts = [
+        "" if step.name == "block" and block is not None else step.name,
+        "" if block is None else f"block {block}",
+        f"level {step.level}" if step.level else "",
+        f"test {step.test}" if step.test else "",
+    ]
+    return ", ".join(filter(None, parts))
 
 
 def outcomes(tree: Structure, at: int) -> dict[str, int]:

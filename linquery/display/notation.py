@@ -13,8 +13,14 @@ from itertools import islice
 from typing import TypeAlias
 
 from linquery.algebra.forms import Form, from_terms, terms_of
-from linquery.algebra.inequalities import Inequality
-from linquery.algebra.symbols import CONSTANT, ParameterNames, display_order
+from linquery.algebra.inequalities import Inequality, solved
+from linquery.algebra.symbols import (
+    CONSTANT,
+    ParameterNames,
+    display_order,
+    is_epsilon,
+    symbol_index,
+)
 from linquery.rationals import Rational, format_rational, magnitude
 from linquery.support.text import clipped, counted, decimal_text, number_text
 
@@ -112,6 +118,17 @@ class Notation:
         left, right = (self.form(side, names, terms) for side in stated.sides())
         return f"{left} {self.less if stated.strict else self.at_most} {right}"
 
+    def conditions(self, stated: Iterable[Inequality], names: Names) -> list[str]:
+        """Inequalities with the constant on the right. Two that are opposite make one equation."""
+        signs = {"<=": self.at_most, ">=": self.at_least, "<": self.less}
+        parts, formulas = list(map(solved, stated)), []
+        for left, relation, right in parts:
+            is_equation = {(left, "<=", right), (left, ">=", right)} <= set(parts)
+            if not (is_equation and relation == ">="):
+                sign = "=" if is_equation and relation == "<=" else signs.get(relation, relation)
+                formulas.append(f"{self.form(left, names)} {sign} {self.form(right)}")
+        return formulas
+
     def math(self, formula: str) -> str:
         """A formula within a sentence or a table."""
         return formula
@@ -152,7 +169,24 @@ class Notation:
         return "\n".join(filter(None, parts))
 
 
-TEXT = Notation()
+class Drawn(Notation):
+    """One line of Unicode for a picture. Control codes, which no name holds, enclose subscripts."""
+
+    at_most, at_least, times, minus = "≤", "≥", " ", "−"
+    subscript = "\x01{}\x02"
+
+    def number(self, value: Rational) -> str:
+        return super().number(value).replace("-", self.minus)
+
+    def indexed(self, symbol: int, names: Names) -> str:
+        if symbol < 0:
+            letter = "ε" if is_epsilon(symbol) else "λ"
+            return letter + self.subscript.format(symbol_index(symbol))
+        index = symbol if names is None else self.variable(names[symbol])
+        return "c" + self.subscript.format(index)
+
+
+TEXT, DRAWN = Notation(), Drawn()
 
 
 def is_long(value: Rational) -> bool:

@@ -10,9 +10,8 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from linquery.display.diagram import caption, kind_of, label, outcomes
+from linquery.display.diagram import asker, caption, kind_of, label, outcomes
 from linquery.display.notation import LINES, TEXT, Notation
-from linquery.display.queries import asker
 from linquery.support.text import clipped, counted
 from linquery.trees.structure import OPEN, Structure
 

@@ -12,8 +12,7 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from linquery.display.notation import Names
-from linquery.display.svg import Drawn
+from linquery.display.notation import Drawn
 
 
 def assembled(package: str, scripts: Sequence[str], data: str, **fields: str) -> str:
@@ -33,12 +32,10 @@ class Markup(Drawn):
     """HTML, in which users' names stay text."""
 
     less, greater, times = "&lt;", "&gt;", "\u202f"
+    subscript = "<sub>{}</sub>"
 
     def words(self, text: str) -> str:
         return escape(text)
-
-    def indexed(self, symbol: int, names: Names) -> str:
-        return super().indexed(symbol, names).replace("\x01", "<sub>").replace("\x02", "</sub>")
 
     def math(self, formula: str) -> str:
         return f'<span class="math">{formula}</span>'

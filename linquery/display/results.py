@@ -1,20 +1,73 @@
-"""What a solver or a function returns, and the leaves that hold it."""
+"""What a solver or a function returns: as one formula, and in full."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
+from gmpy2 import mpq
+
 from linquery.algebra.forms import Form
-from linquery.display.notation import LINES, TERMS, TEXT, Names, Notation
-from linquery.display.values import result_formula, variable_name
+from linquery.display.notation import LINES, TERMS, Names, Notation
 from linquery.monitor import Stats
 from linquery.program import Answer, Program, Vector
-from linquery.running.results import evaluate
-from linquery.support.text import clipped, counted
-from linquery.trees.structure import Leaf
+from linquery.running.results import Raised, evaluate
+from linquery.support.text import counted
 
-_SUMMARY = 70  # characters, so that a leaf's repr is one line
+_NESTING = 4  # levels of containers; deeper ones would get no room of their own
+
+
+def result_formula(data: Any, names: Names, notation: Notation) -> str:
+    """The result in Python's syntax, or the status or non-zero variables of an `Answer`.
+
+    >>> from linquery.display.notation import TEXT
+    >>> result_formula({"best": [Form.cost(1), mpq(1, 2)], 2: {None}}, ["a", "b"], TEXT)
+    "{'best': [c[b], 1/2], 2: {None}}"
+    """
+    if not isinstance(data, Answer):
+        return _data(data, names, notation, _NESTING, 2 * TERMS)
+    if data.status != "optimal" or data.x is None:
+        return notation.words(data.status)
+    return point_formula(data.x, names, notation)
+
+
+def point_formula(x: Vector, names: Names, notation: Notation) -> str:
+    """The first variables that are not zero, with their values."""
+    used = [j for j, value in enumerate(x) if value]
+    values = (
+        f"{notation.variable(_variable_name(j, names))} = {notation.number(x[j])}" for j in used
+    )
+    return notation.listed(values, len(used), "variable") or notation.words("every variable is 0")
+
+
+def _data(data: Any, names: Names, notation: Notation, depth: int, room: int) -> str:
+    """`room` items are shown; each gets a share of it for its own items."""
+    if isinstance(data, Form):
+        return notation.form(data, names, min(room, TERMS))
+    if isinstance(data, Raised):
+        return notation.words("raises ") + notation.name(data.type)
+    if type(data) in (int, mpq):
+        return notation.number(data)
+    if not isinstance(data, (list, tuple, dict, set, frozenset)):
+        return notation.name(repr(data))
+    if not depth:
+        return notation.words("…")
+    share = max(3, 2 * room // max(1, len(data))) if len(data) > 2 else room
+
+    def spell(item: Any) -> str:
+        return _data(item, names, notation, depth - 1, min(room, share))
+
+    if isinstance(data, dict):
+        items = [spell(key) + notation.words(": ") + spell(data[key]) for key in islice(data, room)]
+    else:
+        items = list(map(spell, islice(data, room)))
+    if isinstance(data, (set, frozenset)):
+        items.sort(key=lambda text: (len(text), text))
+    inside = notation.listed(items, len(data), "item", room)
+    if isinstance(data, (list, tuple)):
+        return f"[{inside}]" if isinstance(data, list) else f"({inside})"
+    return inside.join(notation.braces)
 
 
 def answer_display(
@@ -49,20 +102,6 @@ def work_display(stats: Stats, function: str = "the Lagrangian") -> str:
     return ", ".join(text for is_shown, text in parts if is_shown)
 
 
-def leaf_display(leaf: Leaf, notation: Notation) -> str:
-    """The result at the witness. A leaf knows no names, so variables and rows go by index."""
-    costs = notation.listed(map(notation.number, leaf.witness), len(leaf.witness), "cost")
-    return notation.page(
-        f"Leaf reached by {notation.math(f'c = ({costs})')}",
-        result_display(leaf.result, leaf.witness, None, None, notation),
-    )
-
-
-def leaf_summary(leaf: Leaf) -> str:
-    """The result in a few words."""
-    return clipped(result_formula(leaf.result, None, TEXT), _SUMMARY)
-
-
 def result_display(
     symbolic: Any, c: Vector, program: Program | None, names: Names, notation: Notation
 ) -> str:
@@ -92,7 +131,7 @@ def _variables(answer: Answer, names: Names, notation: Notation) -> str:
     shown = [j for j, value in enumerate(x) if len(x) <= LINES or value or (ray and ray[j])]
     rows = (
         (
-            notation.math(notation.variable(variable_name(j, names))),
+            notation.math(notation.variable(_variable_name(j, names))),
             notation.math(notation.value(x[j])),
             notation.math(notation.value(ray[j])) if ray else "",
         )
@@ -123,3 +162,8 @@ def _multipliers(
 
     header = ("row", "dual" if answer.duals else "Farkas multiplier", "on the whole cell")
     return notation.table(header, rows(), len(shown))
+
+
+def _variable_name(j: int, names: Names) -> str:
+    """The name of a variable, or x0, x1, … where names are not known."""
+    return f"x{j}" if names is None else names[j]

@@ -49,7 +49,8 @@ class Region(Displayed, Exportable):
     _variables: tuple[str, ...]
     _cell: Cell
     _own: Vector | None
-    _objective: Form | None = None
+    objective: Form | None = None
+    """The optimal value as a form in the parameters."""
 
     @property
     def status(self) -> Status:
@@ -58,13 +59,8 @@ class Region(Displayed, Exportable):
 
     @property
     def where(self) -> tuple[Inequality, ...]:
-        """Its inequalities, none of which follows from the others. An equation is two of them."""
+        """The region's inequalities, none of which is redundant. An equation is two of them."""
         return self._cell.inequalities
-
-    @property
-    def objective(self) -> Form | None:
-        """The optimal value as a form in the parameters."""
-        return self._objective
 
     @cached_property
     def x(self) -> tuple[mpq, ...]:

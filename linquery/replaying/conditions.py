@@ -37,7 +37,7 @@ class Finding(NamedTuple):
 
 
 class Conditions(ABC):
-    """Each says that a form is not positive, and also not zero if it `fails_on_tie`."""
+    """Conditions that each say that a form is not positive. Some also fail on a tie, at zero."""
 
     def __init__(self, fails_on_tie: Callable[[int], bool]) -> None:
         self._fails_on_tie = fails_on_tie
@@ -62,7 +62,7 @@ class Conditions(ABC):
         """Test the conditions without a slice."""
 
     def _test_slice(self, moves: Moves | None) -> Finding | None:
-        """None on a tie, and until the same symbols have moved often enough to pay for a slice."""
+        """The slice's finding; None on a tie, or until the same symbols have moved repeatedly."""
         if moves is None or not 0 < len(moves.symbols) <= _MOST_SYMBOLS:
             return None
         (moved, steps), rows = moves, self._slice

@@ -130,9 +130,7 @@ class RoundingCheck:
             return False
         from linquery.replaying.guide import propose_optimum
 
-        def propose(program: Program) -> Answer | None:
-            return propose_optimum(program, costs, x, monitor)
-
+        propose = partial(propose_optimum, costs=costs, start=x, monitor=monitor)
         return self._rival(costs, answer, propose) is None
 
     def _rival(
@@ -232,10 +230,8 @@ class RoundingCheck:
             f"digits stand {outcome(own)}, but within their rounding {other}. {advice}, or with "
             '"--numbers exact" (numbers="exact") to take the digits as they stand'
         )
-        error.places, error.way_out = (
-            places,
-            (program, costs) if self._precision.as_floats else None,
-        )
+        error.places = places
+        error.way_out = (program, costs) if self._precision.as_floats else None
         return error
 
 

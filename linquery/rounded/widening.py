@@ -104,7 +104,7 @@ class Widening:
         return bool(self._rows) or (self._lower, self._upper) != (program.lower, program.upper)
 
     def slacks(self, x: Sequence[Rational] | None) -> dict[int, float]:
-        """By row, what its coefficients leave open at x, or wherever x is likely to be."""
+        """By row, how uncertain its sum is at x, or wherever x is likely to be."""
         reach = self._reach if x is None else [max(_size(a), _DUST) for a in x]
         return {i: fsum([r * reach[j] for j, r in row[0]]) for i, row in self._rows.items()}
 

@@ -26,7 +26,7 @@ from gmpy2 import mpq
 from linquery.algebra.forms import Form
 from linquery.algebra.valuation import Valuation
 from linquery.display.notation import TEXT
-from linquery.display.values import result_formula
+from linquery.display.results import result_formula
 from linquery.errors import CrossCheckError, LimitError, LinqueryError, NonLinearError
 from linquery.program import Vector
 from linquery.rationals import (

@@ -175,7 +175,7 @@ class _FoundBasis(Certified):
 
 
 class _ReducedCosts(Conditions):
-    """That no variable gains by rising, and then that none gains by falling.
+    """The conditions of a basis: that no variable gains by rising, and then none by falling.
 
     The gains are computed in numbers, since writing them as forms takes far longer than a solve.
     """

@@ -46,7 +46,7 @@ def megiddo(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorit
 
 
 def all_together(hyperplanes: Sequence[Form], subspace: Subspace) -> Algorithm[Sequence[int]]:
-    """Locate the hyperplanes that earlier tests leave open by multidimensional search."""
+    """Locate the hyperplanes that earlier tests leave undecided, by multidimensional search."""
 
     def announce(pairs: Sequence[Pair]) -> None:
         subspace.emit(Paired, tuple(pairs))

@@ -83,8 +83,8 @@ class MultidimensionalSearch:
         free = [i for i, plane in enumerate(planes) if not any(plane.normal)]
         signs = dict(zip(free, (yield Batch([planes[i].form for i in free], self._step))))
         while len(signs) < goal:
-            open_ = [i for i in range(len(planes)) if i not in signs]
-            rest = [planes[i] for i in open_]
+            unsettled = [i for i in range(len(planes)) if i not in signs]
+            rest = [planes[i] for i in unsettled]
             dimension = len(rest[0].normal)
             if dimension == 1:
                 found = yield from self._bisect(rest, goal - len(signs))
@@ -92,7 +92,7 @@ class MultidimensionalSearch:
                 found = {0: (yield from self._side(rest[0].form))}
             else:
                 found = yield from self._pair_up(rest)
-            signs.update((open_[i], side) for i, side in found.items())
+            signs.update((unsettled[i], side) for i, side in found.items())
         return signs
 
     def _bisect(self, planes: Sequence[_Plane], goal: int) -> Algorithm[dict[int, int]]:

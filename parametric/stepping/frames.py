@@ -14,7 +14,7 @@ from linquery.support.printing import Displayed
 from parametric.events import SearchFinished
 from parametric.paper.multidimensional import Pair
 from parametric.solution import Solution
-from parametric.stepping.setting import Setting
+from parametric.stepping.settings import Setting
 from parametric.technique.results import SearchResult
 
 Searched: TypeAlias = Solution | SearchResult
@@ -123,7 +123,7 @@ class Frame(Displayed):
 
     @property
     def solves(self) -> tuple[RestrictedSolve, ...]:
-        """Those of the solves at −ε, 0 and +ε that are done."""
+        """The restricted solves at −ε, 0 and +ε, as far as they are done."""
         return () if self.test is None else self.test.solves
 
     @property

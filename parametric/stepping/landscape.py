@@ -15,7 +15,7 @@ from linquery.display.charts import Mark
 from linquery.display.plane import Point, Span, Window, area, clip, corners, height, hull
 from linquery.program import Vector
 from linquery.rationals import Rational, divide
-from parametric.stepping.setting import Setting
+from parametric.stepping.settings import Setting
 
 _HALVINGS = {1: 9, 2: 7}  # by dimension: the finest box is then a pixel or two across
 _WORK = 60_000  # evaluations times variables, so that a slider can redraw the picture

@@ -6,7 +6,6 @@ escapes them. So the same sentences serve as text, as Markdown and as LaTeX.
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -21,8 +20,8 @@ from parametric.stepping.frames import Frame, RestrictedSolve, unknown_part
 _SPACES = {1: "line", 2: "plane"}
 
 
-class Narrator(ABC):
-    """Tells one frame in one notation. Subclasses have the words for each kind of search."""
+class Narrator:
+    """Tells one frame of the search on a function. Subclasses have the words for other searches."""
 
     def __init__(self, frame: Frame, notation: Notation) -> None:
         self._frame, self._setting, self._n = frame, frame.setting, notation
@@ -46,7 +45,7 @@ class Narrator(ABC):
         return self._n.page(self._event(), known, self._ending())
 
     def claim(self, side: int) -> str:
-        """That the form under test has this sign."""
+        """The statement that the form under test has this sign."""
         assert self._frame.pending is not None
         return self._relation(self._frame.pending, side)
 
@@ -65,17 +64,23 @@ class Narrator(ABC):
         where = f" (level {frame.level})" if frame.level else ""
         return f"{self._n.strong(f'{title}{where}.')} {tell()}"
 
-    @abstractmethod
     def _opening(self) -> str:
         """What the search over all λ is to find."""
+        return f"Run the function {self._L} at the unknown {self._lam} that minimises it."
 
-    @abstractmethod
     def _found(self, optimum: SearchFinished | None) -> str:
-        """How it ends."""
+        """How the search ends."""
+        if optimum is None:
+            return f"There is no minimum: {self._L} falls for ever."
+        return f"{self._L} is least at {self._optimal_point(optimum)}."
 
-    @abstractmethod
     def _outcome(self, result: Any) -> str:
         """What the whole run has found."""
+        least = result.value
+        text = "is unbounded"
+        if least is not None:
+            text = f"has the minimum {self._n.math(self._n.number(least))}"
+        return f"The function {text}. The search made {counted(result.stats.tests, 'test')}."
 
     def _ending(self) -> str:
         if (result := self._frame.result) is None:
@@ -173,7 +178,7 @@ class Narrator(ABC):
         return f"{point}, which is {n.math(numbers)} for these costs"
 
     def _relation(self, form: Form, side: int) -> str:
-        """That the form has a sign, solved for its first λ."""
+        """The statement that a form has a sign, solved for its first λ."""
         leading = next(iter(terms_of(unknown_part(form)).values()), 1)
         monic = scale(form, divide(1, leading))
         left = unknown_part(monic)

@@ -1,4 +1,4 @@
-"""The words that differ between the searches on a block LP, a function and a ratio."""
+"""The words in which the searches on a block LP and on a ratio differ from that on a function."""
 
 from __future__ import annotations
 
@@ -8,15 +8,15 @@ from parametric.events import SearchFinished
 from parametric.solution import Solution
 from parametric.stepping.frames import Frame, RestrictedSolve
 from parametric.stepping.narration import Narrator
-from parametric.stepping.program_setting import ProgramSetting
-from parametric.technique.results import Minimum, MinimumRatio
+from parametric.stepping.settings import ProgramSetting
+from parametric.technique.results import MinimumRatio
 
 
 def narrator(frame: Frame, notation: Notation) -> Narrator:
     """The narrator for the frame's kind of search."""
     if isinstance(frame.setting, ProgramSetting):
         return _ProgramNarrator(frame, notation)
-    return (_FunctionNarrator if frame.setting.is_convex else _RatioNarrator)(frame, notation)
+    return (Narrator if frame.setting.is_convex else _RatioNarrator)(frame, notation)
 
 
 class _ProgramNarrator(Narrator):
@@ -89,23 +89,6 @@ class _ProgramNarrator(Narrator):
         else:
             text = "The program is infeasible."
         return f"{text} The oracle answered {counted(result.stats.queries, 'query', 'queries')}."
-
-
-class _FunctionNarrator(Narrator):
-    def _opening(self) -> str:
-        return f"Run the function {self._L} at the unknown {self._lam} that minimises it."
-
-    def _found(self, optimum: SearchFinished | None) -> str:
-        if optimum is None:
-            return f"There is no minimum: {self._L} falls for ever."
-        return f"{self._L} is least at {self._optimal_point(optimum)}."
-
-    def _outcome(self, result: Minimum) -> str:
-        least = result.value
-        text = "is unbounded"
-        if least is not None:
-            text = f"has the minimum {self._n.math(self._n.number(least))}"
-        return f"The function {text}. The search made {counted(result.stats.tests, 'test')}."
 
 
 class _RatioNarrator(Narrator):

@@ -22,9 +22,7 @@ from parametric.stepping.frames import (
     Searched,
     unknown_part,
 )
-from parametric.stepping.function_setting import setting_of
-from parametric.stepping.program_setting import ProgramSetting
-from parametric.stepping.setting import Setting
+from parametric.stepping.settings import ProgramSetting, Setting, setting_of
 
 _MOST_POSED = 2000  # a level that has so many takes no more, since each frame holds all of them
 

@@ -1,15 +1,40 @@
-"""A cursor on the frames of a run."""
+"""A cursor on the frames of a run, and all the frames as one document."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import get_args
 
+from linquery.display.latex import TYPESET, Typeset
+from linquery.display.notation import TEXT, Notation
 from linquery.errors import InputError
 from parametric.stepping.frames import Frame, Kind, Searched
+from parametric.stepping.narrators import narrator
 from parametric.stepping.page import StepPage
 from parametric.stepping.recording import record
-from parametric.stepping.transcript import transcript
+
+_PREAMBLE = r"""\documentclass{article}
+\usepackage{amsmath}
+\usepackage[margin=2cm]{geometry}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{1ex}
+\begin{document}
+\raggedright"""
+
+
+class _Latex(Typeset):
+    """The formulas of `Typeset` with LaTeX around them."""
+
+    def strong(self, text: str) -> str:
+        return rf"\textbf{{{text}}}"
+
+    def bullets(self, items: Iterable[str]) -> str:
+        return "\n".join(
+            [r"\begin{itemize}", *(rf"\item {item}" for item in items), r"\end{itemize}"]
+        )
+
+
+_NOTATIONS: dict[str, Notation] = {"markdown": TYPESET, "latex": _Latex(), "text": TEXT}
 
 
 class Stepper:
@@ -54,7 +79,13 @@ class Stepper:
 
     def transcript(self, markup: str = "markdown") -> str:
         """All steps in words and formulas: "markdown", "text", or a whole "latex" document."""
-        return transcript(self.frames, markup)
+        if markup not in _NOTATIONS:
+            raise InputError(f'there is no markup "{markup}": use {", ".join(_NOTATIONS)}')
+        notation = _NOTATIONS[markup]
+        parts = [narrator(frame, notation).entry() for frame in self.frames]
+        if markup == "latex":
+            parts = [_PREAMBLE, *parts, r"\end{document}"]
+        return notation.page(*parts) + "\n"
 
     def page(self, quiz: bool = False) -> StepPage:
         """All steps as one HTML page. In a `quiz` the reader gives each verdict."""

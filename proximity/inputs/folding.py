@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any
 
 from linquery.errors import InputError
 from linquery.inputs.arrays import as_list, is_sequence
 from linquery.inputs.axis import Axis
 from linquery.inputs.labels import across, down, is_frame, is_series, row_series
-from linquery.program import Row
+from linquery.program import Program, Row
 from parametric.blocks.base import check_levels
-from proximity.inputs.matrices import Bounds, integer_bounds, integer_matrix, integer_vector
+from proximity.inputs.matrices import integer_bounds, integer_matrix, integer_vector
+from proximity.problem import IntegerProgram
 from proximity.structure.forests import Parents
 from proximity.structure.matrices import Matrix, Point
 
@@ -36,20 +37,13 @@ def right_side(b: Any, name: str) -> tuple[Point, Any]:
     return integer_vector(b, name), b
 
 
-class Folded(NamedTuple):
-    """`levels` has the matrix of each block on each level, and `offsets` lie between the blocks."""
+def fold(
+    matrices: dict[str, Any], nodes: list[Node], lower: Any, upper: Any, maximize: bool, names: Any
+) -> tuple[IntegerProgram, list[list[Matrix]]]:
+    """The program, and for each level the matrix of each block.
 
-    levels: list[list[Matrix]]
-    offsets: list[int]
-    rows: list[Row]
-    parents: Parents
-    lower: Bounds
-    upper: Bounds
-    names: tuple[str, ...]
-
-
-def fold(matrices: dict[str, Any], nodes: list[Node], lower: Any, upper: Any, names: Any) -> Folded:
-    """`matrices` has those of each level, under the name that errors use. The root comes first."""
+    `matrices` has each level's, under the name that errors use. The first node is the root.
+    """
     n = len(nodes[0].blocks)
     given = {name: _one_for_each_block(value, name, n) for name, value in matrices.items()}
     bounds = {"lower": lower, "upper": upper}
@@ -61,8 +55,10 @@ def fold(matrices: dict[str, Any], nodes: list[Node], lower: Any, upper: Any, na
     variables = Axis.of("variable", names, size=offsets[-1])
     lower, upper = (variables.arranged(side, name) for name, side in bounds.items())
     low, high = integer_bounds(lower, upper, widths)
-    names = variables.named("x")
-    return Folded(levels, offsets, *_folded_rows(nodes, levels, offsets), low, high, names)
+    rows, parents = _folded_rows(nodes, levels, offsets)
+    integer = frozenset(range(offsets[-1]))
+    program = Program(variables.named("x"), low, high, tuple(rows), maximize, integer=integer)
+    return IntegerProgram(program, parents), levels
 
 
 def _match_labels(
@@ -174,6 +170,7 @@ def _read_each(level: list[Any], name: str) -> list[Matrix]:
 
 
 def is_two_dimensional(value: Any) -> bool:
+    """Whether a value is a matrix by its type, and not just by being a list of lists."""
     return isinstance(value, Matrix) or len(getattr(value, "shape", ())) == 2
 
 

@@ -6,5 +6,5 @@ faces      those hulls and their faces, point by point
 proof      Lemma 5 to Theorem 10, computed on an instance
 steinitz   Theorem 9
 bounds     the numbers of Theorems 4 and 10 and of Proposition 12
-api        the public functions, which read users' data for these
+api        the public functions for Graver bases, which read users' matrices
 """

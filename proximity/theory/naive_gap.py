@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from linquery.errors import InputError
+from linquery.inputs.arrays import read_integer
 from linquery.program import Vector
 from linquery.rationals import divide
 from proximity.problem import NFold
@@ -34,7 +35,18 @@ def naive_gap_family(n: int) -> NaiveGap:
     The ℓ∞ distance is 3(n − 1)/2, in the last variable but one. Over the blocks' integer hulls
     the relaxation has the integer optimum as its only point. The upper bound of 3n on every
     variable follows from the rows; it is there so that the blocks can be enumerated.
+
+    Parameters:
+        n: the number of blocks.
+    Returns: a `NaiveGap` with the `problem`, its `cost` and both optima.
+    Raises: InputError unless n is odd and positive.
+    Cost: linear in n.
+
+    >>> family = naive_gap_family(5)
+    >>> family.naive_optimum[-2:], family.integer_optimum[-2:]
+    ((15, 0), (9, 4))
     """
+    n = read_integer(n, "n", 1)
     if n % 2 == 0:
         raise InputError(
             f"n is {n}, but must be odd for the linking row to have an integer right side"

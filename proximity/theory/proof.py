@@ -44,12 +44,14 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
 from operator import add, mul, sub
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from linquery.errors import InputError
+from linquery.inputs.axis import Axis
 from linquery.monitor import Monitor
 from linquery.program import Vector
 from linquery.rationals import Rational, magnitude, simplify
+from proximity.inputs.matrices import integers
 from proximity.problem import NFold
 from proximity.structure.matrices import Point
 from proximity.theory.bounds import (
@@ -122,28 +124,72 @@ def non_vertex_blocks(problem: NFold, x: Vector) -> list[int]:
     return [i for i, face in enumerate(_minimal_faces(problem, x)) if len(face) > 1]
 
 
-def fractional_blocks(problem: NFold, x: Vector) -> list[int]:
-    """The blocks in which x is not integral. They are among the `non_vertex_blocks`."""
+def fractional_blocks(problem: NFold, x: Any) -> list[int]:
+    """The blocks in which x is not integral. They are among the `non_vertex_blocks`.
+
+    Parameters:
+        problem: an n-fold program.
+        x: a number for each variable.
+    Returns: their indices, in order.
+    Raises: InputError if x has another length.
+    Cost: linear in x.
+
+    >>> from proximity import nfold
+    >>> problem = nfold([[1, 0]], [[2, 3]], [3], [[6], [6]], upper=3)
+    >>> fractional_blocks(problem, [3, 0, 1, "4/3"])
+    [1]
+    """
+    x = _vector(problem, x, "x")
     return [i for i, part in enumerate(problem.split(x)) if any(a.denominator > 1 for a in part)]
 
 
-def near_integer_point(problem: NFold, x: Vector) -> Point:
+def near_integer_point(problem: NFold, x: Any) -> Point:
     """y*: in each block, a nearest integer point to x on the minimal face that holds x.
 
     Proposition 6: if x is a vertex of the relaxation, no block moves by more than r²G.
+
+    Parameters:
+        problem: an n-fold program with small finite bounds.
+        x: a point that lies in each block's integer hull.
+    Returns: the point, which may break the linking rows.
+    Raises: InputError for a vector that does not fit or a missing bound, and LimitError for a block
+        that is too large to list.
+    Cost: a small LP for each point of each block.
+
+    >>> from proximity import nfold
+    >>> problem = nfold([[1, 0]], [[2, 3]], [3], [[6], [6]], upper=3)
+    >>> near_integer_point(problem, [2, "2/3", 1, "4/3"])
+    (3, 0, 0, 2)
     """
+    x = _vector(problem, x, "x")
     faces = zip(_minimal_faces(problem, x), problem.split(x))
     return tuple(a for face, part in faces for a in min(face, key=partial(_distance, part)))
 
 
 def nearest_optimum(
-    problem: NFold, c: Vector, target: Vector, monitor: Monitor | None = None
+    problem: NFold, c: Any, target: Any, monitor: Monitor | None = None
 ) -> Point | None:
     """An optimal integer solution that is nearest to `target`, or None if there is no solution.
 
     Objective and distance are both sums over the blocks, so it is enough to keep the best start of
     a solution for each linking sum. No radius is assumed: the table holds every reachable sum.
+
+    Parameters:
+        problem: an n-fold program with small finite bounds.
+        c: a cost for each variable.
+        target: any point. Distance is in ℓ1.
+        monitor: counts the work, and may limit it.
+    Returns: the solution, or None.
+    Raises: InputError for a vector that does not fit or a missing bound, and LimitError for a block
+        that is too large to list.
+    Cost: a step for each point of each block and each reachable sum.
+
+    >>> from proximity import nfold
+    >>> problem = nfold([[1, 0]], [[2, 3]], [3], [[6], [6]], upper=3)
+    >>> nearest_optimum(problem, [0, 0, 0, 0], [0, 2, 2, 0])
+    (0, 2, 3, 0)
     """
+    c, target = _vector(problem, c, "c"), _vector(problem, target, "the target")
     monitor, sense = monitor or Monitor(), -1 if problem.program.maximize else 1
     table: dict[Point, _Candidate] = {(0,) * len(problem.b0): (0, 0, ())}
     parts = zip(problem.blocks, problem.split(c), problem.split(target))
@@ -160,13 +206,27 @@ def nearest_optimum(
 
 
 def graver_steps(
-    problem: NFold, y: Point, z: Point, monitor: Monitor | None = None
+    problem: NFold, y: Any, z: Any, monitor: Monitor | None = None
 ) -> list[GraverStep]:
     """y − z as sign-compatible Graver elements of the blocks, their images in Steinitz order.
 
     For y* and z*, Lemma 8 says that no non-empty choice of the images sums to zero, so no two
     prefix sums are equal.
+
+    Parameters:
+        problem: an n-fold program.
+        y, z: integer points that meet each block's own rows.
+        monitor: counts the work, and may limit it.
+    Returns: a `GraverStep` for each element, repeats included.
+    Raises: InputError if a block's part of y − z is not in its kernel.
+    Cost: the Graver basis of each block that differs, and `steinitz_order`.
+
+    >>> from proximity import nfold
+    >>> problem = nfold([[1, 0]], [[2, 3]], [3], [[6], [6]], upper=3)
+    >>> graver_steps(problem, [3, 0, 3, 0], [0, 2, 3, 0])
+    [GraverStep(block=0, element=(3, -2), image=(3,), prefix_sum=(3,))]
     """
+    y, z = integers(_vector(problem, y, "y"), "y"), integers(_vector(problem, z, "z"), "z")
     difference = tuple(map(sub, y, z))
     elements = [
         (i, element)
@@ -182,10 +242,29 @@ def graver_steps(
 
 
 def proximity_report(
-    problem: NFold, c: Vector, x: Vector | None = None, monitor: Monitor | None = None
+    problem: NFold, c: Any, x: Any = None, monitor: Monitor | None = None
 ) -> ProximityReport:
-    """Follow the proof from x*, with the exact G, on a program that has an integer solution."""
-    x = hull_vertex(problem, c) if x is None else x
+    """Follow the whole proof from x*, with the exact G, on a program that has an integer solution.
+
+    Parameters:
+        problem: an n-fold program with small finite bounds.
+        c: a cost for each variable.
+        x: a feasible point of the relaxation over the hulls; by default an optimal vertex. For any
+            other point the claims can fail.
+        monitor: counts the work, and may limit it.
+    Returns: a `ProximityReport`. Printing it gives each quantity beside its bound.
+    Raises: InputError if there is no integer solution or x is not feasible, and LimitError for a
+        block that is too large to list.
+    Cost: that of all the steps above.
+
+    >>> from proximity import nfold
+    >>> problem = nfold([[1, 0]], [[2, 3]], [3], [[6], [6]], upper=3)
+    >>> report = proximity_report(problem, [2, 0, 1, 0])
+    >>> report.G, report.z, all(claim.found <= claim.bound for claim in report.claims)
+    (5, (3, 0, 0, 2), True)
+    """
+    c = _vector(problem, c, "c")
+    x = hull_vertex(problem, c) if x is None else _vector(problem, x, "x")
     nearest = None if x is None else nearest_optimum(problem, c, x, monitor)
     if x is None or nearest is None:
         raise InputError("the program has no integer solution, so there is no distance to bound")
@@ -205,6 +284,10 @@ def proximity_report(
         steps=tuple(graver_steps(problem, y, z, monitor)),
         true_distance=_distance(x, nearest),
     )
+
+
+def _vector(problem: NFold, value: Any, what: str) -> Vector:
+    return Axis("variable", problem.program.names).vector(value, what)
 
 
 def _minimal_faces(problem: NFold, x: Vector) -> list[list[Point]]:

@@ -10,21 +10,33 @@ by a combination of the vectors whose coefficients 1 − weight are non-negative
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from linquery.inputs.axis import read_matrix
 from linquery.monitor import Monitor
-from linquery.program import Vector
 from linquery.rationals import Rational, common_denominator, divide
 from proximity.structure.lattice import kernel_basis
 from proximity.structure.matrices import Matrix, Point
 
 
-def steinitz_order(vectors: Sequence[Vector], monitor: Monitor | None = None) -> list[int]:
+def steinitz_order(vectors: Any, monitor: Monitor | None = None) -> list[int]:
     """The indices of the vectors, in an order whose prefix sums stay near the segment from 0 to s.
 
     In every norm at once, the sum of the first k vectors is within r times the longest vector of
     the point max(k − r, 0)/n · s. For s = 0 that is Theorem 9; Theorem 10 needs the general case.
+
+    Parameters:
+        vectors: n rational vectors with r entries each, whose sum is s.
+        monitor: counts the work, and may limit it.
+    Returns: a permutation of 0, …, n − 1.
+    Raises: InputError if their lengths differ.
+    Cost: O(n²r) additions, and O(nr log n) kernels of matrices with r + 1 rows.
+
+    >>> steps = [(1,), (1,), (1,), (-1,), (-1,), (-1,)]
+    >>> [steps[i] for i in steinitz_order(steps)]
+    [(-1,), (1,), (-1,), (1,), (-1,), (1,)]
     """
+    vectors = read_matrix(vectors, "the list of vectors")
     monitor = monitor or Monitor()
     scale = common_denominator(a for vector in vectors for a in vector)  # it changes no order
     points = [(*(int(scale * a) for a in vector), 1) for vector in vectors]

@@ -8,7 +8,7 @@ import linquery
 from linquery import InputError
 from linquery.display.plane import area, middle
 from linquery.plots import cell_sliders, plot_cells
-from linquery.plots.slices import Slice
+from linquery.plots.cells import Slice
 
 pytestmark = pytest.mark.filterwarnings("error")
 
