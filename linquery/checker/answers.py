@@ -146,13 +146,13 @@ def unlisted_value(
 
 
 def _signs(
-    price: Form, value: Rational, lower: Bound, upper: Bound, sense: int
+    rate: Form, value: Rational, lower: Bound, upper: Bound, sense: int
 ) -> Iterator[Inequality]:
     """A quantity that is free to rise must not gain by rising, and likewise for falling."""
     if value != upper:
-        yield Inequality(price if sense > 0 else -price)
+        yield Inequality(rate if sense > 0 else -rate)
     if value != lower:
-        yield Inequality(-price if sense > 0 else price)
+        yield Inequality(-rate if sense > 0 else rate)
 
 
 def _check_feasible(program: Program, x: Vector) -> None:

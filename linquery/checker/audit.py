@@ -47,7 +47,7 @@ class Audit:
         self.unproved: Counter[str] = Counter()
         """By status, the integer answers that are not known to be optimal or infeasible."""
         self.obstacle: str | None = None
-        """Why they are not."""
+        """Why the `unproved` answers could not be proved."""
         self.in_doubt = False
         """Whether the fault is in the steps of an integer answer, which may be right anyway."""
         self.claim_spoke = 0

@@ -51,32 +51,32 @@ def bound_conditions(
     yield _excess(step, problem, goal, point, budget)
     yield -budget
     in_blocks = set(owned)
-    prices = _reduced_costs(step, problem, goal, point, in_blocks)
-    for multiplier in step.multipliers:
+    reduced = _reduced_costs(step, problem, goal, point, in_blocks)
+    for multiplier in step.multipliers:  # the reduced cost of an activity is its multiplier
         point[n + multiplier.row] = multiplier.activity
-        prices[n + multiplier.row] = multiplier.form
+        reduced[n + multiplier.row] = multiplier.form
     table = None
     if step.table is not None:
         table = TableCheck(step, step.table, problem, goal, point, in_blocks)
-        yield from table.conditions(prices, budget)
+        yield from table.conditions(reduced, budget)
     elif step.budget is not None:
         problem.check_variables(step.fixed, "a bound's list of fixed variables")
         rest = problem.copy()
         for j in step.fixed:
-            whole = problem.whole[j] and point[j].denominator == 1 and j not in in_blocks
-            require(whole, "a bound fixes a variable that is not integer, or is in a block")
+            fixable = problem.is_integer[j] and point[j].denominator == 1 and j not in in_blocks
+            require(fixable, "a bound fixes a variable that is not integer, or is in a block")
             rest.narrow(j, point[j], point[j])
         tasks.append((step.then, rest, goal))
     fixed = set(step.fixed if step.budget is not None else ())
-    for k, price in prices.items():
+    for k, rate in reduced.items():
         for way, bound in ((1, problem.upper[k]), (-1, problem.lower[k])):
             room = None if bound is None else way * (bound - point[k])
             if k not in in_blocks and (room is None or room > 0):
                 # A move of so many units must use up the budget, if there is such a number.
                 units = table.first_left_out(k, way, room) if table else int(k in fixed)
-                yield add_multiple(budget, way * units, price) if units else scale(price, way)
+                yield add_multiple(budget, way * units, rate) if units else scale(rate, way)
     for block in step.blocks:
-        yield from _block(block, problem, prices, point, budget, table, tasks)
+        yield from _block(block, problem, reduced, point, budget, table, tasks)
 
 
 def _excess(
@@ -113,18 +113,18 @@ def _reduced_costs(
 def _block(
     block: BlockBound,
     problem: Subproblem,
-    prices: dict[int, Form],
+    reduced: dict[int, Form],
     point: dict[int, Rational],
     budget: Form,
     table: TableCheck | None,
     tasks: list[Task],
 ) -> Iterator[Form]:
     own = problem.block(block.variables, block.rows)
-    objective, origin = [prices[j] for j in block.variables], _at(point, block.variables)
+    objective, origin = [reduced[j] for j in block.variables], _at(point, block.variables)
     if block.twins:
         same = all(_at(point, twin) == origin for twin in block.twins)
         require(same and table is None, "twins are at different points, or in a table")
-        yield from problem.twin_conditions([block.variables, *block.twins], prices)
+        yield from problem.twin_conditions([block.variables, *block.twins], reduced)
     if table is None or not block.moves or block.second is not None:
         tasks.append((block.step, own, Goal(objective, origin, block.gain)))
     if table is not None:

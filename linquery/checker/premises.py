@@ -101,7 +101,7 @@ class Premises:
             )
 
     def not_asked(self, forms: Iterable[Form]) -> Iterator[Inequality]:
-        """That each form is at most zero, except where just that question was answered with yes.
+        """The inequality form ≤ 0 for each form, unless just that question was answered with yes.
 
         It is a short cut for the long lists of an integer certificate, which are asked last.
         """

@@ -47,7 +47,7 @@ class StepChecker:
         self._steps: dict[Hashable, _Steps] = {}
 
     @cached_property
-    def _whole(self) -> Subproblem:
+    def _root_problem(self) -> Subproblem:
         require(not self.program.hulls, "a program with hulls cannot have an integer certificate")
         return Subproblem.of(self.program)
 
@@ -55,9 +55,9 @@ class StepChecker:
         self, root: ProofStep | None, objective: Sequence[Form], x: Vector | None
     ) -> Iterator[Form]:
         """Forms that are at most zero if no point beats x for the objective, or there is none."""
-        n = self._whole.n
+        n = self._root_problem.n
         goal = Goal([ZERO] * n, [0] * n, constant_form(-1)) if x is None else Goal(objective, x)
-        tasks: list[Task] = [(root, self._whole, goal)]
+        tasks: list[Task] = [(root, self._root_problem, goal)]
         while tasks:
             step, problem, goal = tasks.pop()
             if problem.empty:
@@ -133,8 +133,8 @@ def as_numbers(vectors: Sequence[Vector]) -> list[Rational]:
 def _split(step: Split, problem: Subproblem, goal: Goal, tasks: list[Task]) -> Iterator[Form]:
     terms = step.terms
     problem.check_variables(terms, "a split")
-    whole = all(problem.whole[j] and a and a.denominator == 1 for j, a in terms.items())
-    require(whole and step.value.denominator == 1, "a split's sum or value may be fractional")
+    integral = all(problem.is_integer[j] and a and a.denominator == 1 for j, a in terms.items())
+    require(integral and step.value.denominator == 1, "a split's sum or value may be fractional")
     if list(terms.values()) == [1]:
         (k,) = terms
     else:
@@ -155,8 +155,8 @@ def _shift(step: Shift, problem: Subproblem, goal: Goal, tasks: list[Task]) -> I
     """Any point can go back by multiples of the ray until a bound is less than one ray away."""
     ray = step.ray
     problem.check_variables(ray, "a shift")
-    whole = all(a.denominator == 1 for j, a in ray.items() if problem.whole[j])
-    require(whole and not goal.moves, "a shift is not integer, or is within a table")
+    integral = all(a.denominator == 1 for j, a in ray.items() if problem.is_integer[j])
+    require(integral and not goal.moves, "a shift is not integer, or is within a table")
     changes = [ray.get(j, 0) for j in range(problem.n)]
     changes += [sum([a * changes[j] for j, a in terms.items()]) for terms in problem.rows]
     cases = []
@@ -164,9 +164,9 @@ def _shift(step: Shift, problem: Subproblem, goal: Goal, tasks: list[Task]) -> I
         if change and (bound := (problem.lower if change > 0 else problem.upper)[k]) is not None:
             cases.append(problem.copy())
             if change > 0:
-                cases[-1].narrow(k, None, bound + change - problem.whole[k])
+                cases[-1].narrow(k, None, bound + change - problem.is_integer[k])
             else:
-                cases[-1].narrow(k, bound + change + problem.whole[k], None)
+                cases[-1].narrow(k, bound + change + problem.is_integer[k], None)
     require(0 < len(cases) == len(step.cases), "a shift needs a case for each bound behind it")
     tasks += [(later, case, goal) for later, case in zip(step.cases, cases)]
     yield combine(changes, goal.objective)

@@ -53,13 +53,13 @@ class Goal:
 
 @dataclass(slots=True)
 class Subproblem:
-    """`lower`, `upper` and `whole` have an entry for each variable, and then for each row."""
+    """`lower`, `upper` and `is_integer` have an entry for each variable, and then for each row."""
 
     n: int
     rows: Sequence[Mapping[int, int]]
     lower: list[Any]
     upper: list[Any]
-    whole: Sequence[bool]
+    is_integer: Sequence[bool]
     empty: bool = False
     """Whether some bounds cross."""
 
@@ -74,35 +74,32 @@ class Subproblem:
             divisor = gcd(*scaled.values()) or 1
             rows.append(scaled if divisor == 1 else {j: a // divisor for j, a in scaled.items()})
             ranges.append((low and divide(low * k, divisor), high and divide(high * k, divisor)))
-        whole = [j in program.integer for j in range(n)]
-        whole += map(program.integer.issuperset, rows)
+        is_integer = [j in program.integer for j in range(n)]
+        is_integer += map(program.integer.issuperset, rows)
         start: list[Any] = [None] * n + [None if terms else 0 for terms in rows]
-        problem = Subproblem(n, rows, start, start.copy(), whole)
+        problem = Subproblem(n, rows, start, start.copy(), is_integer)
         for k, (low, high) in enumerate(ranges):
-            if k < n and type(low) is type(high) is int and low <= high:  # the usual case
-                problem.lower[k], problem.upper[k] = low, high
-            else:
-                problem.narrow(k, low, high)
+            problem.narrow(k, low, high)
         return problem
 
     def copy(self) -> Subproblem:
         """A copy that can be narrowed on its own."""
         lower, upper = self.lower.copy(), self.upper.copy()
-        return Subproblem(self.n, self.rows, lower, upper, self.whole, self.empty)
+        return Subproblem(self.n, self.rows, lower, upper, self.is_integer, self.empty)
 
     def narrow(self, k: int, low: Rational | None, high: Rational | None) -> None:
         """Add bounds on a variable or an activity."""
-        lower, upper, whole = self.lower, self.upper, self.whole[k]
+        lower, upper, is_integer = self.lower, self.upper, self.is_integer[k]
         if low is not None and (lower[k] is None or low > lower[k]):
-            lower[k] = ceil(low) if whole else low
+            lower[k] = ceil(low) if is_integer else low
         if high is not None and (upper[k] is None or high < upper[k]):
-            upper[k] = floor(high) if whole else high
+            upper[k] = floor(high) if is_integer else high
         self.empty |= lower[k] is not None and upper[k] is not None and lower[k] > upper[k]
 
     def with_row(self, terms: Mapping[int, int]) -> Subproblem:
         """A copy with one more row, whose activity is an integer and has no bounds."""
         lower, upper = [*self.lower, None], [*self.upper, None]
-        return Subproblem(self.n, [*self.rows, terms], lower, upper, [*self.whole, True])
+        return Subproblem(self.n, [*self.rows, terms], lower, upper, [*self.is_integer, True])
 
     def imply(self, implied: Implied) -> None:
         """Narrow variables by one side of a row, and the bounds that the others have now."""
@@ -128,7 +125,7 @@ class Subproblem:
         local = [{place[j]: a for j, a in terms.items()} for terms in own]
         kept = [*variables, *[self.n + i for i in rows]]
         lower, upper = [self.lower[k] for k in kept], [self.upper[k] for k in kept]
-        return Subproblem(len(variables), local, lower, upper, [self.whole[k] for k in kept])
+        return Subproblem(len(variables), local, lower, upper, [self.is_integer[k] for k in kept])
 
     def check_variables(self, variables: Collection[int], what: str) -> None:
         """Reject unless these are distinct variables."""
@@ -157,16 +154,16 @@ class Subproblem:
                 yield add_multiple(objective[k], -1, objective[j])
 
     def shape(self) -> Hashable:
-        """Equal only for equal subproblems."""
+        """A key that only equal subproblems share."""
         rows = [tuple(terms.items()) for terms in self.rows]
-        return (*rows, *self.lower, *self.upper, *self.whole)
+        return (*rows, *self.lower, *self.upper, *self.is_integer)
 
     def program(self) -> Program:
-        """The same as a program."""
+        """The subproblem as a program."""
         n, lower, upper = self.n, tuple(self.lower), tuple(self.upper)
         rows = tuple(Row("", *row) for row in zip(self.rows, lower[n:], upper[n:]))
-        integer = frozenset(j for j in range(n) if self.whole[j])
+        integer = frozenset(j for j in range(n) if self.is_integer[j])
         return Program(("",) * n, lower[:n], upper[:n], rows, integer=integer)
 
     def _range(self, k: int) -> Hashable:
-        return self.lower[k], self.upper[k], self.whole[k]
+        return self.lower[k], self.upper[k], self.is_integer[k]

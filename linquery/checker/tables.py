@@ -42,10 +42,11 @@ class TableCheck:
         in_blocks: set[int],
     ) -> None:
         self._step, self._table, self._goal = step, table, goal
-        self._row_prices = [multiplier.form for multiplier in step.multipliers]
+        self._multipliers = [multiplier.form for multiplier in step.multipliers]
         n, own = problem.n, [problem.n + multiplier.row for multiplier in step.multipliers]
-        whole = all(a.denominator == 1 for k, a in point.items() if problem.whole[k])
-        require(whole and all(problem.whole[k] for k in own), "a table's sums need not be integers")
+        integral = all(a.denominator == 1 for k, a in point.items() if problem.is_integer[k])
+        integer_rows = all(problem.is_integer[k] for k in own)
+        require(integral and integer_rows, "a table's sums need not be integers")
         outer = goal.keys or Keys(())
         self._r, self._width = len(own), len(own) + len(outer.rows)
         periods = self._checked_periods(table.periods or ())
@@ -70,7 +71,7 @@ class TableCheck:
         self._covered: dict[tuple[int, int], int] = {}
         for piece in table.pieces:
             k = piece[0] if piece else -1
-            movable = k in self._columns and k not in in_blocks and problem.whole[k]
+            movable = k in self._columns and k not in in_blocks and problem.is_integer[k]
             require(movable, "a piece is not of an integer variable outside the blocks")
             for way in (1, -1):
                 sizes = sorted([0, *[way * a for a in piece[1:] if way * a > 0]])
@@ -86,13 +87,13 @@ class TableCheck:
             return 0
         return 0 if self._is_idle(self._move(k, way * units)) else units
 
-    def conditions(self, prices: Mapping[int, Form], budget: Form) -> Iterator[Form]:
+    def conditions(self, reduced: Mapping[int, Form], budget: Form) -> Iterator[Form]:
         """Forms that are at most zero if each point that loses less than the budget is followed."""
         table, zero = self._table, (0,) * self._width
         sources: list[_Moves] = [block.moves or {zero: ZERO} for block in self._step.blocks]
         for k, *changes in table.pieces:  # of two changes with one key, the smaller loses less
             order = sorted([0, *changes], key=abs, reverse=True)
-            sources.append({self._move(k, a): scale(prices.get(k, ZERO), -a) for a in order})
+            sources.append({self._move(k, a): scale(reduced.get(k, ZERO), -a) for a in order})
         sources += [merge.moves for merge in table.merges]
         keys = (key for part in (*sources, *[one.states for one in table.layers]) for key in part)
         require(set(map(len, keys)) <= {self._width}, "a key of a table has the wrong length")
@@ -142,7 +143,7 @@ class TableCheck:
     def _finish(self, key: Key, a: Form, b: Form, budget: Form) -> Iterator[Form]:
         """The goal, for the points that end with this key, which meets the rows."""
         goal, allowed = self._goal, self._goal.moves.get(key[self._r :])
-        spare = combine((-1, -1, *key[: self._r]), (a, b, *self._row_prices), budget)
+        spare = combine((-1, -1, *key[: self._r]), (a, b, *self._multipliers), budget)
         if allowed is None:
             yield spare
         elif written_terms(allowed) or not goal.capped:
