@@ -1,6 +1,6 @@
 """A certificate as plain data: a flat list of steps, which name later steps by their positions.
 
-The type hints in `steps` are the schema. A record becomes an object without the fields that have
+The classes in `steps` are the schema. A record becomes an object without the fields that have
 their default, and a mapping becomes a flat array of keys and values. Nothing recurses from step to
 step, since a proof is as deep as the search that made it.
 """
@@ -8,7 +8,7 @@ step, since a proof is as deep as the search that made it.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import MISSING, dataclass, fields, is_dataclass
+from dataclasses import MISSING, Field, dataclass, fields, is_dataclass
 from functools import cache, reduce
 from operator import or_
 from types import NoneType
@@ -33,14 +33,14 @@ _NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
 class _Hooks(NamedTuple):
-    """What becomes of the values that have no parts here."""
+    """The readers of the values that have no parts here."""
 
     form: Callable[[Any], Any]
     number: Callable[[Any], Any]
     step: Callable[[Any], Any]
 
 
-_Coder: TypeAlias = Callable[[Any, _Hooks], Any]
+_Reader: TypeAlias = Callable[[Any, _Hooks], Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,21 +51,34 @@ class Certificate:
 
     @property
     def is_trusted(self) -> bool:
-        """Whether it only names the proximity theorem."""
+        """Whether the certificate only names the proximity theorem."""
         return isinstance(self.root, steps.Proximity)
 
     def encode(self, form: Callable[[Form], Any], number: Callable[[Any], Any]) -> list[Any]:
         """The steps as lists and dicts, with each form and number written by these functions."""
         found = [] if self.root is None else [self.root]
 
-        def position(step: ProofStep) -> int:
-            found.append(step)
-            return len(found) - 1
+        def written(value: Any) -> Any:
+            if type(value) is int or hasattr(value, "denominator"):
+                return number(value)
+            if isinstance(value, Form):
+                return form(value)
+            if value is None:
+                return None
+            if type(value) in _NAMES:
+                found.append(value)
+                return len(found) - 1
+            if is_dataclass(value):
+                return record(value)
+            if hasattr(value, "keys"):
+                return [written(item) for key in sorted(value) for item in (key, value[key])]
+            return list(map(written, value))
 
-        hooks = _Hooks(form, number, position)
-        return [
-            {"kind": _NAMES[type(s)], **_writer(_KINDS[_NAMES[type(s)]])(s, hooks)} for s in found
-        ]
+        def record(value: Any) -> dict[str, Any]:
+            entries = ((field, getattr(value, field.name)) for field in fields(value))
+            return {field.name: written(a) for field, a in entries if not _is_default(field, a)}
+
+        return [{"kind": _NAMES[type(step)], **record(step)} for step in found]
 
     @staticmethod
     def decode(data: Any, form: Callable[[Any], Form], number: Callable[[Any], Any]) -> Certificate:
@@ -116,55 +129,22 @@ def _same(value: Any) -> Any:
     return value
 
 
-@cache
-def _writer(hint: Any) -> _Coder:
-    origin, parts = get_origin(hint), get_args(hint)
-    if hint is Form:
-        return lambda value, hooks: hooks.form(value)
-    if is_dataclass(hint):
-        return _record_writer(hint)
-    if origin is Mapping:
-        key, entry = map(_writer, parts)
-        return lambda value, hooks: [
-            item for k in sorted(value) for item in (key(k, hooks), entry(value[k], hooks))
-        ]
-    if origin is not None and origin in (Sequence, list, tuple):
-        if parts[0] is int:
-            return lambda value, hooks: list(map(hooks.number, value))
-        each = _writer(parts[0])
-        return lambda value, hooks: [each(item, hooks) for item in value]
-    if NoneType in parts:
-        present = _step if steps.Split in parts else _writer(_besides_none(parts))
-        return lambda value, hooks: None if value is None else present(value, hooks)
-    return lambda value, hooks: hooks.number(value)
-
-
-def _record_writer(kind: Any) -> _Coder:
-    hints = get_type_hints(kind)
-    schema = [(f.name, _writer(hints[f.name]), _is_default(f)) for f in fields(kind)]
-    return lambda record, hooks: {
-        name: write(value, hooks)
-        for name, write, is_default in schema
-        if not is_default(value := getattr(record, name))
-    }
-
-
-def _is_default(field: Any) -> Callable[[Any], bool]:
-    """Every default is None, zero or empty."""
-    if field.default is MISSING and field.default_factory is MISSING:
-        return lambda value: False
+def _is_default(field: Field[Any], value: Any) -> bool:
+    """Whether a field has its default, which is always None, zero or empty."""
+    if field.default is field.default_factory is MISSING:
+        return False
     if field.default is None:
-        return lambda value: value is None
-    return lambda value: not (written_terms(value) if type(value) is Form else value)
+        return value is None
+    return not (written_terms(value) if type(value) is Form else value)
 
 
 @cache
-def _reader(hint: Any) -> _Coder:
+def _reader(hint: Any) -> _Reader:
     origin, parts = get_origin(hint), get_args(hint)
     if hint is Form:
         return lambda value, hooks: hooks.form(value)
     if hint is int:
-        return _whole
+        return _integer
     if is_dataclass(hint):
         return _record_reader(hint)
     if origin is Mapping:
@@ -178,7 +158,7 @@ def _reader(hint: Any) -> _Coder:
     return lambda value, hooks: hooks.number(value)
 
 
-def _record_reader(kind: Any) -> _Coder:
+def _record_reader(kind: Any) -> _Reader:
     schema = {name: _reader(hint) for name, hint in get_type_hints(kind).items()}
     needed = {f.name for f in fields(kind) if f.default is f.default_factory is MISSING}
 
@@ -193,7 +173,7 @@ def _record_reader(kind: Any) -> _Coder:
     return read
 
 
-def _mapping_reader(key: _Coder, entry: _Coder) -> _Coder:
+def _mapping_reader(key: _Reader, entry: _Reader) -> _Reader:
     def read(value: Any, hooks: _Hooks) -> Any:
         items = iter(_array(value))
         mapping = {key(k, hooks): entry(item, hooks) for k, item in zip(items, items)}
@@ -212,7 +192,7 @@ def _step(value: Any, hooks: _Hooks) -> Any:
     return hooks.step(value)
 
 
-def _whole(value: Any, hooks: _Hooks) -> int:
+def _integer(value: Any, hooks: _Hooks) -> int:
     if type(value) is not int and (value := hooks.number(value)).denominator != 1:
         raise InputError("expected an integer")
     return int(value)
