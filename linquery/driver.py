@@ -88,16 +88,16 @@ def compute(algorithm: Algorithm[T], monitor: Monitor | None = None) -> T:
     return run(algorithm, ExactOracle(()), monitor)
 
 
-def pose(batch: Batch) -> tuple[PackedForms, Sequence[int] | None, list[int], list[int] | None]:
+def pose(batch: Batch) -> tuple[PackedForms, Sequence[int] | None, list[int], Sequence[int]]:
     """The questions for a batch, their blocks, and the sign of each form if every answer is yes.
 
-    Last comes the position of each question's form, or None if every form has a question.
+    Last comes the position of each question's form. An answer of no turns that form's sign.
     """
     _, _, blocks, exact = batch
     forms = pack_all(batch.forms)
     signs = _exact_ties(forms) if exact else _ties(forms)
     if 0 not in signs:
-        return _facing(forms, signs), blocks, signs, None
+        return _facing(forms, signs), blocks, signs, range(len(forms))
     real, asked = [], []
     for k, form in enumerate(forms):
         if not signs[k]:
@@ -114,11 +114,9 @@ def _find_signs(
 ) -> list[int]:
     questions, blocks, signs, asked = pose(batch)
     answers = oracle.ask(questions) if questions.packed else []
-    if asked is None:
-        signs = [tie if yes else -tie for tie, yes in zip(signs, answers)]
-    else:
-        for k, yes in zip(asked, answers):
-            signs[k] = signs[k] if yes else -signs[k]
+    for k, yes in zip(asked, answers):
+        if not yes:
+            signs[k] = -signs[k]
     if answers:
         monitor.queries += len(answers)
         monitor.rounds += 1

@@ -133,7 +133,7 @@ class Monitor:
                 raise self._out_of_memory()
 
     def elapsed(self) -> float:
-        """The seconds since it was made."""
+        """The seconds since the monitor was made."""
         return time.monotonic() - self._started
 
     def remaining(self) -> float | None:

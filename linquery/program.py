@@ -69,7 +69,7 @@ class Program(Displayed):
 
     @property
     def unlisted_hulls(self) -> list[Hull]:
-        """Those that are known only through a user's algorithm."""
+        """The hulls that are known only through a user's algorithm."""
         return [hull for hull in self.hulls if hull.points is None]
 
     def activities(self, x: Sequence[Rational]) -> list[Rational]:
@@ -142,14 +142,14 @@ class Answer:
 
     @property
     def needs_integrality(self) -> bool:
-        """Whether it has no duals, Farkas multipliers or ray, as only an integer program's may."""
+        """Whether the answer lacks an LP's certificate: duals, Farkas multipliers or a ray."""
         if self.corners is not None:
             return any(corner.duals is None for corner in self.corners)
         return self.duals is None and self.farkas is None and self.ray is None
 
     @property
     def lacks_certificate(self) -> bool:
-        """Whether it has none of those, and no steps that prove it either."""
+        """Whether the answer needs integrality, and has no steps that prove it."""
         if not self.needs_integrality:
             return False
         parts = [self] if self.corners is None else [c for c in self.corners if c.duals is None]

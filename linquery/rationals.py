@@ -103,12 +103,12 @@ def _of_float(value: Any) -> Rational:
 
 
 def is_bool(value: Any) -> bool:
-    """Whether it is Python's or numpy's True or False."""
+    """Whether the value is Python's or numpy's True or False."""
     return type(value).__name__ in ("bool", "bool_")
 
 
 def is_scalar(value: Any) -> bool:
-    """Whether it is one number, and not an array or the like. An mpz has a length too."""
+    """Whether the value is one number, and not an array or the like. An mpz has a length too."""
     return type(value) is mpz or (hasattr(value, "__float__") and not hasattr(value, "__len__"))
 
 
@@ -127,11 +127,11 @@ def parse_rational(text: str, max_digits: int = MAX_DIGITS) -> Rational:
     decimal = _DECIMAL.fullmatch(text)
     if not decimal or not (decimal[2] or decimal[3]):
         raise InputError(f'"{_shorten(text)}" is not a finite number')
-    sign, whole, places, exponent_sign, exponent = decimal.groups("")
+    sign, integer, places, exponent_sign, exponent = decimal.groups("")
     exponent = exponent.lstrip("0")
     if len(exponent) > _SHORT or int(exponent or 0) > MAX_EXPONENT:
         raise InputError(f'the exponent of "{_shorten(text)}" is beyond ±{MAX_EXPONENT:,}')
-    digits = _integer(sign + whole + places)
+    digits = _integer(sign + integer + places)
     shift = int(exponent_sign + (exponent or "0")) - len(places)
     power: int = 10 ** abs(shift)
     return digits * power if shift >= 0 else divide(digits, power)
@@ -145,7 +145,7 @@ def format_rational(value: Rational) -> str:
 
 
 def simplify(value: Rational) -> Rational:
-    """The same number, as an int if it is whole."""
+    """The same number, as an int if it is an integer."""
     return int(value) if value.denominator == 1 else value
 
 
@@ -185,7 +185,7 @@ def magnitude(value: Rational) -> Rational:
 
 
 def common_denominator(values: Iterable[Rational]) -> int:
-    """The least positive int whose product with each value is whole."""
+    """The least positive int whose product with each value is an integer."""
     return lcm(*map(int, set(map(_DENOMINATOR, values))))
 
 

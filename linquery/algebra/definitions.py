@@ -119,8 +119,8 @@ def put_in(total: Terms, factor: Rational, meaning: Terms) -> None:
 def multiplied_out(terms: Terms) -> Terms:
     """The same sum without definitions.
 
-    Those that it names remember their own, so going through the forms of a run in order takes
-    about as long as the run would have taken without any sharing.
+    Each definition that it names keeps its result, so going through the forms of a run in order
+    takes about as long as the run would have taken without any sharing.
     """
     if not has_definitions(terms):
         return terms

@@ -23,14 +23,14 @@ from dataclasses import dataclass, replace
 from itertools import count
 from math import gcd
 from operator import mul
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from linquery.algebra.cones import Ints, opposite, slide
 from linquery.algebra.forms import Form, coprime, terms_of
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import CONSTANT
 from linquery.errors import LimitError
-from linquery.rationals import Rational, common_denominator, divide
+from linquery.rationals import Rational, divide
 
 MAX_VARIABLES = 1000  # a basis is a dense square of this side, and each pivot rewrites it
 
@@ -107,17 +107,10 @@ class FeasibleSet:
     def _row(self, form: Form) -> tuple[list[int], Rational]:
         """The form as coprime ints, and the factor by which that scales it."""
         slots, terms = self.slots, terms_of(form)
-        row: list[Any] = [0] * len(slots)
-        for j, a in terms.items():
-            row[slots[j]] = a
-        factor = 1
-        if set(map(type, row)) != {int}:
-            factor = common_denominator(terms.values())
-            row = [int(a * factor) for a in row]
-        divisor = gcd(*row)
-        if divisor <= 1:
-            return row, factor
-        return [a // divisor for a in row], divide(factor, divisor)
+        row = [0] * len(slots)
+        for j, a in coprime(terms).items():
+            row[slots[j]] = int(a)
+        return row, next((divide(row[slots[j]], a) for j, a in terms.items()), 1)
 
     def _solve(
         self,

@@ -286,17 +286,9 @@ def combine(factors: Iterable[Rational], forms: Iterable[Form], start: Form = ZE
     """start + Σ factor·form, in time linear in the number of terms."""
     terms = start._terms.copy()
     for factor, form in zip(factors, forms):
-        if factor:  # `add_terms` written out: most forms are so short that the call would count
-            for symbol, a in form._terms.items():
-                if symbol not in terms:
-                    terms[symbol] = a * factor
-                elif entry := terms[symbol] + a * factor:
-                    terms[symbol] = entry
-                else:
-                    del terms[symbol]
-    result = _new(Form)
-    result._terms = terms
-    return result
+        if factor:
+            add_terms(terms, factor, form._terms)
+    return from_terms(terms)
 
 
 def primitive(form: Form) -> Form:

@@ -96,7 +96,7 @@ def pack_all(forms: Iterable[Form]) -> list[Packed]:
         return forms.packed
     packed, last = [], None
     for form in forms:
-        if form is not last:
+        if form is not last:  # a long form that is asked many times in a row is stored once
             last, entries = form, pack(form)
         packed.append(entries)
     return packed

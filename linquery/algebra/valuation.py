@@ -61,16 +61,7 @@ class Valuation(Computed[Rational]):
 
     def at_most_zero(self, forms: Iterable[Packed]) -> list[bool]:
         """For each form, whether its value is at most zero."""
-        point, answers = self._point, []
-        total: Rational
-        for form in forms:  # `holds` written out: this is the inner loop of every run
-            total, k = 0, len(form)
-            while k:
-                k -= 2
-                symbol, a = form[k], form[k + 1]
-                value = point[symbol] if type(symbol) is int else self[symbol]
-                total = total + value if a == 1 else total - value if a == -1 else total + a * value
-            answers.append(total <= 0)
+        answers = list(map(self.holds, forms))
         if len(self) > self._sweep_at:
             self._sweep()
         return answers

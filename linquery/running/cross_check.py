@@ -13,12 +13,14 @@ is an error only where the exact run met no tie.
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from fractions import Fraction
 from itertools import chain
 from random import Random
+from types import FrameType
 from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -27,7 +29,9 @@ from linquery.algebra.forms import Form
 from linquery.algebra.valuation import Valuation
 from linquery.display.notation import TEXT
 from linquery.display.results import result_formula
+from linquery.driver import run
 from linquery.errors import CrossCheckError, LimitError, LinqueryError, NonLinearError
+from linquery.oracles import ExactOracle
 from linquery.program import Vector
 from linquery.rationals import (
     Rational,
@@ -35,13 +39,12 @@ from linquery.rationals import (
     divide,
     floor,
 )
-from linquery.running.clues import find_clues
 from linquery.running.exact_numbers import Exact, Met
-from linquery.running.functions import Catch
+from linquery.running.functions import Catch, as_algorithm
 from linquery.running.path import Path
-from linquery.running.places import place_of_error
+from linquery.running.places import is_library, is_ours, place_of_error, place_of_frame
 from linquery.running.results import Raised, map_forms
-from linquery.running.tracers import WAY_OUT, as_tracer, plain_number
+from linquery.running.tracers import WAY_OUT, Tracer, as_tracer, plain_number
 from linquery.support.text import clipped
 
 Call: TypeAlias = Callable[[Callable[[Form], Any]], Any]
@@ -51,6 +54,7 @@ _STRIDE = 97  # the longest step to another point: the texts of its numbers then
 _MESSAGE = 200  # characters of another's exception or result that still leave room for our words
 
 _OF_A_WRONG_TYPE = (Raised("TypeError"), Raised("AttributeError"))
+_TYPE, _TEXT, _CAUGHT = "tests the type of a cost", "turns a cost into text", "is caught"
 
 
 def cross_check(
@@ -145,7 +149,7 @@ def _compare(call: Call, symbolic: Any, c: Vector, exact: _NumericRun, given: bo
     )
     if agrees and exact.met.tie:
         return f"{difference}. It seems to break a tie in another way on ints"
-    clues = find_clues(lambda: call(as_tracer), c)
+    clues = _find_clues(lambda: call(as_tracer), c)
     if agrees and not (given or clues):
         return f"{difference}. Integers of fixed width may have overflowed"
     cause = "; or ".join(clues) or (
@@ -189,6 +193,46 @@ def _close(found: Any, expected: Any, met: Met) -> bool:
     if {type(found), type(expected)} <= {int, mpq}:
         return met.near(found, expected)
     return bool(found == expected)
+
+
+def _find_clues(call: Callable[[], Any], c: Vector) -> list[str]:
+    """Run on forms again, and note where the function first does each kind of suspect thing."""
+    clues: dict[str, str] = {}
+    asks_type = vars(Tracer)["__class__"].fget.__code__
+
+    def watch(frame: FrameType, event: str, details: Any) -> Any:
+        caller = frame.f_back
+        if event == "exception" and issubclass(details[0], (TypeError, AttributeError)):
+            clues.setdefault(_CAUGHT, f"{place_of_frame(frame)}a {details[0].__name__} {_CAUGHT}")
+        elif caller is not None and frame.f_code is Form.__repr__.__code__:
+            clues.setdefault(_TEXT, f"{place_of_frame(caller)}it {_TEXT}")
+        elif caller is not None and frame.f_code is asks_type and _tests_types(caller):
+            clues.setdefault(_TYPE, f"{place_of_frame(caller)}it {_TYPE}")
+        elif "type" in frame.f_code.co_names and not (is_ours(frame) or is_library(frame)):
+            clues.setdefault("type", f"{place_of_frame(frame)}this function looks at a type")
+        frame.f_trace_lines = False
+        return None if is_ours(frame) else watch
+
+    def watched(_: object) -> Any:
+        previous = sys.gettrace()
+        sys.settrace(watch)
+        try:
+            return map_forms(call(), lambda form: form)
+        finally:
+            sys.settrace(previous)
+
+    with suppress(Exception):
+        run(as_algorithm(watched, ()), ExactOracle(c))
+    return list(clues.values())
+
+
+def _tests_types(frame: FrameType) -> bool:
+    """Whether the code calls `isinstance` itself, and not just in order to do arithmetic."""
+    if frame.f_code.co_name == "__instancecheck__" and frame.f_back is not None:
+        frame = frame.f_back
+    package = str(frame.f_globals.get("__name__")).partition(".")[0]
+    arithmetic = is_ours(frame) or package in ("fractions", "sympy", "numpy")
+    return "isinstance" in frame.f_code.co_names and not arithmetic
 
 
 def _shown(data: Any) -> str:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from linquery.algebra.forms import Form
 from linquery.algebra.packed import Packed, PackedForms, definitions_in, pack_all, unpack
 from linquery.running.algorithms import Step
+from linquery.support.garbage import paused_gc
 from linquery.support.printing import Displayed, render
 
 
@@ -133,7 +134,8 @@ class DeferredPath(Path):
     @cached_property
     def repeated(self) -> tuple[Any, Path]:
         """The result and the path, which share their definitions."""
-        return self._repeat()
+        with paused_gc():
+            return self._repeat()
 
     @property
     def chain(self) -> Chain:  # type: ignore[override]

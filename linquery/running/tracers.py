@@ -171,7 +171,7 @@ class Tracer(Form):
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        """`isinstance` looks here unless the type matches, which lets `find_clues` see it."""
+        """`isinstance` looks here unless the type matches, which lets the cross-check see it."""
         return Tracer
 
     def _sympy_(self) -> NoReturn:

@@ -63,13 +63,13 @@ def read_float(value: Any, width: int = 8) -> tuple[str, int]:
         most = 10**few
     rest, p, q, last_p, last_q = size, 1, 0, 0, 1
     while rest < most:  # the convergents p/q of the continued fraction
-        whole = int(rest)
-        p, q, last_p, last_q = whole * p + last_p, whole * q + last_q, p, q
+        term = int(rest)
+        p, q, last_p, last_q = term * p + last_p, term * q + last_q, p, q
         if p * q >= most:
             break
         if -near <= p / q - size <= near:
             return f"{-p if x < 0 else p}/{q}", 0
-        rest = 1 / (rest - whole) if rest > whole else most
+        rest = 1 / (rest - term) if rest > term else most
     if doubt and digits > held and bits == 53 and is_single(x):  # numpy may have widened it
         narrow = read_float(x, 4)
         return (text, doubt) if narrow[1] else narrow

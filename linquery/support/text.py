@@ -10,7 +10,7 @@ from linquery.rationals import Rational, floor, format_rational, magnitude
 from linquery.support.names import printable
 
 _SIGNIFICANT = 6  # digits; the decimal is only a hint beside the exact number
-_WHOLE = 12  # digits before the point, in a decimal without an exponent
+_INTEGER_DIGITS = 12  # digits before the point, in a decimal without an exponent
 
 
 def number_text(value: Rational) -> str:
@@ -33,13 +33,15 @@ def decimal_text(value: Rational) -> tuple[str, bool]:
     ('2e5000', False)
     """
     size = magnitude(value)
-    digits = max(_SIGNIFICANT, len(str(floor(size))) + 2) if size < 10**_WHOLE else _SIGNIFICANT
+    digits = (
+        max(_SIGNIFICANT, len(str(floor(size))) + 2) if size < 10**_INTEGER_DIGITS else _SIGNIFICANT
+    )
     context = Context(
         prec=digits, rounding=ROUND_HALF_UP, Emax=MAX_EMAX, Emin=MIN_EMIN, flags=[], traps=[]
     )
     numerator, _, denominator = format_rational(value).partition("/")
     rounded = context.normalize(context.divide(Decimal(numerator), Decimal(denominator or 1)))
-    style = "f" if -_SIGNIFICANT < rounded.adjusted() < _WHOLE else "e"
+    style = "f" if -_SIGNIFICANT < rounded.adjusted() < _INTEGER_DIGITS else "e"
     return format(rounded, style).replace("+", ""), not context.flags[Inexact]
 
 

@@ -103,7 +103,7 @@ class Task:
     ) -> tuple[Chain, Leaf, list[Opening]]:
         """The new nodes, the leaf that they lead to, and the other side of each."""
         monitor.check()
-        cell = opening.cell.metered(lambda _: monitor.check())
+        cell = opening.cell
         witness = cell.witness() if opening.witness is None else opening.witness
         try:
             result, path, obstacle = record(self.solver, witness, monitor, cell.domain)
@@ -142,7 +142,7 @@ class Task:
             cell = narrowed
             chain.add(pack_sorted(form), run, k)
             digest = hash(tuple(asked[: k + 1]))
-            openings.append(Opening(other.metered(None), position + 1, k + 1, digest))
+            openings.append(Opening(other, position + 1, k + 1, digest))
         if not cell.domain.fixed:  # then the checker finds the conditions as they are written
             result = restate_result(result, restriction.form)
         leaf = Leaf(result, witness)

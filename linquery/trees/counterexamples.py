@@ -46,9 +46,9 @@ class CounterexampleSearch:
         self.solved = 0
         """The cost vectors at which the solver ran to its end."""
         self.no_solver = None if solver else "the tree has no solver"
-        """Why it does not solve, or no longer."""
+        """Why the search runs no solver, or no longer."""
         self.cut_short = False
-        """Whether a limit kept it from trying everything."""
+        """Whether a limit kept the search from trying everything."""
 
     def run(self, costs: Sequence[Vector], seconds: float) -> None:
         """Compare the leaves, solve at the costs and the doubtful witnesses, and compare again."""

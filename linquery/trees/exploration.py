@@ -96,7 +96,7 @@ def _survey(
     """
     domain, trail, restriction = tree.domain, Trail(), Restriction(tree.domain.fixed)
     unfinished = _unfinished(tree)
-    whole = Prover.start(domain, tree.dimension, lambda _: monitor.check())
+    whole = Prover.start(domain, tree.dimension)
     stack = [(0, ROOT, tree.root, whole.assume_all(dict(enumerate(domain.inequalities))))]
     while stack:
         monitor.check()
@@ -111,7 +111,7 @@ def _survey(
         elif isinstance(cell, tuple):
             tree.graft(branch, None, Closed(cell))
         else:
-            opening = Opening(cell.metered(None), len(domain.inequalities) + depth)
+            opening = Opening(cell, len(domain.inequalities) + depth)
             if same_function:
                 forms = (restriction.form(unpack(tree.forms[k])) for k, _ in trail.distinct)
                 opening = replace(opening, expected=tuple(map(pack, forms)))

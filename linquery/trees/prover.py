@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from linquery.algebra.feasibility import FeasibleSet, Meter
 from linquery.algebra.inequalities import Inequality
@@ -60,10 +60,6 @@ class Prover:
         needed = dict.fromkeys(not_implied(restricted, iter(self.facts)))
         proofs = (self.assume(end, condition.negated()) for condition in needed)
         return tuple(dict.fromkeys(proof[:-1] for proof in proofs if isinstance(proof, tuple)))
-
-    def metered(self, meter: Meter | None) -> Prover:
-        """The same set, reporting its pivots to another meter."""
-        return replace(self, meter=meter)
 
     def witness(self) -> Vector:
         """A cost vector of the set, with small numbers."""

@@ -22,7 +22,7 @@ _MEANING = {
 
 
 def is_one_run(tree: Structure) -> bool:
-    """Whether it is the tree of a solve: one leaf, which the tree's own costs reach."""
+    """Whether the tree is that of a solve: one leaf, which the tree's own costs reach."""
     is_single = not (tree.complete or tree.is_of_regions) and len(tree.ends) == 1
     is_single &= tree.program is not None
     if is_single and isinstance(end := tree.ends[0], Leaf) and end.witness == tree.costs:
@@ -92,7 +92,7 @@ def checked(tree: Structure, audit: Audit) -> Iterator[str]:
 
 
 def gaps(tree: Structure, audit: Audit, search: CounterexampleSearch | None) -> Iterator[str]:
-    """What it lacks for a proof of the results."""
+    """What an audit lacks for a proof of the results."""
     if not tree.leaves:
         cause = "no c lies in its domain" if tree.complete else "it has no leaves"
         yield f"any result: the tree proves nothing, because {cause}"

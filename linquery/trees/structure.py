@@ -159,7 +159,7 @@ class Structure:
 
     @property
     def cross_check_obstacle(self) -> str | None:
-        """Why it did not, if the tree says."""
+        """Why the function was not cross-checked, if the tree says."""
         note = self.settings.get(CROSS_CHECK)
         return None if note is None or note == PASSED else str(note)
 

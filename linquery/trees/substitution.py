@@ -69,7 +69,7 @@ class _InParameters:
                 submitted.clear()
             questions, blocks, signs, asked = pose(batch)
             replies = yield Batch(list(map(restated, questions)), batch.step, blocks, exact=True)
-            for k, reply in zip(range(len(signs)) if asked is None else asked, replies):
+            for k, reply in zip(asked, replies):
                 signs[k] = -signs[k] if reply > 0 else signs[k]
 
 

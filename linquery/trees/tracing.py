@@ -45,7 +45,7 @@ class Run(Displayed, Exportable):
         self.symbolic = symbolic
         """What the function returned, with its forms. It is right on the whole cell."""
         self.result = evaluate(symbolic, self._costs)
-        """The same with each form evaluated at c."""
+        """What the function returned, with each form evaluated at c."""
         self.path = path
         """Each query with its answer."""
         self.stats = monitor.stats

@@ -223,7 +223,7 @@ def test_the_path_is_the_same_whether_it_is_kept_streamed_or_made_again(
 
 def test_the_path_of_a_users_block_outlasts_changes_to_it(monkeypatch):
     monkeypatch.setattr("linquery.trees.keeping._SHORT_PATH", 5)
-    monkeypatch.setattr("linquery.running.archive._CHUNK", 7)
+    monkeypatch.setattr("linquery.trees.keeping._CHUNK", 7)
     wanted = [10]
 
     def best_prefix(profit):
