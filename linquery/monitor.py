@@ -85,6 +85,8 @@ class Monitor:
             raise InputError("listener must be a function that takes an event, such as list.append")
         self.listener = listener
         self.queries = self.rounds = self.evaluations = self.tests = 0
+        self.work = 0
+        """Entries of tables and matrices that searches have handled. They take turns by it."""
         self.notes: dict[str, None] = {}
         """What ran in place of the method that was asked for, and why."""
         self.interim: Callable[[], tuple[Vector | None, Form | None]] | None = None

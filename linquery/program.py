@@ -68,6 +68,11 @@ class Program(Displayed):
     hulls: tuple[Hull, ...] = ()
 
     @property
+    def is_pure(self) -> bool:
+        """Whether all variables are integer."""
+        return len(self.integer) == len(self.lower)
+
+    @property
     def unlisted_hulls(self) -> list[Hull]:
         """The hulls that are known only through a user's algorithm."""
         return [hull for hull in self.hulls if hull.points is None]

@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 from linquery.support.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from proximity.api import solve, solve_relaxation
+    from proximity.api import round_vertex, solve, solve_relaxation
     from proximity.applications.scheduling import deadline_scheduling, makespan_scheduling
     from proximity.applications.strings import closest_string
     from proximity.problem import IntegerProgram
     from proximity.programs import bounded_treedepth, few_rows, nfold, tree_fold
-    from proximity.rounding.vertex import round_vertex
     from proximity.structure.treedepth import elimination_forest
     from proximity.theory.api import decompose, graver_basis, graver_norm
     from proximity.theory.bounds import (

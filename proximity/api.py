@@ -4,23 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from linquery.checker.answers import check_numbers
+from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
 from linquery.inputs.axis import Axis
 from linquery.monitor import Monitor
-from linquery.program import Hull, Program
+from linquery.outputs.named import ASSUMPTIONS, BEST_POINTS
+from linquery.program import Answer, Hull, Program
 from parametric.blocks.base import MOST_RECURSIVE_LEVELS, check_levels
 from parametric.blocks.vertices import Vertices
 from parametric.prepare.layout import Layout
 from parametric.problem import BlockLP
 from parametric.solution import Solution, run_solver
 from parametric.solver import BlockSolver, method_named
+from proximity.auto.plugins import DEFAULT
 from proximity.hulls import over_hulls
-from proximity.methods import integer_optimum
-from proximity.preparation import is_open, with_implied_bounds
-from proximity.problem import IntegerProgram
-from proximity.solver import IntegerSolver
+from proximity.methods import optimize_block
+from proximity.preparation import lacks_bound, with_implied_bounds
+from proximity.problem import IntegerProgram, NFold
+from proximity.rounding.given_leaves import BlockAlgorithm
+from proximity.rounding.vertex import FromVertex, OtherVertex
+from proximity.solver import IntegerSolver, with_links
 
 
 def solve(
@@ -88,9 +95,12 @@ def solve_relaxation(
     (mpq(1,1), mpq(4,3))
     """
     monitor = Monitor(listener, time_limit, memory_limit)
-    layout, program = layout_of(problem), bounded_program(problem)
+    layout, program = layout_of(problem), _bounded_program(problem)
     check_levels(layout.depth, MOST_RECURSIVE_LEVELS)
-    lp, variables = over_hulls(program, layout, integer_optimum, monitor), layout.variables()
+    lp, variables = (
+        over_hulls(program, layout, partial(optimize_block, DEFAULT), monitor),
+        layout.variables(),
+    )
     # The tree's checker expects a comparison with every listed point.
     listed = {
         id(b): Vertices.from_points(b.points, b.size) for b in lp.blocks if isinstance(b, Vertices)
@@ -103,10 +113,82 @@ def solve_relaxation(
     return run_solver(solver, relaxed, c, monitor, {"method": method}, keep_path)
 
 
-def bounded_program(problem: IntegerProgram) -> Program:
-    """Its program, with the bounds that the relaxation over hulls needs."""
+def round_vertex(
+    problem: IntegerProgram,
+    x: Any,
+    c: Any,
+    block_algorithm: BlockAlgorithm | None = None,
+    *,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    keep_path: bool = False,
+    listener: Callable[[object], None] | None = None,
+) -> Solution:
+    """Round an optimal vertex of the relaxation over integer hulls, by Theorem 11.
+
+    Parameters:
+        problem: an integer program in which bounds or rows give each variable a finite range.
+        x: such a vertex for c, as from `solve_relaxation(problem, c).x`.
+        c: a cost for each variable.
+        block_algorithm: your own for problem (19), in plain Python.
+            `block_algorithm(variables, costs, d)` gets the indices of a block's variables, a form
+            for each, and a sum for each linking row. It returns the integer point of the block with
+            these sums that maximises the costs, or None if there is none. Blocks without rows are
+            left to the solver.
+        time_limit, memory_limit, keep_path, listener: as for `solve`.
+    Returns: a `parametric.Solution` with a certificate, as from `solve`.
+    Raises: InputError if x is not optimal for the relaxation, or the block algorithm errs.
+    Cost: rounds polylogarithmic in the number of blocks for every c, times those of one block.
+
+    >>> from proximity import few_rows
+    >>> round_vertex(few_rows([[2, 3, 4]], [6], upper=1), [1, 0, 1], [5, 6, 9]).objective
+    mpq(14,1)
+    >>> round_vertex(few_rows([[2, 3, 4]], [5], upper=1), [1, 0, "3/4"], [5, 6, 9]).x
+    (mpq(1,1), mpq(1,1), mpq(0,1))
+    """
+    if not (block_algorithm is None or callable(block_algorithm)):
+        raise InputError("`block_algorithm` must be a function of (variables, costs, d)")
+    program, layout = _bounded_program(problem), layout_of(problem)
+    if block_algorithm is not None and isinstance(problem, NFold):
+        layout = _as_written(problem)
+    variables = Axis("variable", program.names)
+    point, c = variables.vector(x, "x"), variables.vector(c, "c")
+    try:
+        check_numbers(replace(program, integer=frozenset()), Answer("optimal", point))
+    except Rejected as error:
+        raise InputError(f"x is no point of the relaxation: {error}") from None
+
+    def listen(event: object) -> None:
+        if isinstance(event, OtherVertex):
+            raise InputError("x is not optimal for the relaxation over the blocks' integer hulls")
+        if listener is not None:
+            listener(event)
+
+    rounding = partial(FromVertex, problem, with_links(layout), point, block_algorithm)
+    solver = IntegerSolver(problem.program, layout, "megiddo", rounding=rounding)
+    monitor = Monitor(listen, time_limit, memory_limit)
+    found = run_solver(solver, problem.program, c, monitor, {"method": "megiddo"}, keep_path)
+    if block_algorithm is None or not found.answer.lacks_certificate:
+        return found
+    return replace(found, settings={**found.settings, ASSUMPTIONS: [BEST_POINTS]})
+
+
+def _as_written(problem: NFold) -> Layout:
+    """Each block that has rows keeps all its variables, even those that are in none of them."""
+    row, parts, loose = len(problem.b0), [], list[int]()
+    for block in problem.blocks:
+        variables = range(block.offset, block.columns.stop)
+        if block.b:
+            parts.append(Layout(range(row, row := row + len(block.b)), (), variables))
+        else:
+            loose += variables
+    return Layout(range(len(problem.b0)), parts, loose)
+
+
+def _bounded_program(problem: IntegerProgram) -> Program:
+    """The program with the bounds that the relaxation over hulls needs."""
     program = with_implied_bounds(problem.program, Monitor())[0]
-    if is_open(program):
+    if lacks_bound(program):
         raise InputError(
             "the relaxation over integer hulls needs a finite range for every variable"
         )

@@ -7,13 +7,11 @@ an unknown λ like every other block algorithm.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Hashable, Sequence
 from operator import sub
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from linquery.algebra.forms import Form, first_unused_index
-from linquery.certificates.steps import ProofStep
 from linquery.checker.steps import without_sums
 from linquery.monitor import Monitor
 from linquery.program import Hull, Program, Row, Vector
@@ -21,14 +19,15 @@ from linquery.running.algorithms import Algorithm, hide_infinitesimals
 from parametric.auto.method import handed_to_auto
 from parametric.blocks.base import Block, Context, Infeasible, Optimum
 from parametric.blocks.vertices import Vertices
-from parametric.prepare.layout import Layout, assemble, local_bounds, local_program, local_rows
+from parametric.prepare.layout import Layout, assemble, local_bounds, local_program
 from parametric.problem import BlockLP
-from proximity.branching.search import best_point
-from proximity.rounding.incumbent import Effort, Incumbent
+from proximity.search.incumbent import Incumbent
 from proximity.structure.enumeration import few_points
 
-IntegerMethod: TypeAlias = Callable[["IntegerHull", Sequence[Form], Context], Algorithm[Incumbent]]
-"""Searches a block until the incumbent that it returns has a proof."""
+BlockSearch: TypeAlias = Callable[
+    [Program, BlockLP | None, Sequence[Form], Context, Incumbent], Algorithm[None]
+]
+"""Searches a block, with its relaxation over hulls if it has one, until the incumbent is final."""
 
 
 class EnumeratedHull(Vertices):
@@ -56,19 +55,14 @@ class EnumeratedHull(Vertices):
 class IntegerHull(Block):
     """The integer points of a program `lp` whose own blocks are integer hulls.
 
-    If the `bounds` are those of a box, `unboxed` is the block as a proof must take it.
+    If the bounds of `program` are those of a box, `unboxed` is the block as a proof must take it.
     """
 
     def __init__(
-        self,
-        lp: BlockLP,
-        constraints: Sequence[Row],
-        bounds: tuple[Any, Any],
-        solver: IntegerMethod,
-        unboxed: Program | None = None,
+        self, lp: BlockLP, program: Program, search: BlockSearch, unboxed: Program | None = None
     ) -> None:
-        self.lp, self.constraints, self._solver = lp, constraints, solver
-        (self.lower, self.upper), self._unboxed = bounds, unboxed
+        self.lp, self.program, self._search, self.unboxed = lp, program, search, unboxed
+        self.constraints, self.lower, self.upper = program.rows, program.lower, program.upper
 
     @property
     def hulls(self) -> Sequence[Hull]:
@@ -78,46 +72,41 @@ class IntegerHull(Block):
         return Vertices.origin(self.size)
 
     def best(self, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
-        inner = self._solver(self, objective, context.nested())
-        incumbent = yield from hide_infinitesimals(inner, first_unused_index(objective))
-        if incumbent.point is None:
+        incumbent = Incumbent()
+        search = self._search(self.program, self.lp, objective, context.nested(), incumbent)
+        yield from hide_infinitesimals(search, first_unused_index(objective))
+        if (x := incumbent.point()) is None:
             raise Infeasible
-        return Optimum(tuple(incumbent.point()))
+        return Optimum(x)
 
-    def prove(self, objective: Sequence[Form], context: Context) -> Algorithm[ProofStep | None]:
-        """The steps which show that no point beats a best one. The default method finds them."""
-        context = handed_to_auto(context, "to prove the best points of large blocks")
-        if self._unboxed is not None:
-            search = best_point(self._unboxed, objective, None, Effort(), context.monitor)
-            return (yield from search).proof()
-        incumbent = yield from self._solver(self, objective, context.nested())
-        return (yield from incumbent.steps())
-
-    @cached_property
-    def program(self) -> Program:
-        """The block's integer points."""
-        names, integer = ("",) * self.size, frozenset(range(self.size))
-        return Program(names, self.lower, self.upper, tuple(self.constraints), integer=integer)
+    def proved(self, objective: Sequence[Form], context: Context) -> Algorithm[Incumbent]:
+        """A best point without the box, and its proof, by the default method. Raises Unbounded."""
+        context = handed_to_auto(context, "to prove the best points of large blocks").nested()
+        incumbent, lp = Incumbent(needs_steps=True), None if self.unboxed else self.lp
+        yield from self._search(self.unboxed or self.program, lp, objective, context, incumbent)
+        return incumbent
 
 
 def over_hulls(
     program: Program,
     layout: Layout,
-    solver: IntegerMethod,
+    search: BlockSearch,
     monitor: Monitor,
     unboxed: Program | None = None,
 ) -> BlockLP:
     """The block LP of a program with integer data and finite bounds, each block as its hull."""
 
+    def true_bounds(part: Layout) -> Hashable:
+        return unboxed and local_bounds(unboxed, part.variables())
+
     def make_block(part: Layout) -> Block:
         monitor.check()
-        variables = part.variables()
-        rows, bounds = local_rows(program, part.rows(), variables), local_bounds(program, variables)
-        is_boxed = unboxed is not None and local_bounds(unboxed, variables) != bounds
-        points = None if is_boxed else few_points(rows, *bounds)
+        block = local_program(program, part)
+        is_boxed = true_bounds(part) not in (None, (block.lower, block.upper))
+        points = None if is_boxed else few_points(block.rows, block.lower, block.upper)
         if points is not None:
-            return EnumeratedHull(points, len(variables), rows)
+            return EnumeratedHull(points, len(block.lower), block.rows)
         own = local_program(unboxed, part) if unboxed and is_boxed else None
-        return IntegerHull(assemble(program, part, make_block), rows, bounds, solver, own)
+        return IntegerHull(assemble(program, part, make_block, true_bounds), block, search, own)
 
-    return assemble(program, layout, make_block)
+    return assemble(program, layout, make_block, true_bounds)

@@ -1,28 +1,32 @@
 """Bringing an integer program into the paper's form: integer data and finite bounds.
 
-Nothing here looks at the costs, and nothing changes the set of feasible points except
-`without_lines` and `boxed` at the `safe_radius`, which keep an optimal one.
+Nothing here looks at the costs, or changes the set of feasible points.
 """
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import replace
 from itertools import product
 from math import gcd, inf
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 from linquery.algebra.forms import constant_form
-from linquery.certificates.steps import DualBound, Implied, Multiplier, ProofStep, Split
+from linquery.certificates.steps import (
+    DualBound,
+    Implied,
+    Multiplier,
+    ProofStep,
+    Propagation,
+    Split,
+)
 from linquery.monitor import Monitor
-from linquery.program import Bound, Program, Row, Vector
+from linquery.program import Bound, Program, Row
 from linquery.rationals import Rational, ceil, common_denominator, divide, floor
-from parametric.prepare.layout import Layout
 from parametric.prepare.ranges import crosses
-from parametric.prepare.recession import line_variables
 from parametric.simplex.vectors import combination
+from proximity.search.incumbent import LATTICE, RELAXATION
 from proximity.structure.lattice import fractional_combination
-from proximity.theory.bounds import linked_norm_bound
 
 
 def with_integer_data(program: Program) -> Program | None:
@@ -38,9 +42,9 @@ def with_integer_data(program: Program) -> Program | None:
         entries: Any = terms.values()
         if set(map(type, entries)) != {int} or gcd(*entries) != 1:
             k = common_denominator(entries)
-            whole = {j: int(a * k) for j, a in terms.items()}
-            divisor = gcd(*whole.values()) or 1
-            terms = {j: a // divisor for j, a in whole.items()}
+            scaled = {j: int(a * k) for j, a in terms.items()}
+            divisor = gcd(*scaled.values()) or 1
+            terms = {j: a // divisor for j, a in scaled.items()}
             low, high = (side and divide(side * k, divisor) for side in (low, high))
         if program.integer.issuperset(terms):
             low, high = _inwards(low, high)
@@ -52,10 +56,30 @@ def with_integer_data(program: Program) -> Program | None:
     return replace(program, lower=tuple(lower), upper=tuple(upper), rows=tuple(rows))
 
 
-def lattice_refutation(program: Program, monitor: Monitor) -> ProofStep | None:
-    """A proof that the all-integer equations have no integer solution, if they have none.
+class Presolved(NamedTuple):
+    """A step, and the program that is its one subproblem. Without one, the step refutes it."""
 
-    Some combination of them then has whole coefficients and a side that is not whole.
+    step: ProofStep
+    program: Program | None
+    proof: str = RELAXATION
+    """The name of the argument, if that leaves no point."""
+
+
+Presolver: TypeAlias = Callable[[Program, Monitor], Presolved | None]
+"""Narrows or refutes a program with integer data, or gives None. It keeps all indices."""
+
+
+def implied_bounds(program: Program, monitor: Monitor) -> Presolved | None:
+    """The presolver for `with_implied_bounds`."""
+    program, reasons = with_implied_bounds(program, monitor)
+    is_empty = reasons and crosses(program.lower, program.upper)
+    return Presolved(Propagation(reasons), None if is_empty else program) if reasons else None
+
+
+def lattice_refutation(program: Program, monitor: Monitor) -> Presolved | None:
+    """The presolver that finds out whether the all-integer equations have no integer solution.
+
+    Some combination of them then has integer coefficients and a fractional side.
     """
     pairs = enumerate(zip(program.lower, program.upper))
     fixed = {j: low for j, (low, high) in pairs if low is not None and low == high}
@@ -79,19 +103,20 @@ def lattice_refutation(program: Program, monitor: Monitor) -> ProofStep | None:
 
     if list(total.values()) == [1]:  # that split would be a bound, and not a row
         total, factors, side = dict.fromkeys(total, -1), {k: -a for k, a in factors.items()}, -side
-    return Split(total, floor(side), refuted(1, floor(side)), refuted(-1, ceil(side)))
+    step = Split(total, floor(side), refuted(1, floor(side)), refuted(-1, ceil(side)))
+    return Presolved(step, None, LATTICE)
 
 
-def is_open(program: Program) -> bool:
+def lacks_bound(program: Program) -> bool:
     """Whether some variable lacks a bound."""
     return None in program.lower or None in program.upper
 
 
 def with_implied_bounds(program: Program, monitor: Monitor) -> tuple[Program, list[Implied]]:
-    """Close each open side that a single row and the other bounds imply, as long as one does."""
+    """Add each missing bound that a single row and the other bounds imply, until none does."""
     lower, upper, reasons = list(program.lower), list(program.upper), []
     order = sorted(range(len(program.rows)), key=lambda i: len(program.rows[i].terms))
-    closed = is_open(program)
+    closed = lacks_bound(program)
     while closed:
         closed = False
         for i, side in product(order, (1, -1)):
@@ -140,41 +165,6 @@ def tighten(
             ends[j] = bound if j not in integer else floor(bound) if a > 0 else ceil(bound)
             narrowed.append(j)
     return narrowed
-
-
-def without_lines(program: Program, x: Vector) -> Program:
-    """Cut each line of the feasible set near x, by a lower bound on one of its free variables.
-
-    Whole steps along the lines bring any point within these bounds. If the LP has an optimum, they
-    leave the objective as it is.
-    """
-    cut = line_variables(program.rows, program.lower, program.upper)
-    lower = [floor(x[j]) if j in cut else low for j, low in enumerate(program.lower)]
-    return replace(program, lower=tuple(lower))
-
-
-def safe_radius(program: Program, layout: Layout) -> int:
-    """How far from an optimal point x of the LP a box must reach for an optimum to stay inside.
-
-    Take the rows as equations with slacks, N variables in all. The step from x to an optimal
-    integer point is a sign-compatible sum of multiples of at most N Graver elements. Taking back
-    the whole part of each multiple keeps the point feasible and optimal, and within N·G of x.
-    """
-    return (len(program.names) + len(program.rows)) * _norm_bound(program, layout)
-
-
-def boxed(program: Program, x: Vector, radius: int) -> Program:
-    """Close the open sides at this distance from x."""
-    lower = [floor(a) - radius if low is None else low for a, low in zip(x, program.lower)]
-    upper = [ceil(a) + radius if high is None else high for a, high in zip(x, program.upper)]
-    return replace(program, lower=tuple(lower), upper=tuple(upper))
-
-
-def _norm_bound(program: Program, layout: Layout) -> int:
-    """Proposition 12, level by level."""
-    G = max((_norm_bound(program, part) for part in layout.parts), default=1)
-    entries = [abs(int(a)) for i in layout.links for a in program.rows[i].terms.values()]
-    return linked_norm_bound(len(layout.links), max([1, *entries]), G)
 
 
 def _inwards(low: Rational | None, high: Rational | None) -> tuple[Bound, Bound]:

@@ -1,67 +1,62 @@
 """Integer programs from start to end (sections 4 to 6), as one linear algorithm.
 
-Make the data whole, search by the run's method, and ask the conditions of the certificate just as
-the checker will write them. So no answer is returned whose proof does not hold at c.
+It is a pipeline: make the data integer, presolve, search by the run's method, and ask the
+conditions of the certificate just as the checker will write them. So no answer is returned whose
+proof does not hold at c.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import compress
 from sys import maxsize
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
-from linquery.algebra.forms import ZERO, Form, add_multiple, combine, constant_form, defined
+from linquery.algebra.forms import ZERO, Form, add_multiple, constant_form
 from linquery.algebra.packed import PackedForms, pack
 from linquery.certificates.coding import Certificate
 from linquery.certificates.steps import (
     BlockBound,
     DualBound,
-    Implied,
     Listing,
     ProofStep,
-    Propagation,
     Proximity,
 )
 from linquery.checker.answers import integer_conditions
-from linquery.checker.rejection import Rejected, require
+from linquery.checker.rejection import Rejected
 from linquery.checker.steps import StepChecker
-from linquery.errors import InputError
+from linquery.errors import InputError, LinqueryError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Vector
-from linquery.rationals import common_denominator, simplify
 from linquery.running.algorithms import Algorithm, Batch, Step
 from parametric.auto.method import auto, handed_to_auto
 from parametric.blocks.base import MOST_RECURSIVE_LEVELS, Context, check_levels
 from parametric.prepare.layout import Layout, block_lp, block_names, local_program, renumbered
 from parametric.prepare.open_bounds import find_point, maximize
-from parametric.prepare.ranges import crosses
 from parametric.prepare.recession import tilted_inwards
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.simplex.method import CONTRADICTION
 from parametric.solver import method_named
 from proximity.auto.exhaustive import TinyProgram, as_tiny, best_of
-from proximity.branching.dense_nodes import is_small, small_relaxation
-from proximity.methods import DEEP, IntegerTask, branching, has_few_links, search
-from proximity.preparation import (
-    boxed,
-    is_open,
-    lattice_refutation,
-    safe_radius,
-    with_implied_bounds,
-    with_integer_data,
-    without_lines,
-)
-from proximity.rounding.incumbent import ENUMERATION, LATTICE, RELAXATION, Incumbent
-from proximity.rounding.method import PaperMethod
+from proximity.auto.plugins import DEFAULT
+from proximity.auto.searches import tables_suit
+from proximity.branching.relaxations.dense import is_small, small_relaxation
+from proximity.branching.rules.shifts import integer_ray
+from proximity.hulls import over_hulls
+from proximity.methods import optimize, optimize_block
+from proximity.preparation import lacks_bound, with_implied_bounds, with_integer_data
+from proximity.rounding.method import Rounding
+from proximity.search.incumbent import ENUMERATION, LATTICE, RELAXATION, Incumbent, Proof
+from proximity.search.proof_builder import ProofBuilder
 from proximity.structure.enumeration import integer_points
+from proximity.structure.strength import strong_blocks
+from proximity.tables.box import boxed, safe_radius, without_lines
+from proximity.task import Plugins, Task
 
 if TYPE_CHECKING:
     from linquery.replaying.resolver import Resolver
-
-Rounder: TypeAlias = Callable[[IntegerTask, Incumbent, Context], PaperMethod]
 
 
 @dataclass(frozen=True)
@@ -75,12 +70,13 @@ class IntegerSolver:
     layout: Layout
     method: str = "auto"
     given: bool = False
-    rounder: Rounder = PaperMethod
+    plugins: Plugins = DEFAULT
+    rounding: Callable[[Task], Rounding] = Rounding
 
     def __post_init__(self) -> None:
         if self.method != "auto":
             check_levels(self.layout.depth, MOST_RECURSIVE_LEVELS)
-        if self.method != "auto" and len(self.program.integer) < len(self.program.names):
+        if self.method != "auto" and not self.program.is_pure:
             raise InputError(
                 "the model mixes integer and continuous variables, which is outside the paper: "
                 "only --method auto solves such a model; --relax drops integrality"
@@ -91,7 +87,7 @@ class IntegerSolver:
         return _IntegerRun(self, Context(method_named(self.method), monitor), start).solve()
 
     def resolver(self) -> Resolver:
-        """For solving again and again, from earlier solutions."""
+        """The resolver, for solving again and again, from earlier solutions."""
         from proximity.auto.warm_start import IntegerResolver
 
         return IntegerResolver(self)
@@ -104,29 +100,27 @@ class IntegerSolver:
         return block_names(named, [program.rows[i] for i in links])
 
     def leading_layout(self) -> Layout:
-        """The layout, or the blocks of branch and price if the default method prefers those."""
-        if self.method != "auto" or self.given or has_few_links(self.program, self.layout):
+        """The layout to report: that of branch and price, unless tables suit the program."""
+        if self.method != "auto" or self.given or tables_suit(self.program, self.layout):
             return self.layout
         program = with_implied_bounds(with_integer_data(self.program) or self.program, Monitor())[0]
-        task = IntegerTask(program, self.layout, (), program, ())
-        if task.tables_lead or not task.blocks:
+        if not (blocks := strong_blocks(program, self.layout)):
             return self.layout
-        rows = {i for block in task.blocks for i in block.rows()}
-        taken = {j for block in task.blocks for j in block.variables()}
+        rows = {i for block in blocks for i in block.rows()}
+        taken = {j for block in blocks for j in block.variables()}
         links = [i for i in range(len(program.rows)) if i not in rows]
-        return Layout(links, task.blocks, [j for j in range(len(program.names)) if j not in taken])
+        return Layout(links, blocks, [j for j in range(len(program.names)) if j not in taken])
 
     @cached_property
     def checker(self) -> StepChecker:
-        """It remembers the points of the blocks from run to run."""
+        """The checker of its proofs, which remembers the points of the blocks from run to run."""
         return StepChecker(self.program, _listed if self.tiny is None else self.tiny.listed)
 
     @cached_property
     def tiny(self) -> TinyProgram | None:
         """The program's points, if the default method can simply compare them."""
-        if self.method != "auto" or len(self.program.integer) < len(self.program.names):
-            return None
-        return as_tiny(self.program)
+        applies = self.method == "auto" and self.plugins.lists_tiny and self.program.is_pure
+        return as_tiny(self.program) if applies else None
 
 
 class _IntegerRun:
@@ -138,133 +132,98 @@ class _IntegerRun:
         self._variables = self._layout.variables()
         self._costs = SignedCosts(solver.program, self._variables)[:]
         self._start = start and tuple(start[j] for j in self._variables)
-        self._implied: list[Implied] = []
+        self._proof, self._place = ProofBuilder(), 0
 
     def solve(self) -> Algorithm[Answer]:
-        tiny, monitor = self._solver.tiny, self._context.monitor
-        if tiny is not None:
-            ordered = [tuple(point[j] for j in self._variables) for point in tiny.candidates]
+        solver, monitor = self._solver, self._context.monitor
+        if solver.tiny is not None:
+            ordered = [tuple(x[j] for j in self._variables) for x in solver.tiny.candidates]
             best = (yield from best_of(ordered, self._costs)) if ordered else None
-            return (yield from self._certain(best, ENUMERATION, Listing()))
-        whole = with_integer_data(self._program)
-        if whole is None:
-            return (yield from self._certain(None, LATTICE, None))
-        program = local_program(whole, self._layout)
-        if (refutation := lattice_refutation(program, monitor)) is not None:
-            return (yield from self._certain(None, LATTICE, refutation))
-        program, self._implied = with_implied_bounds(program, monitor)
-        if self._implied and crosses(program.lower, program.upper):
-            return (yield from self._certain(None, RELAXATION, None))
-        layout, costs = renumbered(self._layout), self._costs
-        task = IntegerTask(program, layout, costs, program, costs, self._solver.given)
-        return (yield from self._solve_open(task) if is_open(program) else self._search(task))
+            return (yield from self._checked(best, ENUMERATION, Listing()))
+        if (scaled := with_integer_data(self._program)) is None:
+            return (yield from self._checked(None, LATTICE, None))
+        program = local_program(scaled, self._layout)
+        for presolver in solver.plugins.presolvers:
+            if (presolved := presolver(program, monitor)) is None:
+                continue
+            if presolved.program is None:
+                return (yield from self._checked(None, presolved.proof, presolved.step))
+            program = presolved.program
+            (self._place,) = self._proof.put(self._place, presolved.step, 1)
+        layout, context = renumbered(self._layout), self._context
+        incumbent = Incumbent(needs_steps=context.method is auto)
+        task = Task(program, layout, self._costs, context, solver.plugins, incumbent, solver.given)
+        if lacks_bound(program):
+            return (yield from self._solve_without_bounds(task))
+        return (yield from self._search(_with_hulls(task, program)))
 
-    def _solve_open(self, task: IntegerTask) -> Algorithm[Answer]:
-        """The LP says whether there is a ray. If so any point will do, and otherwise a near one."""
+    def _solve_without_bounds(self, task: Task) -> Algorithm[Answer]:
+        """Solve a program that lacks a bound. If its LP has a ray, any integer point will do."""
         program = task.program
-        context = handed_to_auto(self._context, "to bound the open variables")
+        context = handed_to_auto(self._context, "for the variables without bounds")
         if is_small(program):  # the search goes on from the optimum that lies furthest inwards
             tilted = tilted_inwards(self._costs, program.rows, program.lower, program.upper)
-            naive, root = yield from small_relaxation(program, tilted)
-            task = replace(task, root=root)
+            naive, tableau = yield from small_relaxation(program, tilted)
+            task = replace(task, tableau=tableau)
         else:
             naive = yield from maximize(block_lp(program, task.layout), self._costs, context)
-        objective = self._costs if naive.status == "optimal" else [ZERO] * len(self._costs)
-        task = replace(task, objective=objective, tilted=objective)
-        if naive.x is None:
-            step = yield from self._by_branching(task, Incumbent())
-            return (yield from self._certain(None, RELAXATION, step))
-        answer, cut = None, program
-        has_tables = self._context.method is not auto or task.layout.depth <= DEEP
-        if has_tables and len(program.integer) == len(program.lower):
-            radius = safe_radius(program, task.layout)
+        if naive.status != "optimal":
+            zeros, incumbent = [ZERO] * len(self._costs), Incumbent(needs_steps=True)
+            task = replace(task, objective=zeros, context=context, incumbent=incumbent)
+        if naive.x is not None and program.is_pure:
             cut = without_lines(program, naive.x)
-            tilted = tilted_inwards(objective, cut.rows, cut.lower, cut.upper)
-            task = replace(task, boxed=boxed(cut, naive.x, radius), tilted=tilted)
-        if naive.ray is not None:
-            answer = yield from self._near_point(replace(task, program=cut), naive.x)
-        answer = answer or (yield from self._search(task))
+            tilted = tilted_inwards(task.objective, cut.rows, cut.lower, cut.upper)
+            box = boxed(cut, naive.x, safe_radius(program, task.layout))
+            task = _with_hulls(replace(task, tilted=tilted), box)
+        answer = yield from self._search(task)
         if naive.ray is None or answer.x is None:
             return answer
-        k = common_denominator(naive.ray)
-        ray = self._restated(Answer("unbounded", ray=tuple(simplify(k * a) for a in naive.ray))).ray
-        return Answer("unbounded", answer.x, ray=ray)
+        ray = integer_ray(naive.ray, range(len(naive.ray)))
+        return replace(self._restated(Answer("unbounded", ray=ray)), x=answer.x)
 
-    def _near_point(self, task: IntegerTask, x: Vector) -> Algorithm[Answer | None]:
-        """A point needs no proof, and small boxes are quick to search."""
-        context = handed_to_auto(self._context, "to find a point of an unbounded program")
-        for size in (2, 4, 16):
-            small, near = boxed(task.program, x, size), Incumbent()
-            yield from search(replace(task, program=small, boxed=small), near, context)
-            if near.point is not None:
-                return self._restated(Answer("unbounded", tuple(near.point())))
-        return None
-
-    def _search(self, task: IntegerTask) -> Algorithm[Answer]:
-        incumbent, has_costs = Incumbent(), task.objective is self._costs
+    def _search(self, task: Task) -> Algorithm[Answer]:
+        incumbent, has_costs = task.incumbent, task.objective is self._costs
         if has_costs:
             self._context.monitor.interim = lambda: self._interim(incumbent)
-        if has_costs and (start := self._start):
-            yield from incumbent.offer(defined(combine(start, self._costs)), lambda: start)
-        context = self._context
-        paper = None if context.method is auto else self._solver.rounder(task, incumbent, context)
-        yield from search(task, incumbent, context) if paper is None else paper.run()
-        x, proof = incumbent.point and tuple(incumbent.point()), incumbent.proof or RELAXATION
+            yield from incumbent.offer_point(self._start, self._costs) if self._start else ()
+        else:
+            yield from incumbent.lower_ceiling(ZERO, Proof.of(RELAXATION, DualBound()))
+        yield from optimize(task, self._solver.rounding)
+        assert incumbent.proof is not None, "every search has ended without a proof"
+        x, name = incumbent.point(), incumbent.proof.name
         if x is not None and not has_costs:
             return self._restated(Answer("unbounded", x))
-        if x is None and self._farkas is not None:
-            return (yield from self._certain(None, proof, None))
-        # Tables are no proof if they lean on the box or on the radius.
-        if answer := (yield from self._answer(x, proof, (yield from incumbent.steps()))):
-            return answer
-        if paper is not None and (helper := (yield from paper.other_proof())) is not None:
-            if helper.value is not None and (yield from incumbent.is_beaten_by(helper.value)):
-                paper.refuted()
-            elif answer := (yield from self._answer(x, proof, (yield from helper.steps()))):
-                return answer
-            incumbent = helper
-        elif paper is not None:
-            trusted = Answer("infeasible" if x is None else "optimal", x, proof=proof)
-            return replace(self._restated(trusted), certificate=Certificate(Proximity()))
-        again = Incumbent()
-        again.value, again.point = incumbent.value, incumbent.point
-        step = yield from self._by_branching(task, again)
-        x = again.point and tuple(again.point())
-        return (yield from self._certain(x, again.proof or proof, step))
+        step = None if x is None and self._farkas is not None else (yield from incumbent.steps())
+        return (yield from self._checked(x, name, step))
 
-    def _by_branching(self, task: IntegerTask, incumbent: Incumbent) -> Algorithm[ProofStep | None]:
-        context = handed_to_auto(self._context, "for a proof by branching")
-        yield from branching(task, incumbent, context)
-        return (yield from incumbent.steps())
-
-    def _certain(self, x: Vector | None, proof: str, step: ProofStep | None) -> Algorithm[Answer]:
-        answer = yield from self._answer(x, proof, step)
-        if answer is None:
-            raise InputError(CONTRADICTION)
-        return answer
-
-    def _answer(
-        self, x: Vector | None, proof: str, step: ProofStep | None
-    ) -> Algorithm[Answer | None]:
-        """The answer with its certificate, if that holds at c."""
+    def _checked(self, x: Vector | None, proof: str, step: ProofStep | None) -> Algorithm[Answer]:
+        """The answer with its certificate, whose conditions are asked."""
         if x is None and (farkas := self._farkas) is not None:
             return self._restated(Answer("infeasible", farkas=farkas, proof=RELAXATION))
         answer = self._restated(Answer("infeasible" if x is None else "optimal", x, proof=proof))
+        if isinstance(step, Proximity):
+            return replace(answer, certificate=Certificate(step))
         answer = replace(answer, certificate=Certificate(self._root(step, answer.x)))
         try:
             needed = dict.fromkeys(map(pack, integer_conditions(self._solver.checker, answer)))
-        except Rejected:
-            return None
+        except Rejected as fault:
+            raise LinqueryError(
+                f"the solver's proof is rejected, which is a bug: {fault}"
+            ) from fault
         needed.pop((), None)
-        signs = yield Batch(PackedForms(list(needed)), Step("certificate"), exact=True)
-        return None if 1 in signs else answer
+        if 1 in (yield Batch(PackedForms(list(needed)), Step("certificate"), exact=True)):
+            raise LinqueryError(
+                f"the solver's proof fails at these costs. That is a bug, unless {CONTRADICTION}"
+            )
+        return answer
 
     def _root(self, step: ProofStep | None, x: Vector | None) -> ProofStep | None:
-        """The step for the program in its own order, which makes all of it one block.
+        """The proof for the program in its own order, which makes all of it one block.
 
         A tiny program was listed in its own order, and its checker knows the points in no other.
         """
-        step = Propagation(self._implied, step) if self._implied else step
+        self._proof.put(self._place, step)
+        step = self._proof.finish()
         variables, rows = self._variables, self._layout.rows()
         if self._solver.tiny or (variables == sorted(variables) and rows == sorted(rows)):
             return step
@@ -282,7 +241,7 @@ class _IntegerRun:
         return find_point(block_lp(self._program, self._layout), context).farkas
 
     def _interim(self, incumbent: Incumbent) -> tuple[Vector | None, Form | None]:
-        best = self._restated(Answer("optimal", incumbent.point and tuple(incumbent.point()))).x
+        best = self._restated(Answer("optimal", incumbent.point())).x
         if (bound := incumbent.bound) is None:
             return best, None
         offset = constant_form(self._program.offset)
@@ -292,10 +251,16 @@ class _IntegerRun:
         return in_program_terms(answer, self._program, self._variables, self._layout.rows())
 
 
+def _with_hulls(task: Task, box: Program) -> Task:
+    """The task with its relaxation over hulls within these bounds, if all variables are integer."""
+    search = partial(optimize_block, task.plugins)
+    unboxed = None if box is task.program else task.program
+    hulls = partial(over_hulls, box, task.layout, search, task.context.monitor, unboxed)
+    return replace(task, hulls=hulls) if box.is_pure else task
+
+
 def _listed(program: Program) -> Sequence[Vector]:
-    """The points of a program that a search has listed, perhaps within wider bounds."""
-    program = with_implied_bounds(program, Monitor())[0] if is_open(program) else program
-    require(not is_open(program), "the block was listed within a box")
+    """The points of a program that a search has listed."""
     return integer_points(program.rows, program.lower, program.upper, maxsize, maxsize) or []
 
 

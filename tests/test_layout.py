@@ -72,7 +72,6 @@ PUBLIC = (
     "proximity.applications",
     "proximity.plots",
     "proximity.programs",
-    "proximity.rounding.vertex",
     *("proximity.theory.naive_gap", "proximity.theory.proof", "proximity.theory.steinitz"),
 )
 

@@ -14,11 +14,7 @@ from linquery.program import Row, Vector
 from linquery.rationals import Rational
 from linquery.running.algorithms import Algorithm, Step
 from parametric.auto.choices import MasterSolution, Pool
-from parametric.simplex.method import Simplex, Start
-
-_Name = tuple[int, int]
-"""A variable that outlasts changes to the pools: (block, column), (block, 0) for the activity of
-a block's row, or (−1, row) for that of a linking row."""
+from parametric.simplex.method import NamedBasis, Simplex, Start
 
 
 class WideMaster:
@@ -26,8 +22,7 @@ class WideMaster:
 
     def __init__(self, pools: Sequence[Pool], target: Vector, step: Step) -> None:
         self._pools, self._target, self._step = dict(pools), target, step
-        self._basic: list[_Name] = []
-        self._at_upper: list[_Name] = []
+        self._basis = NamedBasis((), (), Start(()))
 
     def revise(self, pools: Sequence[Pool], target: Vector) -> None:
         """Add or replace these blocks and take a new target, to go on from the same basis."""
@@ -38,15 +33,10 @@ class WideMaster:
         """The optimum. The multipliers are only handed back if there is none."""
         r = len(self._target)
         names, objective, rows = self._program()
-        n, index = len(objective), {name: j for j, name in enumerate(names)}
-        known = (
-            [index[name] for name in kept if name in index]
-            for kept in (self._basic, self._at_upper)
-        )
-        start = Start(tuple(next(known)), frozenset(next(known)))
-        simplex = Simplex(rows, n, self._step.level)
-        answer, end = yield from simplex.maximize(objective, [0] * n, [1] * n, monitor, start)
-        self._basic, self._at_upper = ([names[j] for j in part] for part in end)
+        n, basis = len(names), self._basis.carried_to(names, list(rows))
+        simplex = Simplex(list(rows.values()), n, self._step.level)
+        answer, end = yield from simplex.maximize(objective, [0] * n, [1] * n, monitor, basis.start)
+        self._basis = basis._replace(start=end)
         if answer.farkas is not None:
             return MasterSolution(lam, {}, list(map(int, answer.farkas[:r])))
         assert answer.x is not None and answer.duals is not None
@@ -57,26 +47,22 @@ class WideMaster:
                 weights[block][0] -= weight
         return MasterSolution(answer.duals[:r], weights, None)
 
-    def _program(self) -> tuple[list[_Name], list[Form], list[Row]]:
-        """The names of the variables and then of the rows, the objective, and the rows."""
-        names: list[_Name] = []
+    def _program(self) -> tuple[list[tuple[int, int]], list[Form], dict[int, Row]]:
+        """The variables as (block, column), the objective, and the rows; a block's is ~block."""
+        names: list[tuple[int, int]] = []
         objective, sides = [], list(self._target)
         links: list[dict[int, Rational]] = [{} for _ in sides]
-        limits: dict[_Name, Row] = {}
+        limits: dict[int, Row] = {}
         for block, (first, *others) in self._pools.items():
             sides = [side - a for side, a in zip(sides, first.image)]
             if len(others) > 1:
                 own = dict.fromkeys(range(len(names), len(names) + len(others)), 1)
-                limits[block, 0] = Row("", own, None, 1)
+                limits[~block] = Row("", own, None, 1)
             for k, column in enumerate(others, 1):
                 for terms, a, b in zip(links, column.image, first.image):
                     if a != b:
                         terms[len(names)] = a - b
                 names.append((block, k))
                 objective.append(add_multiple(column.value, -1, first.value))
-        rows = [Row("", terms, side, side) for terms, side in zip(links, sides)]
-        return (
-            [*names, *((-1, i) for i in range(len(rows))), *limits],
-            objective,
-            [*rows, *limits.values()],
-        )
+        rows = {i: Row("", terms, side, side) for i, (terms, side) in enumerate(zip(links, sides))}
+        return names, objective, rows | limits

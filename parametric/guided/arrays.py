@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from parametric.simplex.matrix import ConstraintMatrix
-from parametric.simplex.vectors import Whole
+from parametric.simplex.vectors import ScaledVector
 
 _SAFE = 1 << 62
 _FLOAT_BITS = 1000
@@ -52,7 +52,7 @@ class ColumnProducts:
         self._entries = {entries.entries.dtype.kind: entries.entries}
         self._most = (entries.size or 1) * max(map(len, columns), default=0)
 
-    def reduced_costs(self, costs: IntegerVector, y: Whole) -> Any:
+    def reduced_costs(self, costs: IntegerVector, y: ScaledVector) -> Any:
         """costs − y·(A, −I), times the denominator of y."""
         duals = IntegerVector(list(y.entries.values()), list(y.entries), self._m or 1)
         fits = (costs.size + 1) * y.denominator + (duals.size + 1) * self._most < _SAFE

@@ -38,7 +38,7 @@ from parametric.simplex.crash import first_basis
 from parametric.simplex.matrix import ConstraintMatrix
 from parametric.simplex.phases import Phases
 from parametric.simplex.ties import TieLevels, break_ties, climb
-from parametric.simplex.vectors import Whole, combination
+from parametric.simplex.vectors import ScaledVector, combination
 
 BASIC, LOWER, UPPER, BETWEEN = 0, 1, -1, 2
 """Where a variable is. At a bound, that is the direction in which it can move."""
@@ -59,7 +59,7 @@ class PricedPoint(NamedTuple):
     """A point with the multipliers of its basis, and all reduced costs times their denominator."""
 
     point: BasicPoint
-    y: Whole
+    y: ScaledVector
     reduced: Any
 
 

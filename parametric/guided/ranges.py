@@ -39,7 +39,7 @@ class CostRanger:
         self._sense = 1 if optimizer.program.maximize else -1
         basic = [j for j, side in enumerate(found.point.sides.tolist()) if side == BASIC]
         basis = self._basis = Basis(optimizer.matrix, basic, monitor)
-        basis.settle(lower, upper, {j: values[j] for j in basis.resting()})
+        basis.settle(lower, upper, {j: values[j] for j in basis.nonbasic()})
 
     def longest_step(self, direction: Mapping[int, Rational]) -> Rational | None:
         """The most of a direction that can be added to the costs; None if there is no end."""

@@ -32,7 +32,7 @@ from parametric.guided.sweep import breakpoints
 from parametric.prepare.recession import line_variables
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.simplex.method import Simplex, Start
-from parametric.simplex.vectors import Whole, combination
+from parametric.simplex.vectors import ScaledVector, combination
 
 
 class LinearResolver(PreparedResolver):
@@ -66,7 +66,7 @@ class LinearResolver(PreparedResolver):
             *costs, factor = homogeneous(costs_at(parameters, anywhere))
             factor *= 1 if self.program.maximize else -1
             values = zip(map(Valuation.at(anywhere).value, answer.duals), optimizer.matrix.scales)
-            y = Whole.of({i: divide(a * factor, k) for i, (a, k) in enumerate(values) if a})
+            y = ScaledVector.of({i: divide(a * factor, k) for i, (a, k) in enumerate(values) if a})
             tied = np.flatnonzero(optimizer.reduced_costs(optimizer.costs(costs), y) == 0).tolist()
         return optimizer.with_basis(answer.x, tied, Monitor())
 

@@ -174,7 +174,7 @@ def _nearby(
     if crosses(lower, upper):
         return None
     basis = Basis(matrix, [j for j in range(len(values)) if j not in tight], monitor)
-    resting = {j: tight.get(j, values[j]) for j in basis.resting()}
+    resting = {j: tight.get(j, values[j]) for j in basis.nonbasic()}
     simplex = DualSimplex(basis, Step())
     compute(simplex.price([ZERO] * len(values), list(resting)), monitor)
     if compute(simplex.run(lower, upper, resting), monitor) is not None:

@@ -18,7 +18,7 @@ from linquery.rationals import Rational, simplify
 from parametric.guided.arrays import IntegerVector, exact_type
 from parametric.guided.optimizer import BASIC, LOWER, UPPER, BasicPoint, Optimizer, PricedPoint
 from parametric.simplex.ties import longest_move
-from parametric.simplex.vectors import Whole
+from parametric.simplex.vectors import ScaledVector
 
 _MOST_PIVOTS = 30  # at one breakpoint; the guide is quicker across such a degenerate one
 
@@ -39,12 +39,14 @@ def breakpoints(
     last: tuple[Rational, list[int]] | None = None
     pivots = 0
     while (pivots := pivots + 1) <= _MOST_PIVOTS:
-        gaining = optimizer.gaining(PricedPoint(point, Whole({}, 1), table[1, :-1]))
+        gaining = optimizer.gaining(PricedPoint(point, ScaledVector({}, 1), table[1, :-1]))
         steps = map(mpq, (-table[0, gaining]).tolist(), table[1, gaining].tolist())
         t, entering = min(zip(steps, gaining), default=(None, -1))
         if last is not None and t != last[0]:
             moving = (table[:, :-1] != 0).any(axis=0)
-            settled = optimizer.lexicographic(PricedPoint(point, Whole({}, 1), moving), monitor)
+            settled = optimizer.lexicographic(
+                PricedPoint(point, ScaledVector({}, 1), moving), monitor
+            )
             if settled is None:
                 return
             yield *last, (point := settled.point)  # whose pivots have left the table as it is

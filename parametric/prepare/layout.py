@@ -103,12 +103,17 @@ def renumbered(layout: Layout) -> Layout:
     return copy(layout)
 
 
-def assemble(program: Program, layout: Layout, make_block: Callable[[Layout], Block]) -> BlockLP:
-    """The block LP of a layout. Equal blocks become one object, and so share what it remembers."""
+def assemble(
+    program: Program,
+    layout: Layout,
+    make_block: Callable[[Layout], Block],
+    mark: Callable[[Layout], Hashable] = lambda part: None,
+) -> BlockLP:
+    """The block LP of a layout. Equal blocks with the same `mark` become one object."""
     made: dict[Hashable, Block] = {}
     blocks = []
     for part in layout.parts:
-        key = _shape(program, part)
+        key = _shape(program, part), mark(part)
         blocks.append(made.get(key) or made.setdefault(key, make_block(part)))
     blocks += map(cache(Interval), *local_bounds(program, layout.loose))
     return BlockLP.from_rows(blocks, local_rows(program, layout.links, layout.variables()))

@@ -1,7 +1,7 @@
 """A sparse exact simplex method that is linear in the objective.
 
-vectors     sparse vectors, in whole numbers over one denominator
-matrix      the rows in whole numbers, with a variable for each row's activity
+vectors     sparse vectors, in integers over one denominator
+matrix      the rows in integers, with a variable for each row's activity
 elimination the sparse LU factors of a basis
 factors     solving with them, and keeping them up to date
 basis       a basic solution, and the pivot that moves it

@@ -1,4 +1,4 @@
-"""A basic solution: m basic variables, and the others resting at a bound, or at 0 without one.
+"""A basic solution: m basic variables, and the others nonbasic at a bound, or at 0 without one.
 
 Nothing here depends on the objective.
 """
@@ -18,7 +18,7 @@ from linquery.rationals import Rational, divide
 from parametric.simplex.elimination import basis_pivots
 from parametric.simplex.factors import Entries, Factors
 from parametric.simplex.matrix import ConstraintMatrix
-from parametric.simplex.vectors import SHORT, Sparse, Whole, combination, rough
+from parametric.simplex.vectors import SHORT, ScaledVector, Sparse, combination, rough
 
 _ELIMINATION_COST = 25
 """For each entry, an elimination takes as long as so many pivots spend on an entry of an update."""
@@ -55,25 +55,25 @@ class Basis:
         self.lower: Sequence[Bound] = ()
         self.upper: Sequence[Bound] = ()
         self.values: list[Rational] = []
-        """Those of the basic variables are right after `solve`."""
+        """The value of each variable. For the basic ones it is right after `solve`."""
         self._movable: list[Sparse] = []
         self.is_long = False
         """Whether the latest row or column of the tableau had long numbers."""
         self._factorise(basic)
 
     def settle(
-        self, lower: Sequence[Bound], upper: Sequence[Bound], resting: Mapping[int, Rational]
+        self, lower: Sequence[Bound], upper: Sequence[Bound], nonbasic: Mapping[int, Rational]
     ) -> None:
-        """Take these bounds, and these values of the resting variables."""
+        """Take these bounds, and these values of the nonbasic variables."""
         self.lower, self.upper = lower, upper
-        self.values = [resting.get(j, 0) for j in range(len(lower))]
-        self.allow(j for j in resting if not self.is_fixed(j))
+        self.values = [nonbasic.get(j, 0) for j in range(len(lower))]
+        self.allow(j for j in nonbasic if not self.is_fixed(j))
 
     def solve(self) -> Sparse:
         """Find the values of the basic variables. Returns what the others add up to in each row."""
         values = self.values
-        resting = {j: a for j, a in enumerate(values) if a and j not in self.places}
-        load = combination(resting, self.matrix.columns)
+        nonbasic = {j: a for j, a in enumerate(values) if a and j not in self.places}
+        load = combination(nonbasic, self.matrix.columns)
         falls = self.falls(load)
         for j in self.heading:
             values[j] = -falls.get(j, 0)
@@ -81,7 +81,7 @@ class Basis:
 
     def falls(self, load: Sparse) -> Sparse:
         """How far the basic variables must fall to make up for a load on the rows."""
-        (total, denominator), factor, heading = Whole.of(load), self._factor(), self.heading
+        (total, denominator), factor, heading = ScaledVector.of(load), self._factor(), self.heading
         falls = self.factors.finish(self.factors.spike(total), factor)
         unit = divide(1, factor * denominator)
         return {heading[place]: a * unit for place, a in falls.items()}
@@ -93,7 +93,7 @@ class Basis:
         return self._rough_factors
 
     def allow(self, variables: Iterable[int]) -> None:
-        """Let `row` speak of these resting variables only."""
+        """Let `row` speak of these nonbasic variables only."""
         self._movable = [{} for _ in range(self.matrix.m)]
         for j in variables:
             self.release(j)
@@ -108,38 +108,40 @@ class Basis:
         for i in self.matrix.columns[variable]:
             self._movable[i].pop(variable, None)
 
-    def resting(self) -> list[int]:
+    def nonbasic(self) -> list[int]:
         """The variables that are not basic."""
         return [j for j in range(len(self.matrix.columns)) if j not in self.places]
 
     def at_upper(self) -> frozenset[int]:
-        """The resting variables that are at their upper bounds."""
-        return frozenset(j for j in self.resting() if self.values[j] == self.upper[j])
+        """The nonbasic variables that are at their upper bounds."""
+        return frozenset(j for j in self.nonbasic() if self.values[j] == self.upper[j])
 
     def is_fixed(self, variable: int) -> bool:
         """Whether the variable's bounds meet."""
         low = self.lower[variable]
         return low is not None and low == self.upper[variable]
 
-    def multipliers(self, weights: Mapping[int, Rational]) -> Whole:
+    def multipliers(self, weights: Mapping[int, Rational]) -> ScaledVector:
         """The combination of the rows in which the basic variables have these coefficients."""
         factor = self._factor()
         row = {self.places[j]: a * factor for j, a in weights.items()}
-        return self._whole(self.factors.solve_transposed(row), factor)
+        return self._scaled(self.factors.solve_transposed(row), factor)
 
-    def row(self, multipliers: Whole) -> Whole:
-        """The coefficients of the resting variables that may move, in a combination of the rows."""
-        return Whole(combination(multipliers.entries, self._movable), multipliers.denominator)
+    def row(self, multipliers: ScaledVector) -> ScaledVector:
+        """The coefficients of the movable nonbasic variables in a combination of the rows."""
+        return ScaledVector(
+            combination(multipliers.entries, self._movable), multipliers.denominator
+        )
 
     def spike(self, variable: int) -> Entries:
-        """What `rates` and `exchange` need to know of a resting variable."""
+        """What `rates` and `exchange` need to know of a nonbasic variable."""
         return self.factors.spike(self.matrix.columns[variable])
 
-    def rates(self, spike: Entries) -> Whole:
+    def rates(self, spike: Entries) -> ScaledVector:
         """By basic variable, how far it falls when the variable of the spike rises by 1."""
         factor, heading = self._factor(), self.heading
         rates = {heading[place]: a for place, a in self.factors.finish(spike, factor).items()}
-        return self._whole(rates, factor)
+        return self._scaled(rates, factor)
 
     def duals(self, objective: Sequence[Form], hurried: bool = False) -> list[Form]:
         """The y for which the objective less y·(A, −I) is zero on the basic variables.
@@ -195,20 +197,20 @@ class Basis:
         return self.is_long
 
     def _factor(self) -> Rational:
-        """What to multiply a solve by. The determinant makes its result whole, by Cramer's rule."""
+        """What to multiply a solve by. The determinant clears its fractions, by Cramer's rule."""
         return self.determinant if self.is_long else 1
 
     @property
     def determinant(self) -> Any:
-        """Its absolute value."""
+        """The absolute value of the determinant."""
         if self._determinant is None:
             self._determinant = prod(self.factors.reciprocals, start=mpq(1)).denominator
         return self._determinant
 
-    def _whole(self, vector: Sparse, factor: Rational) -> Whole:
-        whole = Whole.of(vector, factor)
-        self.is_long = whole.denominator.bit_length() > SHORT
-        return whole
+    def _scaled(self, vector: Sparse, factor: Rational) -> ScaledVector:
+        scaled = ScaledVector.of(vector, factor)
+        self.is_long = scaled.denominator.bit_length() > SHORT
+        return scaled
 
     def _factorise(self, basic: Iterable[int]) -> None:
         pivots = basis_pivots(self.matrix, basic)

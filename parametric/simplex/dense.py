@@ -1,11 +1,11 @@
 """The dual simplex method on a whole tableau of ints, for the many LPs of a branching search.
 
 The rows are A·x − s = 0 as in `matrix`, so variable n + i is the activity of row i. A tableau says
-how the basic variables follow from the resting ones. Its entries are minors of (A, −I), which keeps
-them whole and short (Edmonds, Bareiss). It holds nothing about c: a reduced cost is a column of it
+how the basic variables follow from the nonbasic ones. Its entries are minors of (A, −I), so they
+are short integers (Edmonds, Bareiss). It holds nothing about c: a reduced cost is a column of it
 times the basic costs, and is written only when a ratio test needs it.
 
-Invariant: no resting variable gains by leaving its bound. A tableau never changes, so the children
+Invariant: no nonbasic variable gains by leaving its bound. A tableau never changes, so the children
 of a node share their parent's, and going on from it needs no set-up.
 """
 
@@ -29,64 +29,67 @@ _PATIENCE = 3  # pivots for each variable, after which Bland's rule takes over s
 
 
 class DenseTableau(NamedTuple):
-    """`denominator` times basic variable i is Σ_k rows[i][k] times resting variable k.
+    """`denominator` times basic variable i is Σ_k rows[i][k] times nonbasic variable k.
 
     The last entry of each row is added as it is. It stands for the variables in `dropped`.
     """
 
     basic: Sequence[int]
-    resting: Sequence[int]
+    nonbasic: Sequence[int]
     rows: Sequence[Sequence[int]]
     denominator: int
     dropped: Mapping[int, int]
     """The values of fixed variables that have no column any more."""
     at_upper: Sequence[bool]
-    """For each resting variable, whether it prefers its upper bound."""
+    """For each nonbasic variable, whether it prefers its upper bound."""
 
     @staticmethod
     def of(n: int) -> DenseTableau:
-        """That of n variables and no rows."""
+        """The tableau of n variables and no rows."""
         return DenseTableau((), range(n), (), 1, {}, [False] * n)
 
     @property
     def size(self) -> int:
         """The number of variables and rows."""
-        return len(self.basic) + len(self.resting) + len(self.dropped)
+        return len(self.basic) + len(self.nonbasic) + len(self.dropped)
 
     def with_row(self, terms: Mapping[int, Any]) -> DenseTableau:
-        """With one more row of whole numbers, whose activity is basic."""
+        """The tableau with one more row of integers, whose activity is basic."""
         settled = sum([terms[j] * self.dropped[j] for j in terms.keys() & self.dropped.keys()])
-        entries = [*[terms.get(j, 0) for j in self.resting], settled]
+        entries = [*[terms.get(j, 0) for j in self.nonbasic], settled]
         row = [self.denominator * int(a) for a in entries]
         for j, own in zip(self.basic, self.rows):
             if a := int(terms.get(j, 0)):
                 row = [u + a * v for u, v in zip(row, own)]
         basic = [*self.basic, self.size]
-        return DenseTableau(basic, self.resting, [*self.rows, row], *self[3:])
+        return DenseTableau(basic, self.nonbasic, [*self.rows, row], *self[3:])
 
     def without(self, fixed: Mapping[int, int]) -> DenseTableau:
-        """Without the columns of some resting variables, which keep these values from now on."""
-        kept = [j not in fixed for j in self.resting]
-        values = [*[fixed.get(j, 0) for j in self.resting], 1]
+        """The tableau without the columns of some nonbasic variables, which keep these values."""
+        kept = [j not in fixed for j in self.nonbasic]
+        values = [*[fixed.get(j, 0) for j in self.nonbasic], 1]
         rows = [[*compress(row, kept), sum(map(mul, row, values))] for row in self.rows]
-        resting, at_upper = list(compress(self.resting, kept)), list(compress(self.at_upper, kept))
+        nonbasic, at_upper = (
+            list(compress(self.nonbasic, kept)),
+            list(compress(self.at_upper, kept)),
+        )
         dropped = {**self.dropped, **fixed}
-        return DenseTableau(self.basic, resting, rows, self.denominator, dropped, at_upper)
+        return DenseTableau(self.basic, nonbasic, rows, self.denominator, dropped, at_upper)
 
     def reduced_costs(self, objective: Sequence[Form], places: Sequence[int]) -> list[Form]:
-        """`denominator` times those of the resting variables in these places."""
+        """`denominator` times the reduced costs of the nonbasic variables in these places."""
         n, factor = len(objective), self.denominator
         rows = [row for j, row in zip(self.basic, self.rows) if j < n]
         basic_costs = [objective[j] for j in self.basic if j < n]
         costs = []
         for k in places:
-            own = objective[j] if (j := self.resting[k]) < n else ZERO
+            own = objective[j] if (j := self.nonbasic[k]) < n else ZERO
             cost = combine([factor, *[row[k] for row in rows]], [own, *basic_costs])
             costs.append(cost if written_terms(cost) else ZERO)
         return costs
 
     def exchanged(self, i: int, k: int, at_upper: Sequence[bool]) -> DenseTableau:
-        """After the pivot in which basic variable i and resting variable k trade places."""
+        """The tableau after basic variable i and nonbasic variable k have traded places."""
         old, pivot_row = self.denominator, self.rows[i]
         way = 1 if pivot_row[k] > 0 else -1
         new, entering = way * pivot_row[k], [-way * a for a in pivot_row]
@@ -98,9 +101,9 @@ class DenseTableau(NamedTuple):
                 factor = row[k]
                 rows.append([(new * a + factor * b) // old for a, b in zip(row, entering)])
                 rows[-1][k] = way * factor
-        basic, resting = list(self.basic), list(self.resting)
-        basic[i], resting[k] = resting[k], basic[i]
-        return DenseTableau(basic, resting, rows, new, self.dropped, at_upper)
+        basic, nonbasic = list(self.basic), list(self.nonbasic)
+        basic[i], nonbasic[k] = nonbasic[k], basic[i]
+        return DenseTableau(basic, nonbasic, rows, new, self.dropped, at_upper)
 
 
 class Vertex(NamedTuple):
@@ -119,7 +122,7 @@ class Vertex(NamedTuple):
 def first_tableau(
     tableau: DenseTableau, objective: Sequence[Form], lower: Sequence[Bound], upper: Sequence[Bound]
 ) -> Algorithm[tuple[DenseTableau, list[Rational] | None]]:
-    """One for which the invariant holds, or else a ray along which the objective grows.
+    """A tableau for which the invariant holds, or else a ray along which the objective grows.
 
     If a variable gains where it has no bound, that takes a solve on the recession cone. No variable
     may have been dropped.
@@ -137,12 +140,12 @@ def optimize(
     tableau: DenseTableau, objective: Sequence[Form], lower: Sequence[Any], upper: Sequence[Any]
 ) -> Algorithm[Vertex]:
     """Maximise within bounds that do not cross, and for which the invariant holds."""
-    wishes = zip(tableau.resting, tableau.at_upper)
+    wishes = zip(tableau.nonbasic, tableau.at_upper)
     at_upper = [upper[j] is not None and (rises or lower[j] is None) for j, rises in wishes]
     tableau = DenseTableau(*tableau[:5], at_upper)
     for pivots in count():
-        resting = tableau.resting
-        ends = [*[upper[j] if rises else lower[j] or 0 for j, rises in zip(resting, at_upper)], 1]
+        nonbasic = tableau.nonbasic
+        ends = [*[upper[j] if rises else lower[j] or 0 for j, rises in zip(nonbasic, at_upper)], 1]
         totals = [sum(map(mul, row, ends)) for row in tableau.rows]
         circling = pivots > _PATIENCE * len(lower)
         if not (leaving := _leaving(tableau, totals, lower, upper, circling)):
@@ -151,7 +154,7 @@ def optimize(
         i, excess = leaving
         way = -1 if excess > 0 else 1
         rates = [way * a for a in tableau.rows[i][:-1]]
-        sides = zip(resting, rates, ends)
+        sides = zip(nonbasic, rates, ends)
         goals = [(upper if a > 0 else lower)[j] if a else end for j, a, end in sides]
         places = [k for k, goal in enumerate(goals) if goal != ends[k]]
         reliefs = [None if goals[k] is None else rates[k] * (goals[k] - ends[k]) for k in places]
@@ -159,13 +162,13 @@ def optimize(
             j, n = tableau.basic[i], len(objective)
             values = _values(tableau, goals, ())
             values[j] = (lower if way > 0 else upper)[j]
-            factors = [*zip(resting, rates), (j, -way * tableau.denominator)]
+            factors = [*zip(nonbasic, rates), (j, -way * tableau.denominator)]
             return Vertex(tableau, values, pivots, {k: a for k, a in factors if k >= n}, deficit)
         costs = tableau.reduced_costs(objective, places)
         if len(places) > _MANY and len(totals) > 1:
             costs = list(map(defined, costs))
         candidates = [  # they go by their places, and so Bland's order has to be a priority
-            Candidate(resting[k], k, cost, rates[k], None)
+            Candidate(nonbasic[k], k, cost, rates[k], None)
             if circling
             else Candidate(-abs(rates[k]), k, cost, rates[k], relief)
             for k, cost, relief in zip(places, costs, reliefs)
@@ -183,15 +186,15 @@ def optimize(
 def _priced(
     tableau: DenseTableau, objective: Sequence[Form], lower: Sequence[Bound], upper: Sequence[Bound]
 ) -> Algorithm[tuple[DenseTableau, bool]]:
-    """Each resting variable at the side that it prefers, and whether that may be an open one."""
-    resting = tableau.resting
-    places = [k for k, j in enumerate(resting) if lower[j] is None or lower[j] != upper[j]]
+    """Each nonbasic variable at the side that it prefers, and whether one lacks that bound."""
+    nonbasic = tableau.nonbasic
+    places = [k for k, j in enumerate(nonbasic) if lower[j] is None or lower[j] != upper[j]]
     costs = dict(zip(places, tableau.reduced_costs(objective, places)))
     gains = dict(zip(places, (yield from are_positive(list(costs.values()), _STEP))))
-    unsure = [-costs[k] for k in places if not gains[k] and lower[resting[k]] is None]
-    escapes = any(gains[k] and upper[resting[k]] is None for k in places)
+    unsure = [-costs[k] for k in places if not gains[k] and lower[nonbasic[k]] is None]
+    escapes = any(gains[k] and upper[nonbasic[k]] is None for k in places)
     escapes = escapes or any((yield from are_positive(unsure, _STEP)))
-    return tableau._replace(at_upper=[gains.get(k, False) for k in range(len(resting))]), escapes
+    return tableau._replace(at_upper=[gains.get(k, False) for k in range(len(nonbasic))]), escapes
 
 
 def _leaving(
@@ -221,10 +224,10 @@ def _leaving(
 
 
 def _values(
-    tableau: DenseTableau, resting: Sequence[Rational], basic: Sequence[Rational]
+    tableau: DenseTableau, nonbasic: Sequence[Rational], basic: Sequence[Rational]
 ) -> list[Rational]:
     values: list[Rational] = [0] * tableau.size
-    known = tableau.dropped.items(), zip(tableau.resting, resting), zip(tableau.basic, basic)
+    known = tableau.dropped.items(), zip(tableau.nonbasic, nonbasic), zip(tableau.basic, basic)
     for j, value in chain(*known):
         values[j] = value
     return values

@@ -1,6 +1,6 @@
 """The dual simplex method with long steps, which maximises.
 
-Invariant: no resting variable gains by leaving its bound. Its reduced cost is at most zero at a
+Invariant: no nonbasic variable gains by leaving its bound. Its reduced cost is at most zero at a
 lower bound, at least zero at an upper one, and zero without any. Each pivot takes a basic variable
 that is out of its bounds to the nearest one, and lowers the objective or leaves it as it is.
 
@@ -23,7 +23,7 @@ from linquery.rationals import divide
 from linquery.running.algorithms import Algorithm, Step, are_positive, is_positive
 from parametric.simplex.basis import Basis
 from parametric.simplex.ratio_test import Candidate, long_step
-from parametric.simplex.vectors import HUGE, Sparse, Whole, rough
+from parametric.simplex.vectors import HUGE, ScaledVector, Sparse, rough
 from parametric.simplex.violations import Violations
 
 _HISTORY = 6
@@ -45,7 +45,7 @@ class DualSimplex:
     def price(
         self, objective: Sequence[Form], variables: Sequence[int]
     ) -> Algorithm[dict[int, int]]:
-        """Take an objective, and find the sign of the reduced cost of some resting variables."""
+        """Take an objective, and find the sign of the reduced cost of some nonbasic variables."""
         self._objective, self._costs = objective, dict.fromkeys(variables, Form())
         self._define_costs()
         costs = self._costs
@@ -57,14 +57,14 @@ class DualSimplex:
         return signs
 
     def run(
-        self, lower: Sequence[Bound], upper: Sequence[Bound], resting: Sparse
+        self, lower: Sequence[Bound], upper: Sequence[Bound], nonbasic: Sparse
     ) -> Algorithm[Sparse | None]:
-        """Pivot from these resting values, for which the invariant must hold, to an optimal basis.
+        """Pivot from these nonbasic values, for which the invariant must hold, to an optimal basis.
 
         If there is none, return a combination of the rows whose least value is positive.
         """
         basis, violations = self._basis, self._violations
-        basis.settle(lower, upper, resting)
+        basis.settle(lower, upper, nonbasic)
         violations.restart()
         draw = Random(0).random
         self._margins = [(1 + draw()) / rough(basis.matrix.unit(j)) for j in range(len(lower))]
@@ -91,7 +91,7 @@ class DualSimplex:
         return None
 
     def tied(self) -> Algorithm[list[int]]:
-        """After a run, the resting variables that can move and lose nothing by it."""
+        """After a run, the nonbasic variables that can move and lose nothing by it."""
         basis, costs = self._basis, self._costs
         movable = [j for j in costs if not basis.is_fixed(j)]
         unknown = [j for j in movable if costs[j] is not ZERO]
@@ -124,7 +124,7 @@ class DualSimplex:
         return candidates
 
     def _move_duals(
-        self, entering: Candidate, row: Whole, leaving: int, way: int
+        self, entering: Candidate, row: ScaledVector, leaving: int, way: int
     ) -> Algorithm[bool]:
         """Update the reduced costs, and return whether they have moved."""
         costs = self._costs

@@ -1,6 +1,6 @@
 """The rows as A·x − s = 0, where s_i is the activity of row i and has the row's sides as bounds.
 
-Variables 0, …, n − 1 are x, and variable n + i is s_i. Each row is scaled to whole numbers.
+Variables 0, …, n − 1 are x, and variable n + i is s_i. Each row is scaled to integers.
 """
 
 from __future__ import annotations

@@ -1,8 +1,8 @@
 """The sparse simplex method from start to end, for any bounds.
 
 1. If some variable would gain by moving where it has no bound, solve the same rows with zero for
-   every finite bound and a unit for every open one. The optimum of that is an improving ray, or its
-   basis is one from which the dual method can start.
+   every finite bound and a unit for every missing one. The optimum of that is an improving ray, or
+   its basis is one from which the dual method can start.
 2. Run the dual method.
 3. Break ties as the other methods do. If the optimal points are unbounded, tilt the objective
    inwards by ε_0 and fix a variable on each line among them, as `prepare.open_bounds` does.
@@ -11,7 +11,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -36,7 +36,25 @@ class Start(NamedTuple):
 
     basic: tuple[int, ...]
     at_upper: frozenset[int] = frozenset()
-    """The resting variables that are at their upper bounds."""
+    """The nonbasic variables that are at their upper bounds."""
+
+
+class NamedBasis(NamedTuple):
+    """A basis of an LP whose variables and rows have names, so that it can start another LP."""
+
+    variables: Sequence[Hashable]
+    rows: Sequence[Hashable]
+    start: Start | None = None
+
+    def carried_to(self, variables: Sequence[Hashable], rows: Sequence[Hashable]) -> NamedBasis:
+        """The basis in another LP, as far as it has the names. New rows' activities are basic."""
+        if self.start is None:
+            return NamedBasis(variables, rows)
+        places = {name: j for j, name in enumerate(variables)}
+        new_rows = {name: k for k, name in enumerate(rows, len(variables))}
+        moved = [*map(places.get, self.variables), *[new_rows.pop(i, None) for i in self.rows]]
+        basic, at_upper = ([k for j in part if (k := moved[j]) is not None] for part in self.start)
+        return NamedBasis(variables, rows, Start((*basic, *new_rows.values()), frozenset(at_upper)))
 
 
 class Outcome(NamedTuple):

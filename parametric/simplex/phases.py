@@ -48,7 +48,7 @@ class Phases:
                 [-unit if bound is None else 0 for bound, unit in zip(lower, units)],
                 [unit if bound is None else 0 for bound, unit in zip(upper, units)],
             )
-            yield from self._dual.run(*cone, self._resting(signs, *cone))
+            yield from self._dual.run(*cone, self._at_bounds(signs, *cone))
             signs = yield from self._price(coarse)
             if self._escapes(signs):
                 yield from is_positive(combine(ray := self._point(), coarse), Step("ray"))
@@ -72,7 +72,7 @@ class Phases:
 
     def _run(self, signs: Mapping[int, int]) -> Algorithm[Answer]:
         lower, upper = self._lower, self._upper
-        farkas = yield from self._dual.run(lower, upper, self._resting(signs, lower, upper))
+        farkas = yield from self._dual.run(lower, upper, self._at_bounds(signs, lower, upper))
         if farkas is not None:
             scaled = [int(-farkas.get(i, 0) * k) for i, k in enumerate(self.basis.matrix.scales)]
             return Answer("infeasible", farkas=tuple(scaled))
@@ -80,7 +80,7 @@ class Phases:
 
     def _price(self, objective: Sequence[Form]) -> Algorithm[dict[int, int]]:
         lower, upper = self._lower, self._upper
-        movable = [j for j in self.basis.resting() if lower[j] is None or lower[j] != upper[j]]
+        movable = [j for j in self.basis.nonbasic() if lower[j] is None or lower[j] != upper[j]]
         return self._dual.price(objective, movable)
 
     def _escapes(self, signs: Mapping[int, int]) -> bool:
@@ -89,12 +89,12 @@ class Phases:
             s and (self._upper if s > 0 else self._lower)[j] is None for j, s in signs.items()
         )
 
-    def _resting(
+    def _at_bounds(
         self, signs: Mapping[int, int], lower: Sequence[Bound], upper: Sequence[Bound]
     ) -> Sparse:
-        """For each resting variable the bound that it prefers, or else the one that it had."""
+        """For each nonbasic variable the bound that it prefers, or else the one that it had."""
         values = {}
-        for j in self.basis.resting():
+        for j in self.basis.nonbasic():
             rises = signs[j] > 0 if signs.get(j) else j in self._at_upper or self._lower[j] is None
             near, far = (upper[j], lower[j]) if rises else (lower[j], upper[j])
             values[j] = (far or 0) if near is None else near

@@ -17,7 +17,7 @@ from linquery.running.algorithms import Algorithm, Step, are_positive
 
 
 class Candidate(NamedTuple):
-    """A resting variable whose move lessens the violation. Its breakpoint is −cost/rate ≥ 0."""
+    """A nonbasic variable whose move lessens the violation. Its breakpoint is −cost/rate ≥ 0."""
 
     priority: float
     """Among equal breakpoints the least priority comes first, and then the least variable."""

@@ -23,7 +23,7 @@ _STEP = Step("simplex")
 
 
 class Solves:
-    """One after another, never side by side. It remembers only the last."""
+    """Solves LPs one after another, never side by side, and remembers only the last."""
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor

@@ -2,7 +2,7 @@
 
 The objective there is a sum of numeric objectives, one for each cost and each smaller ε, every one
 infinitely more important than the next. So the primal simplex method maximises them in turn over
-the optimal face. A variable whose move would spoil an earlier one stays where it rests for good.
+the optimal face. A variable whose move would spoil an earlier one stays at its bound for good.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from linquery.algebra.symbols import epsilon_symbol
 from linquery.rationals import Rational, divide
 from parametric.simplex.basis import Basis
 from parametric.simplex.factors import Entries
-from parametric.simplex.vectors import Sparse, Whole
+from parametric.simplex.vectors import ScaledVector, Sparse
 
 _PATIENCE = 50
 """After this many pivots in a row that do not move, Bland's rule makes sure that they end."""
@@ -43,7 +43,7 @@ class TieLevels(NamedTuple):
 
 
 def break_ties(basis: Basis, objective: TieLevels, tied: Collection[int]) -> bool:
-    """Pivot on the resting variables that are `tied`, that is, whose reduced cost is zero.
+    """Pivot on the nonbasic variables that are `tied`, that is, whose reduced cost is zero.
 
     Returns False if the ties have no best point, since the face is unbounded in a good direction.
     """
@@ -104,7 +104,7 @@ def climb(
 def _gains(basis: Basis, level: Sparse, movable: Collection[int]) -> Sparse:
     """A positive multiple of the reduced costs of the movable variables for a numeric objective."""
     basic = {j: -a for j, a in level.items() if j in basis.places}
-    gains, scale = basis.row(basis.multipliers(basic)) if basic else Whole({}, 1)
+    gains, scale = basis.row(basis.multipliers(basic)) if basic else ScaledVector({}, 1)
     for j, a in level.items():
         if j in movable and (gain := gains.pop(j, 0) + a * scale):
             gains[j] = gain

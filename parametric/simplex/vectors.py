@@ -1,7 +1,7 @@
 """Sparse vectors, and the floats near them that guide choices among valid pivots.
 
 Most of the time of exact arithmetic on long fractions goes into their common divisors. So the rows
-and columns of the tableau are whole numbers over one denominator.
+and columns of the tableau are integers over one denominator.
 """
 
 from __future__ import annotations
@@ -25,17 +25,17 @@ SHORT = 60
 _FLOAT_BITS = 300  # 2**300 is below HUGE
 
 
-class Whole(NamedTuple):
+class ScaledVector(NamedTuple):
     """The vector `entries` divided by a positive `denominator`."""
 
     entries: dict[int, Any]
     denominator: Any
 
     @staticmethod
-    def of(vector: Sparse, denominator: Any = 1) -> Whole:
-        """The vector divided by a whole number, in lowest terms."""
+    def of(vector: Sparse, denominator: Any = 1) -> ScaledVector:
+        """The vector divided by an integer, in lowest terms."""
         if denominator == 1 and set(map(type, vector.values())) <= {int}:
-            return Whole(vector, 1)
+            return ScaledVector(vector, 1)
         factor = lcm(*{a.denominator for a in vector.values()})
         entries = [(a if factor == 1 else a * factor).numerator for a in vector.values()]
         divisor = gcd(denominator * factor, *entries)
@@ -43,8 +43,8 @@ class Whole(NamedTuple):
             entries = [a // divisor for a in entries]
         denominator = denominator * factor // divisor
         if denominator.bit_length() <= SHORT:
-            return Whole(dict(zip(vector, map(int, entries))), int(denominator))
-        return Whole(dict(zip(vector, entries)), denominator)
+            return ScaledVector(dict(zip(vector, map(int, entries))), int(denominator))
+        return ScaledVector(dict(zip(vector, entries)), denominator)
 
     def rough(self) -> dict[int, float]:
         """Floats near the entries."""

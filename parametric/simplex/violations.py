@@ -15,7 +15,7 @@ from typing import NamedTuple
 from linquery.rationals import Rational, divide
 from parametric.simplex.basis import Basis
 from parametric.simplex.factors import Entries
-from parametric.simplex.vectors import HUGE, Whole, combination, rough
+from parametric.simplex.vectors import HUGE, ScaledVector, combination, rough
 
 _TINY = 1 / HUGE
 _NOISE = 1e-9  # relative; a violation that is smaller waits for the next exact solve
@@ -29,7 +29,7 @@ class Violation(NamedTuple):
     way: int
     """1 if it is above its upper bound, and −1 if it is below its lower one."""
     size: Rational
-    multipliers: Whole
+    multipliers: ScaledVector
     """The combination of the rows in which it has the coefficient `way`, and no other basic one."""
 
 
@@ -67,12 +67,12 @@ class Violations:
             if (excess := self._excess(variable, value)) > 0:
                 return Violation(variable, 1, excess, multipliers)
             if excess < 0:
-                opposite = Whole({i: -a for i, a in entries.items()}, denominator)
+                opposite = ScaledVector({i: -a for i, a in entries.items()}, denominator)
                 return Violation(variable, -1, -excess, opposite)
             del scores[variable]
 
     def pivot(self, violation: Violation, entering: int, flips: Mapping[int, Rational]) -> None:
-        """Send some resting variables to new values, and exchange the violated one with another."""
+        """Give some nonbasic variables new values, and exchange the violated one with another."""
         basis, estimates, leaving = self._basis, self._estimates, violation.variable
         changes = {j: rough(value - basis.values[j]) for j, value in flips.items()}
         falls = self._by_variable(

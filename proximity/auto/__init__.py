@@ -1,8 +1,8 @@
-"""What the default method has for integer programs, besides `branching`.
+"""The default method for integer programs.
 
-tables      the search by tables, for few linking rows
-sweep       its dynamic programs
-turns       how searches share the work
+plugins     the list of its presolvers, searches, relaxations, heuristics and rules
+searches    which searches apply to a program, and their weights
 exhaustive  tiny programs, whose points are simply compared
+rescue      its help for the paper's rounding
 warm_start  solving again for other costs
 """

@@ -15,10 +15,11 @@ from linquery.checker.steps import as_numbers
 from linquery.monitor import Monitor
 from linquery.program import Program, Vector
 from linquery.running.algorithms import Algorithm, Step, sign_of
-from proximity.preparation import is_open, with_implied_bounds, with_integer_data
+from proximity.preparation import lacks_bound, with_implied_bounds, with_integer_data
 from proximity.structure.enumeration import few_points
 
-MOST_VARIABLES = 8  # full trees, which are the reason for this, are out of reach beyond it
+TINY = 8
+"""Up to so many variables, a run keeps its full tree small. Beyond, that is out of reach."""
 
 
 class TinyProgram:
@@ -31,16 +32,16 @@ class TinyProgram:
         self._points = points
 
     def listed(self, _: Program) -> Sequence[Vector]:
-        """For a `StepChecker` whose only step lists the whole program."""
+        """The points, for a `StepChecker` whose only step lists the whole program."""
         return self._points
 
 
 def as_tiny(program: Program) -> TinyProgram | None:
     """A pure integer program by its points, or None if it is not tiny."""
-    whole = with_integer_data(program) if len(program.names) <= MOST_VARIABLES else None
-    if whole is None or is_open(whole := with_implied_bounds(whole, Monitor())[0]):
+    scaled = with_integer_data(program) if len(program.names) <= TINY else None
+    if scaled is None or lacks_bound(scaled := with_implied_bounds(scaled, Monitor())[0]):
         return None
-    points = few_points(whole.rows, whole.lower, whole.upper)
+    points = few_points(scaled.rows, scaled.lower, scaled.upper)
     return None if points is None else TinyProgram(points)
 
 

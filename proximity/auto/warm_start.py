@@ -15,7 +15,7 @@ from linquery.trees.parameters import Parameters
 
 
 class IntegerResolver(PreparedResolver):
-    """For a solver that takes a feasible point after its monitor."""
+    """The resolver of a solver that takes a feasible point after its monitor."""
 
     def __init__(self, solver: Callable[..., Algorithm[Answer]]) -> None:
         super().__init__(solver)

@@ -2,32 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from linquery.certificates.steps import Implied
 from linquery.program import Bound, Program, Row
-from parametric.prepare.ranges import crosses
+from linquery.rationals import Rational
+from parametric.prepare.ranges import crosses, fits
 from proximity.preparation import tighten
 
 Change: TypeAlias = tuple[int, Bound, Bound]
 """A further lower and upper bound on variable j, or for n + i on the activity of row i."""
 
-_VISITS = 4  # of each row on average; a cycle of rows could creep along a long range
-
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """Its rows are the program's, and then one for each sum that was split on the way to it."""
+    """A subproblem. Its rows are the program's, and then those that the steps to it have added."""
 
     rows: Sequence[Row]
     lower: Sequence[Any]
     upper: Sequence[Any]
 
+    def range_of(self, k: int) -> tuple[Bound, Bound]:
+        """The bounds of a variable, or of an activity."""
+        n = len(self.lower)
+        return (self.lower[k], self.upper[k]) if k < n else self.rows[k - n][2:]
 
-class Narrowing:
-    """Makes the nodes of one program."""
+    def is_fixed(self, j: int) -> bool:
+        """Whether a variable has only one value left."""
+        return self.lower[j] is not None and self.lower[j] == self.upper[j]
+
+    def keeps(self, x: Sequence[Rational], changes: Sequence[Change]) -> bool:
+        """Whether a point of the node meets further bounds."""
+        values = [x[k] if k < len(x) else self.rows[k - len(x)].activity(x) for k, _, _ in changes]
+        return fits(values, [low for _, low, _ in changes], [high for _, _, high in changes])
+
+
+def narrowed(node: Node, changes: Sequence[Change]) -> Node:
+    """The node with further bounds, in lists of its own."""
+    rows, lower, upper = node.rows, list(node.lower), list(node.upper)
+    for k, low, high in changes:
+        if (i := k - len(lower)) < 0:
+            lower[k], upper[k] = _meet(lower[k], upper[k], low, high)
+        else:
+            row = Row("", rows[i].terms, *_meet(*rows[i][2:], low, high))
+            rows = [*rows[:i], row, *rows[i + 1 :]]
+    return Node(rows, lower, upper)
+
+
+class Propagator:
+    """Finds the bounds that single rows imply, in the nodes of one program."""
 
     def __init__(self, program: Program) -> None:
         self._integer, self._m = program.integer, len(program.rows)
@@ -37,36 +62,34 @@ class Narrowing:
                 self._rows_of[j].append(i)
 
     def child(
-        self, node: Node, changes: Iterable[Change] | None
+        self, parent: Node, changes: Sequence[Change] | None
     ) -> tuple[Node | None, list[Implied]]:
         """The node with the changes and all that follows, or None if its bounds then cross.
 
         Without changes every row is looked at. The second result is the proof of what followed.
         """
-        rows, lower, upper = node.rows, list(node.lower), list(node.upper)
+        node = narrowed(parent, changes or ())
+        rows, n = node.rows, len(node.lower)
+        lower: Any = node.lower
+        upper: Any = node.upper
         waiting = dict.fromkeys(range(0 if changes is None else self._m, len(rows)))
-        for k, low, high in changes or ():
-            if (i := k - len(lower)) < 0:
-                low, high = lower[k], upper[k] = _meet(lower[k], upper[k], low, high)
-                waiting |= dict.fromkeys(self._rows_of[k])
-            else:
-                low, high = _meet(*rows[i][2:], low, high)
-                rows = [*rows[:i], Row("", rows[i].terms, low, high), *rows[i + 1 :]]
-                waiting[i] = None
+        for k, _, _ in changes or ():
+            low, high = node.range_of(k)
             if crosses([low], [high]):
                 return None, []
+            waiting |= dict.fromkeys(self._rows_of[k] if k < n else [k - n])
         reasons = []
-        for _ in range(_VISITS * len(rows)):
+        for _ in range(len(rows) + n):  # a cycle of rows could creep along a long range
             if not waiting:
                 break
             del waiting[i := next(iter(waiting))]
             for side in (1, -1):
-                if narrowed := tighten(rows[i], side, lower, upper, self._integer):
-                    reasons.append(Implied(i, side, narrowed))
-                    if crosses([lower[j] for j in narrowed], [upper[j] for j in narrowed]):
+                if tightened := tighten(rows[i], side, lower, upper, self._integer):
+                    reasons.append(Implied(i, side, tightened))
+                    if crosses([lower[j] for j in tightened], [upper[j] for j in tightened]):
                         return None, reasons
-                    waiting |= {k: None for j in narrowed for k in self._rows_of[j] if k != i}
-        return Node(rows, lower, upper), reasons
+                    waiting |= {k: None for j in tightened for k in self._rows_of[j] if k != i}
+        return node, reasons
 
 
 def _meet(low: Bound, high: Bound, above: Bound, below: Bound) -> tuple[Bound, Bound]:

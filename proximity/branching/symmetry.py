@@ -8,24 +8,38 @@ from typing import Any, TypeVar
 from linquery.algebra.forms import ZERO, Form, add_multiple, written_terms
 from linquery.algebra.packed import pack_all
 from linquery.algebra.symbols import CONSTANT
+from linquery.monitor import Monitor
 from linquery.program import Program
 from linquery.running.algorithms import Algorithm, Batch, Step, are_positive, is_positive
 from parametric.prepare.layout import Layout, local_bounds, local_rows
-from proximity.rounding.incumbent import Effort
+from proximity.auto.exhaustive import TINY
 
 T = TypeVar("T")
 
+FEW_COSTS = 3
+"""With more different costs, only identical blocks make it worth finding the equal ones."""
+
 _STEP = Step("equal costs")
-_SAMPLE = 2  # costs for each value that may be there
+
+
+def with_equal_costs(
+    program: Program, blocks: Sequence[Layout], objective: Sequence[Form]
+) -> Algorithm[Sequence[Form]]:
+    """The objective with one form for each value, where a search can make use of that."""
+    if len(objective) <= TINY:  # the queries would only multiply the leaves of a full tree
+        return objective
+    has_twins = len(set(shapes(program, blocks))) < len(blocks)
+    shared = yield from equal_costs(objective, len(objective) if has_twins else FEW_COSTS)
+    return shared or objective
 
 
 def equal_costs(objective: Sequence[Form], most: int) -> Algorithm[list[Form] | None]:
     """The objective with one form for each value, and `ZERO` for 0; None if there are over `most`.
 
     It is a quicksort that gives up as soon as it has seen too many different values. As a rule a
-    sample shows that already.
+    sample of twice that many costs shows that already.
     """
-    stride = len(objective) // (_SAMPLE * (most + 1))
+    stride = len(objective) // (2 * (most + 1))
     if stride > 1 and (yield from equal_costs(objective[::stride], most)) is None:
         return None
     forms = [*objective, ZERO]
@@ -47,24 +61,24 @@ def equal_costs(objective: Sequence[Form], most: int) -> Algorithm[list[Form] | 
     return forms[:-1]
 
 
-def alike(program: Program, blocks: Sequence[Layout]) -> list[Hashable]:
+def shapes(program: Program, blocks: Sequence[Layout]) -> list[Hashable]:
     """For each block, what it shares with another only if they are the same but for their costs."""
     own = {i for block in blocks for i in block.rows()}
     columns: list[list[Any]] = [[j in program.integer] for j in range(len(program.lower))]
     for i, row in enumerate(program.rows):
         for j, a in row.terms.items() if i not in own else ():
             columns[j] += i, a
-    shapes: list[Hashable] = []
+    found: list[Hashable] = []
     for block in blocks:
         variables = block.variables()
         rows = local_rows(program, block.rows(), variables)
         entries = [(frozenset(row.terms.items()), *row[2:]) for row in rows]
         links = [tuple(columns[j]) for j in variables]
-        shapes.append((*entries, *links, local_bounds(program, variables)))
-    return shapes
+        found.append((*entries, *links, local_bounds(program, variables)))
+    return found
 
 
-def in_one_cost(algorithm: Algorithm[T], cost: Form, effort: Effort) -> Algorithm[T]:
+def in_one_cost(algorithm: Algorithm[T], cost: Form, monitor: Monitor) -> Algorithm[T]:
     """Run an algorithm, and answer for it where it asks about mere multiples of one cost."""
     ((symbol, a),) = written_terms(cost).items()
     signs = {symbol: 1 if (yield from is_positive(cost, _STEP)) == (a > 0) else -1, CONSTANT: 1}
@@ -77,6 +91,6 @@ def in_one_cost(algorithm: Algorithm[T], cost: Form, effort: Effort) -> Algorith
         forms = pack_all(batch.forms)
         if forms and all(not f or (len(f) == 2 and f[0] in signs) for f in forms):
             reply = [(signs[f[0]] if f[1] > 0 else -signs[f[0]]) if f else 0 for f in forms]
-            effort.steps += len(forms)
+            monitor.work += len(forms)
         else:
             reply = yield Batch(*batch)

@@ -16,15 +16,9 @@ from operator import add
 
 from linquery.algebra.forms import ZERO
 from linquery.running.algorithms import Algorithm, side_by_side
-from proximity.rounding.incumbent import Incumbent
-from proximity.rounding.losses import Losses
-from proximity.rounding.modulo import ModuloLattice, lattice_bound
-from proximity.rounding.moves import MovableVariable
-from proximity.rounding.tables import Box, Entry, Stage, Sum, Table, cheapest, inside, plus
-from proximity.rounding.trial import Trial
-
-_PATIENCE = 1_000  # pairs of entries for each variable; trials that end within so many get no help
-_MOST_COSETS = 500  # a node of the lattice relaxation takes the square of their number
+from proximity.tables.entries import Box, Entry, Stage, Sum, Table, cheapest, inside, plus
+from proximity.tables.moves import MovableVariable
+from proximity.tables.trial import Trial
 
 
 @dataclass(frozen=True)
@@ -62,7 +56,7 @@ class TreeTrial(Trial):
         origin = (0,) * len(self.losses.start)
         stages = yield from self.leaves()
         self.sources += stages
-        self.incumbent.effort.steps += sum([len(stage.moves) for stage in stages])
+        self.pairs += sum([len(stage.moves) for stage in stages])
         nodes = list(range(len(stages)))  # each is a source
         tables = yield from self._settle([self._leaf(s, origin) for s in stages or [Stage(())]], 0)
         window, level = self.window_box(origin), 0
@@ -84,7 +78,7 @@ class TreeTrial(Trial):
     def _combine(self, left: Table, right: Table, window: Box) -> dict[Sum, list[Entry]]:
         """For each sum d in the window, the entries for all d′ + d″ = d."""
         rivals: dict[Sum, list[Entry]] = {}
-        self.incumbent.effort.steps += len(left) * len(right)
+        self.pairs += len(left) * len(right)
         key = self.key
         for a, (left_loss, left_trail) in left.items():
             self.monitor.check()
@@ -111,7 +105,7 @@ class TreeTrial(Trial):
                 if inside(self.target, self.key(tuple(map(add, missing, b)))):
                     entry = plus(left_loss, right[b][0]), (left_trail, right[b][1])
                     rivals.setdefault(self.key(tuple(map(add, a, b))), []).append(entry)
-            self.incumbent.effort.steps += 1 + len(own)
+            self.pairs += 1 + len(own)
         return rivals
 
     def _settle(self, nodes: list[dict[Sum, list[Entry]]], level: int) -> Algorithm[list[Table]]:
@@ -136,32 +130,3 @@ class TreeTrial(Trial):
         for image, loss, trail in stage.moves:
             rivals.setdefault(self.key(image), []).append((loss, trail))
         return rivals
-
-
-class LatticeTree(ModuloLattice, TreeTrial):
-    """The same tree on the lattice relaxation."""
-
-    def stages_of_variable(self, variable: MovableVariable) -> list[Stage]:
-        return variable.doubling_stages()
-
-
-class LatticeHelp:
-    """Called between trials, it bounds their loss by that relaxation, once they have grown large.
-
-    A trial cuts off lossless moves unless its window covers the radius, and so proves nothing. But
-    it can stop when it reaches a bound.
-    """
-
-    def __init__(self, losses: Losses, incumbent: Incumbent) -> None:
-        self._losses, self._incumbent, self._is_due = losses, incumbent, True
-
-    @property
-    def pairs(self) -> int:
-        """The work of the trials so far, for each variable."""
-        return self._incumbent.effort.steps // len(self._losses.base)
-
-    def __call__(self, window: int) -> Algorithm[None]:
-        if self._is_due and self.pairs >= _PATIENCE:
-            self._is_due = False
-            if (self._losses.lattice.index or _MOST_COSETS) < _MOST_COSETS:
-                yield from lattice_bound(LatticeTree, self._losses, self._incumbent)

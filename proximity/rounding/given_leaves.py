@@ -16,10 +16,10 @@ from linquery.running.functions import as_algorithm
 from parametric.prepare.ranges import fits
 from proximity.hulls import EnumeratedHull
 from proximity.rounding.dynamic_program import TreeTrial
-from proximity.rounding.incumbent import Incumbent
-from proximity.rounding.losses import Losses
-from proximity.rounding.moves import MovableBlock, MovableVariable
-from proximity.rounding.tables import Move, Stage, Sum, snapped
+from proximity.search.incumbent import Incumbent
+from proximity.tables.entries import Move, Stage, Sum, snapped
+from proximity.tables.losses import Losses
+from proximity.tables.moves import MovableBlock, MovableVariable
 
 BlockAlgorithm: TypeAlias = Callable[[tuple[int, ...], list[Any], tuple[Rational, ...]], Any]
 """From a block's variables, their costs and a linking sum to its best point with that sum."""

@@ -12,14 +12,13 @@ MOST_POINTS = 256
 so a larger block is quicker to solve as a program of its own."""
 
 _MOST_STEPS = 20_000  # values tried; giving up on a block must cost only milliseconds
-_MOST_VARIABLES = 256  # each step copies the point so far, so long ones are slow to list
 
 
 def few_points(
     rows: Sequence[Row], lower: Sequence[Any], upper: Sequence[Any]
 ) -> list[tuple[int, ...]] | None:
     """`integer_points`, if there are few enough for the solver to work with a list of them."""
-    if len(lower) > _MOST_VARIABLES:
+    if len(lower) > MOST_POINTS:  # it will have more points than variables, and each step is slow
         return None
     return integer_points(rows, lower, upper, _MOST_STEPS, MOST_POINTS)
 

@@ -107,7 +107,7 @@ class Lattice:
         return tuple(rest)
 
     def separate(self, vector: Sequence[int]) -> dict[int, Rational] | None:
-        """Factors by coordinate whose sum is whole on the lattice but not on the vector, if any."""
+        """Factors by coordinate whose sum is integer on the lattice and not on the vector."""
         rest = self.reduce(vector)
         k = next((k for k, a in enumerate(rest) if a), None)
         if k is None:
@@ -144,7 +144,7 @@ class Lattice:
 def fractional_combination(
     rows: Sequence[Mapping[int, int]], rhs: Sequence[int], monitor: Monitor | None = None
 ) -> dict[int, Rational] | None:
-    """Factors by row that make the left of Σ rows[i][j]·x_j = rhs[i] whole, but not the right.
+    """Factors by row that make the left of Σ rows[i][j]·x_j = rhs[i] integer, but not the right.
 
     There are none exactly if the equations have a solution in integers of any sign.
 

@@ -1,6 +1,6 @@
 """A basis of short vectors for a lattice, by the algorithm of Lenstra, Lenstra and Lovász.
 
-All numbers stay whole. With the Gram–Schmidt vectors b*_i and coefficients μ_kj, it keeps
+All numbers stay integer. With the Gram–Schmidt vectors b*_i and coefficients μ_kj, it keeps
 d[k] = ‖b*_0‖²⋯‖b*_(k−1)‖² and mu[k][j] = d[j + 1]·μ_kj, which are determinants.
 """
 
@@ -17,7 +17,7 @@ def reduced_coordinates(
 ) -> list[list[int]]:
     """For independent vectors v, the rows p_k for which Σ x_j·v_j = Σ (p_k·x)·b_k.
 
-    The b_k are a reduced basis of the same lattice, roughly from short to long. So x is whole
+    The b_k are a reduced basis of the same lattice, roughly from short to long. So x is integer
     exactly if every p_k·x is. Here b is (0, 1) and (−7, 0), so v_1 = 5·b_0 − 3·b_1:
 
     >>> reduced_coordinates([[14, 3], [21, 5]])

@@ -1,6 +1,6 @@
 """The blocks for branch and price: those whose integer hulls make the bound stronger.
 
-A block whose polyhedron is whole already, such as a choice of one in k, gains nothing by its hull.
+A block whose vertices are integer already, such as a choice of one in k, gains nothing by its hull.
 So an assignment problem is better seen with its knapsacks as the blocks, though that takes more
 linking rows. Of the given blocks and those that the weighted rows form, the choice falls on the
 ones that hold more variables in hulls that gain.
@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import product
+from math import isqrt
 from typing import Any
 
 from linquery.program import Program, Row
@@ -21,12 +22,10 @@ from proximity.structure.finder import Finder
 _MOST_LINKS = 400  # the master has a row for each, and takes several rounds of pricing for each
 _MOST_STATES = 2_000_000  # of one knapsack's dynamic program, at the very worst
 _MOST_SEARCHED = 150  # variables of a block that only a search of its own can price
-_SAMPLE = 20  # blocks that stand for all, since each is listed to see whether it is quick to price
-_FEW_INTEGERS = 20  # with so few, a tree without blocks tends to end before a master is solved
 
 
 def strong_blocks(program: Program, layout: Layout, given: bool = False) -> list[Layout]:
-    """Blocks for a program with whole data. If the layout is `given`, they are among its parts."""
+    """Blocks for a program with integer data. Those of a `given` layout are among its parts."""
     if any(program.lower[j] is None or program.upper[j] is None for j in program.integer):
         return []
     choices = [layout.parts] if given else [_weighted_blocks(program), layout.parts]
@@ -41,7 +40,7 @@ def strong_blocks(program: Program, layout: Layout, given: bool = False) -> list
 
 def knapsack_side(block: Program) -> int:
     """1 or −1 if the block is a knapsack by its row's upper or lower side, and small enough."""
-    if len(block.rows) != 1 or len(block.integer) < len(block.lower):
+    if len(block.rows) != 1 or not block.is_pure:
         return 0
     _, terms, low, high = block.rows[0]
     ranges: list[Any] = list(zip(block.lower, block.upper))
@@ -59,7 +58,7 @@ def knapsack_side(block: Program) -> int:
 
 def _is_priced_quickly(block: Program) -> bool:
     """Whether it is a knapsack, or has few enough points to list."""
-    if len(block.integer) < len(block.lower):
+    if not block.is_pure:
         return False
     return (
         bool(knapsack_side(block)) or few_points(block.rows, block.lower, block.upper) is not None
@@ -71,11 +70,9 @@ def promise_much(program: Program, blocks: Sequence[Layout]) -> bool:
 
     They must be priced quickly, and outnumber the weighted rows that no hull strengthens.
     """
-    if len(program.integer) <= _FEW_INTEGERS:
-        return False
     own = {i for block in blocks for i in block.rows()}
     left = sum(_is_weighted(row) for i, row in enumerate(program.rows) if i not in own)
-    sample = (local_program(program, block) for block in blocks[:: 1 + len(blocks) // _SAMPLE])
+    sample = (local_program(program, block) for block in blocks[:: isqrt(len(blocks)) or 1])
     return left < len(blocks) and all(map(_is_priced_quickly, sample))
 
 
@@ -84,13 +81,13 @@ def _gains(block: Program) -> bool:
     rows = block.rows
     is_one_count = len(rows) == 1 and not _is_weighted(rows[0])
     has_only_differences = all(sorted(row.terms.values()) in ([-1, 1], [1], [-1]) for row in rows)
-    if not block.integer or is_one_count or has_only_differences or _is_whole_pair(block):
+    if not block.integer or is_one_count or has_only_differences or _is_integral_pair(block):
         return False
     return bool(knapsack_side(block)) or len(block.lower) <= _MOST_SEARCHED
 
 
-def _is_whole_pair(block: Program) -> bool:
-    """Whether it is one row such as x ≤ M·y, in which y is whole wherever x is at a bound."""
+def _is_integral_pair(block: Program) -> bool:
+    """Whether it is one row such as x ≤ M·y, in which y is integer wherever x is at a bound."""
     if [len(block.lower), *(len(row.terms) for row in block.rows)] != [2, 2] or len(
         block.integer
     ) > 1:

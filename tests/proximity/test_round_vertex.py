@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from one_rule import assert_needs_only_the_answers
 from random_models import assert_matches_enumeration
-from searches import assert_proved, stopping_at
+from searches import assert_proved, searched, stopping_at
 
 import blockopt
 import linquery
@@ -18,11 +18,12 @@ from linquery import Form, InputError
 from linquery.driver import run
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle
+from linquery.running.algorithms import Batch
 from parametric import Stopped
 from proximity import round_vertex, solve_relaxation
-from proximity.rounding import method
-from proximity.rounding.budgets import Budgets
-from proximity.rounding.ranking import Ranking
+from proximity.search.scheduler import Search
+from proximity.tables.budgets import Budgets
+from proximity.tables.ranking import Ranking
 
 seeds = st.integers(0, 10**6)
 
@@ -239,10 +240,13 @@ def test_few_variables_with_open_ranges(seed):
     assert_proved(blockopt.solve(model, "megiddo", time_limit=30))
 
 
-def test_without_another_proof_the_verdict_names_the_theorem(monkeypatch, tmp_path):
-    monkeypatch.setattr(method, "_ROUNDS", 0)
+def test_without_another_proof_the_verdict_names_the_theorem(tmp_path):
+    def endless():
+        while True:
+            yield Batch(())
+
     problem = proximity.few_rows([[2, 2, 1]], [10**12 + 1], upper=10**12)
-    solution = proximity.solve(problem, [2, 2, 0], "megiddo")
+    solution = searched(problem, "megiddo", [2, 2, 0], searches=[lambda task: Search(endless())])
     assert (solution.objective, solution.proof) == (10**12, "proximity radius")
     solution.tree.save(tmp_path / "tree.json")
     report = linquery.verify(linquery.load(tmp_path / "tree.json"), budget=1000)

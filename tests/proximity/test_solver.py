@@ -1,7 +1,7 @@
 """The integer solver against enumeration and z3, with each of its searches on its own too."""
 
+from functools import partial
 from random import Random
-from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
@@ -9,57 +9,33 @@ from hypothesis import strategies as st
 from lp_reference import assert_right
 from one_rule import assert_needs_only_the_answers
 from random_models import assert_matches_enumeration, integer_points, random_model
-from searches import assert_proved
+from searches import assert_proved, by_tables, held_back, searched
 
 import blockopt
 import linquery
 import proximity
-from linquery import Form, InputError, LimitError
-from linquery.driver import run
-from linquery.oracles import ExactOracle
-from linquery.running.algorithms import Batch
+from linquery import InputError, LimitError
 from linquery.running.path import Round
 from parametric import Stopped
-from proximity import methods, solver
-from proximity.auto import exhaustive, sweep, tables, turns
-from proximity.rounding import deepening
+from proximity import solver
+from proximity.auto.plugins import DEFAULT
+from proximity.auto.searches import branching, tables
 from proximity.rounding.dynamic_program import LevelBuilt
-from proximity.rounding.incumbent import Incumbent
+from proximity.search.scheduler import Search
 from proximity.structure import enumeration
+from proximity.tables import sweep
+from proximity.tables.deepening import deepen
+from proximity.tables.relaxation import find_losses
 
 METHODS = ["auto", "megiddo", "npt"]
 seeds = st.integers(0, 10**6)
-
-
-@pytest.fixture(autouse=True)
-def search_even_tiny_programs(monkeypatch):
-    monkeypatch.setattr(exhaustive, "MOST_VARIABLES", 0)
-
-
-def no_search(*arguments):
-    yield from ()
-
-
-@pytest.fixture
-def first_proof_must_hold(monkeypatch):
-    """A search whose steps fail is followed by another one, which would hide the fault."""
-    answer = solver._IntegerRun._answer
-
-    def checked(self, x, proof, step):
-        found = yield from answer(self, x, proof, step)
-        assert found is not None or step is None
-        return found
-
-    monkeypatch.setattr(solver._IntegerRun, "_answer", checked)
 
 
 @settings(max_examples=150)
 @given(seed=seeds)
 def test_tiny_programs_are_enumerated(seed):
     model = random_model(Random(seed), [(2, 4)], integer=True, reach=1)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(exhaustive, "MOST_VARIABLES", 4)
-        solution = blockopt.solve(model)
+    solution = blockopt.solve(model)
     assert_matches_enumeration(solution)
     assert solution.proof == "enumeration" or solution.status == "infeasible"
     assert solution.status == "optimal" or solution.stats.queries == 0
@@ -68,7 +44,6 @@ def test_tiny_programs_are_enumerated(seed):
 
 
 def test_a_tiny_program_is_listed_once_whatever_the_order_of_its_blocks(monkeypatch, tmp_path):
-    monkeypatch.setattr(exhaustive, "MOST_VARIABLES", 4)
     monkeypatch.delattr(solver, "integer_points")
     path = tmp_path / "interleaved.lp"
     path.write_text(
@@ -92,8 +67,8 @@ def hulls(request, monkeypatch):
 )
 @settings(max_examples=15)
 @given(seed=seeds)
-def test_small_programs_agree_with_enumeration(hulls, first_proof_must_hold, method, shape, seed):
-    solution = blockopt.solve(random_model(Random(seed), shape, integer=True), method)
+def test_small_programs_agree_with_enumeration(hulls, method, shape, seed):
+    solution = searched(random_model(Random(seed), shape, integer=True), method)
     assert_matches_enumeration(solution)
     assert solution.proof is not None
     assert_proved(solution)
@@ -103,7 +78,7 @@ def test_small_programs_agree_with_enumeration(hulls, first_proof_must_hold, met
 @pytest.mark.parametrize("method", METHODS)
 @settings(max_examples=20)
 @given(seed=seeds)
-def test_treedepth_three_through_the_front_end(hulls, first_proof_must_hold, method, seed):
+def test_treedepth_three_through_the_front_end(hulls, method, seed):
     rng = Random(seed)
     supports = [range(8), range(4), range(4, 8), (0, 1), (2, 3), (4, 5), (6, 7)]
     A = [
@@ -112,34 +87,29 @@ def test_treedepth_three_through_the_front_end(hulls, first_proof_must_hold, met
     point = [rng.randint(0, 2) for _ in range(8)]
     b = [sum(a * x for a, x in zip(row, point)) + (rng.random() < 0.05) for row in A]
     c = [rng.randint(-3, 3) * (seed % 4 > 0) for _ in point]
-    solution = proximity.solve(proximity.bounded_treedepth(A, b, 0, 2), c, method)
+    solution = searched(proximity.bounded_treedepth(A, b, 0, 2), method, c)
     assert_matches_enumeration(solution)
     assert_proved(solution)
 
 
-@pytest.mark.parametrize("first", ["lattice", "sweep", "branching"])
+FIRST = {
+    "lattice": partial(tables, sweep=False),
+    "sweep": partial(tables, lattice=False),
+    "branching": branching,
+}
+
+
+@pytest.mark.parametrize("first", FIRST)
 @pytest.mark.parametrize(
     "shape", [[(1, 9)], [(2, 7)], [(2, 4), (1, 3)], [(1, 2), (1, 2), (1, 3)]], ids=str
 )
 @settings(max_examples=8)
 @given(seed=seeds)
-def test_each_search_of_auto_is_right(hulls, first_proof_must_hold, first, shape, seed):
-    def favour_one(searches, incumbent):
-        late = [
-            turn._replace(delay=10**5 * (k == (first == "lattice")))
-            for k, turn in enumerate(searches)
-        ]
-        return turns.take_turns(late, incumbent)
-
+def test_each_search_of_auto_is_right(hulls, first, shape, seed):
     model = random_model(Random(seed), shape, integer=True, reach=4, wild=0.05, entries=5)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tables, "take_turns", favour_one)
-        patch.setattr(deepening, "_ROUNDS", 1)
-        for name, sign in (("_BRANCHING_DELAY", 1), ("_HEAD_START", 1), ("_FIRST_NODES", -1)):
-            patch.setattr(methods, name, sign * (-(10**9) if first == "branching" else 10**6))
-        solution = blockopt.solve(model)
-        assert_right(solution)
-        assert_proved(solution)
+    solution = searched(model, searches=[FIRST[first], *map(held_back, DEFAULT.searches)])
+    assert_right(solution)
+    assert_proved(solution)
 
 
 @pytest.mark.parametrize(
@@ -156,9 +126,7 @@ def test_each_search_of_auto_is_right(hulls, first_proof_must_hold, first, shape
 @settings(max_examples=30)
 @given(seed=seeds)
 def test_open_bounds_and_continuous_variables(method, shape, integer, seed):
-    solution = blockopt.solve(
-        random_model(Random(seed), shape, integer=integer, open_sides=0.3), method
-    )
+    solution = searched(random_model(Random(seed), shape, integer=integer, open_sides=0.3), method)
     assert_right(solution)
     assert_proved(solution)
 
@@ -173,9 +141,7 @@ def test_open_bounds_and_continuous_variables(method, shape, integer, seed):
     ],
 )
 def test_infeasible_programs_say_why(method, A, b, proof):
-    solution = proximity.solve(
-        proximity.few_rows(A, b, upper=[None, None, 10**9]), [1, -1, 0], method
-    )
+    solution = searched(proximity.few_rows(A, b, upper=[None, None, 10**9]), method, [1, -1, 0])
     assert (solution.status, solution.proof) == ("infeasible", proof)
     assert (solution.farkas is not None) == (proof == "relaxation bound")
     assert_proved(solution)
@@ -185,7 +151,7 @@ def test_infeasible_programs_say_why(method, A, b, proof):
     ("method", "upper"), [*((method, 5) for method in METHODS), ("auto", 400), ("auto", None)]
 )
 @pytest.mark.parametrize("odd", ["in all", "in one"])
-def test_an_empty_relaxation_over_hulls_is_its_own_proof(monkeypatch, method, upper, odd):
+def test_an_empty_relaxation_over_hulls_is_its_own_proof(method, upper, odd):
     """The third variable of each block is odd. The LP has points all the same."""
     n = 12
     rows = [{3 * k: 2, 3 * k + 1: -2, 3 * k + 2: 1} for k in range(n)]
@@ -194,9 +160,7 @@ def test_an_empty_relaxation_over_hulls_is_its_own_proof(monkeypatch, method, up
     if odd == "in one":
         rows, sides = [*rows, {0: 1, 1: -1, 2: 9}], [*sides, (1, 8)]
     model = blockopt.build_model([-1] * (3 * n), rows, sides, upper=upper, integer=True)
-    monkeypatch.setattr(solver, "branching", None)
-    monkeypatch.setattr(methods, "branching", no_search)
-    solution = blockopt.solve(model, method)
+    solution = by_tables(model, method)
     assert (solution.status, solution.farkas) == ("infeasible", None)
     assert_proved(solution)
 
@@ -205,7 +169,7 @@ def test_an_empty_relaxation_over_hulls_is_its_own_proof(monkeypatch, method, up
 def test_an_unbounded_relaxation_may_have_no_integer_point(method):
     def solved(b):
         model = blockopt.build_model([0, 0, 1], [[3, 5, 0]], [b], "=", integer=True)
-        return blockopt.solve(model, method)
+        return searched(model, method)
 
     assert solved(7).status == "infeasible"
     assert (solved(8).status, solved(8).x[:2], solved(8).ray) == ("unbounded", (1, 1), (0, 0, 1))
@@ -221,7 +185,7 @@ def test_a_dive_along_an_open_range_comes_back():
         upper=[None, None, None, "1/2"],
         integer=[0, 1, 2],
     )
-    solution = blockopt.solve(model)
+    solution = searched(model)
     assert solution.objective == -10
     assert solution.stats.queries < 1000
 
@@ -231,7 +195,7 @@ def test_an_optimum_on_a_line_is_not_taken_from_its_far_end(integer):
     model = blockopt.build_model(
         [30, -50, 0], [[30, -50, 1]], [77], "=", lower=[None, None, 0], integer=integer
     )
-    solution = blockopt.solve(model)
+    solution = searched(model)
     assert solution.objective == 70
     assert max(map(abs, solution.x)) < 10
 
@@ -249,7 +213,7 @@ def test_sparse_rows_and_open_bounds(method, seed):
     lower, upper = rng.choices([None, 0, 0, 1], k=n), rng.choices([None, None, 4], k=n)
     costs = rng.choices(range(-3, 2), k=n)
     model = blockopt.build_model(costs, A, sides, lower=lower, upper=upper, integer=True)
-    solution = blockopt.solve(model, method)
+    solution = searched(model, method)
     assert_right(solution)
     assert_proved(solution)
     assert solution.stats.queries < 50_000
@@ -265,7 +229,7 @@ def test_sparse_rows_and_open_bounds(method, seed):
     ],
 )
 def test_variables_that_nothing_bounds(method, c, A, b, status):
-    solution = blockopt.solve(blockopt.build_model(c, A, b, integer=True), method)
+    solution = searched(blockopt.build_model(c, A, b, integer=True), method)
     assert solution.status == status
     assert_proved(solution)
 
@@ -274,7 +238,7 @@ def test_variables_that_nothing_bounds(method, c, A, b, status):
 def test_a_point_near_the_relaxation_is_found_at_once(method):
     rows = [[0, 2], [1, 10], [5, 0], [0, 0]]
     model = blockopt.build_model([-2, 3], rows, [4, 12, -3, 3], lower=None, integer=True)
-    solution = blockopt.solve(model, method)
+    solution = searched(model, method)
     assert solution.status == "unbounded"
     assert solution.stats.queries < 200
     assert_right(solution)
@@ -282,16 +246,13 @@ def test_a_point_near_the_relaxation_is_found_at_once(method):
 
 @settings(max_examples=25)
 @given(seed=seeds)
-def test_a_block_without_bounds_is_proved_without_the_box(first_proof_must_hold, seed):
+def test_a_block_without_bounds_is_proved_without_the_box(seed):
     rng = Random(seed)
     a, b, c = (rng.randint(1, 5) for _ in range(3))
     rows = [{0: a, 1: b, 2: -c}, {3: b, 4: c, 5: -a}, dict.fromkeys(range(6), 1)]
     sides = [(a + b - c,) * 2, (b + c - a,) * 2, (1, None)]
     costs = [-1, 0, 0, 0, -1, 0]  # each block has a ray that costs nothing
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(methods, "branching", no_search)
-        patch.setattr(solver, "branching", None)
-        solution = blockopt.solve(blockopt.build_model(costs, rows, sides, integer=True))
+    solution = by_tables(blockopt.build_model(costs, rows, sides, integer=True))
     assert_right(solution)
     assert_proved(solution)
 
@@ -301,7 +262,7 @@ def test_the_search_for_a_near_point_does_not_creep_along_a_line():
     rows.append([0, 2, 0, "1/2", "1/2", -2])
     sides, lower = [(4, None), (0, None), (-3, -3), (None, -2)], [-1, -1, 1, -1, None, None]
     model = blockopt.build_model([3, 0, -3, 1, 3, 2], rows, sides, lower=lower, integer=True)
-    solution = blockopt.solve(model, time_limit=60)
+    solution = searched(model)
     assert solution.status == "infeasible"
     assert_proved(solution)
 
@@ -311,7 +272,7 @@ def test_a_point_of_an_unbounded_program_is_sought_nearby_first(integer):
     for far in (0, 1):  # with 1000 between the points, the small boxes hold none
         A = [[1 + far * 1000, -1000, 0]]
         model = blockopt.build_model([0, 0, 1], A, [999], "=", integer=integer)
-        solution = blockopt.solve(model, time_limit=10)
+        solution = searched(model)
         assert solution.status == "unbounded"
         assert_right(solution)
         assert_proved(solution)
@@ -320,7 +281,7 @@ def test_a_point_of_an_unbounded_program_is_sought_nearby_first(integer):
 def test_a_mixed_program_with_a_ray_may_have_no_point_in_any_box():
     A, upper = [[3, 5, 1, 0]], [None, None, "1/2", None]
     model = blockopt.build_model([0, 0, 0, 1], A, [7], "=", upper=upper, integer=[0, 1])
-    solution = blockopt.solve(model)
+    solution = searched(model)
     assert solution.status == "infeasible"
     assert_proved(solution)
 
@@ -337,7 +298,7 @@ def test_8_lossless_moves_beyond_every_window_are_settled_by_the_radius(method):
 def test_8_a_window_that_is_too_small_is_not_taken_for_a_proof():
     # The only solution is 30 steps from the optimum of the relaxation.
     for method in METHODS:
-        solution = proximity.solve(proximity.few_rows([[31, 30]], [900]), [40, 30], method)
+        solution = by_tables(proximity.few_rows([[31, 30]], [900]), method, [40, 30])
         assert solution.x == (0, 30)
 
 
@@ -375,56 +336,44 @@ def test_the_dynamic_program_asks_level_by_level():
     assert sum(len(asked.answers) for asked in rounds) > 10 * len(rounds)
 
 
-def test_the_sweep_drops_sums_from_which_the_rows_are_out_of_reach(
-    first_proof_must_hold, monkeypatch
-):
+def test_the_sweep_drops_sums_from_which_the_rows_are_out_of_reach():
     rng = Random(1)
     A = [[rng.randint(1, 40) for _ in range(12)] for _ in range(2)]
     b, c = [sum(row[::2]) for row in A], [rng.randint(1, 99) for _ in range(12)]
     model = blockopt.build_model(c, A, b, "=", upper=1, integer=True)
-    monkeypatch.setattr(methods, "branching", no_search)
-    monkeypatch.setattr(tables, "_by_lattice", no_search)
-    solution = blockopt.solve(model)
+    solution = searched(model, searches=[FIRST["sweep"]])
     assert_matches_enumeration(solution)
     assert_proved(solution)
-    monkeypatch.setattr(sweep, "_FEW_BLOCKS", 0)
-    assert blockopt.solve(model).stats.queries > 2 * solution.stats.queries
+
+    class Unlimited(sweep.SweepTrial):
+        reach = sweep.LatticeTrial.reach
+
+    def unlimited(task):
+        losses, _ = yield from find_losses(task)
+        yield from deepen(Unlimited, losses, task.incumbent)
+
+    other = searched(model, searches=[lambda task: Search(unlimited(task))])
+    assert other.stats.queries > 2 * solution.stats.queries
 
 
 @pytest.mark.parametrize(("last_cost", "completions"), [(31, 0), (30, 1)])
 def test_a_lattice_point_is_completed_only_if_some_move_loses(monkeypatch, last_cost, completions):
     started = []
-    monkeypatch.setattr(methods, "branching", no_search)
-    monkeypatch.setattr(tables, "changes", lambda trail: started.append(trail) or {})
+    monkeypatch.setattr(sweep, "changes", lambda trail: started.append(trail) or {})
     weights = [6, 10, 15, 31]
     model = blockopt.build_model(
         [6, 10, 15, last_cost], [weights], [67], "=", upper=9, integer=True
     )
-    solution = blockopt.solve(model)
+    solution = by_tables(model)
     assert (solution.objective, len(started)) == (67, completions)
     assert_proved(solution)
-
-
-def test_a_trial_is_given_up_once_the_floor_has_reached_its_budget():
-    def rounds_of_trial(floor):
-        incumbent, done = Incumbent(), []
-
-        def work():
-            for k in range(1000):
-                incumbent.floor = Form.cost(1) if k == 100 else incumbent.floor
-                done.append((yield Batch(())))
-
-        trial = SimpleNamespace(run=work, incumbent=incumbent, budget=Form.cost(0))
-        return run(deepening._run(trial), ExactOracle([5, floor])), len(done) // 100
-
-    assert [rounds_of_trial(floor) for floor in (4, 5, 6)] == [(True, 10), (False, 1), (False, 1)]
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_point_that_reaches_the_relaxation_is_the_origin_of_its_proof(method):
     problem = proximity.few_rows([[2, 2, 3]], [7], upper=3)
     assert any(a.denominator != 1 for a in proximity.solve_relaxation(problem, [2, 2, 3]).x)
-    solution = proximity.solve(problem, [2, 2, 3], method)
+    solution = by_tables(problem, method, [2, 2, 3])
     assert (solution.objective, solution.proof) == (7, "relaxation bound")
     assert solution.answer.certificate.root.point == {j: a for j, a in enumerate(solution.x) if a}
     assert_proved(solution)

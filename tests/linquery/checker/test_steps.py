@@ -14,7 +14,7 @@ from block_models import along_a_free_ray, assignment, packing
 from hypothesis import given
 from hypothesis import strategies as st
 from random_models import random_model
-from searches import kinds, only_branching
+from searches import by_branching, by_tables, kinds, rules_without
 
 import blockopt
 import linquery
@@ -38,8 +38,8 @@ from linquery.checker.integer_points import IntegerPoints
 from linquery.checker.rejection import Rejected
 from linquery.checker.steps import StepChecker, without_sums
 from linquery.trees.files.writing import tree_text
-from proximity.auto import exhaustive
-from proximity.branching import coordinates
+from proximity.auto.plugins import DEFAULT
+from proximity.branching.rules.coordinates import Coordinates
 from proximity.structure import enumeration
 
 
@@ -198,22 +198,20 @@ def test_false_steps_are_refused(name):
 def solved(kind, seed):
     rng = Random(seed)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(exhaustive, "MOST_VARIABLES", 0)
         patch.setattr(enumeration, "MOST_POINTS", 1 if seed % 2 else 256)
         if kind in ("auto", "megiddo"):
             shape = rng.choice([[(1, 5)], [(2, 5)], [(1, 2), (1, 3)]])
             model = random_model(rng, shape, integer=True, reach=3, wild=0.05, entries=5)
-            return blockopt.solve(model, kind)
+            return by_tables(model, kind)
         models = {
             "bins": lambda: packing(rng, 4, 3),
             "assignment": lambda: assignment(rng),
             "plain": lambda: random_model(rng, [(3, 6)], integer=True, wild=0, entries=6),
             "ray": lambda: along_a_free_ray(rng),
         }
-        if kind == "ray":  # a reduced basis would make the shifts needless
-            patch.setattr(coordinates, "_MOST_VARIABLES", 0)
-        with only_branching(dives=False):
-            return blockopt.solve(models[kind]())
+        # A reduced basis would make the shifts needless.
+        rules = rules_without(Coordinates) if kind == "ray" else DEFAULT.rules
+        return by_branching(models[kind](), heuristics=(), rules=rules)
 
 
 def points_of(program):
@@ -400,13 +398,14 @@ def test_a_deep_proof_is_written_read_pickled_and_checked(tmp_path):
 
 
 @pytest.mark.parametrize("method", ["auto", "megiddo"])
-def test_explored_and_parametric_trees_keep_their_proofs(monkeypatch, method):
-    monkeypatch.setattr(exhaustive, "MOST_VARIABLES", 0)
-    model = blockopt.build_model([5, 6, 9, 4], [[2, 3, 4, 3]], [8], upper=2, integer=True)
+def test_explored_and_parametric_trees_keep_their_proofs(method):
+    idle = [0] * 5  # with so many variables the points are not simply compared
+    c, A, upper = [5, 6, 9, 4, *idle], [[2, 3, 4, 3, *idle]], [2, 2, 2, 2, *idle]
+    model = blockopt.build_model(c, A, [8], upper=upper, integer=True)
     trees = [
         blockopt.explore(model, vary=["x0", "x2"], method=method),
-        blockopt.solve(model, method, parameters={"t": [1, 0, -1, 2]}, at=[1]).tree,
-        blockopt.regions(model, {"t": [1, 0, -1, 2], "s": [0, 1, 0, 0]}),
+        blockopt.solve(model, method, parameters={"t": [1, 0, -1, 2, *idle]}, at=[1]).tree,
+        blockopt.regions(model, {"t": [1, 0, -1, 2, *idle], "s": {"x1": 1}}),
     ]
     for tree in trees:
         assert linquery.verify(pickle.loads(pickle.dumps(tree)), budget=0).verdict == "proved"

@@ -105,7 +105,7 @@ def test_four_linking_rows_are_searched_or_the_output_says_why_not():
 def test_other_parts_that_are_not_the_papers_are_noted():
     assert "No rows link" in solve(BlockLP([UNIT]), [1], "npt").notes[0]
     model = blockopt.build_model([1, -2], [[2, -3]], [1], integer=True)
-    assert "open variables" in blockopt.solve(model, "megiddo").notes[0]
+    assert "variables without bounds" in blockopt.solve(model, "megiddo").notes[0]
     assert blockopt.solve(model).notes == ()
 
 

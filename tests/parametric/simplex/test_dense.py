@@ -72,7 +72,7 @@ def test_a_plunge_with_new_rows_and_dropped_columns(patience, seed):
                 lower[j] = (upper[j] or 0) - 2
             else:
                 upper[j] = lower[j]
-            fixed = [j for j in tableau.resting if j < N and lower[j] == upper[j] is not None]
+            fixed = [j for j in tableau.nonbasic if j < N and lower[j] == upper[j] is not None]
             tableau = tableau.without({j: lower[j] for j in fixed})
             A.append([rng.randint(-2, 2) for _ in range(N)])
             tableau = tableau.with_row(dict(enumerate(A[-1])))

@@ -258,12 +258,12 @@ def test_updated_factors_solve_as_the_matrix_multiplies(few, seed):
     ]
     matrix = ConstraintMatrix(rows, n)
     basis = Basis(matrix, rng.sample(range(n), 7), Monitor())
-    basis.settle([0] * (n + m), [1] * (n + m), dict.fromkeys(basis.resting(), 0))
+    basis.settle([0] * (n + m), [1] * (n + m), dict.fromkeys(basis.nonbasic(), 0))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(factors, "_FEW_OPERATIONS", few)
         patch.setattr("parametric.simplex.basis._ELIMINATION_COST", 10**9)
         for _ in range(25):
-            entering = rng.choice([j for j in basis.resting() if matrix.columns[j]])
+            entering = rng.choice([j for j in basis.nonbasic() if matrix.columns[j]])
             rates, scale = basis.rates(spike := basis.spike(entering))
             column = {i: scale * a for i, a in matrix.columns[entering].items()}
             assert vectors.combination(rates, matrix.columns) == column

@@ -1,10 +1,10 @@
 """Branch and price against z3 and enumeration, each answer with its proof."""
 
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from operator import mul
 from random import Random
-from unittest.mock import patch
 
 import pytest
 from block_models import along_a_free_ray, assignment, mixed_blocks, packing
@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from lp_reference import assert_right
 from one_rule import assert_needs_only_the_answers
 from random_models import SMALL, on_a_plateau, random_model
-from searches import assert_proved, kinds, only_branching
+from searches import assert_proved, by_branching, kinds, rules_without, searched
 
 import blockopt
 from blockopt.api import solver_for
@@ -26,12 +26,16 @@ from linquery.program import Row
 from linquery.running.path import Round
 from parametric import Stopped
 from parametric.prepare.layout import Layout
-from proximity.branching import coordinates, dense_nodes, search
-from proximity.branching.knapsack import best_packing
-from proximity.branching.pricing import best_listed
-from proximity.branching.pseudocosts import PseudoCosts, Push
+from proximity.auto.plugins import DEFAULT
+from proximity.branching.relaxations.dense import DenseRelaxation
+from proximity.branching.relaxations.knapsack import best_packing
+from proximity.branching.relaxations.pricing import best_listed
+from proximity.branching.relaxations.sparse import SparseRelaxation
+from proximity.branching.rules.coordinates import Coordinates
+from proximity.branching.rules.listing import SmallNodes
+from proximity.branching.rules.shifts import Shifts
+from proximity.branching.rules.variables import PseudoCosts
 from proximity.branching.symmetry import equal_costs
-from proximity.rounding.incumbent import Effort
 from proximity.structure.strength import promise_much, strong_blocks
 
 seeds = st.integers(0, 10**6)
@@ -49,9 +53,8 @@ MODELS = {
 @settings(max_examples=12)
 @given(seed=seeds)
 def test_block_models_agree_with_z3(name, dives, seed):
-    with only_branching(dives):
-        solution = blockopt.solve(MODELS[name](Random(seed)), keep_path=True)
-        assert_needs_only_the_answers(solution)
+    solution = by_branching(MODELS[name](Random(seed)), heuristics=DEFAULT.heuristics * dives)
+    assert_needs_only_the_answers(solution)
     assert_right(solution)
     assert_proved(solution)
 
@@ -69,7 +72,7 @@ def test_a_knapsack_agrees_with_enumeration(seed, side, one_cost):
     row = Row("", {j: a for j, a in enumerate(weights) if a}, *(None, limit)[::side])
     objective = [a * Form.cost(0) for a in costs] if one_cost else Form.costs(4)
     c = [-2, 0, 0, 0] if one_cost else costs
-    x, proof = run(best_packing(row, side, objective, lower, upper, Effort()), ExactOracle(c))
+    x, proof = run(best_packing(row, side, objective, lower, upper, Monitor()), ExactOracle(c))
     values = [form.evaluate(c) for form in objective]
     fitting = {p: sum(map(mul, values, p)) for p in points if side * (row.activity(p) - limit) <= 0}
     assert fitting[x] == max(fitting.values())
@@ -125,39 +128,34 @@ def test_the_knapsacks_of_an_assignment_are_its_blocks_unless_the_user_says_othe
 
 
 @pytest.fixture(params=["coordinates", "variables"])
-def splits(request, monkeypatch):
-    if request.param == "variables":
-        monkeypatch.setattr(coordinates, "_MOST_VARIABLES", 0)
+def rules(request):
+    return rules_without(Coordinates) if request.param == "variables" else DEFAULT.rules
 
 
-@pytest.mark.parametrize("simplex", ["dense", "sparse"])
+@pytest.mark.parametrize("simplex", [DenseRelaxation, SparseRelaxation])
 @settings(max_examples=25)
 @given(seed=seeds)
-def test_branching_without_blocks_agrees_with_z3(splits, simplex, seed):
+def test_branching_without_blocks_agrees_with_z3(rules, simplex, seed):
     rng = Random(seed)
     integer, open_sides = rng.choice([True, "some"]), rng.choice([0, 0.3])
     model = random_model(rng, [(2, 6)], integer=integer, reach=4, open_sides=open_sides, entries=5)
-    with only_branching(), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "suits_tableau", lambda program: simplex == "dense")
-        solution = blockopt.solve(model, keep_path=True, time_limit=60)
-        assert_needs_only_the_answers(solution)
+    solution = by_branching(model, relaxation=simplex, rules=rules)
+    assert_needs_only_the_answers(solution)
     assert_right(solution)
     assert_proved(solution)
 
 
-def test_a_mixed_knapsack_of_many_items_goes_on_without_its_fixed_ones(monkeypatch):
+def test_a_mixed_knapsack_of_many_items_goes_on_without_its_fixed_ones():
     rng, n, sizes = Random(3), 200, []
     weights, costs = ([rng.randint(20, 60) for _ in range(n)] for _ in range(2))
     costs[0], capacity = 1, sum(weights) // 10
     model = blockopt.build_model(costs, [weights], [capacity], upper=1, integer=range(1, n))
-    optimize = dense_nodes.optimize
 
-    def noted(tableau, *arguments):
-        sizes.append(len(tableau.resting))
-        return optimize(tableau, *arguments)
+    def note(focus, tree):
+        sizes.append(len(focus.relaxed.start.nonbasic))
+        yield from ()
 
-    monkeypatch.setattr(dense_nodes, "optimize", noted)
-    solution, best = blockopt.solve(model), [0] * (capacity + 1)
+    solution, best = searched(model, heuristics=[lambda problem: note]), [0] * (capacity + 1)
     for weight, cost in zip(weights[1:], costs[1:]):
         best[weight:] = [max(a, b + cost) for a, b in zip(best[weight:], best)]
     filled = (a + min(1, Fraction(capacity - w, weights[0])) for w, a in enumerate(best))
@@ -172,14 +170,13 @@ def test_an_equation_with_large_entries_is_split_on_its_coordinates(more):
     weights = [100_003 * k + d for k, d in [(1, 1), (2, 3), (3, 1), (5, 8), (7, 3)]]
     total = 100_003 * 40_000 + 64_000 + more  # 8 / 5 for each multiple is the most
     model = blockopt.build_model([1, 4, 2, 3, 5], [weights], [total], "=", integer=True)
-    with only_branching():
-        solution = blockopt.solve(model, time_limit=60)
+    solution = by_branching(model)
     assert solution.x == (None if more else (0, 0, 0, 8_000, 0))
     assert solution.stats.rounds < 200
     assert_proved(solution)
 
 
-def test_sums_of_equal_costs_do_not_creep_along_a_ray_that_costs_nothing(splits):
+def test_sums_of_equal_costs_do_not_creep_along_a_ray_that_costs_nothing(rules):
     A = [
         [-1, -1, -2, 4, -4, -3, 2, -1, 0, -1, 0],
         [1, -2, 4, -4, 4, -4, -4, 3, 2, 3, 0],
@@ -193,7 +190,7 @@ def test_sums_of_equal_costs_do_not_creep_along_a_ray_that_costs_nothing(splits)
         upper=[1, None, 4, None, 2, 2, -1, 3, 1, -3, 1],
         integer=range(10),
     )
-    solution = blockopt.solve(model, time_limit=60)
+    solution = searched(model, rules=rules)
     assert solution.status == "optimal"
     assert_right(solution)
     assert_proved(solution)
@@ -243,17 +240,17 @@ def test_the_shape_of_a_plateau_guides_the_search(seed, rounds):
 def test_plateaus_have_the_optimum_of_z3_when_rays_are_soon_looked_for(seed):
     rng = Random(seed)
     model = on_a_plateau(rng, rng.choice([[(1, 4)], [(2, 5)], [(1, 2), (1, 3)]]))
-    with only_branching(), patch("proximity.branching.splits._OPEN_SPLITS", 1):
-        solution = blockopt.solve(model, time_limit=60)
+    rules = [partial(Shifts, period=2) if rule is Shifts else rule for rule in DEFAULT.rules]
+    solution = by_branching(model, rules=rules)
     assert_right(solution)
     assert_proved(solution)
 
 
 @settings(max_examples=25)
 @given(seed=seeds)
-def test_a_ray_that_costs_nothing_does_not_keep_the_search_going(splits, seed):
+def test_a_ray_that_costs_nothing_does_not_keep_the_search_going(rules, seed):
     model = along_a_free_ray(Random(seed))
-    solution = blockopt.solve(model, time_limit=20)
+    solution = searched(model, rules=rules)
     (row,), most = model.program.rows, model.program.upper[2]
     rests = {row.lower - row.terms[0] * p - row.terms[1] * q for p in range(30) for q in range(30)}
     values = [model.costs[2] * w for w in rests if 0 <= w <= most]
@@ -284,7 +281,7 @@ def test_a_switch_is_a_block_only_if_its_hull_is_tighter(most, blocks):
 def test_pseudocosts_choose_the_split_that_hurts_both_children():
     history, half, c = PseudoCosts(), Fraction(1, 2), Form.costs(4)
     for k, drop in enumerate(c):
-        history.note(Push(k // 2, k % 2, half), drop)
+        history.note(k // 2, bool(k % 2), half, drop)
 
     def chosen(drops, variables=(0, 1)):
         return run(history.choose(variables, [half] * 3), ExactOracle(drops))
@@ -324,10 +321,12 @@ def test_listed_nodes_agree_with_z3(seed):
     sides = [(b - rng.choice([1, 5, 50]), b) for b in (sum(row) * 2 for row in A)]
     c = [rng.randint(-3, 9) for _ in range(5)]
     model = blockopt.build_model(c, A, sides, lower=-1, upper=9, integer=True)
-    with only_branching(), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "_LISTING_NODES", 2)
-        solution = blockopt.solve(model, keep_path=True)
-        assert_needs_only_the_answers(solution)
+
+    def as_if_late(problem):
+        return lambda focus: SmallNodes(problem)(focus._replace(number=1000 * focus.depth))
+
+    solution = by_branching(model, rules=[as_if_late, *DEFAULT.rules])
+    assert_needs_only_the_answers(solution)
     assert_right(solution)
     assert_proved(solution)
 
@@ -355,8 +354,8 @@ def test_at_a_limit_there_is_a_point_and_a_bound_from_the_hulls():
 
 @pytest.mark.parametrize(
     ("items", "link", "links", "lead"),
-    [(8, 1, 6, True), (8, 2, 2, True), (8, 2, 3, False), (6, 1, 6, False)],
-    ids=["counts", "few weighted rows", "many weighted rows", "few variables"],
+    [(8, 1, 6, True), (8, 2, 2, True), (8, 2, 3, False)],
+    ids=["counts", "few weighted rows", "many weighted rows"],
 )
 def test_blocks_lead_only_where_they_promise_much(items, link, links, lead):
     own = [range(k * items, (k + 1) * items) for k in range(3)]

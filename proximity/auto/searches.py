@@ -1,0 +1,70 @@
+"""The searches of the default method. None replaces another.
+
+Branching cannot match the tables on thousands of blocks under two equations, tables grow
+exponentially with the linking rows, and pricing blocks pays only if their hulls are much tighter.
+So a search that suits the program's structure has weight 1, and the others run in case it does not.
+"""
+
+from __future__ import annotations
+
+from linquery.program import Program
+from linquery.running.algorithms import Algorithm
+from parametric.auto.master import NARROW
+from parametric.blocks.base import MOST_RECURSIVE_LEVELS
+from parametric.prepare.layout import Layout
+from proximity.branching.relaxations.dense import is_small
+from proximity.branching.tree import branch_and_price
+from proximity.search.scheduler import Search
+from proximity.structure.strength import promise_much
+from proximity.tables.deepening import deepen
+from proximity.tables.relaxation import find_losses
+from proximity.tables.sweep import SweepTrial, by_lattice
+from proximity.task import Task
+
+_IN_CASE = 6  # the weight of a search that does not suit; it then adds a sixth to the time
+_FEW_COSETS = 5_000  # the entries of one table; with more, the lattice search is seldom a short cut
+
+
+def tables_suit(program: Program, layout: Layout) -> bool:
+    """Whether the blocks outnumber the sums that a step of −1, 0 or 1 in each linking row makes."""
+    return program.is_pure and 3 ** len(layout.links) <= layout.block_count
+
+
+def branching(task: Task) -> Search:
+    """Branch and bound on the LP. It suits a small program, and one that nothing else does."""
+    program = task.program
+    suits = is_small(program) or not (
+        tables_suit(program, task.layout) or promise_much(program, task.blocks)
+    )
+    return Search(branch_and_price(task.problem()), _weight(suits))
+
+
+def tables(task: Task, lattice: bool = True, sweep: bool = True) -> Search | None:
+    """The relaxation over hulls, which hands on to a search for each kind of table."""
+    layout, weight = task.layout, _weight(tables_suit(task.program, task.layout))
+    if task.hulls is None or len(layout.links) > NARROW or layout.depth >= MOST_RECURSIVE_LEVELS:
+        return None
+
+    def start() -> Algorithm[list[Search]]:
+        if (found := (yield from find_losses(task))) is None:
+            return []
+        losses, incumbent = found[0], task.incumbent
+        is_few = (losses.lattice.index or 0) <= _FEW_COSETS
+        modulo = Search(by_lattice(losses, incumbent), weight * _weight(is_few))
+        return [modulo] * lattice + [Search(deepen(SweepTrial, losses, incumbent), weight)] * sweep
+
+    return Search(start(), weight)
+
+
+def pricing(task: Task) -> Search:
+    """Branch and price, if there are blocks for it. They are looked for only at its first turn."""
+
+    def start() -> Algorithm[None]:
+        if task.blocks:
+            yield from branch_and_price(task.problem(task.blocks))
+
+    return Search(start(), _weight(not tables_suit(task.program, task.layout)))
+
+
+def _weight(suits: bool) -> int:
+    return 1 if suits else _IN_CASE

@@ -1,0 +1,6 @@
+"""What all searches for an integer optimum share.
+
+incumbent      the best point so far, the bounds, and the proof that ends the searches
+scheduler      how searches take turns
+proof_builder  puts the steps of a certificate together
+"""
