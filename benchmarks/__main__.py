@@ -6,6 +6,7 @@ import compileall
 import sys
 
 from benchmarks.files import crossover, instances, integers, peers, rows, saving, scaling
+from benchmarks.integer_models import seeded
 from benchmarks.parameters import ppopt, regions, tradeoffs
 from benchmarks.proofs import branching, proofs
 from benchmarks.queries import queries
@@ -34,6 +35,7 @@ SECTIONS = {
         rows,
         queries,
         integers,
+        seeded,
         proofs,
         branching,
         instances,

@@ -1,15 +1,27 @@
-"""Seeded families of integer and mixed models, most of which are solved in under a second."""
+"""Seeded families of integer and mixed models, most of which are solved in under a second.
+
+A heuristic or a constant of the integer solver must gain in these means, with a new $LINQUERY_SEED.
+"""
 
 from __future__ import annotations
 
+import os
+import time
 from collections.abc import Callable
 from operator import mul
 from random import Random
+from statistics import geometric_mean
 
 from benchmarks.families import family
-from blockopt import Model, build_model
+from benchmarks.files import Table
+from blockopt import Model, build_model, solve
+from linquery import LimitError
+from linquery.monitor import Monitor
+from linquery.replaying.guide import propose_optimum
 from tests.support.block_models import assignment, mixed_blocks, packing
 from tests.support.random_models import SMALL, on_a_plateau, random_model
+
+LIMIT = 3  # seconds
 
 _LARGER = [[(2, 15)], [(5, 40)], [(1, 8), (1, 4)], [(2, 40), (1, 3)], [(1, 3), (1, 3), (1, 3)]]
 
@@ -74,6 +86,17 @@ def blocks(rng: Random) -> Model:
     return rng.choice(makers)()
 
 
+def packings(rng: Random) -> Model:
+    """Larger models for branch and price: up to 25 bins, 40 jobs or 25 mixed blocks."""
+    makers = [
+        lambda: packing(rng, rng.randint(10, 22), rng.randint(9, 14)),
+        lambda: packing(rng, rng.randint(6, 10), rng.randint(15, 25), most=5),
+        lambda: assignment(rng, rng.randint(5, 8), rng.randint(25, 40)),
+        lambda: mixed_blocks(rng, rng.randint(10, 25)),
+    ]
+    return rng.choice(makers)()
+
+
 def for_the_paper(rng: Random) -> Model:
     """Pure integer models of 4 to 8 variables, or knapsacks with one row."""
     if rng.random() < 0.2:
@@ -92,7 +115,35 @@ SAMPLES: list[tuple[Callable[[Random], Model], str, int]] = [
     (wide, "auto", 60),
     (equations, "auto", 100),
     (blocks, "auto", 200),
+    (packings, "auto", 60),
     (for_the_paper, "megiddo", 150),
     (for_the_paper, "npt", 150),
 ]
 """Each family with a method, and how many models are drawn."""
+
+
+def _seconds(work: Callable[..., object], *arguments: object) -> float:
+    started = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - started
+
+
+def _solve(model: Model, method: str, stopped: list[Model]) -> None:
+    try:
+        solve(model, method, time_limit=LIMIT)
+    except LimitError:
+        stopped.append(model)
+
+
+def seeded() -> Table:
+    """Geometric means of the milliseconds in one process. HiGHS proves nothing, and gets 1 s."""
+    yield ["Family", "Method", "Models", f"Over {LIMIT} s", "linquery", "HiGHS", "Ratio"]
+    first = int(os.environ.get("LINQUERY_SEED", "0"))
+    for make, method, count in SAMPLES:
+        models, stopped = [make(Random(first + k)) for k in range(count)], list[Model]()
+        ours = geometric_mean(_seconds(_solve, model, method, stopped) for model in models)
+        peer = geometric_mean(
+            _seconds(propose_optimum, model.program, model.costs, None, Monitor())
+            for model in models
+        )
+        yield [make.__name__, method, count, len(stopped), 1000 * ours, 1000 * peer, ours / peer]
