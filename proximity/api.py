@@ -95,7 +95,7 @@ def solve_relaxation(
     (mpq(1,1), mpq(4,3))
     """
     monitor = Monitor(listener, time_limit, memory_limit)
-    layout, program = layout_of(problem), _bounded_program(problem)
+    layout, program = _hull_layout(problem), _bounded_program(problem)
     check_levels(layout.depth, MOST_RECURSIVE_LEVELS)
     lp, variables = (
         over_hulls(program, layout, partial(optimize_block, DEFAULT), monitor),
@@ -148,9 +148,7 @@ def round_vertex(
     """
     if not (block_algorithm is None or callable(block_algorithm)):
         raise InputError("`block_algorithm` must be a function of (variables, costs, d)")
-    program, layout = _bounded_program(problem), layout_of(problem)
-    if block_algorithm is not None and isinstance(problem, NFold):
-        layout = _as_written(problem)
+    layout, program = _hull_layout(problem), _bounded_program(problem)
     variables = Axis("variable", program.names)
     point, c = variables.vector(x, "x"), variables.vector(c, "c")
     try:
@@ -173,8 +171,10 @@ def round_vertex(
     return replace(found, settings={**found.settings, ASSUMPTIONS: [BEST_POINTS]})
 
 
-def _as_written(problem: NFold) -> Layout:
-    """Each block that has rows keeps all its variables, even those that are in none of them."""
+def _hull_layout(problem: IntegerProgram) -> Layout:
+    """The blocks whose hulls make the relaxation. Those of an n-fold program are as written."""
+    if not isinstance(problem, NFold):
+        return layout_of(problem)
     row, parts, loose = len(problem.b0), [], list[int]()
     for block in problem.blocks:
         variables = range(block.offset, block.columns.stop)

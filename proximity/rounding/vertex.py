@@ -10,13 +10,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from linquery.algebra.forms import Form, combine
+from linquery.algebra.forms import ZERO, Form, combine
+from linquery.driver import compute
 from linquery.errors import InputError
 from linquery.program import Row, Vector
 from linquery.rationals import Rational, divide, magnitude
 from linquery.running.algorithms import Algorithm, Step, are_positive
 from parametric.auto.method import auto
-from parametric.blocks.base import Context
+from parametric.blocks.base import Context, Infeasible
 from parametric.prepare.layout import Layout
 from parametric.problem import BlockLP
 from proximity.auto.rescue import ROUNDS
@@ -72,7 +73,8 @@ class FromVertex(Rounding):
         yield from quickly.advance(ROUNDS * lp.size.bit_length())
         found = quickly.result or (yield from relax(lp, objective, context))
         lead = combine([a - b for a, b in zip(found.x, self._x)], objective)
-        if not any((yield from are_positive([lead, -lead], Step("vertex")))):
+        is_tied = not any((yield from are_positive([lead, -lead], Step("vertex"))))
+        if is_tied and (self._x == found.x or _is_in_hulls(lp, self._x, context)):
             return HullOptimum(self._x, found.lam, self._x == found.x)
         if any(a.denominator != 1 for a in self._x):
             context.monitor.emit(OtherVertex())
@@ -93,6 +95,23 @@ class FromVertex(Rounding):
                 "the block algorithm missed a better point: it must maximise the costs that it is "
                 "given, also in a program that minimises, and return None only if there is no point"
             )
+
+
+def _is_in_hulls(lp: BlockLP, x: Vector, context: Context) -> bool:
+    """Whether each block's part of a point that meets all rows is a mixture of integer points."""
+    for block, start, end in lp.spans():
+        if block.hulls and any(a.denominator != 1 for a in x[start:end]):
+            pinned = [Row("", {j: 1}, a, a) for j, a in enumerate(x[start:end])]
+            mixing = auto(
+                BlockLP.from_rows([block], pinned),
+                [ZERO] * block.size,
+                replace(context, method=auto),
+            )
+            try:
+                compute(mixing, context.monitor)
+            except Infeasible:
+                return False
+    return True
 
 
 def _largest(row: Row) -> Rational:

@@ -251,3 +251,36 @@ def test_without_another_proof_the_verdict_names_the_theorem(tmp_path):
     solution.tree.save(tmp_path / "tree.json")
     report = linquery.verify(linquery.load(tmp_path / "tree.json"), budget=1000)
     assert report.verdict == "unproved" and "Theorem 4" in report.unchecked[-1]
+
+
+@pytest.mark.parametrize(
+    ("problem", "c", "x"),
+    [
+        (
+            proximity.nfold([[0, 4]], [[1, 3]], [32], [[9], [8], [10]], upper=4),
+            [-1, 1, -1, 0, -1, 0],
+            [0, 3, 0, "8/3", 3, "7/3"],
+        ),
+        (
+            proximity.nfold([[1, 1]], [[3, 1]], [3], [[4], [3]], upper=2),
+            [0] * 4,
+            ["4/3", 0, "2/3", 1],
+        ),
+    ],
+)
+def test_a_point_with_the_best_value_is_refused_if_it_is_outside_the_hulls(problem, c, x):
+    with pytest.raises(InputError, match="not optimal for the relaxation"):
+        round_vertex(problem, x, c)
+
+
+def test_another_optimal_point_of_the_hulls_is_rounded():
+    problem = proximity.nfold([[1, 0]], [[1, 1]], [1], [[1], [1]], upper=1)
+    assert_matches_enumeration(round_vertex(problem, ["1/2"] * 4, [1] * 4))
+
+
+def test_the_relaxation_takes_the_hull_of_a_single_block():
+    # Its rows allow (0, 5/3, 1) and (5/2, 0, 1), but its integer points only begin with (1, 1).
+    problem, c = proximity.nfold([[0, 0, 1]], [[2, 3, 0]], [1], [[5]], upper=3), [1, 0, 0]
+    vertex = solve_relaxation(problem, c).x
+    assert vertex == (1, 1, 1)
+    assert round_vertex(problem, vertex, c, lambda variables, costs, d: (1, 1, *d)).x == vertex
