@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import compress
 from sys import maxsize
 from typing import TYPE_CHECKING
@@ -24,7 +24,7 @@ from linquery.certificates.steps import (
     ProofStep,
     Proximity,
 )
-from linquery.checker.answers import integer_conditions
+from linquery.checker.answers import check_numbers, integer_conditions
 from linquery.checker.rejection import Rejected
 from linquery.checker.steps import StepChecker
 from linquery.errors import InputError, LinqueryError
@@ -101,10 +101,16 @@ class IntegerSolver:
 
     def leading_layout(self) -> Layout:
         """The layout to report: that of branch and price, unless tables suit the program."""
-        if self.method != "auto" or self.given or tables_suit(self.program, self.layout):
+        if self.method != "auto" or self.given:
             return self.layout
-        program = with_implied_bounds(with_integer_data(self.program) or self.program, Monitor())[0]
-        if not (blocks := strong_blocks(program, self.layout)):
+
+        @cache
+        def priced() -> list[Layout]:
+            scaled = with_integer_data(self.program) or self.program
+            return strong_blocks(with_implied_bounds(scaled, Monitor())[0], self.layout)
+
+        program = self.program
+        if tables_suit(program, self.layout, priced) or not (blocks := priced()):
             return self.layout
         rows = {i for block in blocks for i in block.rows()}
         taken = {j for block in blocks for j in block.variables()}
@@ -158,7 +164,7 @@ class _IntegerRun:
         return (yield from self._search(_with_hulls(task, program)))
 
     def _solve_without_bounds(self, task: Task) -> Algorithm[Answer]:
-        """Solve a program that lacks a bound. If its LP has a ray, any integer point will do."""
+        """Solve a program that lacks a bound. Its LP says whether there is a ray, or a box."""
         program = task.program
         context = handed_to_auto(self._context, "for the variables without bounds")
         if is_small(program):  # the search goes on from the optimum that lies furthest inwards
@@ -175,26 +181,32 @@ class _IntegerRun:
             tilted = tilted_inwards(task.objective, cut.rows, cut.lower, cut.upper)
             box = boxed(cut, naive.x, safe_radius(program, task.layout))
             task = _with_hulls(replace(task, tilted=tilted), box)
-        answer = yield from self._search(task)
-        if naive.ray is None or answer.x is None:
-            return answer
-        ray = integer_ray(naive.ray, range(len(naive.ray)))
-        return replace(self._restated(Answer("unbounded", ray=ray)), x=answer.x)
+        if naive.status == "optimal":
+            return (yield from self._search(task))
+        return (yield from self._search_for_point(task, naive.ray))
 
     def _search(self, task: Task) -> Algorithm[Answer]:
-        incumbent, has_costs = task.incumbent, task.objective is self._costs
-        if has_costs:
-            self._context.monitor.interim = lambda: self._interim(incumbent)
-            yield from incumbent.offer_point(self._start, self._costs) if self._start else ()
-        else:
-            yield from incumbent.lower_ceiling(ZERO, Proof.of(RELAXATION, DualBound()))
+        incumbent = task.incumbent
+        self._context.monitor.interim = lambda: self._interim(incumbent)
+        if self._start:
+            yield from incumbent.offer_point(self._start, self._costs)
         yield from optimize(task, self._solver.rounding)
+        return (yield from self._proved(incumbent))
+
+    def _search_for_point(self, task: Task, ray: Vector | None) -> Algorithm[Answer]:
+        """Solve a program whose LP has a ray, or no point. Any integer point ends the search."""
+        yield from task.incumbent.lower_ceiling(ZERO, Proof.of(RELAXATION, DualBound()))
+        yield from task.search()
+        if (x := task.incumbent.point()) is None:
+            return (yield from self._proved(task.incumbent))
+        assert ray is not None
+        return self._restated(Answer("unbounded", x, ray=integer_ray(ray, range(len(ray)))))
+
+    def _proved(self, incumbent: Incumbent) -> Algorithm[Answer]:
         assert incumbent.proof is not None, "every search has ended without a proof"
-        x, name = incumbent.point(), incumbent.proof.name
-        if x is not None and not has_costs:
-            return self._restated(Answer("unbounded", x))
+        x = incumbent.point()
         step = None if x is None and self._farkas is not None else (yield from incumbent.steps())
-        return (yield from self._checked(x, name, step))
+        return (yield from self._checked(x, incumbent.proof.name, step))
 
     def _checked(self, x: Vector | None, proof: str, step: ProofStep | None) -> Algorithm[Answer]:
         """The answer with its certificate, whose conditions are asked."""
@@ -205,6 +217,7 @@ class _IntegerRun:
             return replace(answer, certificate=Certificate(step))
         answer = replace(answer, certificate=Certificate(self._root(step, answer.x)))
         try:
+            check_numbers(self._program, answer)
             needed = dict.fromkeys(map(pack, integer_conditions(self._solver.checker, answer)))
         except Rejected as fault:
             raise LinqueryError(

@@ -7,6 +7,8 @@ So a search that suits the program's structure has weight 1, and the others run 
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 from linquery.program import Program
 from linquery.running.algorithms import Algorithm
 from parametric.auto.master import NARROW
@@ -25,23 +27,31 @@ _IN_CASE = 6  # the weight of a search that does not suit; it then adds a sixth 
 _FEW_COSETS = 5_000  # the entries of one table; with more, the lattice search is seldom a short cut
 
 
-def tables_suit(program: Program, layout: Layout) -> bool:
-    """Whether the blocks outnumber the sums that a step of −1, 0 or 1 in each linking row makes."""
-    return program.is_pure and 3 ** len(layout.links) <= layout.block_count
+def tables_suit(program: Program, layout: Layout, blocks: Callable[[], Sequence[Layout]]) -> bool:
+    """Whether a program is large beside the sums that steps of −1, 0 or 1 in its linking rows make.
+
+    It may be smaller if the `blocks` for pricing are the layout's, so that the tables' bound is as
+    strong as that of branch and price.
+    """
+    sums = 3 ** len(layout.links)
+    if not program.is_pure or sums > len(program.lower) * max(layout.depth, 1):
+        return False
+    if sums <= layout.block_count:
+        return True
+    own = {tuple(part.rows()) for part in layout.parts}
+    return all(tuple(block.rows()) in own for block in blocks())
 
 
 def branching(task: Task) -> Search:
     """Branch and bound on the LP. It suits a small program, and one that nothing else does."""
     program = task.program
-    suits = is_small(program) or not (
-        tables_suit(program, task.layout) or promise_much(program, task.blocks)
-    )
+    suits = is_small(program) or not (_tables_suit(task) or promise_much(program, task.blocks))
     return Search(branch_and_price(task.problem()), _weight(suits))
 
 
 def tables(task: Task, lattice: bool = True, sweep: bool = True) -> Search | None:
     """The relaxation over hulls, which hands on to a search for each kind of table."""
-    layout, weight = task.layout, _weight(tables_suit(task.program, task.layout))
+    layout, weight = task.layout, _weight(_tables_suit(task))
     if task.hulls is None or len(layout.links) > NARROW or layout.depth >= MOST_RECURSIVE_LEVELS:
         return None
 
@@ -63,7 +73,11 @@ def pricing(task: Task) -> Search:
         if task.blocks:
             yield from branch_and_price(task.problem(task.blocks))
 
-    return Search(start(), _weight(not tables_suit(task.program, task.layout)))
+    return Search(start(), _weight(not _tables_suit(task)))
+
+
+def _tables_suit(task: Task) -> bool:
+    return tables_suit(task.program, task.layout, lambda: task.blocks)
 
 
 def _weight(suits: bool) -> int:

@@ -18,13 +18,16 @@ T = TypeVar("T")
 
 _QUERY = 12  # entries that take as long to handle as a query
 _ROUND = 120  # and as a round, besides its queries
-_TURN = 400  # work for each variable, in which the tables end as a rule if they suit the program
+_TURN_PER_VARIABLE = 400  # work; tables that suit the program end in their first turn as a rule
 _LEAST_SIZE = 150  # variables; most small programs then end within the first turn
 
 
 @dataclass
 class Search:
-    """An algorithm, and how many times its work counts. It may end by returning more searches."""
+    """An algorithm, which may end by returning more searches.
+
+    Its work counts `weight` times, so a search of weight 6 gets a sixth of the time of one of 1.
+    """
 
     algorithm: Algorithm[Iterable[Search] | None]
     weight: int = 1
@@ -39,7 +42,7 @@ def take_turns(
 
     The turn goes to the search that has had the fewest, and of those to the first of least weight.
     """
-    running, turn = list(searches), _TURN * max(size, _LEAST_SIZE)
+    running, turn = list(searches), _TURN_PER_VARIABLE * max(size, _LEAST_SIZE)
     while running and incumbent.proof is None:
         search = min(running, key=lambda search: (search.spent // turn, search.weight))
         before = monitor.work
