@@ -90,7 +90,9 @@ def test_a_long_path_is_folded_by_phase_and_opens_where_c_leaves(show):
 @pytest.mark.parametrize("integer", [False, True])
 def test_blocks_have_the_names_of_their_variables(method, integer):
     n = 20 if integer and method == "auto" else 4  # with few, branching ends it without blocks
-    model = random_model(Random(3), [(1, n), (1, 3)], integer=integer, open_sides=0, entries=5)
+    model = random_model(
+        Random(3), [(1, n), (1, 3)], wild=0, integer=integer, open_sides=0, entries=5
+    )
     solution = blockopt.solve(model, method)
     names, own = solution.solver.block_names(), []
     for query in (query for query in solution.path if query.block is not None):
