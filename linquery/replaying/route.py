@@ -6,12 +6,16 @@ changes, the tree is walked.
 
 from __future__ import annotations
 
+from collections import deque
+
 from linquery.algebra.packed import scale_packed
 from linquery.algebra.valuation import Valuation
 from linquery.replaying.conditions import FormConditions
 from linquery.replaying.scenario import Scenario
 from linquery.support.garbage import paused_gc
 from linquery.trees.structure import ROOT, Branch, Leaf, Structure
+
+_EXITS = 8  # that are remembered; each sends away about every second scenario
 
 
 class OwnRoute:
@@ -23,6 +27,7 @@ class OwnRoute:
         """The tree's own costs, if they are in its domain."""
         self._values: Valuation | None = None  # until the conditions take them over
         self._conditions: FormConditions | None = None
+        self._exits: deque[Branch] = deque(maxlen=_EXITS)
 
     @property
     def branches(self) -> list[Branch]:
@@ -57,6 +62,22 @@ class OwnRoute:
         if depth == len(route) or (left_at is not None and left_at.node <= route[depth].node):
             return left_at
         return _other(route[depth])
+
+    def surely_leaves(self, scenario: Scenario) -> bool:
+        """Whether it leaves a tree of one run at a node where one of the latest scenarios did.
+
+        That spares a walk along all the queries that hardly any scenario answers differently.
+        """
+        tree, holds = self._tree, scenario.values.holds
+        if len(tree.ends) > 1 or scenario.changes is not None:
+            return False
+        return any(holds(tree.forms[tree.query[node]]) == way for node, way in list(self._exits))
+
+    def note_exit(self, scenario: Scenario, branch: Branch) -> None:
+        """Take note of the open branch at which a scenario has left a program's tree."""
+        is_walked = scenario.changes is None and branch != ROOT and len(self._tree.ends) == 1
+        if is_walked and self._tree.program is not None and self.leaf is not None:
+            self._exits.appendleft(branch)
 
     def _agreement(self, scenario: Scenario, route: list[Branch]) -> int:
         """How many branches of the route the scenario takes too."""

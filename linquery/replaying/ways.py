@@ -60,7 +60,7 @@ class Attempt:
     def look_up(self) -> Replay | None:
         """The replay from what the tree holds, if that settles it."""
         tree, answers, scenario = self._tree, self._answers, self._scenario
-        if self._inside:
+        if self._inside and (self._grow or not self._route.surely_leaves(scenario)):
             last, asked = self._route.descend(scenario)
             if (at := tree.target(last)) != OPEN:
                 if not isinstance(end := tree.end(at), Leaf):
@@ -70,6 +70,7 @@ class Attempt:
                 leaf = answers.stored(end.result) if answers else None
                 return self._check(Replay(tree, scenario, end.result, asked, certified=leaf))
             self._left_at = last
+            self._route.note_exit(scenario, last)
         for known in answers.candidates(scenario) if answers and not self._grow else ():
             self._best = self._best or known
             if (looked_at := known.holds(scenario)) is not None:
