@@ -7,12 +7,13 @@ import sys
 
 from benchmarks.files import crossover, instances, integers, peers, rows, saving, scaling
 from benchmarks.integer_models import seeded
+from benchmarks.mixed import guided_blocks, mixed, mixed_auto
 from benchmarks.parameters import ppopt, regions, tradeoffs
 from benchmarks.proofs import branching, proofs
 from benchmarks.queries import queries
 from benchmarks.real import blocks, guided, netlib
 from benchmarks.replays import replays
-from benchmarks.scenarios import ranges, scenarios
+from benchmarks.scenarios import mixed_scenarios, ranges, scenarios
 from benchmarks.sizes import chains, limits, methods, million, plain, ratios
 from benchmarks.trees import exploring, workers
 
@@ -43,6 +44,10 @@ SECTIONS = {
         workers,
         replays,
         scenarios,
+        mixed_scenarios,
+        mixed,
+        mixed_auto,
+        guided_blocks,
         ranges,
         regions,
         ppopt,

@@ -52,10 +52,10 @@ class Timing:
         return f"{self.seconds / other.seconds:.2f}"
 
 
-def command(*arguments: str, limit: float = LIMIT) -> Timing:
-    """The `linquery` command, which must print JSON."""
+def command(*arguments: str, limit: float = LIMIT, quiet: bool = False) -> Timing:
+    """The `linquery` command, which must print JSON unless it is `quiet`."""
     pattern = r'"status": "optimal", "objective": "([-\d/]+)"'
-    return _run([sys.executable, "-m", "blockopt", *arguments], pattern, limit)
+    return _run([sys.executable, "-m", "blockopt", *arguments], pattern, limit, may_fail=quiet)
 
 
 def linquery(path: Path, *options: str, limit: float = LIMIT) -> Timing:
@@ -68,10 +68,10 @@ def script(module: str, *arguments: str) -> Timing:
     return _run([sys.executable, "-m", module, *arguments], r"objective (\S+)")
 
 
-def highs(path: Path, may_fail: bool = False) -> Timing:
+def highs(path: Path, may_fail: bool = False, limit: float = LIMIT) -> Timing:
     """HiGHS with its default settings and gap 0, in floats."""
     return _run(
-        [sys.executable, "-c", _HIGHS, str(path)], r"objective (-?\d\S*)", may_fail=may_fail
+        [sys.executable, "-c", _HIGHS, str(path)], r"objective (-?\d\S*)", limit, may_fail=may_fail
     )
 
 
@@ -80,7 +80,7 @@ def qsopt(path: Path, limit: float = LIMIT) -> Timing:
     solution = path.with_suffix(".sol")
     solution.write_text("")
     line = [
-        _installed("esolver", "qsopt-ex"),
+        _installed("esolver", "Debian's qsopt-ex"),
         "-O",
         str(solution),
         *["-L"] * (path.suffix == ".lp"),
@@ -90,16 +90,39 @@ def qsopt(path: Path, limit: float = LIMIT) -> Timing:
     )
 
 
+def scip(path: Path, limit: float = LIMIT) -> Timing:
+    """SCIP 10 in its exact mode, writing its certificate beside the model."""
+    settings = ["set exact enable TRUE", f"set certificate filename {path.with_suffix('.scip')}"]
+    steps = [
+        word for step in (*settings, f"read {path}", "optimize", "quit") for word in ("-c", step)
+    ]
+    pattern = r"(?s)optimal solution found.*?\nPrimal Bound +: (\S+)"
+    return _run(
+        [_installed("scip", "scip from conda-forge"), *steps], pattern, limit, may_fail=True
+    )
+
+
+def viprchk(path: Path) -> Timing:
+    """VIPR's own checker. Its `objective` is one end of the range that it has verified."""
+    line = [_installed("viprchk", "it from github.com/scipopt/vipr"), str(path)]
+    return _run(line, r"Successfully verified optimal value range \[([-\d/]+)", 10 * LIMIT)
+
+
 def glpk(path: Path, *options: str, limit: float = LIMIT) -> Timing:
     """GLPK: all in rationals with --exact, and from its final basis in floats with --xcheck."""
-    line = [_installed("glpsol", "glpk-utils"), *options, f"--{path.suffix[1:]}", str(path)]
+    line = [
+        _installed("glpsol", "Debian's glpk-utils"),
+        *options,
+        f"--{path.suffix[1:]}",
+        str(path),
+    ]
     return _run(line, r"objval = +(\S+).*\nOPTIMAL", limit)
 
 
 def _installed(program: str, package: str) -> str:
     found = shutil.which(program)
     if found is None:
-        raise SystemExit(f"{program} is missing: install Debian's {package}")
+        raise SystemExit(f"{program} is missing: install {package}")
     return found
 
 

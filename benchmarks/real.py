@@ -17,8 +17,10 @@ from benchmarks.processes import Timing, command, glpk, linquery, qsopt
 LIMIT = 15  # seconds
 
 
-def _models(subfolder: str) -> Iterator[tuple[Path, list[str], Fraction]]:
-    """Each model as a plain file in a scratch folder, with our options and its relaxed optimum."""
+def models(
+    subfolder: str | tuple[str, ...], relax: bool = True
+) -> Iterator[tuple[Path, list[str], Fraction]]:
+    """Each model as a plain file in a scratch folder, with our options and its optimum."""
     for source, row in listed("real"):
         if not row["file"].startswith(subfolder):
             continue
@@ -26,10 +28,11 @@ def _models(subfolder: str) -> Iterator[tuple[Path, list[str], Fraction]]:
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch) / source.name.removesuffix(".gz")
             path.write_bytes(gzip.decompress(data) if source.suffix == ".gz" else data)
-            yield path, ["--relax", *dec_option(source)], Fraction(row["relaxation"])
+            optimum = Fraction(row["relaxation" if relax else "optimum"])
+            yield path, ["--relax"] * relax + dec_option(source), optimum
 
 
-def _checked(timing: Timing, expected: Fraction) -> Timing:
+def checked(timing: Timing, expected: Fraction) -> Timing:
     if timing.objective is not None and abs(timing.objective - expected) > abs(expected) / 10**7:
         raise SystemExit(f"the optimum is {float(expected)}, not {float(timing.objective)}")
     return timing
@@ -38,8 +41,8 @@ def _checked(timing: Timing, expected: Fraction) -> Timing:
 def blocks() -> Table:
     """The relaxations of public block models. Target: 2 seconds each, and 6 for four_sea."""
     yield ["Model", "linquery", "glpsol --exact"]
-    for path, options, expected in _models("blocks/"):
-        ours = _checked(linquery(path, *options), expected)
+    for path, options, expected in models("blocks/"):
+        ours = checked(linquery(path, *options), expected)
         yield [path.name, ours, glpk(_plain_copy(path), "--exact", "--nomip", limit=LIMIT)]
 
 
@@ -61,13 +64,13 @@ def netlib() -> Table:
         "`verify`",
     ]
     timings = []
-    for path, options, expected in _models("netlib/"):
-        ours = _checked(linquery(path, *options, limit=LIMIT), expected)
+    for path, options, expected in models("netlib/"):
+        ours = checked(linquery(path, *options, limit=LIMIT), expected)
         timings.append([ours, glpk(path, "--exact", limit=LIMIT), qsopt(path, LIMIT)])
         proof = ["", "", ""] if ours.objective is None else _proof(path, options)
         cells = ["failed" if t.objective is None and t.seconds < LIMIT else t for t in timings[-1]]
         yield [path.stem, *cells, *proof]
-    for label, cells in _summary(timings):
+    for label, cells in summary(timings):
         yield [label, *cells, "", "", ""]
 
 
@@ -76,18 +79,18 @@ def guided() -> Table:
     yield ["Models", "", "guided", "QSopt_ex", "Ratio"]
     timings: dict[str, list[list[Timing]]] = {"netlib": [], "netlib-large": []}
     for folder, rows in timings.items():
-        for path, _, expected in _models(f"{folder}/"):
+        for path, _, expected in models(f"{folder}/"):
             tree = path.with_suffix(".json")
             ours = linquery(path, "--method", "guided", "--tree", str(tree), limit=LIMIT)
-            rows.append([_checked(ours, expected), qsopt(path, LIMIT)])
-            checking = "" if ours.objective is None else f"{_verified(path, tree, []).seconds:.2f}"
+            rows.append([checked(ours, expected), qsopt(path, LIMIT)])
+            checking = "" if ours.objective is None else f"{verified(path, tree, []).seconds:.2f}"
             yield [path.stem, f"`verify` {checking}", *rows[-1], ""]
     for name, rows in (*timings.items(), ("both", sum(timings.values(), []))):  # noqa: RUF017
-        for label, (ours, peer) in _summary(rows):
+        for label, (ours, peer) in summary(rows):
             yield [name, label, ours, peer, ours / peer]
 
 
-def _summary(timings: list[list[Timing]]) -> Iterator[tuple[str, list]]:
+def summary(timings: list[list[Timing]]) -> Iterator[tuple[str, list]]:
     columns = list(zip(*timings))
     solved = [sum(timing.objective is not None for timing in column) for column in columns]
     yield f"Solved, of {len(timings)}", solved
@@ -99,11 +102,11 @@ def _summary(timings: list[list[Timing]]) -> Iterator[tuple[str, list]]:
 def _proof(path: Path, options: list[str]) -> list[float]:
     tree = path.with_suffix(".json")
     writing = linquery(path, *options, "--tree", str(tree))
-    checking = _verified(path, tree, options)
+    checking = verified(path, tree, options)
     return [writing.seconds, tree.stat().st_size / 2**20, checking.seconds]
 
 
-def _verified(path: Path, tree: Path, options: list[str]) -> Timing:
+def verified(path: Path, tree: Path, options: list[str]) -> Timing:
     model = ["--model", str(path), *["--relax"] * ("--relax" in options)]
     checking = command("verify", str(tree), *model, "--json", limit=10 * LIMIT)
     report = json.loads(checking.output)

@@ -1,4 +1,4 @@
-"""Tables of prices and ranges on the planning LPs, which are read from $LINQUERY_REAL."""
+"""Tables of prices and ranges on the planning models, which are read from $LINQUERY_REAL."""
 
 from __future__ import annotations
 
@@ -17,10 +17,8 @@ from benchmarks.files import Table, listed
 from benchmarks.trees import timed
 
 
-def _plans() -> Iterator[tuple[Path, blockopt.Model]]:
-    for path, row in listed("real"):
-        if row["file"].startswith("plans/") and not (model := blockopt.read(path)).program.integer:
-            yield path, model
+def _plans(tier: str = "plan-lp") -> Iterator[tuple[Path, blockopt.Model]]:
+    return ((path, blockopt.read(path)) for path, row in listed("real") if row["tier"] == tier)
 
 
 def scenarios() -> Table:
@@ -37,6 +35,18 @@ def scenarios() -> Table:
     rows = [_compared(path, model, r.sample(selling, 5), 10_000, r) for r in map(Random, range(5))]
     yield from ([path.stem, "five", *row] for row in rows)
     yield ["Geometric mean", "five", *[""] * 5, geometric_mean(row[-1] for row in rows)]
+
+
+def mixed_scenarios() -> Table:
+    """Milliseconds for each of 50 scenarios in which all prices move. Target: 4 times HiGHS."""
+    yield ["Model", "Scenarios", "Plans", "Solves", "linquery", "HiGHS, in a loop", "Ratio"]
+    ratios = []
+    for path, model in _plans("plan-mixed"):
+        if not path.stem.startswith("roster"):
+            row = _compared(path, model, range(len(model.costs)), 50, Random(0))
+            ratios.append(row[-1])
+            yield [path.stem, *row]
+    yield ["Geometric mean", *[""] * 5, geometric_mean(ratios)]
 
 
 def _compared(path, model, moving, count, rng) -> list:
@@ -80,6 +90,7 @@ def ranges() -> Table:
 def _solved(path: Path) -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0)
     highs.readModel(str(path))
     highs.run()
     return highs

@@ -18,7 +18,7 @@ from linquery.rounded.widening import precision_note
 from linquery.support.floats import noting_precision
 from linquery.trees.parameters import Parameters
 from linquery.trees.structure import RELAXED
-from parametric.api import read_start, solver_of, variables_of
+from parametric.api import read_gap, read_start, solver_of, variables_of
 from parametric.prepare.rounded_blocks import precision_of
 from parametric.problem import BlockLP
 from parametric.solution import Solution, run_solver
@@ -39,6 +39,7 @@ def solve(
     at: Any = None,
     numbers: str | None = None,
     start: Any = None,
+    gap: Any = 0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     keep_path: bool = False,
@@ -50,7 +51,7 @@ def solve(
         model: from `read` or `build_model`. Its blocks are detected unless it has them.
             Or a `parametric.BlockLP`, whose costs are 0 unless they are given.
         method: "auto", the quickest linear algorithm; the paper's "megiddo" or "npt"; or "guided",
-            which reads the costs of an LP, searches in floats and proves what it finds.
+            which reads the costs, searches in floats and proves what it finds.
         relax: drop integrality.
         full_recursion: use the paper's method on an LP of any number of linking rows, and within
             its blocks too (Corollaries 17 and 18), in place of the simplex method. It is slow.
@@ -63,6 +64,8 @@ def solve(
             default that is an error.
         start: a point to judge: the path of another solver's solution file or of a table, a
             mapping by name, or a whole vector. The solution's `start` has the verdict.
+        gap: a fraction of the objective, such as 0.01. An integer search may stop once its proved
+            `bound` is so near. The status is then "limit".
         time_limit, memory_limit: in seconds, and in bytes of the whole process.
         keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
             `path` or `tree` is looked at.
@@ -82,7 +85,8 @@ def solve(
         model, method, relax, full_recursion, numbers, parameters, costs, at
     )
     point = given_point(start, solver.program)
-    return run_solver(solver, solver.program, c, monitor, settings, keep_path, None, found, point)
+    options = keep_path, None, found, point, read_gap(gap)
+    return run_solver(solver, solver.program, c, monitor, settings, *options)
 
 
 def given_point(start: Any, program: Program, encoding: str | None = None) -> PrintedPoint | None:

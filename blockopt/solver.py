@@ -84,10 +84,10 @@ class ModelSolver:
         leading = getattr(self._solver, "leading_layout", None) if self.program.integer else None
         return self.layout if leading is None else leading()
 
-    def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
+    def __call__(self, monitor: Monitor, **options: Any) -> Algorithm[Answer]:
         if self.fallback:
             monitor.note(self.fallback)
-        return self._solver(monitor)
+        return self._solver(monitor, **options)
 
     def block_names(self) -> list[str]:
         """What the `block` of a query stands for, if that is known."""
@@ -119,8 +119,7 @@ class ModelSolver:
         if program.integer:
             from proximity.solver import IntegerSolver
 
-            method = self.method if self.follows_paper else "auto"
-            return IntegerSolver(program, self.layout, method, self.blocks is not None)
+            return IntegerSolver(program, self.layout, self.method, self.blocks is not None)
         layout = Layout((), [self.layout], ()) if self.fallback else self.layout
         most = PAPER_LINKS if self.follows_paper else None
         lp = nested_lp(program, layout) if self.full_recursion else block_lp(program, layout, most)

@@ -25,6 +25,7 @@ from linquery.support.lazy import lazy_names
 if TYPE_CHECKING:
     from linquery.algebra.forms import Form
     from linquery.algebra.inequalities import Inequality
+    from linquery.monitor import Interim
     from linquery.regions.table import Region
     from linquery.replaying.result import Replay
     from linquery.running.results import Raised
@@ -45,6 +46,7 @@ __all__ = [
     "Form",
     "Inequality",
     "InputError",
+    "Interim",
     "Leaf",
     "LimitError",
     "LinqueryError",

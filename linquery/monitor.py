@@ -22,6 +22,8 @@ T = TypeVar("T")
 
 _MEMORY_CHECK_INTERVAL = 0.25  # seconds; each check reads a file
 
+_INTERIM_INTERVAL = 2  # seconds
+
 _OUT_OF_TIME = "the time limit was reached"
 
 _GRACE = 0.25  # seconds in which a run may notice the time limit itself, before it is interrupted
@@ -44,6 +46,16 @@ class Stats:
     """Runs of the Lagrangian, or of the user's function in a parametric search."""
     tests: int = 0
     """Hyperplane tests of a parametric search, at all levels of its recursion."""
+
+
+@dataclass(frozen=True)
+class Interim:
+    """The event by which a long integer search shows how far it is. Either part may be missing."""
+
+    x: Vector | None
+    """The best point so far."""
+    bound: Form | None
+    """No point beats both this and x."""
 
 
 def check_limits(time_limit: object, memory_limit: object) -> None:
@@ -97,6 +109,7 @@ class Monitor:
         """The users' blocks that this run has tried on constant objectives."""
         self._time_limit, self._memory_limit = time_limit, memory_limit
         self._started = self._memory_checked = time.monotonic()
+        self._next_interim = self._started + _INTERIM_INTERVAL
         self._first_memory = 0
         self.reserved = 0.0
         """Seconds by which `enforce` stops early, to leave time for what follows."""
@@ -129,6 +142,9 @@ class Monitor:
         now = time.monotonic()
         if self._time_limit is not None and now - self._started > self._time_limit:
             raise LimitError(_OUT_OF_TIME)
+        if self.listener is not None and self.interim is not None and now > self._next_interim:
+            self._next_interim = now + _INTERIM_INTERVAL
+            self.listener(Interim(*self.interim()))
         if self._memory_limit is not None and now - self._memory_checked > _MEMORY_CHECK_INTERVAL:
             self._memory_checked = now
             if resident_bytes() > self._memory_limit:

@@ -19,7 +19,7 @@ from linquery.support.printing import Displayed, render
 
 Bound: TypeAlias = Rational | None
 Vector: TypeAlias = tuple[Rational, ...]
-Status: TypeAlias = Literal["optimal", "infeasible", "unbounded"]
+Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
 
 _LONG = 300  # bits
 
@@ -128,6 +128,8 @@ class Answer:
         of bounds or hull is empty by itself, and None if only integrality is in the way.
     unbounded
         A feasible `x`, and a `ray` of the feasible set along which the objective improves.
+    limit
+        A feasible `x` and its `objective`, and a `bound` that no point beats. It is never a leaf.
     """
 
     status: Status
@@ -144,6 +146,7 @@ class Answer:
     """In a tree of regions, in place of `duals`: x is optimal at each, and so between them."""
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
     """For an integer program, in place of `duals` or `farkas`: steps that cover all its points."""
+    bound: Form | None = field(default=None, repr=False)
 
     @property
     def needs_integrality(self) -> bool:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from linquery.errors import InputError
+from linquery.errors import InputError, prefixed
 from linquery.inputs.axis import Axis, read_matrix
 from linquery.inputs.labels import as_series, down, is_series
 from linquery.monitor import Monitor
+from linquery.rationals import Rational, rational
 from linquery.rounded.widening import precision_note
 from linquery.support.floats import noting_precision
 from parametric.paper.multidimensional import locate_point
@@ -100,6 +101,15 @@ def read_start(start: Any, names: Sequence[str]) -> PrintedPoint | None:
 
     zeros = [0] * len(names) if isinstance(start, Mapping) else None
     return PrintedPoint(Axis("variable", names).vector(start, "start", zeros))
+
+
+def read_gap(gap: Any) -> Rational:
+    """A relative gap."""
+    with prefixed("the gap:"):
+        fraction = rational(0 if gap is None else gap)
+    if not 0 <= fraction <= 1:
+        raise InputError(f"the gap must be from 0 to 1, such as 0.01 for one per cent, not {gap}")
+    return fraction
 
 
 def multidimensional_search(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from operator import mul
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +13,12 @@ from gmpy2 import mpq
 from linquery.algebra.forms import Form
 from linquery.algebra.valuation import Valuation
 from linquery.driver import Solver
-from linquery.errors import LimitError
-from linquery.monitor import Monitor, Stats
+from linquery.errors import InputError, LimitError
+from linquery.monitor import Interim, Monitor, Stats
 from linquery.outputs.named import NamedAnswer, assumed
-from linquery.outputs.plain import Exportable, Number
+from linquery.outputs.plain import Exportable, Number, exact
 from linquery.program import Answer, Program, Vector
-from linquery.rationals import as_mpq
+from linquery.rationals import Rational, as_mpq
 from linquery.running.path import DeferredPath, Path, Round
 from linquery.support.printing import Displayed, render
 from linquery.trees.keeping import recorded_run
@@ -85,9 +85,15 @@ class Solution(NamedAnswer, Displayed):
 
     @cached_property
     def objective(self) -> mpq | None:
-        """The optimal value."""
+        """The value of x, unless the program is unbounded."""
         form = self.answer.objective
         return None if form is None else form.evaluate(self.symbols[1])
+
+    @cached_property
+    def bound(self) -> mpq | None:
+        """A value that no point beats. It is the `objective`, unless the solve ended on its gap."""
+        form = self.answer.bound
+        return self.objective if form is None else Valuation.at(self.symbols[1]).value(form)
 
     @cached_property
     def duals(self) -> tuple[mpq, ...] | None:
@@ -111,6 +117,8 @@ class Solution(NamedAnswer, Displayed):
         from linquery import Tree
 
         answer, path = self.answer, self.path
+        if answer.status == "limit":
+            raise InputError("a solve that ends on its gap has no tree, whose leaves are optimal")
         if isinstance(path, DeferredPath):
             answer, path = path.repeated
         return Tree.from_path(
@@ -126,7 +134,8 @@ class Solution(NamedAnswer, Displayed):
     def _data(self, number: Number, duals: bool = True, zeros: bool = True) -> dict[str, Any]:
         notes = {"notes": list(self.notes)} if self.notes else {}
         start = {} if self.start is None else {"start": self.start.to_dict(number)}
-        return super()._data(number, duals, zeros) | notes | start
+        bound = {"bound": exact(self.bound, number)} if self.status == "limit" else {}
+        return super()._data(number, duals, zeros) | bound | notes | start
 
     def __repr__(self) -> str:
         return render(self, "summary")
@@ -151,7 +160,7 @@ class Stopped(LimitError, Exportable):
 
 def suits_guided(program: Program, settings: Mapping[str, Any]) -> bool:
     """Whether a slow run should name the method `guided`."""
-    return settings.get("method") == "auto" and not (program.integer or program.hulls)
+    return settings.get("method") == "auto" and not program.hulls
 
 
 def run_solver(
@@ -164,6 +173,7 @@ def run_solver(
     recorder: Callable[[], Callable[[Round], None]] | None = None,
     parameters: Parameters | None = None,
     start: PrintedPoint | None = None,
+    gap: Rational = 0,
 ) -> Solution:
     """Run a solver against the oracle of c, or of the values of parameters.
 
@@ -171,21 +181,26 @@ def run_solver(
     """
 
     def solved(solver: Any, program: Program, point: Vector, monitor: Monitor) -> Solution:
-        costs = costs_at(parameters, point)
+        costs, given = costs_at(parameters, point), None
         if start is not None or settings.get("method") == "guided":
             from parametric.guided.method import advised
 
-            solver, given = monitor.enforce(lambda: advised(solver, program, costs, start, monitor))
-        asking, on_round = in_parameters(solver, parameters), recorder and recorder()
+            solver, given = monitor.enforce(
+                partial(advised, solver, program, costs, start, gap, monitor)
+            )
+        search = solver
+        if program.integer and (given or gap):
+            search = partial(solver, start=given and given.x, gap=gap)
+        asking, on_round = in_parameters(search, parameters), recorder and recorder()
         options = bool(program.unlisted_hulls), keep_path, on_round
         answer, path = recorded_run(asking, point, monitor, *options, getattr(solver, "scale", 1))
         stats, notes = monitor.stats, tuple(monitor.notes)
         found = Solution(
             program, costs, answer, path, stats, solver, settings, parameters, point, notes
         )
-        if start is not None and given is not None:
-            return replace(found, start=given.judged(costs, found.objective, answer.x))
-        return found
+        if given is None:
+            return found
+        return replace(found, start=given.judged(costs, found.objective, answer.x, found.bound))
 
     costs = costs_at(parameters, c)
     try:
@@ -197,11 +212,19 @@ def run_solver(
         reason += f"; {TRY_GUIDED}"
     # Out here the traceback, and the run's memory with it, has been let go.
     x, rest = monitor.interim() if monitor.interim else (None, None)
+    raise Stopped(reason, as_mpq(x), *interim_values(Interim(x, rest), program, costs))
+
+
+def interim_values(
+    interim: Interim, program: Program, costs: Vector
+) -> tuple[mpq | None, mpq | None]:
+    """The value of the best point so far, and the bound on the optimum."""
+    x, rest = interim.x, interim.bound
     objective = None if x is None else mpq(sum(map(mul, costs, x), program.offset))
     bound = None if rest is None else Valuation.at(costs).value(rest)
     if bound is not None and objective is not None:  # all that is left may be worse than x
         bound = (max if program.maximize else min)(bound, objective)
-    raise Stopped(reason, as_mpq(x), objective, bound)
+    return objective, bound
 
 
 def _settled(solution: Solution, solved: Callable[..., Solution], monitor: Monitor) -> Solution:

@@ -14,6 +14,7 @@ from linquery.inputs.axis import Axis
 from linquery.monitor import Monitor
 from linquery.outputs.named import ASSUMPTIONS, BEST_POINTS
 from linquery.program import Answer, Hull, Program
+from parametric.api import read_gap, read_start
 from parametric.blocks.base import MOST_RECURSIVE_LEVELS, check_levels
 from parametric.blocks.vertices import Vertices
 from parametric.prepare.layout import Layout
@@ -27,7 +28,8 @@ from proximity.preparation import lacks_bound, with_implied_bounds
 from proximity.problem import IntegerProgram, NFold
 from proximity.rounding.given_leaves import BlockAlgorithm
 from proximity.rounding.vertex import FromVertex, OtherVertex
-from proximity.solver import IntegerSolver, with_links
+from proximity.search.pipeline import with_links
+from proximity.solver import IntegerSolver
 
 
 def solve(
@@ -35,6 +37,8 @@ def solve(
     c: Any,
     method: str = "auto",
     *,
+    start: Any = None,
+    gap: Any = 0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     keep_path: bool = False,
@@ -45,7 +49,10 @@ def solve(
     Parameters:
         problem: from `few_rows`, `nfold`, `tree_fold` or `bounded_treedepth`.
         c: a cost for each variable.
-        method: "auto", which is the quickest, or the paper's "megiddo" or "npt".
+        method: "auto", the quickest linear algorithm; the paper's "megiddo" or "npt"; or "guided",
+            which reads the costs.
+        start: a point to beat, as a vector or a mapping. The solution's `start` has its verdict.
+        gap: a fraction of the objective. Once the `bound` is so near, the status may be "limit".
         time_limit, memory_limit: in seconds, and in bytes of the whole process.
         keep_path: keep every query. Otherwise a long run keeps none, and is made again if its
             `path` or `tree` is looked at.
@@ -65,7 +72,8 @@ def solve(
     layout = layout_of(problem)
     solver = IntegerSolver(problem.program, layout, method)
     c = Axis("variable", problem.program.names).vector(c, "c")
-    return run_solver(solver, problem.program, c, monitor, {"method": method}, keep_path)
+    options = keep_path, None, None, read_start(start, problem.program.names), read_gap(gap)
+    return run_solver(solver, problem.program, c, monitor, {"method": method}, *options)
 
 
 def solve_relaxation(

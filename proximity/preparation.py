@@ -134,10 +134,12 @@ def tighten(
     upper: list[Any],
     integer: Container[int],
     only_open: bool = False,
+    all_kinds: bool = False,
 ) -> list[int]:
     """Narrow variables in place by the upper (1) or lower (−1) side of a row, and list them.
 
-    A continuous variable only gets a bound where it has none, or one that crosses its other.
+    Unless `all_kinds`, a continuous variable only gets a bound where it has none, or one that
+    crosses its other.
     """
     limit = row.upper if side > 0 else row.lower
     if limit is None:
@@ -158,9 +160,8 @@ def tighten(
     for j in () if len(unknown) > 1 or widest <= room else unknown or row.terms:
         a = side * row.terms[j]
         near, ends = (lower[j], upper) if a > 0 else (upper[j], lower)
-        if ends[j] is None or not (
-            only_open or a * (ends[j] - (near or 0)) <= room or (j not in integer and room >= 0)
-        ):
+        is_wanted = not only_open and (all_kinds or j in integer or room < 0)
+        if ends[j] is None or (is_wanted and a * (ends[j] - (near or 0)) > room):
             bound = (near or 0) + divide(room, a)
             ends[j] = bound if j not in integer else floor(bound) if a > 0 else ceil(bound)
             narrowed.append(j)

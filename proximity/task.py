@@ -63,7 +63,12 @@ class Task:
         search = self.incumbent, self.context.monitor, self.plugins
         return Problem(self.program, self.objective, *search, blocks, self.tableau)
 
+    def searches(self) -> list[Search]:
+        """Those of the plug-ins' searches that apply."""
+        return list(filter(None, [start(self) for start in self.plugins.searches]))
+
     def search(self) -> Algorithm[None]:
-        """The default method: the searches that apply take turns until there is a proof."""
-        searches = filter(None, [start(self) for start in self.plugins.searches])
-        return take_turns(searches, len(self.objective), self.incumbent, self.context.monitor)
+        """The default method: those searches take turns until there is a proof."""
+        return take_turns(
+            self.searches(), len(self.objective), self.incumbent, self.context.monitor
+        )

@@ -16,7 +16,7 @@ _COMMANDS = {
     "explore": "build the tree of a model for all costs",
     "regions": "find the solution for all values of a few parameters",
     "verify": "check what a tree claims, trusting no solver",
-    "export": "write a tree in another language",
+    "export": "write a tree, or the proof of one answer, in another language",
     "show": "write a tree as an interactive page",
 }
 
@@ -47,7 +47,7 @@ def _add_options(commands: Sequence[ArgumentParser]) -> None:
     modelling, answering, growing = [solve, explore, regions], [solve, replay], [explore, regions]
     regions.set_defaults(method="auto", full_recursion=False, at=None)
     export.set_defaults(json=False)
-    show.set_defaults(json=False, command="export", to="html", complete=False)
+    show.set_defaults(json=False, command="export", to="html", complete=False, at=None)
 
     # What is read
     _option(modelling, "model", "MODEL", "an LP or MPS file, gzipped or not")
@@ -62,7 +62,7 @@ def _add_options(commands: Sequence[ArgumentParser]) -> None:
     _values([verify], "at these values of them (default: 0)")
     numbers = "take long decimals as they stand, or as rounded floats (default: stop if it matters)"
     _option([*modelling, verify], "--numbers", None, numbers, choices=("exact", "float"))
-    _option([solve], "--start", "FILE", "judge this solution of another solver")
+    _option([solve], "--start", "FILE", "judge this solution of another solver, and start from it")
 
     # Which costs vary
     new = replay.add_mutually_exclusive_group(required=True)
@@ -80,7 +80,7 @@ def _add_options(commands: Sequence[ArgumentParser]) -> None:
     linear = "auto", "megiddo", "npt"
     methods = "auto is the fast linear algorithm; megiddo and npt follow the paper"
     _option([explore], "--method", None, methods, choices=linear, default="auto")
-    methods += "; guided reads the costs, and is the fastest on large LPs"
+    methods += "; guided reads the costs, and is the fastest on large models"
     _option([solve], "--method", None, methods, choices=(*linear, "guided"), default="auto")
     full = "megiddo, npt: on an LP with any number of linking rows, and within its blocks too"
     _flag([solve, explore], "--full-recursion", full)
@@ -99,7 +99,8 @@ def _add_options(commands: Sequence[ArgumentParser]) -> None:
     _flag([replay], "--grow", "add new paths to the tree's file")
     _option([replay], "-o --output", "OUT", "write a CSV row for each scenario")
     _option([regions], "--plot", "FILE", "draw the result as .png, .svg or .pdf")
-    export.add_argument("--to", required=True, choices=("smt2", "python", "dot"))
+    export.add_argument("--to", required=True, choices=("smt2", "vipr", "python", "dot"))
+    _values([export], "vipr: the costs or parameters to prove the answer for (default: the tree's)")
     _flag([export], "--complete", "smt2: also claim that no c takes an open branch")
     _option([export, show], "-o --output", "OUT", "a file, or - for standard output", required=True)
     writing = [*answering, *growing, export, show]
@@ -115,6 +116,7 @@ def _add_options(commands: Sequence[ArgumentParser]) -> None:
     _option([*answering, *growing, verify], "--encoding", "NAME", "of text that is not Unicode")
 
     # Limits
+    _option([solve], "--gap", "G", "stop within this fraction of a proved bound, such as 0.01")
     _option([explore], "--max-leaves", "N", "stop at this many leaves", type=_count)
     most = "stop at this many regions"
     _option([regions], "--max-regions --max-leaves", "N", most, type=_count, dest="max_leaves")

@@ -6,6 +6,7 @@ from argparse import Namespace
 from contextlib import suppress
 
 import linquery
+from blockopt.cli.models import read_values
 from blockopt.cli.output import Exit
 from blockopt.cli.saving import check_output, check_unfinished_output, saved
 from blockopt.trees import stored_solver
@@ -21,12 +22,14 @@ def run(arguments: Namespace, clock: Monitor) -> int:
 
     def exported() -> str:
         tree = linquery.load(arguments.tree)
-        is_finished = tree.complete or is_one_run(tree)
+        is_finished = tree.complete or is_one_run(tree) or arguments.to == "vipr"
         (check_output if is_finished else check_unfinished_output)(output, arguments.to, arguments)
         if arguments.to == "html" and tree.program is not None:
             with suppress(InputError):  # the solver only gives the blocks their names
                 tree.solver = stored_solver(tree.program, tree.settings)
-        return tree.export(arguments.to, complete=arguments.complete)
+        if arguments.to == "vipr" and tree.program is not None:
+            tree.solver = stored_solver(tree.program, tree.settings)
+        return tree.export(arguments.to, complete=arguments.complete, at=read_values(arguments.at))
 
     text = clock.enforce(exported)
     return Exit.ANSWER if saved(output, lambda: write_atomically(output, text)) else Exit.BAD_INPUT

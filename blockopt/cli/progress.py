@@ -15,7 +15,10 @@ _DELAY = 1.5  # seconds; a shorter run needs no bar, and need not import tqdm
 
 @contextmanager
 def progress_bar(found: str = "leaves") -> Iterator[Callable[[object], None] | None]:
-    """A listener that shows the queries of a solve, or what an exploration has `found`."""
+    """A listener that shows the queries of a solve, or what an exploration has `found`.
+
+    An event that is text stays beside the bar.
+    """
     if not sys.stderr.isatty():
         yield None
         return
@@ -28,6 +31,8 @@ def progress_bar(found: str = "leaves") -> Iterator[Callable[[object], None] | N
         nonlocal bar, done
         if isinstance(event, Round):
             done, total, unit = done + len(event.answers), None, " queries"
+        elif isinstance(event, str):
+            total, unit = None, " queries"
         elif isinstance(event, Progress):
             done, total, unit = event.leaves, event.leaves + event.open_branches, f" {found}"
         else:
@@ -40,6 +45,8 @@ def progress_bar(found: str = "leaves") -> Iterator[Callable[[object], None] | N
         if bar is not None:
             bar.total = total
             bar.update(done - bar.n)
+            if isinstance(event, str):
+                bar.set_postfix_str(event)
 
     try:
         yield listen

@@ -25,6 +25,7 @@ _KINDS = {  # what each is called, and a pattern that only such a file has
     "tree": ("a tree", rb'(?s)\A[^{]{0,99}\{.*?"format"\s*:\s*"linquery-tree"'),
     "results": ("a table of results", rb"\Ascenario,status,objective,plan,how,"),
     "smt2": ("an SMT-LIB export", rb"\A; A comparison tree exported by linquery"),
+    "vipr": ("a VIPR export", rb"\A% A certificate exported by linquery"),
     "python": ("a Python export", rb'\A"""A comparison tree exported by linquery'),
     "dot": ("a Graphviz export", rb'\Adigraph tree \{\s*node \[fontname="Helvetica"\]; edge'),
     "html": ("the page of a tree", rb"(?s)\A<!DOCTYPE html>.{0,999}<title>Comparison tree: "),

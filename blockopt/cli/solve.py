@@ -17,15 +17,23 @@ from blockopt.cli.progress import progress_bar
 from blockopt.cli.saving import check_output_of_one_run, saved
 from blockopt.solver import PAPER_LINKS, ModelSolver
 from linquery.errors import LimitError
-from linquery.monitor import Monitor
+from linquery.monitor import Interim, Monitor
 from linquery.outputs.plain import exact, named
 from linquery.program import Vector
 from linquery.running.path import Round
 from linquery.support.storage import write_atomically
 from linquery.support.text import counted, decimal_text, number_text
-from linquery.trees.parameters import Parameters
+from linquery.trees.parameters import Parameters, costs_at
 from linquery.trees.structure import Leaf, Structure
-from parametric.solution import TRY_GUIDED, Solution, Stopped, run_solver, suits_guided
+from parametric.api import read_gap
+from parametric.solution import (
+    TRY_GUIDED,
+    Solution,
+    Stopped,
+    interim_values,
+    run_solver,
+    suits_guided,
+)
 
 if TYPE_CHECKING:
     from blockopt.sensitivity.ranging import Ranges
@@ -38,6 +46,7 @@ _SLOW = 3  # seconds
 def run(arguments: Namespace, monitor: Monitor) -> int:
     """Solve, write the tree, and print the answer, all within the limits."""
     texts: list[RunText] = []
+    gap, hint, last = read_gap(arguments.gap), False, ""
 
     def recorder() -> Callable[[Round], None]:
         from linquery.trees.files.streaming import RunText
@@ -46,9 +55,16 @@ def run(arguments: Namespace, monitor: Monitor) -> int:
         return texts[0].add
 
     def listen(event: object) -> None:
-        if monitor.elapsed() > _SLOW:
+        nonlocal hint, last
+        if hint and monitor.elapsed() > _SLOW:
+            hint = False
             say(f"this takes a while; {TRY_GUIDED}")
-            monitor.listener = show
+        if isinstance(event, Interim):
+            values = interim_values(event, solver.program, costs_at(parameters, c))
+            best, bound = ("none yet" if a is None else decimal_text(a)[0] for a in values)
+            event = f"best found {best}, bound {bound}"
+            if show is None and event != last:
+                say(f"after {monitor.elapsed():.0f} s: {(last := event)}")
         if show is not None:
             show(event)
 
@@ -57,17 +73,20 @@ def run(arguments: Namespace, monitor: Monitor) -> int:
             solver, settings, parameters, c = monitor.enforce(lambda: _prepare(arguments))
             read = partial(given_point, arguments.start, solver.program, arguments.encoding)
             start = monitor.enforce(read)
-            monitor.listener = listen if suits_guided(solver.program, settings) else show
+            hint = suits_guided(solver.program, settings)
+            monitor.listener = listen if hint or solver.program.integer else show
         except LimitError as error:
             return _report_limit(Stopped(str(error)), None, monitor, arguments)
         try:
             recording = None if arguments.tree is None else recorder
-            solution = run_solver(
-                solver, solver.program, c, monitor, settings, False, recording, parameters, start
-            )
+            options = False, recording, parameters, start, gap
+            solution = run_solver(solver, solver.program, c, monitor, settings, *options)
         except Stopped as stopped:
             return _report_limit(stopped, solver, monitor, arguments)
         ranges: dict[str, Ranges] = {}
+        if texts and solution.status == "limit":
+            texts.clear()
+            say("the solve has ended on its gap, so no tree was written")
         monitor.listener = show
         status, missing, signals = Exit.ANSWER, "no tree was written", list[bool]()
         try:
@@ -82,7 +101,8 @@ def run(arguments: Namespace, monitor: Monitor) -> int:
             cause, status = stopped_by(error)
             say(f"{cause} after the solve, so {missing}")
     start_lines = () if solution.start is None else _start_lines(solution.start, arguments.all)
-    lines = chain(_method_lines(solver, monitor), start_lines)
+    bound = [field("bound", number_text(solution.bound or 0))] * (solution.status == "limit")
+    lines = chain(bound, _method_lines(solver, monitor), start_lines)
     print_answer(solution, ranges, arguments, _method_data(solver, monitor), lines)
     return status
 

@@ -27,9 +27,12 @@ _KINDS: dict[str, type] = {
     "shift": steps.Shift,
     "listing": steps.Listing,
     "bound": steps.DualBound,
+    "derived": steps.Derived,
+    "combination": steps.Combination,
     "proximity": steps.Proximity,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}
+_fields: Callable[[Any], Sequence[Field[Any]]] = cache(fields)
 
 
 class _Hooks(NamedTuple):
@@ -71,11 +74,11 @@ class Certificate:
             if is_dataclass(value):
                 return record(value)
             if hasattr(value, "keys"):
-                return [written(item) for key in sorted(value) for item in (key, value[key])]
-            return list(map(written, value))
+                value = [item for key in sorted(value) for item in (key, value[key])]
+            return list(map(number if _are_ints(value) else written, value))
 
         def record(value: Any) -> dict[str, Any]:
-            entries = ((field, getattr(value, field.name)) for field in fields(value))
+            entries = ((field, getattr(value, field.name)) for field in _fields(type(value)))
             return {field.name: written(a) for field, a in entries if not _is_default(field, a)}
 
         return [{"kind": _NAMES[type(step)], **record(step)} for step in found]
@@ -129,6 +132,10 @@ def _same(value: Any) -> Any:
     return value
 
 
+def _are_ints(values: Sequence[Any]) -> bool:
+    return set(map(type, values)) == {int}
+
+
 def _is_default(field: Field[Any], value: Any) -> bool:
     """Whether a field has its default, which is always None, zero or empty."""
     if field.default is field.default_factory is MISSING:
@@ -149,6 +156,8 @@ def _reader(hint: Any) -> _Reader:
         return _record_reader(hint)
     if origin is Mapping:
         return _mapping_reader(*map(_reader, parts))
+    if origin is Sequence and parts[0] is int:
+        return _integers
     if origin is not None and origin in (Sequence, list, tuple):
         each, container = _reader(parts[0]), list if origin is list else tuple
         return lambda value, hooks: container([each(item, hooks) for item in _array(value)])
@@ -196,6 +205,10 @@ def _integer(value: Any, hooks: _Hooks) -> int:
     if type(value) is not int and (value := hooks.number(value)).denominator != 1:
         raise InputError("expected an integer")
     return int(value)
+
+
+def _integers(value: Any, hooks: _Hooks) -> tuple[int, ...]:
+    return tuple([a if type(a) is int else _integer(a, hooks) for a in _array(value)])
 
 
 def _array(value: Any) -> list[Any]:

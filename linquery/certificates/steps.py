@@ -143,8 +143,41 @@ class DualBound:
 
 
 @dataclass(eq=False, repr=False, slots=True)
+class Derived:
+    """Every point has a sum of at most `upper`, as `proof` shows. In `then` that is the last row.
+
+    If they are given, the proof has only the rows `uses`, and `then` has only `keeps` before its
+    new one. Those are numbered by their positions.
+    """
+
+    terms: Mapping[int, int]
+    upper: Rational
+    proof: ProofStep | None = None
+    then: ProofStep | None = None
+    uses: Sequence[int] | None = None
+    keeps: Sequence[int] | None = None
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Combination:
+    """A bound in plain numbers: `factors` times some `rows` bound `scale` times a derived row.
+
+    With the scale 0 they show that there is no point. The bound may be too high, if one step of any
+    `fixed` variable makes up for that. The points without such a step are left to `then`.
+    """
+
+    rows: Sequence[int] = ()
+    factors: Sequence[int] = ()
+    scale: int = 0
+    fixed: Sequence[int] = ()
+    then: ProofStep | None = None
+
+
+@dataclass(eq=False, repr=False, slots=True)
 class Proximity:
     """No proof: the solver searched as far as the radius of Theorem 4, and that is trusted."""
 
 
-ProofStep: TypeAlias = Split | Propagation | Shift | Listing | DualBound | Proximity
+ProofStep: TypeAlias = (
+    Split | Propagation | Shift | Listing | DualBound | Derived | Combination | Proximity
+)

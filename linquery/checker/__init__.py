@@ -7,6 +7,7 @@ subproblems     what a step of an integer certificate is about
 steps           when such a step holds
 dual_bounds     the step that has multipliers
 tables          the dynamic program within it
+derived_rows    the step that adds a row, and the bound in plain numbers that serves its proof
 corners         when an answer is optimal on a cell because it is at the corners around it
 integer_points  all the points of a small integer program
 rivals          other points that refute an answer

@@ -15,7 +15,7 @@ from itertools import chain
 from operator import mul
 from typing import Any
 
-from linquery.algebra.forms import Form, combine, written_terms
+from linquery.algebra.forms import ZERO, Form, combine, written_terms
 from linquery.algebra.inequalities import Inequality
 from linquery.checker.rejection import Rejected, require
 from linquery.checker.steps import StepChecker
@@ -92,7 +92,10 @@ def integer_conditions(
         program = checker.program
         costs = parameters.forms if parameters else Form.costs(len(program.names))
         objective = costs if program.maximize else [-form for form in costs]
-        yield from checker.conditions(answer.certificate.root, objective, answer.x)
+        gain = ZERO
+        if answer.bound is not None and answer.objective is not None:
+            gain = (answer.bound - answer.objective) * (1 if program.maximize else -1)
+        yield from checker.conditions(answer.certificate.root, objective, answer.x, gain)
 
 
 def check_farkas(program: Program, y: Vector) -> None:

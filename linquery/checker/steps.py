@@ -13,7 +13,17 @@ from operator import mul, sub
 from typing import TypeAlias
 
 from linquery.algebra.forms import ZERO, Form, combine, constant_form, written_terms
-from linquery.certificates.steps import Listing, ProofStep, Propagation, Proximity, Shift, Split
+from linquery.certificates.steps import (
+    Combination,
+    Derived,
+    Listing,
+    ProofStep,
+    Propagation,
+    Proximity,
+    Shift,
+    Split,
+)
+from linquery.checker.derived_rows import check_combination, derive
 from linquery.checker.dual_bounds import Task, bound_conditions
 from linquery.checker.integer_points import IntegerPoints
 from linquery.checker.rejection import require
@@ -52,11 +62,12 @@ class StepChecker:
         return Subproblem.of(self.program)
 
     def conditions(
-        self, root: ProofStep | None, objective: Sequence[Form], x: Vector | None
+        self, root: ProofStep | None, objective: Sequence[Form], x: Vector | None, gain: Form = ZERO
     ) -> Iterator[Form]:
-        """Forms that are at most zero if no point beats x for the objective, or there is none."""
+        """Forms that are at most zero if no point beats x by more than `gain`, or there is none."""
         n = self._root_problem.n
-        goal = Goal([ZERO] * n, [0] * n, constant_form(-1)) if x is None else Goal(objective, x)
+        nothing = Goal([ZERO] * n, [0] * n, constant_form(-1))
+        goal = nothing if x is None else Goal(objective, x, gain)
         tasks: list[Task] = [(root, self._root_problem, goal)]
         while tasks:
             step, problem, goal = tasks.pop()
@@ -70,6 +81,10 @@ class StepChecker:
                 for implied in step.bounds:
                     problem.imply(implied)
                 tasks.append((step.then, problem, goal))
+            elif isinstance(step, Combination):
+                check_combination(step, problem, goal, tasks)
+            elif isinstance(step, Derived):
+                derive(step, problem, goal, tasks)
             elif isinstance(step, Shift):
                 yield from _shift(step, problem, goal, tasks)
             elif isinstance(step, Listing):

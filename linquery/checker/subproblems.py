@@ -8,7 +8,7 @@ from math import gcd
 from operator import mul
 from typing import Any, NamedTuple
 
-from linquery.algebra.forms import ZERO, Form, add_multiple
+from linquery.algebra.forms import ZERO, Form, add_multiple, constant_form
 from linquery.certificates.steps import Implied, Key
 from linquery.checker.rejection import require
 from linquery.program import Program, Row
@@ -39,7 +39,7 @@ class Goal:
     """Each point z has objective·(z − origin) ≤ gain − loss.
 
     The loss is `moves` at the key of z, or else `budget`, which is known not to be negative. If
-    `capped`, the goal is known to hold with no loss.
+    `capped`, the goal is known to hold with no loss. The goal of a derived row has its `terms`.
     """
 
     objective: Sequence[Form]
@@ -49,6 +49,15 @@ class Goal:
     keys: Keys | None = None
     moves: Mapping[Key, Form] = field(default_factory=dict)
     capped: bool = False
+    terms: Mapping[int, int] | None = None
+
+    @staticmethod
+    def of_row(terms: Mapping[int, int], upper: Rational, n: int) -> Goal:
+        """The goal that a sum of some of n variables is at most a number."""
+        objective = [ZERO] * n
+        for j, a in terms.items():
+            objective[j] = constant_form(a)
+        return Goal(objective, [0] * n, constant_form(upper), terms=terms)
 
 
 @dataclass(slots=True)
@@ -97,9 +106,22 @@ class Subproblem:
         self.empty |= lower[k] is not None and upper[k] is not None and lower[k] > upper[k]
 
     def with_row(self, terms: Mapping[int, int]) -> Subproblem:
-        """A copy with one more row, whose activity is an integer and has no bounds."""
+        """A copy with one more row, whose activity has no bounds."""
+        self.check_variables(terms, "a new row")
+        is_plain = all(a and a.denominator == 1 for a in terms.values())
+        require(is_plain, "a new row has a coefficient that is zero or a fraction")
         lower, upper = [*self.lower, None], [*self.upper, None]
-        return Subproblem(self.n, [*self.rows, terms], lower, upper, [*self.is_integer, True])
+        is_integer = [*self.is_integer, all(map(self.is_integer.__getitem__, terms))]
+        return Subproblem(self.n, [*self.rows, terms], lower, upper, is_integer)
+
+    def only(self, rows: Sequence[int] | None) -> Subproblem:
+        """The subproblem with just these rows, if any are given, numbered by their positions."""
+        if rows is None:
+            return self
+        self.check_rows(rows, "a derived row")
+        n, sides = self.n, (self.lower, self.upper, self.is_integer)
+        kept: list[Any] = [[*side[:n], *[side[n + i] for i in rows]] for side in sides]
+        return Subproblem(n, [self.rows[i] for i in rows], *kept)
 
     def imply(self, implied: Implied) -> None:
         """Narrow variables by one side of a row, and the bounds that the others have now."""
@@ -117,7 +139,7 @@ class Subproblem:
 
     def block(self, variables: Sequence[int], rows: Sequence[int]) -> Subproblem:
         """Some variables and rows on their own, numbered by their positions."""
-        require(all(0 <= i < len(self.rows) for i in rows), "a block has a row that is not there")
+        self.check_rows(rows, "a block")
         place = {j: k for k, j in enumerate(variables)}
         own = [self.rows[i] for i in rows]
         inside = all(terms.keys() <= place.keys() for terms in own)
@@ -132,6 +154,11 @@ class Subproblem:
         exist = not variables or 0 <= min(variables) <= max(variables) < self.n
         distinct = len(set(variables)) == len(variables)
         require(exist and distinct, f"{what} has a variable twice, or one that is not there")
+
+    def check_rows(self, rows: Sequence[int], what: str) -> None:
+        """Reject unless these are rows."""
+        exist = not rows or 0 <= min(rows) <= max(rows) < len(self.rows)
+        require(exist, f"{what} has a row that is not there")
 
     def twin_conditions(
         self, twins: Sequence[Sequence[int]], objective: Sequence[Form] | Mapping[int, Form]

@@ -1,4 +1,4 @@
-"""Trees in other languages: SMT-LIB, Python, Graphviz dot and HTML."""
+"""Trees in other languages: SMT-LIB, Python, Graphviz dot and HTML; and one answer in VIPR."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ def export(tree: Structure, kind: str, claim: Claim | None, complete: bool) -> s
     """The text of a well-formed tree in one of the four languages."""
     if kind == "smt2":
         lines = smt_lines(tree, claim, complete)
-    elif kind not in ("python", "dot", "html"):
-        raise InputError(f'cannot export to "{kind}": choose smt2, python, dot or html')
+    elif kind not in ("python", "dot", "html", "vipr"):
+        raise InputError(f'cannot export to "{kind}": choose smt2, vipr, python, dot or html')
     elif claim is not None or complete:
         raise InputError("only smt2 can state a claim or completeness")
     elif kind == "html":

@@ -75,7 +75,8 @@ class KnownAnswers:
         found: Certified | None = self.resolver().certified(resolved, own, parameters)
         if found is None:
             answer = restate_result(answer, Substitution(parameters).form) if parameters else answer
-            found = StoredAnswer(program, answer, own, parameters)
+            starts = {self.resolver(): resolved.start} if resolved.start else {}
+            found = StoredAnswer(program, answer, own, parameters, starts)
         self._remembered += len(program.names) + len(program.rows) + resolved.stats.queries
         if self._remembered > _REMEMBERED:
             self._forget()

@@ -69,6 +69,10 @@ class Resolver:
         """The solver whose run at these costs is added to a tree of the method `guided`."""
         return self.solver
 
+    def by_splits_and_cuts(self, costs: Vector, x: Vector | None, monitor: Monitor) -> Answer:
+        """The answer of an integer program, if possible with no other steps. x is feasible."""
+        return self.solve(costs, None, monitor).answer
+
     def certified(
         self, resolved: Resolved, own: Scenario | None, parameters: Parameters | None
     ) -> Any:

@@ -81,11 +81,16 @@ class StoredAnswer(Certified):
     """An answer whose certificate is forms in the `parameters`, or in c."""
 
     def __init__(
-        self, program: Program, answer: Answer, own: Scenario | None, parameters: Parameters | None
+        self,
+        program: Program,
+        answer: Answer,
+        own: Scenario | None,
+        parameters: Parameters | None,
+        starts: Mapping[Resolver, Any] = {},
     ) -> None:
         super().__init__(answer, own)
         self._program, self._parameters = program, parameters
-        self._starts: dict[Resolver, Any] = {}
+        self._starts = starts
         try:  # a file may have been edited, and this is cheap beside all that is done with it
             check_numbers(program, answer, parameters)
             if answer.farkas is not None:
@@ -104,8 +109,8 @@ class StoredAnswer(Certified):
 
         def fails_on_tie(position: int) -> bool:
             """The first cost decides, as in a solve. A form in parameters does not show it."""
-            if answer.ray is not None:
-                return True
+            if answer.ray is not None or answer.certificate is not None:
+                return answer.ray is not None  # an integer search keeps the first of equal points
             terms = unpack(forms[position])._terms
             if not probe(terms):  # it has no costs, as for a basic variable
                 return False

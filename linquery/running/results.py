@@ -89,6 +89,7 @@ def convert_result(result: Any, convert: Callable[[Form], Any]) -> Any:
         objective=None if result.objective is None else convert(result.objective),
         duals=result.duals and tuple(map(convert, result.duals)),
         certificate=None,
+        bound=None if result.bound is None else convert(result.bound),
     )
 
 

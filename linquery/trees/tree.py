@@ -331,16 +331,28 @@ class Tree(TreeWithSolver):
         """For a program, polyhedra that make up the recorded part in which it is unbounded."""
         return Baseline.of(self).kept("unbounded", lambda: RegionTable(self).unbounded())
 
-    def export(self, kind: str, *, claim: Claim | None = None, complete: bool = False) -> str:
-        """The tree in another language.
+    def export(
+        self,
+        kind: str,
+        *,
+        claim: Claim | None = None,
+        complete: bool = False,
+        at: Costs | None = None,
+        time_limit: float | None = None,
+        memory_limit: int | None = None,
+    ) -> str:
+        """The tree in another language, or the proof of one answer of its program.
 
         Parameters:
-            kind: "smt2", "python", "dot", or "html" for an interactive page.
+            kind: "smt2", "python", "dot", "html" for an interactive page, or "vipr" for a proof.
             claim: for "smt2", a property as `verify` takes it.
             complete: for "smt2", also state that no c takes an open branch.
+            at: for "vipr", costs or parameters as for `replay`. By default they are the tree's.
+            time_limit, memory_limit: in seconds, and in bytes of the whole process.
         Returns: the text.
-        Raises: InputError for another kind, or for what SMT-LIB cannot state.
-        Cost: linear in the tree, except that "smt2" repeats each leaf's path at its witness.
+        Raises: InputError for another kind, or for what the language cannot state; LimitError.
+        Cost: linear in the tree, except that "smt2" repeats each leaf's path at its witness, and
+            that "vipr" solves again if the proof has steps that it lacks.
 
         >>> import linquery
         >>> linquery.explore(max, 2).export("dot").splitlines()[0]
@@ -348,9 +360,24 @@ class Tree(TreeWithSolver):
         """
         from linquery.export import export
 
-        with _as_bad_input():
+        monitor = Monitor(None, time_limit, memory_limit)
+
+        def text() -> str:
             check_shape(self)
-            return export(self, kind, claim, complete)
+            if kind != "vipr" or claim is not None or complete:
+                if at is not None:
+                    raise InputError("only vipr is about one cost vector, and takes `at`")
+                return export(self, kind, claim, complete)
+            from linquery.export.vipr.text import vipr_text
+
+            if self.program is None:
+                raise InputError("vipr is for the tree of a program, and this is a function's")
+            if at is None and self.costs is None:
+                raise InputError("the tree has no costs of its own, so vipr needs them as `at`")
+            return vipr_text(self, self.replay(self.costs if at is None else at), monitor)
+
+        with _as_bad_input():
+            return monitor.enforce(text)
 
     def __str__(self) -> str:
         return render(self, "text")

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from linquery.checker.answers import linear_conditions
+from linquery.algebra.forms import written_terms
+from linquery.algebra.inequalities import Inequality
+from linquery.algebra.symbols import CONSTANT
+from linquery.checker.answers import check_numbers, conditions
+from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.program import Answer, Program, Vector
-from linquery.rationals import homogeneous
+from linquery.rationals import Rational, homogeneous
 from linquery.running.algorithms import Algorithm, Step, are_positive
 from linquery.trees.parameters import cost_form
 
@@ -20,7 +26,9 @@ if TYPE_CHECKING:
 _READ_THE_COSTS = (
     "The method guided read the costs to find this answer, and then proved it exactly."
 )
-_ONLY_LPS = "The default method ran in place of guided, which is for LPs of rows and bounds."
+_NO_HULLS = "The default method ran in place of guided, which is for rows and bounds."
+_NOT_NEEDED = "The default method ran in place of guided: the model is tiny, or its LP unbounded."
+_NO_PROOF = "The default method ran in place of guided, which had no proof for these costs."
 
 
 @dataclass(frozen=True)
@@ -37,14 +45,29 @@ class Advised:
     scale: int = 1
     """Times this, the proposed duals are integers at the costs that were read."""
 
-    def __call__(self, monitor: Monitor) -> Algorithm[Answer]:
+    def __call__(self, monitor: Monitor, **options: Any) -> Algorithm[Answer]:
         program, answer, x = self.solver.program, self.proposed, self.preferred
-        if answer is None or not (yield from _holds(program, answer)):
-            answer = yield from self.solver(monitor)
+        if answer is None or self.needed is None or not (yield from _hold(self.needed)):
+            if answer is not None:
+                monitor.note(_NO_PROOF)
+            answer = yield from self.solver(monitor, **options)
         if x is None or answer.duals is None or x == answer.x:
             return answer
         other = replace(answer, x=x, objective=cost_form(None, x, program.offset))
-        return other if (yield from _holds(program, other)) else answer
+        return other if (yield from _hold(list(conditions(program, other)))) else answer
+
+    @cached_property
+    def needed(self) -> list[Inequality] | None:
+        """The conditions of the proposed answer, as the checker writes them; None if it refuses."""
+        if (answer := self.proposed) is None or answer.lacks_certificate:
+            return None
+        try:
+            if answer.certificate is not None:
+                check_numbers(self.solver.program, answer)
+            needed = conditions(self.solver.program, answer)
+            return [one for one in needed if not (answer.certificate and _is_trivial(one))]
+        except Rejected:
+            return None
 
     def __getattr__(self, name: str) -> Any:
         """In all else it is its solver."""
@@ -54,7 +77,12 @@ class Advised:
 
 
 def advised(
-    solver: Any, program: Program, costs: Vector, start: PrintedPoint | None, monitor: Monitor
+    solver: Any,
+    program: Program,
+    costs: Vector,
+    start: PrintedPoint | None,
+    gap: Rational,
+    monitor: Monitor,
 ) -> tuple[Any, GivenPoint | None]:
     """The solver for one run, and the start made exact."""
     given = x = None
@@ -63,16 +91,18 @@ def advised(
 
         if program.hulls:
             raise InputError("a start needs blocks that are given by rows and bounds")
-        given = GivenPoint(program, start, monitor.sibling())
-        x = None if program.integer else given.x
-    if solver.method != "guided" or program.integer or program.hulls:
+        x = (given := GivenPoint(program, start, monitor.sibling())).x
+    if solver.method != "guided" or program.hulls:
         if solver.method == "guided":
-            monitor.note(_ONLY_LPS)
-        return solver if x is None else Advised(solver, None, x), given
-    from parametric.guided.optimizer import Optimizer
+            monitor.note(_NO_HULLS)
+        return solver if x is None or program.integer else Advised(solver, None, x), given
+    if program.integer:
+        solver = solver.resolver().proposing(costs, x, gap, monitor)
+    else:
+        from parametric.guided.optimizer import Optimizer
 
-    solver = proposing(solver, Optimizer(program), costs, x, monitor.sibling())
-    monitor.note(_READ_THE_COSTS)
+        solver = proposing(solver, Optimizer(program), costs, x, monitor.sibling())
+    monitor.note(_READ_THE_COSTS if solver.proposed else _NOT_NEEDED)
     return solver, given
 
 
@@ -88,9 +118,13 @@ def proposing(
     return Advised(solver, answer, start, found.y.denominator)
 
 
-def _holds(program: Program, answer: Answer) -> Algorithm[bool]:
-    """Ask the conditions of an LP's certificate in one round, just as the checker writes them."""
-    needed = list(linear_conditions(program, answer))
+def _is_trivial(condition: Inequality) -> bool:
+    """Whether it is true as it is written, without any cost."""
+    return written_terms(condition.form).keys() <= {CONSTANT} and condition.holds_at(())
+
+
+def _hold(needed: Sequence[Inequality]) -> Algorithm[bool]:
+    """Ask the conditions of a certificate in one round."""
     forms = [-one.form if one.strict else one.form for one in needed]
     replies = yield from are_positive(forms, Step("certificate"))
     return replies == [one.strict for one in needed]

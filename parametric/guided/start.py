@@ -44,7 +44,8 @@ class PrintedPoint(NamedTuple):
 class StartVerdict(Exportable):
     """What a solve has proved about the point that was given as its `start`."""
 
-    verdict: Literal["optimal", "suboptimal", "infeasible"]
+    verdict: Literal["optimal", "suboptimal", "infeasible", "feasible"]
+    """The last only if the solve has ended on its gap, and found no better point."""
     x: tuple[mpq, ...] | None = None
     """The exact feasible point that it stands for."""
     moved: mpq | None = None
@@ -74,8 +75,10 @@ class GivenPoint:
         self.x = find(pinned=True) or (given if is_feasible else find(pinned=False))
         assert self.x is None or not any(_misses(program, self.x)), "pivots end within the bounds"
 
-    def judged(self, costs: Vector, optimum: mpq | None, best: Vector | None) -> StartVerdict:
-        """The verdict, given the optimal value and a point that has it."""
+    def judged(
+        self, costs: Vector, optimum: mpq | None, best: Vector | None, bound: mpq | None
+    ) -> StartVerdict:
+        """The verdict, given the best point, its value, and a bound that no point beats."""
         program, given, x = self._program, self._given, self.x
         if x is None:
             clear = _misses(program, given, self._radii)
@@ -85,6 +88,7 @@ class GivenPoint:
             x = best
         value = mpq(sum(map(mul, costs, x), program.offset))
         verdict: Any = "optimal" if value == optimum else "suboptimal"
+        verdict = "feasible" if value == optimum != bound else verdict
         gap = None if optimum is None else abs(optimum - value)
         moved = mpq(max(_distances(x, given), default=0))
         return StartVerdict(verdict, as_mpq(x), moved, value, gap)

@@ -29,6 +29,12 @@ class Solves:
         self._monitor = monitor
         self._last: tuple[Start, list[Form], Phases] | None = None
 
+    @property
+    def basis(self) -> Basis:
+        """That of the last solve, which has found an optimum."""
+        assert self._last is not None
+        return self._last[2].basis
+
     def optimize(
         self,
         matrix: ConstraintMatrix,

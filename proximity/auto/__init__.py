@@ -4,5 +4,4 @@ plugins     the list of its presolvers, searches, relaxations, heuristics and ru
 searches    which searches apply to a program, and their weights
 exhaustive  tiny programs, whose points are simply compared
 rescue      its help for the paper's rounding
-warm_start  solving again for other costs
 """

@@ -16,6 +16,7 @@ from parametric.blocks.base import MOST_RECURSIVE_LEVELS
 from parametric.prepare.layout import Layout
 from proximity.branching.relaxations.dense import is_small
 from proximity.branching.tree import branch_and_price
+from proximity.cuts.restart import branch_and_cut
 from proximity.search.scheduler import Search
 from proximity.structure.strength import promise_much
 from proximity.tables.deepening import deepen
@@ -23,7 +24,7 @@ from proximity.tables.relaxation import find_losses
 from proximity.tables.sweep import SweepTrial, by_lattice
 from proximity.task import Task
 
-_IN_CASE = 6  # the weight of a search that does not suit; it then adds a sixth to the time
+IN_CASE = 6  # the weight of a search that does not suit; it then adds a sixth to the time
 _FEW_COSETS = 5_000  # the entries of one table; with more, the lattice search is seldom a short cut
 
 
@@ -43,10 +44,10 @@ def tables_suit(program: Program, layout: Layout, blocks: Callable[[], Sequence[
 
 
 def branching(task: Task) -> Search:
-    """Branch and bound on the LP. It suits a small program, and one that nothing else does."""
+    """Branch and cut on the LP. It suits a small program, and one that nothing else does."""
     program = task.program
     suits = is_small(program) or not (_tables_suit(task) or promise_much(program, task.blocks))
-    return Search(branch_and_price(task.problem()), _weight(suits))
+    return Search(branch_and_price(task.problem(), branch_and_cut), _weight(suits))
 
 
 def tables(task: Task, lattice: bool = True, sweep: bool = True) -> Search | None:
@@ -81,4 +82,4 @@ def _tables_suit(task: Task) -> bool:
 
 
 def _weight(suits: bool) -> int:
-    return 1 if suits else _IN_CASE
+    return 1 if suits else IN_CASE

@@ -52,14 +52,19 @@ def narrowed(node: Node, changes: Sequence[Change]) -> Node:
 
 
 class Propagator:
-    """Finds the bounds that single rows imply, in the nodes of one program."""
+    """Finds the bounds that single rows imply, in the nodes of one program.
 
-    def __init__(self, program: Program) -> None:
+    From a changed bound it follows only the first so many rows, by default all.
+    """
+
+    def __init__(self, program: Program, followed: int | None = None) -> None:
         self._integer, self._m = program.integer, len(program.rows)
         self._rows_of: list[list[int]] = [[] for _ in program.lower]
-        for i, row in enumerate(program.rows):
+        for i, row in enumerate(program.rows[:followed]):
             for j in row.terms:
                 self._rows_of[j].append(i)
+        self.work = 0
+        """The entries of rows that it has looked at."""
 
     def child(
         self, parent: Node, changes: Sequence[Change] | None
@@ -83,6 +88,7 @@ class Propagator:
             if not waiting:
                 break
             del waiting[i := next(iter(waiting))]
+            self.work += len(rows[i].terms)
             for side in (1, -1):
                 if tightened := tighten(rows[i], side, lower, upper, self._integer):
                     reasons.append(Implied(i, side, tightened))

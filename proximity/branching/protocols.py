@@ -6,13 +6,20 @@ a `Deduction`, which is a change together with the step that proves it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from linquery.algebra.forms import Form
-from linquery.certificates.steps import BlockBound, DualBound, Multiplier, ProofStep, Split
+from linquery.certificates.steps import (
+    BlockBound,
+    Derived,
+    DualBound,
+    Multiplier,
+    ProofStep,
+    Split,
+)
 from linquery.monitor import Monitor
 from linquery.program import Program, Vector
 from linquery.rationals import Rational, floor
@@ -20,6 +27,7 @@ from linquery.running.algorithms import Algorithm
 from parametric.prepare.layout import Layout
 from parametric.simplex.dense import DenseTableau
 from proximity.branching.nodes import Change, Node, Propagator
+from proximity.cuts.separation import Separation
 from proximity.search.incumbent import Incumbent
 
 
@@ -38,6 +46,10 @@ class Problem:
     """An optimal tableau of the program's LP, if that has been solved."""
     free_rays: list[Vector] = field(default_factory=list)
     """Independent rays of the relaxation that cost nothing, as far as rules have found them."""
+    steps: Sequence[ProofStep] = ()
+    """Those that lead to the program from the one that the proof is about."""
+    cuts: int = 0
+    """How many of the last rows are cuts."""
 
 
 class Unbounded(Exception):
@@ -47,15 +59,18 @@ class Unbounded(Exception):
 class Relaxed(NamedTuple):
     """The relaxation of a node, solved. Without `x`, no point of the node beats the incumbent."""
 
-    proof: Callable[[], DualBound]
-    """Writes the step which shows that, or else the bound `value`."""
+    proof: Callable[[], Any]
+    """Writes the `DualBound` or `Combination` which shows that, or else the bound `value`."""
     value: Form = Form()
-    x: Sequence[Rational] | None = None
+    x: Sequence[Any] | None = None
+    """The optimum. The guide's is only near it, and is fractional in some integer variable."""
     start: Any = None
     """From where the same relaxation solves the node's children."""
     reduced_costs: Callable[[Sequence[int]], list[Form]] | None = None
-    """Computes those of some variables. It is given if the proof holds for narrower bounds too."""
+    """Computes those of some variables, by the multipliers of a `DualBound`."""
     mixtures: Sequence[Mixture] = ()
+    tableau_row: Callable[[int], Mapping[int, Rational]] | None = None
+    """Until the next solve: the factors of the rows that leave one basic variable of them all."""
 
 
 class Mixture(NamedTuple):
@@ -71,8 +86,8 @@ class Relaxation(Protocol):
     def solve(self, node: Node, start: Any) -> Algorithm[Relaxed]:
         """Maximise over a node, from the `start` of one that contains it. Raises Unbounded.
 
-        The node has that one's rows first, and perhaps more. It may stop at a bound that does not
-        beat the incumbent.
+        The node has that one's rows first, and perhaps more. A row is dropped by taking its sides
+        away. It may stop at a bound that does not beat the incumbent.
         """
 
 
@@ -152,6 +167,36 @@ Rule: TypeAlias = Callable[[Focus], Algorithm[Deduction | None]]
 """Closes, narrows, cuts or splits a node, or leaves it to the next rule."""
 
 
+class Reduction(NamedTuple):
+    """A step with one open subproblem, which has these changes and the row of a derived step."""
+
+    step: ProofStep
+    changes: Sequence[Change] = ()
+    replaces: int | None = None
+    """A row that the new one makes needless."""
+
+
+Reducer: TypeAlias = Callable[[Problem, Node], Algorithm[list[Reduction]]]
+"""Strengthens the root. Each reduction may rest on those before it, and no bounds may cross."""
+
+Separator: TypeAlias = Callable[[Separation], Iterable[Derived | None]]
+"""Gives rows that may cut off the optimum of the root's LP, each with the rows that it `uses`."""
+
+
+class Effort(NamedTuple):
+    """What a search spends on cuts."""
+
+    patience: int
+    """Entries of the matrix, added up over the nodes, before it strengthens the root."""
+    rounds: int
+    tailing_off: int
+    """The rounds end when two of them close less than one such part of the gap."""
+    bits: int
+    """The precision of a cut's coefficients."""
+    longest: int
+    """The terms that a cut may have, besides twice those of a mean row."""
+
+
 @dataclass(frozen=True)
 class TreePlugins:
     """Each makes a plug-in for a problem. Rules are tried in order, and the last must split."""
@@ -159,3 +204,10 @@ class TreePlugins:
     relaxation: Callable[[Problem], Relaxation]
     heuristics: Sequence[Callable[[Problem], Heuristic]]
     rules: Sequence[Callable[[Problem], Rule]]
+    reducers: Sequence[Reducer]
+    separators: Sequence[Separator]
+    cut_relaxation: Callable[[Problem], Relaxation]
+    """One that gives tableau rows."""
+    effort: Effort
+    propagates: bool
+    """Whether it pays to follow the rows from the changed bounds of each node."""

@@ -6,11 +6,11 @@ point beats the incumbent.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from linquery.algebra.forms import ZERO, add_multiple, written_terms
+from linquery.algebra.forms import ZERO, Form, add_multiple, written_terms
 from linquery.certificates.steps import ProofStep, Propagation
 from linquery.program import Row
 from linquery.rationals import simplify
@@ -22,10 +22,13 @@ from proximity.search.incumbent import BRANCHING, RELAXATION, Proof
 from proximity.search.proof_builder import ProofBuilder
 
 
-def branch_and_price(problem: Problem) -> Algorithm[None]:
-    """Search until the incumbent has a proof. The relaxation must be bounded."""
+def branch_and_price(
+    problem: Problem, search: Callable[[Problem], Algorithm[Any]] | None = None
+) -> Algorithm[None]:
+    """Search until the incumbent has a proof, by default in one tree. The LP must be bounded."""
     objective = yield from with_equal_costs(problem.program, problem.blocks, problem.objective)
-    run = Tree(replace(problem, objective=objective)).run()
+    problem = replace(problem, objective=objective)
+    run = search(problem) if search else Tree(problem).run()
     costs = {id(form): form for form in objective if form is not ZERO}
     if [len(written_terms(form)) for form in costs.values()] == [1]:
         run = in_one_cost(run, costs.popitem()[1], problem.monitor)
@@ -46,25 +49,31 @@ class Tree:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._incumbent, plugins = problem, problem.incumbent, problem.plugins
-        self.propagator = Propagator(problem.program)
+        followed = len(problem.program.rows) - problem.cuts if plugins.propagates else 0
+        self.propagator = Propagator(problem.program, followed)
         self._relaxation = plugins.relaxation(problem)
         self._heuristics = [make(problem) for make in plugins.heuristics]
         self._rules = [make(problem) for make in plugins.rules]
         self._proof = ProofBuilder()
         self._queue: list[_Pending] = []  # the best bound last
-        self._nodes = 0
+        self.nodes = 0
+        self.first_bound: Form | None = None
 
     def run(self) -> Algorithm[None]:
         """Search until the incumbent has a proof."""
         incumbent, program = self._incumbent, self._problem.program
-        root, place = self._propagate(Node(program.rows, program.lower, program.upper), None, 0)
+        place = 0
+        for step in self._problem.steps:
+            (place,) = self._proof.put(place, step, 1)
+        root, place = self._propagate(Node(program.rows, program.lower, program.upper), None, place)
         if root and (focus := (yield from self._solve(root, place, None))):
+            self.first_bound = focus.relaxed.value
             yield from incumbent.report_bound(focus.relaxed.value)
             yield from self._plunge((yield from self._deduce(focus, place)))
         while self._queue and incumbent.proof is None:
             yield from incumbent.report_bound(self._queue[-1].parent.relaxed.value)
             yield from self._plunge([self._queue.pop()])
-        name = BRANCHING if self._nodes > 1 else RELAXATION
+        name = BRANCHING if self.nodes > 1 else RELAXATION
         incumbent.conclude(Proof.of(name, self._proof.finish()))
 
     def relax(self, node: Node, start: Any) -> Algorithm[Relaxed]:
@@ -80,14 +89,15 @@ class Tree:
         return relaxed._replace(x=None)
 
     def _plunge(self, stack: list[_Pending]) -> Algorithm[None]:
-        """Go depth first. Until there is a point, it backtracks nearby.
+        """Go depth first. It backtracks nearby until there is a point, and if that seems best.
 
         Along a long range that could go on almost for ever, so its length is limited.
         """
+        best = self._incumbent
         for _ in range(2 * len(self._problem.objective)):
-            while len(stack) > 1 and self._incumbent.value is not None:
+            while len(stack) > 1 and best.value is not None and not best.is_likely_best:
                 yield from self._enqueue(stack.pop(0))
-            if not stack or self._incumbent.proof is not None:
+            if not stack or best.proof is not None:
                 return
             stack += yield from self._visit(stack.pop())
         for pending in stack:
@@ -97,8 +107,8 @@ class Tree:
         """Close a node, or return its children with the most promising last."""
         parent, child, place, _ = pending
         bound = parent.relaxed
-        if bound.reduced_costs and not (yield from self._incumbent.is_beaten_by(bound.value)):
-            self._proof.put(place, bound.proof())
+        if not self._problem.blocks and not (yield from self._incumbent.is_beaten_by(bound.value)):
+            self._proof.put(place, bound.proof())  # with blocks, narrower bounds would spoil twins
             return []
         node, place = self._propagate(parent.node, child.changes, place)
         focus = node and (yield from self._solve(node, place, pending))
@@ -110,7 +120,7 @@ class Tree:
     def _propagate(
         self, node: Node, changes: Sequence[Change] | None, place: int
     ) -> tuple[Node | None, int]:
-        self._nodes += 1
+        self.nodes += 1
         child, reasons = self.propagator.child(node, changes)
         return child, self._proof.put(place, Propagation(reasons), 1)[0] if reasons else place
 
@@ -120,7 +130,7 @@ class Tree:
         relaxed = yield from self.relax(node, start)
         if relaxed.x is not None:
             depth, made_by = (pending.parent.depth + 1, pending.made_by) if pending else (0, None)
-            focus = Focus(node, relaxed, relaxed.x, self._nodes, depth, made_by)
+            focus = Focus(node, relaxed, relaxed.x, self.nodes, depth, made_by)
             best = self._incumbent.value
             for heuristic in self._heuristics:
                 yield from heuristic(focus, self)

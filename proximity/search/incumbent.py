@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from linquery.algebra.forms import Form, add_multiple, combine, defined
+from linquery.algebra.forms import Form, add_multiple, combine, constant_form, defined
 from linquery.certificates.steps import ProofStep
 from linquery.program import Vector
 from linquery.rationals import Rational
-from linquery.running.algorithms import Algorithm, Step, is_positive
+from linquery.running.algorithms import Algorithm, Step, are_positive, is_positive
 
 RELAXATION = "relaxation bound"
 LOSS_BOUND = "loss bound"
@@ -44,6 +44,19 @@ class Proof(NamedTuple):
         return Proof(name, evidence)
 
 
+class Tolerance(NamedTuple):
+    """By how much a bound may exceed the best value, and still end a search."""
+
+    gap: Rational = 0
+    """A fraction of the size of the best value plus `offset`, at most 1."""
+    offset: Rational = 0
+    spacing: Rational = 0
+    """The values of two points are known to be equal, or further apart than this."""
+
+
+_EXACT = Tolerance()
+
+
 class Incumbent:
     """The best point so far. With `needs_steps`, it ignores each proof that has no evidence.
 
@@ -51,8 +64,12 @@ class Incumbent:
     if what it compared with has changed meanwhile.
     """
 
-    def __init__(self, needs_steps: bool = False) -> None:
-        self._needs_steps = needs_steps
+    def __init__(self, needs_steps: bool = False, tolerance: Tolerance = _EXACT) -> None:
+        self._needs_steps, self._tolerance = needs_steps, tolerance
+        self.conceded: Form | None = None
+        """The greatest bound that was let pass for the sake of the gap."""
+        self.is_likely_best = False
+        """Whether the guide holds the best point so far to be optimal."""
         self.value: Form | None = None
         self.recipe: Callable[[], Sequence[Rational]] | None = None
         """Computes the best point."""
@@ -68,16 +85,39 @@ class Incumbent:
         """The best point, if there is one."""
         return None if self.recipe is None else tuple(self.recipe())
 
+    @property
+    def cutoff(self) -> Form | None:
+        """No point that beats the best so far has only this value."""
+        best, spacing = self.value, self._tolerance.spacing
+        return (
+            add_multiple(best, 1, constant_form(spacing)) if spacing and best is not None else best
+        )
+
     def is_beaten_by(self, value: Form) -> Algorithm[bool]:
-        """Whether this value is more than the best so far."""
-        best = self.value
-        return best is None or (yield from is_positive(add_multiple(value, -1, best), _STEP))
+        """Whether a search with this bound must go on."""
+        best, (gap, offset, _) = self.value, self._tolerance
+        if not (yield from _exceeds(value, self.cutoff)):
+            return False
+        if best is None or not gap:
+            return True
+        lead, size = value - best, (best + offset) * gap
+        if all((yield from are_positive([lead - size, lead + size], _STEP))):
+            return True
+        while (yield from _exceeds(value, rival := self.conceded)):
+            if self.conceded is rival:
+                self.conceded = value
+        return False
+
+    def open_bound(self) -> Algorithm[Form | None]:
+        """The bound that the proof shows, unless that makes the best point optimal."""
+        is_open = self.conceded is not None and (yield from _exceeds(self.conceded, self.cutoff))
+        return self.conceded if is_open else None
 
     def offer(self, value: Form, point: Callable[[], Sequence[Rational]]) -> Algorithm[None]:
         """Take a feasible point if it is the best so far. It is computed only when needed."""
         while True:
             rival = self.value
-            if not (yield from self.is_beaten_by(value)) or self.proof is not None:
+            if not (yield from _exceeds(value, rival)) or self.proof is not None:
                 return
             if self.value is rival:
                 self.value, self.recipe = value, point
@@ -118,5 +158,14 @@ class Incumbent:
 
     def _close(self) -> Algorithm[None]:
         ceiling, proof = self.ceiling, self._ceiling_proof
-        if ceiling is not None and proof and not (yield from self.is_beaten_by(ceiling)):
-            self.conclude(proof)
+        if ceiling is None or proof is None or (yield from self.is_beaten_by(ceiling)):
+            return
+        if self._tolerance != _EXACT and (evidence := proof.evidence) is not None:
+            reached = Incumbent()  # the best point may fall short of the ceiling
+            reached.value = ceiling
+            proof = Proof(proof.name, lambda _: evidence(reached))
+        self.conclude(proof)
+
+
+def _exceeds(value: Form, rival: Form | None) -> Algorithm[bool]:
+    return rival is None or (yield from is_positive(add_multiple(value, -1, rival), _STEP))

@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from linquery.certificates.steps import DualBound, ProofStep, Propagation, Shift, Split
+from linquery.certificates.steps import (
+    Combination,
+    Derived,
+    DualBound,
+    ProofStep,
+    Propagation,
+    Shift,
+    Split,
+)
 
 
 class ProofBuilder:
@@ -27,7 +35,7 @@ class ProofBuilder:
         self._parts: dict[int, range] = {}
 
     def put(self, place: int, step: ProofStep | None, parts: int = 0) -> range:
-        """Write a step, and give places to the first so many of the subproblems that it leaves."""
+        """Write a step, and give places to the first so many of its subproblems without one."""
         self._steps[place] = step
         places = range(len(self._steps), len(self._steps) + parts)
         if parts:
@@ -44,9 +52,11 @@ class ProofBuilder:
 
 
 def _with_parts(step: ProofStep | None, parts: Sequence[ProofStep | None]) -> ProofStep:
+    if isinstance(step, Split) and step.below is not None:
+        return replace(step, above=parts[0])
     if isinstance(step, Split):
         return replace(step, below=parts[0], above=[*parts, step.above][1])
     if isinstance(step, Shift):
         return replace(step, cases=list(parts))
-    assert isinstance(step, (Propagation, DualBound)), "the other steps leave no subproblem"
+    assert isinstance(step, (Propagation, DualBound, Derived, Combination)), "it has no subproblem"
     return replace(step, then=parts[0])

@@ -44,13 +44,18 @@ _Blocks = dict[int, tuple[BlockBound, IntegerHull | EnumeratedHull]]
 
 
 def from_relaxation(
-    lp: BlockLP, objective: Sequence[Form], lam: Sequence[Form], context: Context, best: Incumbent
+    lp: BlockLP,
+    objective: Sequence[Form],
+    x: Vector,
+    lam: Sequence[Form],
+    context: Context,
+    best: Incumbent,
 ) -> Algorithm[DualBound]:
     """The step which shows that no point beats one that reaches the value of the relaxation.
 
-    The bound starts from that point. The relaxation's own would need many more conditions.
+    The bound starts from that point, if there is one. The relaxation's x needs more conditions.
     """
-    return _bound_at(lp, objective, best.point() or (), lam, context)
+    return _bound_at(lp, objective, best.point() or x, lam, context)
 
 
 def _bound_at(

@@ -76,7 +76,7 @@ def find_losses(task: Task, solve: Relax = relax) -> Algorithm[tuple[Losses, Hul
     )
     level, evidence = (
         defined(combine(optimum.x, objective)),
-        partial(from_relaxation, lp, objective, optimum.lam, context),
+        partial(from_relaxation, lp, objective, optimum.x, optimum.lam, context),
     )
     leans = yield from builder.leans()
     yield from incumbent.lower_ceiling(level, Proof(RELAXATION, None if leans else evidence))

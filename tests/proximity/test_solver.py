@@ -17,10 +17,10 @@ import proximity
 from linquery import InputError, LimitError
 from linquery.running.path import Round
 from parametric import Stopped
-from proximity import solver
 from proximity.auto.plugins import DEFAULT
 from proximity.auto.searches import branching, tables
 from proximity.rounding.dynamic_program import LevelBuilt
+from proximity.search import pipeline
 from proximity.search.scheduler import Search
 from proximity.structure import enumeration
 from proximity.tables import sweep
@@ -44,7 +44,7 @@ def test_tiny_programs_are_enumerated(seed):
 
 
 def test_a_tiny_program_is_listed_once_whatever_the_order_of_its_blocks(monkeypatch, tmp_path):
-    monkeypatch.delattr(solver, "integer_points")
+    monkeypatch.delattr(pipeline, "integer_points")
     path = tmp_path / "interleaved.lp"
     path.write_text(
         "Maximize\n 5 a + 2 b + 3 c + 7 d\nSubject To\n a + 2 c <= 3\n 3 b + d <= 4\n"

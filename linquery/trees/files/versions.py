@@ -11,7 +11,7 @@ from linquery.errors import InputError
 from linquery.trees.files.fields import field, integer
 
 FORMAT = "linquery-tree"
-VERSION = 2
+VERSION = 3
 
 _NEW_IN_VERSION_2 = {"definitions", "parameters", "corners", "certificate", "like", "raised"}
 
@@ -47,6 +47,13 @@ def _from_version_1(document: dict[str, Any]) -> None:
     document["definitions"] = []
 
 
+def _from_version_2(document: dict[str, Any]) -> None:
+    """Refuse the kinds of step that only version 3 has."""
+    for _, part in _objects([(key, document.get(key)) for key in ("ends", "corners")]):
+        if part.get("kind") in ("derived", "combination"):
+            raise InputError(f'the step "{part["kind"]}" is unknown in version 2')
+
+
 def _objects(waiting: list[tuple[str, Any]]) -> Iterator[tuple[str, dict[str, Any]]]:
     """The JSON objects in some values, at any depth, each with the nearest key above it."""
     while waiting:
@@ -58,5 +65,5 @@ def _objects(waiting: list[tuple[str, Any]]) -> Iterator[tuple[str, dict[str, An
             waiting += [(key, entry) for entry in value]
 
 
-_UPGRADES = [_from_version_1]
+_UPGRADES = [_from_version_1, _from_version_2]
 """Entry k changes a document of version k + 1 into one of the next version, in place."""

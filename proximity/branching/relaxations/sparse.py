@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from linquery.algebra.forms import ZERO, Form, combine, constant_form, defined, written_terms
 from linquery.certificates.steps import Multiplier
 from linquery.program import Answer, Bound, Row
-from linquery.rationals import Rational
+from linquery.rationals import Rational, divide
 from linquery.running.algorithms import Algorithm
 from parametric.simplex.matrix import ConstraintMatrix
 from parametric.simplex.method import NamedBasis
@@ -33,10 +33,10 @@ class Column(NamedTuple):
 class NodeLP(NamedTuple):
     """An LP as it was last solved. A name that is an int is a variable or a row of the node."""
 
-    node_rows: Sequence[Row]
-    variables: Sequence[int]
-    matrix: ConstraintMatrix
     basis: NamedBasis
+    node_rows: Sequence[Row] = ()
+    variables: Sequence[int] = ()
+    matrix: ConstraintMatrix = ConstraintMatrix((), 0)
 
 
 class Solved(NamedTuple):
@@ -70,15 +70,15 @@ class SparseRelaxation:
         for i, row in enumerate(rows):
             for j, a in row.terms.items() if i not in self._block_rows else ():
                 self.columns[j][i] = a
+        self._with_added: tuple[Sequence[Row], list[dict[int, Rational]]] = rows, self.columns
 
     def solve(self, node: Node, start: NodeLP | None) -> Algorithm[Relaxed]:
         """Maximise over a node of a program without blocks."""
         lp, x, y, _, value, deficit = yield from self.solve_with(node, start)
         if deficit is not None:
             return Relaxed(partial(dual_bound, x, y, deficit))
-        return Relaxed(
-            partial(dual_bound, x, y), value, x, lp, partial(self.reduced_costs, node, y)
-        )
+        costs, row = partial(self.reduced_costs, node, y), partial(self._tableau_row, lp)
+        return Relaxed(partial(dual_bound, x, y), value, x, lp, costs, tableau_row=row)
 
     def solve_with(
         self,
@@ -132,8 +132,18 @@ class SparseRelaxation:
         """A variable's entries in the node's rows outside the blocks."""
         if len(node.rows) == self._m:
             return self.columns[j]
-        added = enumerate(node.rows[self._m :], self._m)
-        return self.columns[j] | {i: row.terms[j] for i, row in added if j in row.terms}
+        if self._with_added[0] is not node.rows:
+            columns = [column.copy() for column in self.columns]
+            for i, row in enumerate(node.rows[self._m :], self._m):
+                for k, a in row.terms.items() if row[2:] != (None, None) else ():
+                    columns[k][i] = a
+            self._with_added = node.rows, columns
+        return self._with_added[1][j]
+
+    def _tableau_row(self, lp: NodeLP, j: int) -> dict[Any, Rational]:
+        basis, k = self._solves.basis, lp.variables.index(j)
+        factors, unit = basis.multipliers({k: 1} if k in basis.places else {})
+        return {lp.basis.rows[i]: divide(a, unit) for i, a in factors.items()}
 
     def _refutation(self, node: Node, lp: NodeLP, x: list[Rational], y: list[Multiplier]) -> Solved:
         deficit: Rational = -sum([one.form.constant * one.activity for one in y])
@@ -148,7 +158,7 @@ class SparseRelaxation:
     ) -> NodeLP:
         """Fixed variables are left out once they are half, and so are the rows that they settle."""
         free = [j for j in self._loose if not node.is_fixed(j)]
-        is_same = last and not sides and last.node_rows is node.rows
+        is_same = last and not sides and last.matrix.n and last.node_rows is node.rows
         if last and is_same and len(last.variables) <= 2 * len(free):
             return last
         links = self.links(node)
@@ -166,12 +176,12 @@ class SparseRelaxation:
         rows = {name: Row("", terms[name], side, side) for name, side in sides.items()}
         for i in links:
             low, high = (None if side is None else side - settled[i] for side in node.rows[i][2:])
-            if terms[i] or (low or 0) > 0 or (high or 0) < 0:
+            if (terms[i] and (low, high) != (None, None)) or (low or 0) > 0 or (high or 0) < 0:
                 rows[i] = Row("", terms[i], low, high)
         basis = last.basis if last else NamedBasis((), ())
         basis = basis.carried_to([*free, *[c.name for c in columns]], list(rows))
         matrix = ConstraintMatrix(list(rows.values()), len(entries))
-        return NodeLP(node.rows, free, matrix, basis)
+        return NodeLP(basis, node.rows, free, matrix)
 
 
 def _multipliers(answer: Answer, lp: NodeLP) -> list[Multiplier]:

@@ -17,7 +17,7 @@ class ReducedCostFixing:
 
     def __call__(self, focus: Focus) -> Algorithm[Deduction | None]:
         node, relaxed, x, *_ = focus
-        best, lower, upper = self.problem.incumbent.value, node.lower, node.upper
+        best, lower, upper = self.problem.incumbent.cutoff, node.lower, node.upper
         if best is None or relaxed.reduced_costs is None:
             return None
         lead = defined(add_multiple(relaxed.value, -1, best))

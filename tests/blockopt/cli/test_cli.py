@@ -107,7 +107,7 @@ def test_replay_leaves_the_tree_and_grows_it(run):
     run("replay t.json.gz --cost prices.csv --grow")
     again = run("replay t.json.gz --cost prices.csv --json")
     assert (again["followed"], again["x"], again["stats"]["evaluations"]) == (True, first["x"], 0)
-    assert json.loads(gzip.decompress(Path("t.json.gz").read_bytes()))["version"] == 2
+    assert json.loads(gzip.decompress(Path("t.json.gz").read_bytes()))["version"] == 3
     assert run("verify t.json.gz --model workshops.lp --json")["valid"]
 
 

@@ -35,15 +35,16 @@ def test_version_1_is_read():
 
 def test_version_2_with_parameters_corners_and_differences_is_read_and_written_back():
     file = FOLDER / "version2_regions.json"
+    as_today = file.read_text().replace('"version":2', '"version":3')
     tree = load(file)
     assert verify(tree).verdict == "proved" and z3_verdict(tree, complete=True) == "unsat"
     assert [region.interval for region in tree.regions] == [(0, 1), (1, 2), (2, None)]
-    assert tree.replay({"t": 3}).objective == 38 and text_of(tree) == file.read_text()
+    assert tree.replay({"t": 3}).objective == 38 and text_of(tree) == as_today
 
 
 @pytest.mark.parametrize("file", [PROGRAM, FUNCTION])
-def test_version_1_is_written_back_whole_as_version_2(file):
-    upgraded = json.loads(file.read_text()) | {"version": 2, "definitions": []}
+def test_version_1_is_written_back_whole_as_version_3(file):
+    upgraded = json.loads(file.read_text()) | {"version": 3, "definitions": []}
     assert json.loads(text_of(load(file))) == upgraded
 
 
@@ -122,7 +123,7 @@ def changed(document, path, value):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["version"], 3, "version 3.*upgrade"),
+        (["version"], 4, "version 4.*upgrade"),
         (["version"], 2, '"definitions" is missing'),
         (["definitions"], [], '"definitions" is unknown'),
         (["format"], "other", "not a tree file"),

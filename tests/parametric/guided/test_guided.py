@@ -113,10 +113,11 @@ def test_it_says_whether_it_read_the_costs():
 
 
 def test_a_limit_names_it_only_where_it_would_help():
-    for integer in (False, True):
+    for integer, method in ((False, "auto"), (True, "auto"), (True, "npt")):
         with pytest.raises(parametric.Stopped) as stopped:
-            solve(build_model([5, 6], [[2, 3]], [4], upper=1, integer=integer), time_limit=0)
-        assert ("guided" in str(stopped.value)) != integer
+            model = build_model([5, 6], [[2, 3]], [4], upper=1, integer=integer)
+            solve(model, method, time_limit=0)
+        assert ("guided" in str(stopped.value)) == (method == "auto")
 
 
 def test_a_limit_stops_the_guide(real_files):

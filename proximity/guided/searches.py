@@ -1,0 +1,130 @@
+"""The searches of the method `guided`: a tree on the guide's LP, and HiGHS's own search for points.
+
+HiGHS works in a thread. Its result is waited for after a counted amount of other work, and never
+taken sooner, so that the answer does not depend on the clock.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
+
+from linquery.certificates.steps import ProofStep
+from linquery.program import Program, Vector
+from linquery.replaying.guide import PointSearch
+from linquery.running.algorithms import Algorithm, Batch
+from parametric.prepare.ranges import crosses
+from proximity.auto.plugins import DEFAULT, FOR_ALL_COSTS
+from proximity.auto.searches import IN_CASE, branching, tables, tables_suit
+from proximity.branching.nodes import Node, narrowed
+from proximity.branching.protocols import Effort, Problem
+from proximity.branching.tree import Tree, branch_and_price
+from proximity.cuts.restart import branch_and_cut
+from proximity.guided.relaxation import GuidedRelaxation
+from proximity.guided.rules import Drops, Fixing, Reliability
+from proximity.search.scheduler import Search
+from proximity.structure.strength import promise_much
+from proximity.task import Task
+
+GUIDED = replace(
+    DEFAULT,
+    relaxation=GuidedRelaxation,
+    cut_relaxation=GuidedRelaxation,
+    reducers=FOR_ALL_COSTS,
+    effort=Effort(patience=20_000, rounds=25, tailing_off=50, bits=14, longest=200),
+    propagates=False,
+)
+"""The plug-ins of the guided tree, but for its rules."""
+
+_HEAD_START = 200_000  # work; a search that ends within it needs no thread
+_FIRST_WAIT = 5_000_000
+_NODES = 200  # of HiGHS, in its first search
+_STAGES = 1, 8, 64, 512  # times as many nodes, and as long a wait
+_LARGEST = 10**40  # so that no product of floats overflows
+_AGAIN = GUIDED.effort._replace(patience=1_000_000)  # for a root that has cuts already
+
+
+@dataclass
+class Kept:
+    """What a search has learnt that serves for any costs. The next one starts from a copy."""
+
+    drops: Drops | None = None
+    program: Program | None = None
+    """The stronger root, to which the `steps` lead."""
+    steps: Sequence[ProofStep] = ()
+    cuts: int = 0
+
+    def take(self, root: Problem) -> None:
+        """Keep the first stronger root. Later ones would make the proofs longer and longer."""
+        if self.program is None:
+            self.program, self.steps, self.cuts = root.program, root.steps, root.cuts
+
+
+def guided_searches(kept: Kept, only_cuts: bool, task: Task) -> list[Search]:
+    """The guided tree, and unless it is `only_cuts` the exact searches that may do better."""
+    program, known = task.program, kept.drops or Drops.none(len(task.objective))
+    if not _fits_floats(task):
+        return [branching(task)] if only_cuts else task.searches()
+    kept.drops = Drops(known.totals.copy(), known.counts.copy())
+    plugins = replace(GUIDED, rules=(Fixing, partial(Reliability, kept.drops)))
+    problem = root = replace(task.problem(), plugins=plugins)
+    if kept.program is not None:
+        root = replace(root, program=kept.program, steps=kept.steps, cuts=kept.cuts)
+        root = replace(root, plugins=replace(plugins, effort=_AGAIN))
+    searches = [
+        Search(branch_and_cut(root, kept.take)),
+        Search(_proposals(problem), spent=_HEAD_START),
+    ]
+    if only_cuts:
+        return searches
+    if tables_suit(program, task.layout, lambda: task.blocks) and (table := tables(task)):
+        searches.insert(0, table)
+    if any(None in (program.lower[j], program.upper[j]) for j in program.integer):
+        searches.append(replace(branching(task), spent=_HEAD_START))  # which is sure to end
+    return [*searches, Search(_pricing(task), spent=_HEAD_START)]
+
+
+def _fits_floats(task: Task) -> bool:
+    program = task.program
+    sides = (a for row in program.rows for a in (*row[2:], *row.terms.values()))
+    numbers = chain(program.lower, program.upper, sides, (form.constant for form in task.objective))
+    return all(-_LARGEST < a < _LARGEST for a in filter(None, numbers))
+
+
+def _pricing(task: Task) -> Algorithm[list[Search]]:
+    yield from ()
+    if not task.blocks:
+        return []
+    weight = 1 if promise_much(task.program, task.blocks) else IN_CASE
+    return [Search(branch_and_price(task.problem(task.blocks)), weight)]
+
+
+def _proposals(problem: Problem) -> Algorithm[None]:
+    """Give HiGHS more and more nodes, until it comes to a conclusion."""
+    program, incumbent, monitor = problem.program, problem.incumbent, problem.monitor
+    costs = tuple(form.constant for form in problem.objective)
+    for growth in _STAGES:
+        limits = {"mip_max_nodes": _NODES * growth}
+        search = PointSearch(replace(program, maximize=True), costs, incumbent.point(), **limits)
+        try:
+            monitor.work += _FIRST_WAIT * growth
+            yield Batch(())
+            found = search.result(monitor)
+        finally:
+            search.cancel()
+        if found is not None and found.x is not None:
+            yield from _complete(problem, found.x)
+            incumbent.is_likely_best = True
+        if found is not None and found.status != "limit":
+            return
+
+
+def _complete(problem: Problem, x: Vector) -> Algorithm[None]:
+    """Offer the best point that agrees with x in the integer variables."""
+    program = problem.program
+    whole = [(j, x[j], x[j]) for j in program.integer]
+    node = narrowed(Node(program.rows, program.lower, program.upper), whole)
+    if not crosses(node.lower, node.upper):
+        yield from Tree(problem).relax(node, None)
