@@ -23,9 +23,7 @@ from linquery.checker.subproblems import Goal, Subproblem
 
 def derive(step: Derived, problem: Subproblem, goal: Goal, tasks: list[Task]) -> None:
     """Leave the row to its proof, and the goal to a subproblem that has the row."""
-    rest = problem.only(step.keeps).with_row(step.terms)
-    rest.narrow(len(rest.lower) - 1, None, step.upper)
-    own = Goal.of_row(step.terms, step.upper, problem.n)
+    rest, own = problem.derived(step), Goal.of_row(step.terms, step.upper, problem.n)
     tasks += [(step.then, rest, goal), (step.proof, problem.only(step.uses), own)]
 
 

@@ -9,7 +9,7 @@ from operator import mul
 from typing import Any, NamedTuple
 
 from linquery.algebra.forms import ZERO, Form, add_multiple, constant_form
-from linquery.certificates.steps import Implied, Key
+from linquery.certificates.steps import Derived, Implied, Key
 from linquery.checker.rejection import require
 from linquery.program import Program, Row
 from linquery.rationals import Rational, ceil, common_denominator, divide, floor
@@ -113,6 +113,12 @@ class Subproblem:
         lower, upper = [*self.lower, None], [*self.upper, None]
         is_integer = [*self.is_integer, all(map(self.is_integer.__getitem__, terms))]
         return Subproblem(self.n, [*self.rows, terms], lower, upper, is_integer)
+
+    def derived(self, step: Derived) -> Subproblem:
+        """What a derived row leaves to the step after it."""
+        rest = self.only(step.keeps).with_row(step.terms)
+        rest.narrow(len(rest.lower) - 1, None, step.upper)
+        return rest
 
     def only(self, rows: Sequence[int] | None) -> Subproblem:
         """The subproblem with just these rows, if any are given, numbered by their positions."""

@@ -17,7 +17,7 @@ from linquery.rationals import floor, magnitude
 from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
 from parametric.simplex.vectors import HUGE
 from proximity.branching.nodes import Node, narrowed
-from proximity.branching.protocols import Problem
+from proximity.branching.protocols import Problem, Separator
 from proximity.cuts.separation import TOLERANCE, Separation, length
 
 _PARALLEL = 0.95  # the cosine at which a cut is left out for a deeper one of the same round
@@ -28,7 +28,7 @@ _IN_VAIN = 12  # cuts in a row that are too long, after which a separator's roun
 def strengthened(problem: Problem) -> Algorithm[tuple[Problem, Form | None]]:
     """The problem with a stronger program, and the bound of its LP unless that settles it."""
     root = _Root(problem)
-    for reducer in problem.plugins.reducers:
+    for reducer in () if problem.cuts else problem.plugins.reducers:
         reductions = yield from reducer(problem, root.node)
         root.node = narrowed(root.node, [one for _, changes, _ in reductions for one in changes])
         root.extend([step for step, _, _ in reductions], [row for _, _, row in reductions])
@@ -44,6 +44,10 @@ class _Root:
         self._steps: list[ProofStep] = []
         self._cuts: dict[int, Derived] = {}
 
+    @property
+    def _first_cut(self) -> int:
+        return len(self._rows) - len(self._cuts) - self._problem.cuts
+
     def extend(self, steps: Sequence[ProofStep], dropped: Iterable[int | None]) -> None:
         """Take steps, and the rows of those that derive one. Then drop some rows."""
         self._rows += [self._row(step) for step in steps if isinstance(step, Derived)]
@@ -56,8 +60,9 @@ class _Root:
 
     def cut(self) -> Algorithm[Form | None]:
         """Add cuts, and drop those that have room to spare, while that lowers the bound."""
-        problem, plugins, first = self._problem, self._problem.plugins, len(self.node.rows)
+        problem, plugins, first = self._problem, self._problem.plugins, self._first_cut
         relaxation, bounds, start = plugins.cut_relaxation(problem), list[Form](), None
+        stages, begun = [plugins.separators[:-1], plugins.separators], 0
         entries = (magnitude(a) for row in self.node.rows for a in row.terms.values())
         rounds = plugins.effort.rounds if max(entries, default=0) < HUGE else 0
         while True:
@@ -71,10 +76,14 @@ class _Root:
                 return relaxed.value
             model = self.node, problem.program.integer, relaxed.x, relaxed.tableau_row
             point = Separation(*model, first, plugins.effort.bits)
-            goes_on = len(bounds) <= rounds and (yield from self._is_falling(bounds))
-            cuts = self._chosen(point) if goes_on else []
+            cuts = []
+            while stages and not cuts and len(bounds) <= rounds:
+                if (yield from self._is_falling(bounds[0], bounds[begun:])):
+                    cuts = self._chosen(point, stages[0])
+                if not cuts:
+                    stages, begun = stages[1:], len(bounds) - 1
             room = (
-                (i, point.distances[point.n + i] / point.lengths[point.n + i]) for i in self._cuts
+                (i, point.distances[point.n + i] / point.lengths[point.n + i]) for i in point.cuts
             )
             spare = [i for i, distance in room if distance > TOLERANCE]
             self._cuts |= dict(enumerate(cuts, len(self.node.rows)))
@@ -105,7 +114,7 @@ class _Root:
         program = replace(
             problem.program, rows=kept, lower=tuple(self.node.lower), upper=tuple(self.node.upper)
         )
-        count = sum(i in cuts for i in live)
+        count = sum(i >= self._first_cut for i in live)
         return replace(
             problem, program=program, steps=[*problem.steps, *steps], cuts=count, tableau=None
         )
@@ -114,12 +123,12 @@ class _Root:
         is_integer = self._problem.program.integer.issuperset(step.terms)
         return Row("", step.terms, None, floor(step.upper) if is_integer else step.upper)
 
-    def _is_falling(self, bounds: Sequence[Form]) -> Algorithm[bool]:
+    def _is_falling(self, first: Form, bounds: Sequence[Form]) -> Algorithm[bool]:
         """Whether the last rounds did much, beside what is left or else what they all did."""
         if len(bounds) < 3:
             return True
         best = self._problem.incumbent.cutoff
-        whole = bounds[0] - bounds[-1] if best is None else bounds[-1] - best
+        whole = first - bounds[-1] if best is None else bounds[-1] - best
         return (
             yield from is_positive(
                 (bounds[-3] - bounds[-1]) * self._problem.plugins.effort.tailing_off - whole,
@@ -127,13 +136,13 @@ class _Root:
             )
         )
 
-    def _chosen(self, point: Separation) -> list[Derived]:
+    def _chosen(self, point: Separation, separators: Sequence[Separator]) -> list[Derived]:
         """The deepest of the separators' cuts that are short, and not nearly parallel."""
         plugins, monitor, found = self._problem.plugins, self._problem.monitor, []
         monitor.work += 10 * sum(map(len, point.rows))
         model = [len(point.rows[i]) for i in point.model_rows]
         longest = plugins.effort.longest + 2 * sum(model) // (len(model) or 1)
-        for separator in plugins.separators:
+        for separator in separators:
             in_vain = 0
             for cut in filter(None, separator(point)):
                 monitor.check()

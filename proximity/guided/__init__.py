@@ -2,7 +2,8 @@
 
 Nothing here is a linear algorithm, and none may import it.
 
-resolver    solving for one cost vector after another, with what does not depend on c kept
+resolver    solving for one cost vector after another
+kept        what does not depend on c, and serves the next solve
 run         the pipeline with constant costs, and its proof as a derived row
 searches    the guided tree, and HiGHS's own search beside it
 relaxation  a node's LP in HiGHS, and exactly where that is too close to call

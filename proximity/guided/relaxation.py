@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import count
+from itertools import compress, count
 from math import inf
 from operator import mul
 from typing import Any, NamedTuple
@@ -38,6 +38,7 @@ from proximity.guided.bounds import Bounded, FloatRows, floats
 WHOLE = 1e-6
 """A value is taken for an integer if it is so near to one."""
 
+_NOISE = 1e-9  # beyond it a split is quicker than an exact solve, and ends in the same one
 _TILT = 1e-8  # of a typical cost
 _CLOSE = 1e-8  # relative: HiGHS's value may be so far off
 _SLICE = 2_000  # pivots, after which HiGHS looks up
@@ -124,10 +125,16 @@ class GuidedRelaxation:
         self._costs = [int(form.constant) for form in problem.objective]
         self._rough = np.array(self._costs, dtype=float)
         self._integer = np.array(sorted(problem.program.integer), dtype=int)
+        self._is_integer = [j in problem.program.integer for j in range(len(self._costs))]
 
     def solve(self, node: Node, start: Estimate | None) -> Algorithm[Relaxed]:
         """Maximise over a node."""
-        bounds, best = floats(node.lower, node.upper), self._problem.incumbent.cutoff
+        if start is None:
+            bounds = floats(node.lower, node.upper)
+        else:  # those of the continuous variables stay as they are
+            bounds, sides = start.bounds.copy(), (node.lower, node.upper)
+            bounds[:, self._integer] = floats(*[list(compress(a, self._is_integer)) for a in sides])
+        best = self._problem.incumbent.cutoff
         lp, basis = self._loaded(node, start, bounds)
         cutoff = -inf if best is None else float(best.constant)
         near = _CLOSE * (lp.typical + abs(cutoff)) if best is not None else 0
@@ -144,8 +151,9 @@ class GuidedRelaxation:
             return (yield from self._exactly(node, lp, bounds))
         proved, x = lp.rows.bounded(lp.guide.duals(), lp.typical, bounds), lp.guide.point()
         whole = np.rint(values := np.clip(x, *bounds, out=x)[self._integer])
-        fractional = self._integer[np.abs(values - whole) > WHOLE].tolist()
-        if not fractional and len(whole) == len(x):
+        away = np.abs(values - whole)
+        fractional = self._integer[away > (WHOLE if away.max() > WHOLE else _NOISE)].tolist()
+        if away.max() <= WHOLE and len(whole) == len(x):
             yield from self._offer(node, list(map(int, whole.tolist())))
         if closed := self._closed(relaxed := lp.relaxed(proved)):
             return closed

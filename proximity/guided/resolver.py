@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from linquery.driver import Solver, compute, run
 from linquery.monitor import Monitor
@@ -15,16 +15,10 @@ from linquery.replaying.resolver import PreparedResolver, Resolved, Ties
 from linquery.trees.parameters import Parameters
 from parametric.guided.method import Advised
 from proximity.branching.protocols import Unbounded
+from proximity.guided.kept import Kept, root_steps
 from proximity.guided.run import GuidedRun
-from proximity.guided.searches import Kept, guided_searches
+from proximity.guided.searches import guided_searches
 from proximity.search.pipeline import Setup
-
-
-class Start(NamedTuple):
-    """A feasible point to beat, and what the search that found it has kept."""
-
-    x: Vector | None
-    kept: Kept
 
 
 class IntegerResolver(PreparedResolver):
@@ -34,45 +28,45 @@ class IntegerResolver(PreparedResolver):
         super().__init__(solver)
         self._setup: Setup = solver if not solver.follows_paper else replace(solver, method="auto")
 
-    def start(self, answer: Answer, parameters: Parameters | None = None) -> Start | None:
-        return None if answer.x is None else Start(answer.x, Kept())
+    def start(self, answer: Answer, parameters: Parameters | None = None) -> Kept | None:
+        proofs = (one.certificate for one in answer.corners or [answer])
+        return None if answer.x is None else Kept.of(len(answer.x), answer.x, next(proofs))
 
     def solve(self, costs: Vector, start: Any, monitor: Monitor, ties: Ties = "always") -> Resolved:
-        x, kept = (start.x, replace(start.kept)) if start else (None, Kept())
-        advised = self.proposing(costs, x, 0, monitor, kept)
-        answer = run(advised(monitor, start=x), ExactOracle(costs), monitor)
-        return Resolved(
-            answer, start is not None, None if answer.x is None else Start(answer.x, kept)
-        )
+        kept = replace(start, drops=start.drops.copy()) if start else Kept.of(len(costs))
+        advised = self._advised(costs, kept, 0, monitor)
+        answer = run(advised(monitor, start=kept.x), ExactOracle(costs), monitor)
+        kept = replace(kept, x=answer.x, steps=kept.steps or root_steps(answer.certificate))
+        return Resolved(answer, start is not None, None if answer.x is None else kept)
 
     def for_recording(self, costs: Vector, monitor: Monitor) -> Solver[Any]:
         return self.proposing(costs, None, 0, monitor)
 
     def by_splits_and_cuts(self, costs: Vector, x: Vector | None, monitor: Monitor) -> Answer:
         setup = replace(self._setup, plugins=replace(self._setup.plugins, lists_tiny=False))
-        proposed = _found(setup, costs, partial(guided_searches, Kept(), True), monitor, x, 0)
+        searches = partial(guided_searches, Kept.of(len(costs)), True)
+        proposed = _found(GuidedRun(setup, costs, searches, monitor, x, 0), monitor)
         return run(Advised(setup, proposed)(monitor), ExactOracle(costs), monitor)
 
     def proposing(
-        self,
-        costs: Vector,
-        x: Vector | None,
-        gap: Rational,
-        monitor: Monitor,
-        kept: Kept | None = None,
+        self, costs: Vector, x: Vector | None, gap: Rational, monitor: Monitor
     ) -> Advised:
-        """The solver, advised of the answer for these costs. It need not beat x by the `gap`."""
-        if (
-            self._setup.tiny is not None
-        ):  # listing its points is quicker, and holds on a larger cell
+        """The solver, advised of the answer for these costs. x is a feasible point to beat."""
+        return self._advised(costs, Kept.of(len(costs), x), gap, monitor)
+
+    def _advised(self, costs: Vector, kept: Kept, gap: Rational, monitor: Monitor) -> Advised:
+        if self._setup.tiny is not None:  # listing its points is quicker, and has a larger cell
             return Advised(self.solver)
-        searches = partial(guided_searches, kept or Kept(), False)
-        return Advised(self.solver, _found(self._setup, costs, searches, monitor, x, gap))
+        searches = partial(guided_searches, kept, False)
+        return Advised(
+            self.solver,
+            _found(GuidedRun(self._setup, costs, searches, monitor, kept.x, gap), monitor),
+        )
 
 
-def _found(*arguments: Any) -> Answer | None:
-    """The answer of a `GuidedRun`, unless the program's LP is unbounded."""
+def _found(guided: GuidedRun, monitor: Monitor) -> Answer | None:
+    """The answer of a run, unless the program's LP is unbounded."""
     try:
-        return compute(GuidedRun(*arguments).solve(), arguments[3])
+        return compute(guided.solve(), monitor)
     except Unbounded:
         return None

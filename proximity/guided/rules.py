@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import partial
 from math import floor, inf
 from typing import Any
@@ -47,24 +46,14 @@ class Fixing:
         return Deduction(lp.rows.step(proved, fixed), [Child(list(zip(fixed, ends, ends)))])
 
 
-@dataclass(frozen=True)
-class Drops:
-    """By direction and variable: how far splits have lowered the bound for each unit, in sum."""
-
-    totals: Any
-    counts: Any
-
-    @staticmethod
-    def none(n: int) -> Drops:
-        """Nothing is known yet about n variables."""
-        return Drops(np.zeros((2, n)), np.zeros((2, n)))
-
-
 class Reliability:
-    """A rule that splits by pseudo-costs, and tries out the variables that have none yet."""
+    """A rule that splits by pseudo-costs, and tries out the variables that have none yet.
 
-    def __init__(self, drops: Drops, problem: Problem) -> None:
-        self._totals, self._counts, self._incumbent = drops.totals, drops.counts, problem.incumbent
+    It adds to `drops`, which are those of `Kept`.
+    """
+
+    def __init__(self, drops: Any, problem: Problem) -> None:
+        (self._totals, self._counts), self._incumbent = drops, problem.incumbent
         self._integer = np.array(sorted(problem.program.integer), dtype=int)
 
     def __call__(self, focus: Focus) -> Algorithm[Deduction]:
@@ -72,7 +61,7 @@ class Reliability:
         estimate: Estimate = focus.relaxed.start
         values = estimate.x[self._integer]
         variables = self._integer[np.abs(values - np.rint(values)) > WHOLE]
-        if not len(variables):  # an exact x that floats take for integer
+        if not len(variables):  # x is only just fractional
             return split(
                 focus, {next(int(j) for j in self._integer if focus.x[j].denominator > 1): 1}
             )

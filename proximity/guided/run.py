@@ -1,9 +1,9 @@
 """The integer solver's pipeline, run on costs that are known.
 
 The costs become constant forms, so the searches ask nothing. Their proof shows a derived row: that
-those very costs times z are at most the best value. One last bound has that row with the multiplier
-1, and only its conditions are about c. They say that each cost is as it was, or has moved in favour
-of the bound that x is at.
+those very costs times z are at most the best value. One last bound has just that row, and only its
+conditions are about c. They say that, but for a common factor, each cost is as it was or has moved
+in favour of the bound that x is at.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 from gmpy2 import mpq
 
-from linquery.algebra.forms import Form, constant_form, coprime
+from linquery.algebra.forms import ZERO, Form, constant_form, coprime
 from linquery.certificates.steps import Derived, Multiplier, ProofStep
 from linquery.monitor import Monitor
 from linquery.program import Answer, Vector
@@ -68,10 +68,19 @@ class GuidedRun(IntegerRun):
             value = sum_at(self._terms, x)
             upper = value + self._tolerance.spacing if bound is None else bound.constant
             value = floor(upper) if self._is_whole else upper
-            row = Multiplier(0, constant_form(self._unit), value)
+            row = Multiplier(0, self._multiplier(x), value)
             step = Derived(self._terms, upper, step, dual_bound(x, [row]), keeps=())
             bound = None if bound is None else constant_form(value)
         return super()._checked(x, proof, step, bound)
+
+    def _multiplier(self, x: Vector) -> Form:
+        """The ratio of one cost to its term; if possible of a variable that is at no bound."""
+        program, order, terms = self._program, self._variables, self._terms
+        at_bound = {k: x[k] in (program.lower[order[k]], program.upper[order[k]]) for k in terms}
+        k = min(terms, key=lambda k: (at_bound[k], abs(terms[k])), default=None)
+        return (
+            ZERO if k is None else Form.cost(order[k]) / terms[k] * (1 if program.maximize else -1)
+        )
 
     def _asked(self, answer: Answer) -> Algorithm[Answer]:
         yield from ()

@@ -6,13 +6,12 @@ taken sooner, so that the answer does not depend on the clock.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import chain
+from sys import maxsize
 
-from linquery.certificates.steps import ProofStep
-from linquery.program import Program, Vector
+from linquery.program import Vector
 from linquery.replaying.guide import PointSearch
 from linquery.running.algorithms import Algorithm, Batch
 from parametric.prepare.ranges import crosses
@@ -22,9 +21,10 @@ from proximity.branching.nodes import Node, narrowed
 from proximity.branching.protocols import Effort, Problem
 from proximity.branching.tree import Tree, branch_and_price
 from proximity.cuts.restart import branch_and_cut
+from proximity.guided.kept import Kept
 from proximity.guided.relaxation import GuidedRelaxation
-from proximity.guided.rules import Drops, Fixing, Reliability
-from proximity.search.scheduler import Search
+from proximity.guided.rules import Fixing, Reliability
+from proximity.search.scheduler import Resumable, Search
 from proximity.structure.strength import promise_much
 from proximity.task import Task
 
@@ -33,7 +33,7 @@ GUIDED = replace(
     relaxation=GuidedRelaxation,
     cut_relaxation=GuidedRelaxation,
     reducers=FOR_ALL_COSTS,
-    effort=Effort(patience=20_000, rounds=25, tailing_off=50, bits=14, longest=200),
+    effort=Effort(patience=20_000, rounds=40, tailing_off=50, bits=24, longest=200),
     propagates=False,
 )
 """The plug-ins of the guided tree, but for its rules."""
@@ -46,35 +46,17 @@ _LARGEST = 10**40  # so that no product of floats overflows
 _AGAIN = GUIDED.effort._replace(patience=1_000_000)  # for a root that has cuts already
 
 
-@dataclass
-class Kept:
-    """What a search has learnt that serves for any costs. The next one starts from a copy."""
-
-    drops: Drops | None = None
-    program: Program | None = None
-    """The stronger root, to which the `steps` lead."""
-    steps: Sequence[ProofStep] = ()
-    cuts: int = 0
-
-    def take(self, root: Problem) -> None:
-        """Keep the first stronger root. Later ones would make the proofs longer and longer."""
-        if self.program is None:
-            self.program, self.steps, self.cuts = root.program, root.steps, root.cuts
-
-
 def guided_searches(kept: Kept, only_cuts: bool, task: Task) -> list[Search]:
     """The guided tree, and unless it is `only_cuts` the exact searches that may do better."""
-    program, known = task.program, kept.drops or Drops.none(len(task.objective))
+    program = task.program
     if not _fits_floats(task):
         return [branching(task)] if only_cuts else task.searches()
-    kept.drops = Drops(known.totals.copy(), known.counts.copy())
     plugins = replace(GUIDED, rules=(Fixing, partial(Reliability, kept.drops)))
-    problem = root = replace(task.problem(), plugins=plugins)
-    if kept.program is not None:
-        root = replace(root, program=kept.program, steps=kept.steps, cuts=kept.cuts)
+    root = kept.root(problem := replace(task.problem(), plugins=plugins))
+    if root.steps:
         root = replace(root, plugins=replace(plugins, effort=_AGAIN))
     searches = [
-        Search(branch_and_cut(root, kept.take)),
+        Search(branch_and_cut(root)),
         Search(_proposals(problem), spent=_HEAD_START),
     ]
     if only_cuts:
@@ -94,11 +76,22 @@ def _fits_floats(task: Task) -> bool:
 
 
 def _pricing(task: Task) -> Algorithm[list[Search]]:
+    """Blocks that do not promise much are on trial. They go on if theirs is the best bound."""
     yield from ()
     if not task.blocks:
         return []
-    weight = 1 if promise_much(task.program, task.blocks) else IN_CASE
-    return [Search(branch_and_price(task.problem(task.blocks)), weight)]
+    if promise_much(task.program, task.blocks):
+        return [Search(branch_and_price(task.problem(task.blocks)))]
+
+    def on_trial(problem: Problem) -> Algorithm[None]:
+        run = Resumable((tree := Tree(problem)).run())
+        while tree.nodes < 2 and not (yield from run.advance(1)):
+            pass
+        if problem.incumbent.bound is tree.first_bound:
+            search.weight = 1
+            yield from run.advance(maxsize)
+
+    return [search := Search(branch_and_price(task.problem(task.blocks), on_trial), 2 * IN_CASE)]
 
 
 def _proposals(problem: Problem) -> Algorithm[None]:

@@ -158,8 +158,8 @@ class Derivations:
             return self._lines.combined(crossed, [(frame.facts[1][k], 1), (frame.facts[0][k], -1)])
         if isinstance(step, Split) and not step.twins:
             sides, assumed = self._halves(frame, step.terms, step.value)
-            facts = (yield step.below, sides[0], target), (yield step.above, sides[1], target)
-            return self._unsplit(target, facts, assumed)
+            both = (yield step.below, sides[0], target), (yield step.above, sides[1], target)
+            return self._unsplit(target, both, assumed)
         if isinstance(step, Propagation):
             frame = frame.copy()
             for implied in step.bounds:
@@ -168,9 +168,9 @@ class Derivations:
         if isinstance(step, Derived):
             own = self.target(frame, step.terms, step.upper)
             fact = yield step.proof, frame.only(step.uses), own
-            frame = frame.only(step.keeps).with_row(step.terms)
-            frame.problem.narrow(k := len(frame.problem.lower) - 1, None, step.upper)
-            frame.stated(k, True, lambda: [(fact, divide(1, own.factor))])
+            facts = [[*side, None] for side in frame.only(step.keeps).facts]
+            frame = Frame(problem.derived(step), facts, frame.names)
+            frame.stated(len(facts[0]) - 1, True, lambda: [(fact, divide(1, own.factor))])
             return (yield step.then, frame, target)
         if isinstance(step, DualBound) and step.table is None:
             return (yield from self._dual_bound(step, frame, NOTHING if step.farkas else target))

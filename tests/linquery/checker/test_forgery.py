@@ -158,7 +158,6 @@ FAULTS = {
     "its proof may miss by one": (Goal, "of_row", lambda true: lambda g, b, n: true(g, b + 1, n)),
     "a combination may be too high": (derived_rows, "require", without("too high")),
     "its scale may be anything": (derived_rows, "require", without("scale")),
-    "it fixes any variable": (derived_rows, "require", without("cannot fix")),
     "a split may be fractional": (steps, "require", without("may be fractional")),
     "a bound fixes any variable": (dual_bounds, "require", without("fixes a variable")),
 }

@@ -4,6 +4,7 @@ import json
 import pickle
 from copy import deepcopy
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 from itertools import product
 from operator import mul
@@ -13,8 +14,9 @@ import pytest
 from block_models import along_a_free_ray, assignment, packing
 from hypothesis import given
 from hypothesis import strategies as st
+from mixed_models import EAGER, cut_at_once
 from random_models import random_model
-from searches import by_branching, by_tables, kinds, rules_without
+from searches import by_branching, by_tables, kinds, rules_without, searched
 
 import blockopt
 import linquery
@@ -23,6 +25,8 @@ from linquery.algebra.forms import ZERO, constant_form
 from linquery.certificates.coding import Certificate
 from linquery.certificates.steps import (
     BlockBound,
+    Combination,
+    Derived,
     DualBound,
     Implied,
     Layer,
@@ -38,7 +42,9 @@ from linquery.checker.integer_points import IntegerPoints
 from linquery.checker.rejection import Rejected
 from linquery.checker.steps import StepChecker, without_sums
 from linquery.trees.files.writing import tree_text
+from proximity.auto import exhaustive
 from proximity.auto.plugins import DEFAULT
+from proximity.auto.searches import branching
 from proximity.branching.rules.coordinates import Coordinates
 from proximity.structure import enumeration
 
@@ -64,6 +70,8 @@ PAIR = program_of([[2, 3]], [4])  # its points are (0, 0), (1, 0) and (0, 1)
 ROW = [Multiplier(0, ZERO, 4)]
 HALVES = program_of([[2, 2]], [3], integer=[0])
 ODD = program_of([[2, 3]], [3], "=")  # its one point is (0, 1)
+SHORT = program_of([[1, 1]], [5], upper=[1, 0.5], integer=[0])
+BY_ROW = DualBound({0: 1}, [Multiplier(1, N(2), 0)])  # with the new row x1 ≤ 0
 PIECES = [[0, -1], [1, -1]]
 
 
@@ -147,6 +155,30 @@ FALSE = {  # each says that x is optimal, or that there is no point, and it is n
         [1, 1],
         (0, 0),
     ),
+    "derived, no proof": (Derived({1: 1}, 0, None, BY_ROW), PAIR, [1, 2], (1, 0)),
+    "derived, false": (Derived({1: 1}, 0, Combination(scale=1), BY_ROW), PAIR, [1, 2], (1, 0)),
+    "derived, a continuous sum rounded": (
+        Derived({1: 1}, Fraction(1, 2), Combination(scale=1), BY_ROW),
+        SHORT,
+        [1, 2],
+        (1, 0),
+    ),
+    "derived, with a zero": (
+        Derived({0: 0}, 0, Combination(scale=1), Propagation([Implied(1, 1, [0])])),
+        PAIR,
+        [1, 2],
+        None,
+    ),
+    "derived, a row that is not there": (Derived({1: 1}, 0, uses=[-1]), PAIR, [1, 2], (1, 0)),
+    "combination outside a derived row": (Combination(scale=1), PAIR, [1, 2], (1, 0)),
+    "combination at zero": (Combination(), PAIR, [1, 2], None),
+    "combination, open side": (Combination([0], [-1]), PAIR, [1, 2], None),
+    "combination fixes a continuous variable": (
+        Derived({1: 1}, 0, Combination([], [], 1, [1], Combination([0], [1])), BY_ROW),
+        program_of([[0, 4]], [1], integer=[0]),
+        [1, 2],
+        (1, 0),
+    ),
     "table": (table(2), PAIR, [1, 2], (1, 0)),
     "table, state dropped": (table(2, ({}, {})), PAIR, [1, 2], (1, 0)),
     "table, state too dear": (table(2, ({(1,): N(9)}, {(1,): N(9)})), PAIR, [1, 2], (1, 0)),
@@ -203,6 +235,16 @@ def solved(kind, seed):
             shape = rng.choice([[(1, 5)], [(2, 5)], [(1, 2), (1, 3)]])
             model = random_model(rng, shape, integer=True, reach=3, wild=0.05, entries=5)
             return by_tables(model, kind)
+        if kind in ("cuts", "guided"):
+            if seed % 2 or kind == "cuts":
+                cut_at_once(patch)
+            patch.setattr(exhaustive, "TINY", 0)
+            model = random_model(rng, [(2, 6)], integer=True, wild=0, entries=9)
+            return (
+                blockopt.solve(model, kind)
+                if kind == "guided"
+                else searched(model, searches=[branching], **EAGER)
+            )
         models = {
             "bins": lambda: packing(rng, 4, 3),
             "assignment": lambda: assignment(rng),
@@ -228,7 +270,7 @@ def corpus(kind):
     return [one for one in solutions if one.answer.certificate is not None]
 
 
-KINDS = ["auto", "megiddo", "bins", "assignment", "plain", "ray"]
+KINDS = ["auto", "megiddo", "bins", "assignment", "plain", "ray", "cuts", "guided"]
 
 
 def test_the_mutants_cover_every_kind_of_step():
@@ -236,6 +278,7 @@ def test_the_mutants_cover_every_kind_of_step():
     assert found >= {"split", "propagation", "shift", "listing", "bound", "split.twins"}
     assert found >= {f"bound.{part}" for part in ("farkas", "fixed", "table", "blocks")}
     assert found >= {f"table.{part}" for part in ("merges", "layers", "periods", "ordered")}
+    assert found >= {"derived.uses", "derived.keeps", "combination.scale", "combination.fixed"}
     assert found >= {f"block.{part}" for part in ("gain", "twins", "moves")}
 
 
