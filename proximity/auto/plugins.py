@@ -11,6 +11,7 @@ from proximity.branching.rules.coordinates import Coordinates
 from proximity.branching.rules.diving import Diving
 from proximity.branching.rules.fixing import ReducedCostFixing
 from proximity.branching.rules.listing import SmallNodes
+from proximity.branching.rules.rounding import RoundingDives
 from proximity.branching.rules.shifts import Shifts
 from proximity.branching.rules.sums import CostSums
 from proximity.branching.rules.variables import Variables
@@ -36,11 +37,11 @@ DEFAULT = Plugins(
     presolvers=(lattice_refutation, implied_bounds),
     searches=(branching, tables, pricing),
     relaxation=relaxation,
-    heuristics=(Diving,),
+    heuristics=(Diving, RoundingDives),
     rules=(SmallNodes, ReducedCostFixing, Shifts, CostSums, Coordinates, Variables),
     reducers=(dual_fixing, *FOR_ALL_COSTS),
     separators=(covers, aggregations, gomory),
     cut_relaxation=SparseRelaxation,
-    effort=Effort(patience=100_000, rounds=10, tailing_off=25, bits=7, longest=40),
+    effort=Effort(patience=50_000, rounds=10, tailing_off=25, bits=7, longest=20),
     propagates=True,
 )

@@ -8,16 +8,18 @@ So a search that suits the program's structure has weight 1, and the others run 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from sys import maxsize
 
 from linquery.program import Program
-from linquery.running.algorithms import Algorithm
+from linquery.running.algorithms import Algorithm, Step, is_positive
 from parametric.auto.master import NARROW
 from parametric.blocks.base import MOST_RECURSIVE_LEVELS
 from parametric.prepare.layout import Layout
+from proximity.branching.protocols import Problem
 from proximity.branching.relaxations.dense import is_small
-from proximity.branching.tree import branch_and_price
+from proximity.branching.tree import Tree, branch_and_price
 from proximity.cuts.restart import branch_and_cut
-from proximity.search.scheduler import Search
+from proximity.search.scheduler import Resumable, Search
 from proximity.structure.strength import promise_much
 from proximity.tables.deepening import deepen
 from proximity.tables.relaxation import find_losses
@@ -67,14 +69,32 @@ def tables(task: Task, lattice: bool = True, sweep: bool = True) -> Search | Non
     return Search(start(), weight)
 
 
-def pricing(task: Task) -> Search:
-    """Branch and price, if there are blocks for it. They are looked for only at its first turn."""
+def pricing(task: Task, at_first: int = 1) -> Search:
+    """Branch and price, if there are blocks for it. They are looked for only at its first turn.
+
+    Blocks that do not promise much have the weight `at_first`. Once cuts have given a bound, the
+    search leads only if its own is no worse.
+    """
+    incumbent, least = task.incumbent, _weight(not _tables_suit(task))
 
     def start() -> Algorithm[None]:
         if task.blocks:
-            yield from branch_and_price(task.problem(task.blocks))
+            yield from branch_and_price(task.problem(task.blocks), judged)
 
-    return Search(start(), _weight(not _tables_suit(task)))
+    def judged(problem: Problem) -> Algorithm[None]:
+        run = Resumable((tree := Tree(problem)).run())
+        is_promising = promise_much(task.program, task.blocks)
+        while tree.first_bound is None or incumbent.cut_bound is None:
+            if not is_promising:
+                search.weight = max(least, at_first, _weight(incumbent.cut_bound is None))
+            if (yield from run.advance(1)):
+                return
+        is_worse = yield from is_positive(tree.first_bound - incumbent.cut_bound, Step("cuts"))
+        search.weight = IN_CASE**2 if is_worse else least
+        yield from run.advance(maxsize)
+
+    search = Search(start(), least)
+    return search
 
 
 def _tables_suit(task: Task) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, TypeAlias
 
 from linquery.certificates.steps import Implied
@@ -59,10 +60,11 @@ class Propagator:
 
     def __init__(self, program: Program, followed: int | None = None) -> None:
         self._integer, self._m = program.integer, len(program.rows)
-        self._rows_of: list[list[int]] = [[] for _ in program.lower]
-        for i, row in enumerate(program.rows[:followed]):
-            for j in row.terms:
-                self._rows_of[j].append(i)
+        self._pressed: list[list[list[tuple[int, int]]]] = [[[], []] for _ in program.lower]
+        """For each variable, the rows' sides that lose room if its lower or its upper bound moves."""
+        for (i, row), side in product(enumerate(program.rows[:followed]), (1, -1)):
+            for j, a in row.terms.items() if row[2 + (side > 0)] is not None else ():
+                self._pressed[j][side * a < 0].append((i, side))
         self.work = 0
         """The entries of rows that it has looked at."""
 
@@ -77,24 +79,30 @@ class Propagator:
         rows, n = node.rows, len(node.lower)
         lower: Any = node.lower
         upper: Any = node.upper
-        waiting = dict.fromkeys(range(0 if changes is None else self._m, len(rows)))
-        for k, _, _ in changes or ():
+        waiting = dict.fromkeys(
+            product(range(0 if changes is None else self._m, len(rows)), (1, -1))
+        )
+        for k, *ends in changes or ():
             low, high = node.range_of(k)
             if crosses([low], [high]):
                 return None, []
-            waiting |= dict.fromkeys(self._rows_of[k] if k < n else [k - n])
+            for is_upper, end in enumerate(ends):
+                if end is not None:
+                    sides = self._pressed[k][is_upper] if k < n else [(k - n, 2 * is_upper - 1)]
+                    waiting |= dict.fromkeys(sides)
         reasons = []
-        for _ in range(len(rows) + n):  # a cycle of rows could creep along a long range
+        for _ in range(2 * (len(rows) + n)):  # a cycle of rows could creep along a long range
             if not waiting:
                 break
-            del waiting[i := next(iter(waiting))]
-            self.work += len(rows[i].terms)
-            for side in (1, -1):
-                if tightened := tighten(rows[i], side, lower, upper, self._integer):
-                    reasons.append(Implied(i, side, tightened))
-                    if crosses([lower[j] for j in tightened], [upper[j] for j in tightened]):
-                        return None, reasons
-                    waiting |= {k: None for j in tightened for k in self._rows_of[j] if k != i}
+            i, side = next(iter(waiting))
+            del waiting[i, side]
+            self.work += len(terms := rows[i].terms)
+            if tightened := tighten(rows[i], side, lower, upper, self._integer):
+                reasons.append(Implied(i, side, tightened))
+                if crosses([lower[j] for j in tightened], [upper[j] for j in tightened]):
+                    return None, reasons
+                for j in tightened:
+                    waiting |= dict.fromkeys(self._pressed[j][side * terms[j] > 0])
         return node, reasons
 
 

@@ -12,6 +12,7 @@ from linquery.running.algorithms import Algorithm, Step, are_positive
 from parametric.prepare.ranges import crosses
 from proximity.branching.nodes import Change, Node, Propagator
 from proximity.branching.protocols import Problem, Reduction
+from proximity.branching.rules.rounding import locks
 from proximity.preparation import tighten
 
 _PASSES = 3
@@ -21,12 +22,7 @@ _PROBED = 100_000  # entries of the rows that probing looks at
 
 def dual_fixing(problem: Problem, node: Node) -> Algorithm[list[Reduction]]:
     """Send an integer variable to a bound, if no row and no cost is against that."""
-    locked = {
-        (j, 1 if side * a > 0 else -1)
-        for row in node.rows
-        for side, limit in ((1, row.upper), (-1, row.lower))
-        for j, a in (row.terms.items() if limit is not None else ())
-    }
+    locked = locks(node.rows)
     moves = {
         j: (way, end)
         for j, way in product(sorted(problem.program.integer), (1, -1))

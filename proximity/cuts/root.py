@@ -14,7 +14,7 @@ from linquery.algebra.forms import Form
 from linquery.certificates.steps import Derived, ProofStep
 from linquery.program import Row
 from linquery.rationals import floor, magnitude
-from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
+from linquery.running.algorithms import Algorithm, Batch, Step, are_positive
 from parametric.simplex.vectors import HUGE
 from proximity.branching.nodes import Node, narrowed
 from proximity.branching.protocols import Problem, Separator
@@ -59,7 +59,10 @@ class _Root:
         self._steps += steps
 
     def cut(self) -> Algorithm[Form | None]:
-        """Add cuts, and drop those that have room to spare, while that lowers the bound."""
+        """Add cuts, and drop those that have room to spare, while that lowers the bound.
+
+        The last separator joins when the others tail off. Its dense cuts would crowd theirs out.
+        """
         problem, plugins, first = self._problem, self._problem.plugins, self._first_cut
         relaxation, bounds, start = plugins.cut_relaxation(problem), list[Form](), None
         stages, begun = [plugins.separators[:-1], plugins.separators], 0
@@ -76,7 +79,7 @@ class _Root:
                 return relaxed.value
             model = self.node, problem.program.integer, relaxed.x, relaxed.tableau_row
             point = Separation(*model, first, plugins.effort.bits)
-            cuts = []
+            cuts = list[Derived]()
             while stages and not cuts and len(bounds) <= rounds:
                 if (yield from self._is_falling(bounds[0], bounds[begun:])):
                     cuts = self._chosen(point, stages[0])
@@ -124,17 +127,13 @@ class _Root:
         return Row("", step.terms, None, floor(step.upper) if is_integer else step.upper)
 
     def _is_falling(self, first: Form, bounds: Sequence[Form]) -> Algorithm[bool]:
-        """Whether the last rounds did much, beside what is left or else what they all did."""
+        """Whether the last rounds did much, beside what they all did or what is left."""
         if len(bounds) < 3:
             return True
-        best = self._problem.incumbent.cutoff
-        whole = first - bounds[-1] if best is None else bounds[-1] - best
-        return (
-            yield from is_positive(
-                (bounds[-3] - bounds[-1]) * self._problem.plugins.effort.tailing_off - whole,
-                Step("cuts"),
-            )
-        )
+        best, last = self._problem.incumbent.cutoff, bounds[-1]
+        lately = (bounds[-3] - last) * self._problem.plugins.effort.tailing_off
+        gaps = [first - last] if best is None else [first - last, last - best]
+        return any((yield from are_positive([lately - gap for gap in gaps], Step("cuts"))))
 
     def _chosen(self, point: Separation, separators: Sequence[Separator]) -> list[Derived]:
         """The deepest of the separators' cuts that are short, and not nearly parallel."""

@@ -50,6 +50,7 @@ class Separation:
         ]
         self.model_rows = [i for i in range(model_rows) if self.rows[i]]
         self.cuts = [i for i in range(model_rows, len(self.rows)) if self.rows[i]]
+        self._longest = max([1, *(max(map(abs, self.rows[i].values())) for i in self.model_rows)])
         self.lower: list[Any] = [*node.lower, *(row.lower for row in node.rows)]
         self.upper: list[Any] = [*node.upper, *(row.upper for row in node.rows)]
         self.is_integer = [j in integer for j in range(self.n)]
@@ -146,8 +147,9 @@ class Separation:
             j: inf if None in (lows[j], highs[j]) else rough(highs[j] - lows[j]) for j in terms
         }
         widest = max([1, *(widths[j] for j in terms if not self.is_integer[j])])
-        longest = max(map(abs, terms.values()))
-        scale = max(gcd(*terms.values()), longest // (int(min(widest, _FINEST)) << self._bits))
+        longest, scale = max(map(abs, terms.values())), gcd(*terms.values())
+        if longest > scale * self._longest:  # or else it is no longer than the model's rows are
+            scale = max(scale, longest // (int(min(widest, _FINEST)) << self._bits))
         short = {}
         for j, a in terms.items():
             near = (2 * a + scale) // (2 * scale)

@@ -9,23 +9,21 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from sys import maxsize
 
 from linquery.program import Vector
 from linquery.replaying.guide import PointSearch
 from linquery.running.algorithms import Algorithm, Batch
 from parametric.prepare.ranges import crosses
 from proximity.auto.plugins import DEFAULT, FOR_ALL_COSTS
-from proximity.auto.searches import IN_CASE, branching, tables, tables_suit
+from proximity.auto.searches import IN_CASE, branching, pricing, tables, tables_suit
 from proximity.branching.nodes import Node, narrowed
 from proximity.branching.protocols import Effort, Problem
-from proximity.branching.tree import Tree, branch_and_price
+from proximity.branching.tree import Tree
 from proximity.cuts.restart import branch_and_cut
 from proximity.guided.kept import Kept
 from proximity.guided.relaxation import GuidedRelaxation
 from proximity.guided.rules import Fixing, Reliability
-from proximity.search.scheduler import Resumable, Search
-from proximity.structure.strength import promise_much
+from proximity.search.scheduler import Search
 from proximity.task import Task
 
 GUIDED = replace(
@@ -33,7 +31,7 @@ GUIDED = replace(
     relaxation=GuidedRelaxation,
     cut_relaxation=GuidedRelaxation,
     reducers=FOR_ALL_COSTS,
-    effort=Effort(patience=20_000, rounds=40, tailing_off=50, bits=24, longest=200),
+    effort=Effort(patience=25_000, rounds=40, tailing_off=50, bits=24, longest=200),
     propagates=False,
 )
 """The plug-ins of the guided tree, but for its rules."""
@@ -65,7 +63,9 @@ def guided_searches(kept: Kept, only_cuts: bool, task: Task) -> list[Search]:
         searches.insert(0, table)
     if any(None in (program.lower[j], program.upper[j]) for j in program.integer):
         searches.append(replace(branching(task), spent=_HEAD_START))  # which is sure to end
-    return [*searches, Search(_pricing(task), spent=_HEAD_START)]
+    priced = pricing(task, 2 * IN_CASE)
+    priced.spent = _HEAD_START
+    return [*searches, priced]
 
 
 def _fits_floats(task: Task) -> bool:
@@ -73,25 +73,6 @@ def _fits_floats(task: Task) -> bool:
     sides = (a for row in program.rows for a in (*row[2:], *row.terms.values()))
     numbers = chain(program.lower, program.upper, sides, (form.constant for form in task.objective))
     return all(-_LARGEST < a < _LARGEST for a in filter(None, numbers))
-
-
-def _pricing(task: Task) -> Algorithm[list[Search]]:
-    """Blocks that do not promise much are on trial. They go on if theirs is the best bound."""
-    yield from ()
-    if not task.blocks:
-        return []
-    if promise_much(task.program, task.blocks):
-        return [Search(branch_and_price(task.problem(task.blocks)))]
-
-    def on_trial(problem: Problem) -> Algorithm[None]:
-        run = Resumable((tree := Tree(problem)).run())
-        while tree.nodes < 2 and not (yield from run.advance(1)):
-            pass
-        if problem.incumbent.bound is tree.first_bound:
-            search.weight = 1
-            yield from run.advance(maxsize)
-
-    return [search := Search(branch_and_price(task.problem(task.blocks), on_trial), 2 * IN_CASE)]
 
 
 def _proposals(problem: Problem) -> Algorithm[None]:

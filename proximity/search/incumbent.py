@@ -75,6 +75,8 @@ class Incumbent:
         """Computes the best point."""
         self.bound: Form | None = None
         """No point is better than both this and the best one so far. It is only reported."""
+        self.cut_bound: Form | None = None
+        """The bound of the root with its cuts, by which branch and price judges its own."""
         self.ceiling: Form | None = None
         """The least such bound that has a proof. A point that reaches it ends the searches."""
         self._ceiling_proof: Proof | None = None

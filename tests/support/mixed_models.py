@@ -16,7 +16,7 @@ EAGER = {"effort": DEFAULT.effort._replace(patience=0)}
 def cut_at_once(monkeypatch):
     """No plain tree goes first, in `guided` and with the plug-ins `EAGER`."""
     effort = searches.GUIDED.effort._replace(patience=0)
-    monkeypatch.setattr(restart, "_LEAST", -1)
+    monkeypatch.setattr(restart, "_LEAST", 0)
     monkeypatch.setattr(searches, "GUIDED", replace(searches.GUIDED, effort=effort))
 
 

@@ -1,6 +1,7 @@
 """The plug-ins of the tree. Each follows `protocols.Heuristic` or `protocols.Rule`.
 
 diving       finds points early, where there are blocks
+rounding     finds points early, where there are none
 listing      closes a node that has few points
 fixing       fixes variables by their reduced costs
 shifts       keeps the tree finite when integer variables have no bounds
