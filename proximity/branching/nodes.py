@@ -61,7 +61,7 @@ class Propagator:
     def __init__(self, program: Program, followed: int | None = None) -> None:
         self._integer, self._m = program.integer, len(program.rows)
         self._pressed: list[list[list[tuple[int, int]]]] = [[[], []] for _ in program.lower]
-        """For each variable, the rows' sides that lose room if its lower or its upper bound moves."""
+        """For each variable, the sides of rows that lose room if its lower or upper bound moves."""
         for (i, row), side in product(enumerate(program.rows[:followed]), (1, -1)):
             for j, a in row.terms.items() if row[2 + (side > 0)] is not None else ():
                 self._pressed[j][side * a < 0].append((i, side))

@@ -48,6 +48,16 @@ def test_version_1_is_written_back_whole_as_version_3(file):
     assert json.loads(text_of(load(file))) == upgraded
 
 
+def test_derived_rows_are_only_in_version_3(tmp_path):
+    model = blockopt.build_model(range(3, 13), [range(5, 15)], [31], upper=1, integer=True)
+    text = text_of(blockopt.solve(model, "guided").tree)
+    (file := tmp_path / "tree.json").write_text(text)
+    assert text_of(load(file)) == text and verify(load(file), budget=0).verdict == "proved"
+    file.write_text(text.replace('"version":3', '"version":2'))
+    with pytest.raises(InputError, match="is unknown in version 2"):
+        load(file)
+
+
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_released_tree_verifies_replays_grows_and_exports(version, tmp_path):
     file = FOLDER / f"version{version}_workshops.json"
