@@ -78,6 +78,7 @@ class KnownAnswers:
             starts = {self.resolver(): resolved.start} if resolved.start else {}
             found = StoredAnswer(program, answer, own, parameters, starts)
         self._remembered += len(program.names) + len(program.rows) + resolved.stats.queries
+        self._remembered += resolved.size
         if self._remembered > _REMEMBERED:
             self._forget()
         self._plans(scenario).add(found.answer, found)

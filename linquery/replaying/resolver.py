@@ -37,6 +37,8 @@ class Resolved:
     duals: tuple[Sequence[int], int] | None = None
     """In place of the answer's: their values, as numerators and one denominator."""
     stats: Stats = field(default_factory=Stats)
+    size: int = 0
+    """About how many numbers its proof has, besides the queries."""
 
 
 class Resolver:

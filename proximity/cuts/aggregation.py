@@ -2,12 +2,13 @@
 
 From each row that is nearly tight, further rows cancel the continuous variables that are far from
 their bounds. A *variable bound* is a row such as x ≤ M·y. Where that is the nearest bound of x, it
-is added too, and brings in the integer variable y. Each such sum is tried over several divisors.
+may be added too, and brings in the integer variable y. That is done for all such x of one sign, as
+for the flows into a set of nodes. Each such sum is tried over several divisors.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from math import fsum, inf, sqrt
 from typing import Any, NamedTuple
 
@@ -73,11 +74,13 @@ class _Sums:
         total: dict[int, Any] = {}
         self._add(total, first, mpq(1))
         for _ in range(_ROWS):
-            bounded = total.copy()
-            for j in total.keys() & self._bound_rows.keys():
-                self._cancel(bounded, j, self._bound_rows[j])
-            if found := self._rounding(bounded):
-                return found
+            bound = sorted(total.keys() & self._bound_rows.keys())
+            choices = (
+                [j for j in bound if total[j] * side > 0] for side in (1, -1)[: 1 + bool(bound)]
+            )
+            found = [one for some in choices if (one := self._with_bounds(total, some))]
+            if found:
+                return max(found, key=lambda one: one.depth)
             loose = [j for j in total if self._far.get(j, 0) > TOLERANCE]
             loose.sort(key=lambda j: -self._far[j])
             ways = (
@@ -87,6 +90,12 @@ class _Sums:
                 break
             self._cancel(total, *way)
         return None
+
+    def _with_bounds(self, total: dict[int, Any], variables: Sequence[int]) -> _Found | None:
+        total = total.copy()
+        for j in variables:
+            self._cancel(total, j, self._bound_rows[j])
+        return self._rounding(total)
 
     def _slack(self, i: int) -> float:
         k = self._point.n + i

@@ -20,6 +20,8 @@ from proximity.guided.run import GuidedRun
 from proximity.guided.searches import guided_searches
 from proximity.search.pipeline import Setup
 
+_WORK_A_NUMBER = 50  # of a search, for each number that it leaves in its proof
+
 
 class IntegerResolver(PreparedResolver):
     """The resolver of an integer program. A solve depends on nothing but its costs and start."""
@@ -37,7 +39,8 @@ class IntegerResolver(PreparedResolver):
         advised = self._advised(costs, kept, 0, monitor)
         answer = run(advised(monitor, start=kept.x), ExactOracle(costs), monitor)
         kept = replace(kept, x=answer.x, steps=kept.steps or root_steps(answer.certificate))
-        return Resolved(answer, start is not None, None if answer.x is None else kept)
+        found = None if answer.x is None else kept
+        return Resolved(answer, start is not None, found, size=monitor.work // _WORK_A_NUMBER)
 
     def for_recording(self, costs: Vector, monitor: Monitor) -> Solver[Any]:
         return self.proposing(costs, None, 0, monitor)

@@ -65,12 +65,13 @@ class GuidedRun(IntegerRun):
         self, x: Vector | None, proof: str, step: ProofStep | None, bound: Form | None = None
     ) -> Algorithm[Answer]:
         if x is not None:
-            value = sum_at(self._terms, x)
-            upper = value + self._tolerance.spacing if bound is None else bound.constant
-            value = floor(upper) if self._is_whole else upper
-            row = Multiplier(0, self._multiplier(x), value)
+            upper = (
+                sum_at(self._terms, x) + self._tolerance.spacing
+                if bound is None
+                else bound.constant
+            )
+            row = Multiplier(0, self._multiplier(x), self._rounded(upper))
             step = Derived(self._terms, upper, step, dual_bound(x, [row]), keeps=())
-            bound = None if bound is None else constant_form(value)
         return super()._checked(x, proof, step, bound)
 
     def _multiplier(self, x: Vector) -> Form:
@@ -87,4 +88,7 @@ class GuidedRun(IntegerRun):
         return answer
 
     def _stated(self, value: Form) -> Form:
-        return super()._stated(value * self._unit)
+        return super()._stated(constant_form(self._rounded(value.constant) * self._unit))
+
+    def _rounded(self, bound: Rational) -> Rational:
+        return floor(bound) if self._is_whole else bound
