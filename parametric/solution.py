@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from linquery.algebra.forms import Form
+from linquery.algebra.forms import Form, constant_form
 from linquery.algebra.valuation import Valuation
 from linquery.driver import Solver
 from linquery.errors import InputError, LimitError
@@ -233,7 +233,9 @@ def _settled(solution: Solution, solved: Callable[..., Solution], monitor: Monit
 
     def checked(one: Solution) -> Solution:
         check = RoundingCheck(one.solver, one.program, one.settings)
-        monitor.enforce(lambda: check.run(one.costs, one.answer, one.duals, monitor))
+        bound = None if one.answer.bound is None else constant_form(one.bound or 0)
+        answer = replace(one.answer, bound=bound)
+        monitor.enforce(lambda: check.run(one.costs, answer, one.duals, monitor))
         return one
 
     try:

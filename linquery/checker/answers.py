@@ -93,7 +93,7 @@ def integer_conditions(
         costs = parameters.forms if parameters else Form.costs(len(program.names))
         objective = costs if program.maximize else [-form for form in costs]
         gain = ZERO
-        if answer.bound is not None and answer.objective is not None:
+        if answer.status == "limit" and answer.bound is not None and answer.objective is not None:
             gain = (answer.bound - answer.objective) * (1 if program.maximize else -1)
         yield from checker.conditions(answer.certificate.root, objective, answer.x, gain)
 

@@ -147,7 +147,7 @@ def _check_leaf(leaf: Leaf, tree: Structure, sound: _Sound) -> None:
     require(isinstance(answer, Answer), "the result is not an answer to the program")
     require(answer.status in list(_PARTS), "the status is not optimal, infeasible or unbounded")
     needed, allowed = _PARTS[answer.status]
-    for part in ("x", "objective", "duals", "farkas", "ray", "corners", "certificate"):
+    for part in ("x", "objective", "duals", "farkas", "ray", "corners", "certificate", "bound"):
         if getattr(answer, part) is None:
             require(part not in needed, f'an {answer.status} answer needs "{part}"')
         else:

@@ -72,7 +72,8 @@ class RoundingCheck:
     def run(self, costs: Vector, answer: Answer, duals: Vector | None, monitor: Monitor) -> None:
         """Raise RoundingError if the answer hinges at these costs, where its duals are as given.
 
-        They may be left out if the answer has them as forms in the costs.
+        They may be left out if the answer has them as forms in the costs. An answer at a gap hinges
+        if its `bound` does, which must be a form in the costs.
         """
         monitor = monitor.sibling()
         monitor.notes = {}
@@ -86,7 +87,7 @@ class RoundingCheck:
             return None
         if not self.widening or self._is_stable(costs, answer, monitor):
             return None
-        if found := self._rival(costs, answer, partial(self._solve, costs, monitor)):
+        if found := self._rival(costs, answer, partial(self._solve, costs, monitor, own=answer)):
             rows, bounds = missed(self._program, found[0].x or ())
             raise self._error(_places(("row", rows), ("bound", bounds)), costs, answer, *found)
         return None
@@ -155,7 +156,8 @@ class RoundingCheck:
         """By how much a point is better than the answer, beyond what any rounding brings."""
         if (x := answer.x) is None:
             return 1
-        gain = self._sense * (sum(map(mul, costs, point)) - sum(map(mul, costs, x)))
+        gain: Rational = self._sense * (sum(map(mul, costs, point)) - sum(map(mul, costs, x)))
+        gain -= self._gap(costs, answer)[0]
         drift, program = 0.0, self._program
         for i, slack in self.widening.slacks(x).items() if len(program.integer) < len(x) else ():
             sizes = [a for a in map(magnitude, program.rows[i].terms.values()) if a > RESIDUE]
@@ -176,9 +178,13 @@ class RoundingCheck:
             parts = [*filter(None, sides), *(a * x[j] for j, a in terms.items())]
             drowned += [name] * any(1e-6 < magnitude(part) < 2 * slack for part in parts)
         for side in (1, -1) if drowned else ():
-            rival = self._solve(costs, monitor, nudged := self.widening.nudged(x, side))
+            rival = self._solve(costs, monitor, nudged := self.widening.nudged(x, side), answer)
             is_worse = rival.x is None or self._gain(costs, rival, x) > 0
-            if rival.status != answer.status or (is_worse and not rival.ray):
+            if (
+                bool(rival.ray) != bool(answer.ray)
+                or (is_worse and not rival.ray)
+                or rival.x is None
+            ):
                 raise self._error(_places(("row", drowned)), costs, answer, rival, nudged)
 
     def _check_ray(self, costs: Vector, ray: Vector, monitor: Monitor) -> None:
@@ -205,18 +211,32 @@ class RoundingCheck:
             places = _places(("row", rows)) or _places(("cost", moving))
             raise self._error(places, charged, Answer("unbounded"), rival, program)
 
-    def _solve(self, costs: Vector, monitor: Monitor, program: Program) -> Answer:
-        answer: Answer = run(self.solver.for_program(program)(monitor), ExactOracle(costs), monitor)
+    def _gap(self, costs: Vector, answer: Answer) -> tuple[Rational, Rational]:
+        """How far an answer's bound is from its value, and which fraction of the value that is."""
+        if answer.bound is None:
+            return 0, 0
+        value = sum(map(mul, costs, answer.x or ()), self._program.offset)
+        gap = magnitude(answer.bound.evaluate(costs) - value)
+        return gap, gap / mpq(magnitude(value) or 1)
+
+    def _solve(
+        self, costs: Vector, monitor: Monitor, program: Program, own: Answer | None = None
+    ) -> Answer:
+        """The answer of another program, within the gap of the `own` one."""
+        options = {"gap": self._gap(costs, own)[1]} if own and own.bound is not None else {}
+        solver = partial(self.solver.for_program(program), **options)
+        answer: Answer = run(solver(monitor), ExactOracle(costs), monitor)
         return answer
 
     def _error(
         self, places: str, costs: Vector, own: Answer, rival: Answer, program: Program
     ) -> RoundingError:
         def outcome(answer: Answer) -> str:
-            if answer.status != "optimal":
+            if answer.status in ("infeasible", "unbounded"):
                 return f"it is {answer.status}"
             value = sum(map(mul, costs, answer.x or ()), self._program.offset)
-            return f"the optimum is {decimal_text(value)[0]}"
+            what = "optimum" if answer.bound is None else "best value found"
+            return f"the {what} is {decimal_text(value)[0]}"
 
         other = "it need not be" if own.status == rival.status == "unbounded" else outcome(rival)
         advice = (

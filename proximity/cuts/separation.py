@@ -83,9 +83,8 @@ class Separation:
         n, (weights, unit) = self.n, ScaledVector.of(dict(factors))
         side: Rational = 0
         entries = []
-        for k, a in (
-            combination(weights, self.rows) | {n + i: -a for i, a in weights.items()}
-        ).items():
+        equation = combination(weights, self.rows) | {n + i: -a for i, a in weights.items()}
+        for k, a in equation.items():
             way = ways.get(k, self.ways[k])
             end = (self.lower if way > 0 else self.upper)[k]
             if end is None and (a % unit or not self.is_integer[k]):
@@ -115,20 +114,19 @@ class Separation:
             terms, negative = other, negative | level
         else:
             positive |= level
-        upper = rise * value + sum([a * ends[k] for k, a in negative.items()])
+        upper: Rational = rise * value + sum([a * ends[k] for k, a in negative.items()])
         if (short := self._shortened(terms, upper, ways)) is None:
             return None
+        terms, upper, scale = short
         uses = [k - n for k in (*negative, *positive) if k >= n]
-        first, new = [a for k, a in negative.items() if k >= n], len(uses)
+        first = [a for k, a in negative.items() if k >= n]
         second = [-a for k, a in positive.items() if k >= n]
-        is_row = list(split.values()) != [1]  # or else the split sets bounds
-        below = Combination(
-            [*range(len(first)), *[new] * is_row], first + [rise] * is_row, short[2]
-        )
+        new = [len(uses)] * (list(split.values()) != [1])  # the split's row, unless it sets bounds
+        below = Combination([*range(len(first)), *new], first + [rise] * len(new), scale)
         above = Combination(
-            range(len(first), new + is_row), second + [-fraction] * is_row, short[2]
+            [*range(len(first), len(uses)), *new], second + [-fraction] * len(new), scale
         )
-        return Derived(*short[:2], Split(split, value, below, above), uses=uses)
+        return Derived(terms, upper, Split(split, value, below, above), uses=uses)
 
     def _in_variables(self, terms: Mapping[int, int]) -> dict[int, int]:
         n = self.n

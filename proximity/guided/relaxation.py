@@ -2,17 +2,12 @@
 
 The exact simplex method goes on from HiGHS's basis where that is not enough: at an integer point
 with continuous variables, at a bound that ties with the best point, and if HiGHS fails.
-
-A basic variable without a bound on one side needs a reduced cost of the right sign, which rounding
-would spoil. So HiGHS gets its cost tilted a little towards that side.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
-from itertools import compress, count
+from functools import partial
+from itertools import compress
 from math import inf
 from operator import mul
 from typing import Any, NamedTuple
@@ -21,89 +16,21 @@ import numpy as np
 from gmpy2 import mpq
 
 from linquery.algebra.forms import constant_form
-from linquery.certificates.steps import Combination
-from linquery.program import Row
-from linquery.rationals import Rational, divide
-from linquery.replaying.guide import NodeGuide, Proposal, basis_of, proposal_of
+from linquery.replaying.guide import Proposal, basis_of, proposal_of
 from linquery.running.algorithms import Algorithm
-from parametric.guided.arrays import IntegerVector
-from parametric.guided.optimizer import BASIC, LOWER, BasicPoint, Optimizer
 from parametric.prepare.ranges import fits
 from parametric.simplex.method import NamedBasis, Start
 from proximity.branching.nodes import Node
 from proximity.branching.protocols import Problem, Relaxed
 from proximity.branching.relaxations.sparse import NodeLP, SparseRelaxation
-from proximity.guided.bounds import Bounded, FloatRows, floats
+from proximity.guided.bounds import Bounded, floats
+from proximity.guided.loaded import LoadedLP
 
 WHOLE = 1e-6
 """A value is taken for an integer if it is so near to one."""
 
 _NOISE = 1e-9  # beyond it a split is quicker than an exact solve, and ends in the same one
-_TILT = 1e-8  # of a typical cost
 _CLOSE = 1e-8  # relative: HiGHS's value may be so far off
-_SLICE = 2_000  # pivots, after which HiGHS looks up
-_RUN, _PIVOT = 500, 15  # the work of a run, and the entries of the matrix for a unit in a pivot
-
-
-class LoadedLP:
-    """Some rows in HiGHS, with the costs divided by a `typical` one."""
-
-    def __init__(self, problem: Problem, rows: Sequence[Row], costs: Any, bounds: Any) -> None:
-        self.node_rows, self.rows, self._monitor = rows, FloatRows(rows, costs), problem.monitor
-        self._problem = problem
-        sizes = np.abs(costs[costs != 0])
-        self.typical = float(np.exp(np.log(sizes).mean())) if len(sizes) else 1.0
-        self._tilt = _TILT * (np.isinf(bounds[1]).astype(float) - np.isinf(bounds[0]))
-        self._costs, self._bounds = costs / self.typical, bounds
-        self.guide = NodeGuide(self._costs + self._tilt, bounds, self.rows.sides, self.rows.matrix)
-        self._size = len(costs) + len(rows) + len(self.rows.matrix[1]) // 4
-
-    def run(self, bounds: Any, basis: Any, cutoff: float, most: int = 0) -> tuple[str, float]:
-        """The outcome and the value, after all the pivots that it takes or else so many."""
-        for slices in count(1):
-            outcome, value, pivots = self.guide.run(
-                bounds, basis, cutoff / self.typical, most or slices * _SLICE
-            )
-            self._monitor.work += _RUN + self._size * (5 + pivots) // _PIVOT
-            if outcome != "unfinished" or most or slices * _SLICE > 10 * self._size:
-                break
-            self._monitor.check()
-            basis = None
-        if outcome == "failed" and self._tilt.any():  # a ray that costs nothing would gain
-            self._tilt[:] = 0
-            self.guide = NodeGuide(self._costs, self._bounds, self.rows.sides, self.rows.matrix)
-            return self.run(bounds, None, cutoff, most)
-        return outcome, value * self.typical
-
-    def relaxed(self, proved: Bounded) -> Relaxed | None:
-        """A bound with its proof, unless it is infinite."""
-        if proved.most == inf:
-            return None
-        return Relaxed(
-            partial(self.rows.step, proved), constant_form(mpq(proved.most) / proved.scale)
-        )
-
-    def priced(self, node: Node, basis: Any) -> Relaxed | None:
-        """The same from the exact duals of a basis."""
-        (optimizer, costs), live = self._exact, self.rows.live.tolist()
-        sides = np.where(proposal_of(basis).basic, BASIC, LOWER)
-        _, y, rates = optimizer.price(costs, BasicPoint((), sides), self._monitor.sibling())
-        self._monitor.work += 20 * self._size
-        n, moving = len(node.lower), np.flatnonzero(rates).tolist()
-        ends = [node.range_of(k if k < n else n + live[k - n])[bool(rates[k] > 0)] for k in moving]
-        if any(end is None for end in ends):
-            return None
-        most = sum(map(mul, rates[moving].tolist(), ends))
-        step = Combination(
-            [live[i] for i in y.entries], list(map(int, y.entries.values())), int(y.denominator)
-        )
-        return Relaxed(lambda: step, constant_form(divide(most, y.denominator)))
-
-    @cached_property
-    def _exact(self) -> tuple[Optimizer, IntegerVector]:
-        rows = tuple(self.node_rows[i] for i in self.rows.live)
-        optimizer = Optimizer(replace(self._problem.program, rows=rows, maximize=True))
-        return optimizer, optimizer.costs([int(form.constant) for form in self._problem.objective])
 
 
 class Estimate(NamedTuple):
@@ -140,16 +67,14 @@ class GuidedRelaxation:
         near = _CLOSE * (lp.typical + abs(cutoff)) if best is not None else 0
         outcome, value = lp.run(bounds, basis, cutoff - near)
         if outcome == "cut off":
-            if closed := self._closed(
-                lp.relaxed(lp.rows.bounded(lp.guide.duals(), lp.typical, bounds))
-            ):
+            if closed := self._closed(lp.relaxed(lp.bounded(bounds))):
                 return closed
             outcome, value = lp.run(bounds, None, -inf)
         if outcome == "infeasible" and (closed := self._refuted(lp, bounds)):
             return closed
         if outcome != "optimal":
             return (yield from self._exactly(node, lp, bounds))
-        proved, x = lp.rows.bounded(lp.guide.duals(), lp.typical, bounds), lp.guide.point()
+        proved, x = lp.bounded(bounds), lp.guide.point()
         whole = np.rint(values := np.clip(x, *bounds, out=x)[self._integer])
         away = np.abs(values - whole)
         fractional = self._integer[away > (WHOLE if away.max() > WHOLE else _NOISE)].tolist()
@@ -158,17 +83,17 @@ class GuidedRelaxation:
         if closed := self._closed(relaxed := lp.relaxed(proved)):
             return closed
         basis, is_tied = lp.guide.basis(), value <= cutoff + near
-        if (is_tied or (fractional and relaxed is None)) and (
-            closed := self._closed(relaxed := lp.priced(node, basis))
-        ):
+        if is_tied or (fractional and relaxed is None):
+            relaxed = lp.priced(node, basis)
+        if closed := self._closed(relaxed):
             return closed
         if is_tied or not fractional or relaxed is None:
             return (yield from self._exactly(node, lp, bounds))
         point = x.astype(object)
-        point[self._integer] = whole.astype(np.int64)
+        point[self._integer] = list(map(int, whole.tolist()))
         point[fractional] = list(map(mpq, x[fractional].tolist()))
         found = Estimate(lp, basis, bounds, value, x, proved)
-        return Relaxed(*relaxed[:2], point.tolist(), found, tableau_row=_tableau_row(lp))
+        return Relaxed(*relaxed[:2], point.tolist(), found, tableau_row=lp.tableau_row)
 
     def _loaded(self, node: Node, start: Estimate | None, bounds: Any) -> tuple[LoadedLP, Any]:
         """The LP with the node's rows, and a basis for it."""
@@ -184,19 +109,16 @@ class GuidedRelaxation:
     def _closed(self, relaxed: Relaxed | None) -> Relaxed | None:
         """The bound, if it closes its node."""
         best = self._problem.incumbent.cutoff
-        return (
-            relaxed
-            if relaxed and best is not None and relaxed.value.constant <= best.constant
-            else None
-        )
+        closes = relaxed and best is not None and relaxed.value.constant <= best.constant
+        return relaxed if closes else None
 
     def _refuted(self, lp: LoadedLP, bounds: Any) -> Relaxed | None:
         """By Farkas multipliers. If their rounding needs a missing bound, the tilt may make up."""
         ray = lp.guide.farkas()
         if (proved := lp.rows.bounded(ray, None, bounds)).most < 0:
             return Relaxed(partial(lp.rows.step, proved))
-        y, ray = lp.guide.duals(), ray / (np.abs(ray).max(initial=0) or 1)
-        tried = (lp.rows.bounded(y + far * ray, lp.typical, bounds) for far in (1, 1e2, 1e4, 1e6))
+        ray /= np.abs(ray).max(initial=0) or 1
+        tried = (lp.bounded(bounds, far * ray) for far in (1, 1e2, 1e4, 1e6))
         return next(filter(None, (self._closed(lp.relaxed(one)) for one in tried)), None)
 
     def _offer(self, node: Node, x: list[int]) -> Algorithm[None]:
@@ -217,13 +139,3 @@ class GuidedRelaxation:
             return relaxed
         x, value = np.array(relaxed.x, dtype=float), float(relaxed.value.constant)
         return relaxed._replace(start=Estimate(lp, basis, bounds, value, x, None))
-
-
-def _tableau_row(lp: LoadedLP) -> Callable[[int], dict[int, Rational]]:
-    def row(j: int) -> dict[int, Rational]:
-        factors = lp.guide.inverse_row(j)
-        used = np.flatnonzero(np.abs(factors) > 1e-11)
-        fine = np.rint(factors[used] / lp.rows.units[used] * 2.0**64).tolist()
-        return {i: mpq(int(a), 1 << 64) for i, a in zip(lp.rows.live[used].tolist(), fine) if a}
-
-    return row

@@ -130,7 +130,9 @@ class Incumbent:
         return self.offer(defined(combine(x, objective)), lambda: x)
 
     def report_bound(self, value: Form) -> Algorithm[None]:
-        """Take note of a bound, to be shown if a limit stops the run."""
+        """Take note of a bound on all that is not conceded, to be shown at a limit."""
+        if (conceded := self.conceded) is not None and (yield from _exceeds(conceded, value)):
+            value = conceded
         if self.bound is None or (yield from is_positive(self.bound - value, _STEP)):
             self.bound = value
 

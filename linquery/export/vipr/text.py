@@ -126,6 +126,8 @@ def _stated(program: Program, lines: Lines) -> tuple[Frame, list[Rational], int]
                 elif terms:
                     frame.stated(k, is_upper, partial(list, [(fact, scale)]))
         bounds = len(lines.lines) if k < n else bounds
+    if not lines.lines:  # viprchk refuses an empty section
+        lines.given("none", constraint("L", 0, "0"))
     return frame, scales, bounds
 
 

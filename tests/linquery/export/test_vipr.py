@@ -127,3 +127,8 @@ def test_the_reader_refuses_a_changed_number():
     for k in weights:
         with pytest.raises(AssertionError):
             Reader(" ".join([*words[:k], "12345", *words[k + 1 :]])).claim()
+
+
+def test_a_program_without_any_constraint():
+    solution = blockopt.solve(blockopt.build_model([0], lower=None, integer=True))
+    assert checked(solution.tree.export("vipr")).range == (0, None)

@@ -220,3 +220,45 @@ def test_a_listener_hears_true_points_and_bounds(method, monkeypatch):
     for event in both[:: len(both) // 20 + 1]:
         value = sum(map(mul, model.costs, event.x))
         assert min(value, event.bound.evaluate(model.costs)) <= best <= value
+
+
+@pytest.mark.parametrize("method", ["auto", "guided"])
+def test_the_bound_so_far_heeds_what_a_gap_has_conceded(method, monkeypatch):
+    monkeypatch.setattr(monitor, "_INTERIM_INTERVAL", 0)
+    for rng in map(Random, range(6)):
+        rows = [[rng.randint(10, 99) for _ in range(16)] for _ in range(3)]
+        costs, sides = [rng.randint(50, 99) for _ in range(16)], [sum(row) // 3 for row in rows]
+        model, events = blockopt.build_model(costs, rows, sides, upper=1, integer=True), []
+        blockopt.solve(model, method, gap=0.08, listener=events.append)
+        last = [e for e in events if isinstance(e, linquery.Interim) and e.bound is not None][-1]
+        value = max(sum(map(mul, costs, last.x or ())), last.bound.evaluate(costs))
+        assert value >= blockopt.solve(model, "guided").objective
+
+
+def test_the_answer_at_a_gap_proves_no_leaf():
+    solution = blockopt.solve(lot_sizing(Random(3), 2, 5), "guided", gap=0.5)
+    assert solution.status == "limit"
+    answer, rest = replace(solution.answer, status="optimal"), {"program": solution.program}
+    tree = linquery.Tree.from_path(solution.path, answer, costs=solution.costs, **rest)
+    assert linquery.verify(tree).verdict == "invalid"
+
+
+@pytest.mark.parametrize("method", ["auto", "guided"])
+def test_only_the_bound_at_a_gap_can_hinge_on_rounding(method):
+    rows = [[5.333333333333333, 7, 4, 6.142857142857143, 4, 5, 7, 2**0.5]]
+    options = {"upper": 1, "integer": range(7)}
+    model = blockopt.build_model([10, 13, 8, 11, 7, 9, 12, 0.01], rows, [20.5], **options)
+    assert blockopt.solve(model, method, gap=0.2).status == "limit"
+    rows = [[0.666666666667, 0, 0, 0], [0, 5, 7, 4]]
+    model = blockopt.build_model([99, 10, 13, 7], rows, [2, 10], upper=[9, 1, 1, 1], integer=True)
+    with pytest.raises(InputError, match="hinges"):
+        blockopt.solve(model, method, gap=0.2)
+
+
+@pytest.mark.parametrize("far", [10**19, 10**25, 10**35])
+def test_numbers_that_highs_takes_for_infinite(far):
+    rows, sides = [[2, 3, 0], [1, 1, -1]], [(None, 2 * far + 7), (-far, 1)]
+    for lower, costs in (([far, 0, 0], [3, 5, -1]), ([0, 0, 0], [far, 1, -1])):
+        model = blockopt.build_model(costs, rows, sides, lower=lower, integer=[0, 1])
+        solution = blockopt.solve(model, "guided", time_limit=30)
+        assert solution.objective == blockopt.solve(model).objective and solution.notes == READ
