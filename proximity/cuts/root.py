@@ -127,12 +127,13 @@ class _Root:
         return Row("", step.terms, None, floor(step.upper) if is_integer else step.upper)
 
     def _is_falling(self, first: Form, bounds: Sequence[Form]) -> Algorithm[bool]:
-        """Whether the last rounds did much, beside what they all did or what is left."""
+        """Whether the last rounds did much, beside what is left or, at first, what they all did."""
         if len(bounds) < 3:
             return True
         best, last = self._problem.incumbent.cutoff, bounds[-1]
         lately = (bounds[-3] - last) * self._problem.plugins.effort.tailing_off
-        gaps = [first - last] if best is None else [first - last, last - best]
+        gaps = [] if best is None else [last - best]
+        gaps += [] if gaps and self._problem.cuts else [first - last]
         return any((yield from are_positive([lately - gap for gap in gaps], Step("cuts"))))
 
     def _chosen(self, point: Separation, separators: Sequence[Separator]) -> list[Derived]:
