@@ -1,3 +1,5 @@
+import compileall
+import gc
 import shutil
 from pathlib import Path
 
@@ -12,6 +14,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare each child process the compiling, and each collection the objects of all imports."""
+    for package in ("linquery", "parametric", "proximity", "blockopt"):
+        compileall.compile_dir(Path(__file__).resolve().parents[1] / package, quiet=2)
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def public_models(name):

@@ -83,7 +83,7 @@ def test_smt_says_when_it_claims_nothing_about_results(named):
 
 
 def test_bad_requests_are_refused(named):
-    with pytest.raises(InputError, match="choose smt2, python, dot or html"):
+    with pytest.raises(InputError, match="choose smt2, vipr, python, dot or html"):
         named.export("latex")
     with pytest.raises(InputError, match="only smt2"):
         named.export("dot", complete=True)
