@@ -42,6 +42,6 @@ DEFAULT = Plugins(
     reducers=(dual_fixing, *FOR_ALL_COSTS),
     separators=(covers, aggregations, gomory),
     cut_relaxation=SparseRelaxation,
-    effort=Effort(patience=50_000, rounds=10, tailing_off=25, bits=7, longest=20),
+    effort=Effort(patience=50_000, rounds=20, tailing_off=25, bits=7, longest=40),
     propagates=True,
 )

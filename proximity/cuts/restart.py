@@ -13,7 +13,7 @@ from proximity.search.scheduler import Resumable
 
 _LEAST = 13  # nodes of the plain tree, however large the program is
 _NODE = 200  # entries that take as long as all else in a node
-_STAGES = (1, 10), (10, 3)
+_STAGES = (1, 10), (5, 3)
 """For each strengthening: a factor on the nodes that come before it, and a k. A tree is lost and
 nodes get slower, so the cuts must close one kth of the gap, times the growth of the matrix."""
 
@@ -23,7 +23,7 @@ def branch_and_cut(problem: Problem) -> Algorithm[None]:
     nodes = _LEAST + problem.plugins.effort.patience // (size := _size(problem))
     search = Resumable((tree := Tree(problem)).run())
     for factor, parts in _STAGES:
-        while tree.nodes < max(nodes * factor, factor - 1):
+        while tree.nodes < nodes * factor:
             if (yield from search.advance(1)):
                 return
         problem, bound = yield from strengthened(problem)

@@ -80,7 +80,10 @@ def _proposals(problem: Problem) -> Algorithm[None]:
     program, incumbent, monitor = problem.program, problem.incumbent, problem.monitor
     costs = tuple(form.constant for form in problem.objective)
     for growth in _STAGES:
-        limits = {"mip_max_nodes": _NODES * growth}
+        limits = {
+            "mip_max_nodes": _NODES * growth,
+            "mip_rel_gap": float(incumbent.tolerance.gap) / 2,
+        }
         search = PointSearch(replace(program, maximize=True), costs, incumbent.point(), **limits)
         try:
             monitor.work += _FIRST_WAIT * growth

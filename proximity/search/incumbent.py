@@ -65,11 +65,11 @@ class Incumbent:
     """
 
     def __init__(self, needs_steps: bool = False, tolerance: Tolerance = _EXACT) -> None:
-        self._needs_steps, self._tolerance = needs_steps, tolerance
+        self._needs_steps, self.tolerance = needs_steps, tolerance
         self.conceded: Form | None = None
         """The greatest bound that was let pass for the sake of the gap."""
         self.is_likely_best = False
-        """Whether the guide holds the best point so far to be optimal."""
+        """Whether the guide has searched, and found no better point."""
         self.value: Form | None = None
         self.recipe: Callable[[], Sequence[Rational]] | None = None
         """Computes the best point."""
@@ -90,14 +90,14 @@ class Incumbent:
     @property
     def cutoff(self) -> Form | None:
         """No point that beats the best so far has only this value."""
-        best, spacing = self.value, self._tolerance.spacing
+        best, spacing = self.value, self.tolerance.spacing
         return (
             add_multiple(best, 1, constant_form(spacing)) if spacing and best is not None else best
         )
 
     def is_beaten_by(self, value: Form) -> Algorithm[bool]:
         """Whether a search with this bound must go on."""
-        best, (gap, offset, _) = self.value, self._tolerance
+        best, (gap, offset, _) = self.value, self.tolerance
         if not (yield from _exceeds(value, self.cutoff)):
             return False
         if best is None or not gap:
@@ -164,7 +164,7 @@ class Incumbent:
         ceiling, proof = self.ceiling, self._ceiling_proof
         if ceiling is None or proof is None or (yield from self.is_beaten_by(ceiling)):
             return
-        if self._tolerance != _EXACT and (evidence := proof.evidence) is not None:
+        if self.tolerance != _EXACT and (evidence := proof.evidence) is not None:
             reached = Incumbent()  # the best point may fall short of the ceiling
             reached.value = ceiling
             proof = Proof(proof.name, lambda _: evidence(reached))
