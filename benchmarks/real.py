@@ -28,7 +28,7 @@ def models(
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch) / source.name.removesuffix(".gz")
             path.write_bytes(gzip.decompress(data) if source.suffix == ".gz" else data)
-            optimum = Fraction(row["relaxation" if relax else "optimum"])
+            optimum = Fraction(row["relaxation" if relax else "objective"])
             yield path, ["--relax"] * relax + dec_option(source), optimum
 
 
