@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from sys import maxsize
 
-from linquery.algebra.forms import ZERO
+from linquery.algebra.forms import ZERO, Form
 from linquery.running.algorithms import Algorithm, Step, is_positive
 from proximity.branching.protocols import Problem
 from proximity.branching.tree import Tree
 from proximity.cuts.root import strengthened
+from proximity.search.incumbent import Incumbent
 from proximity.search.scheduler import Resumable
 
 _LEAST = 13  # nodes of the plain tree, however large the program is
@@ -26,6 +27,8 @@ def branch_and_cut(problem: Problem) -> Algorithm[None]:
         while tree.nodes < nodes * factor:
             if (yield from search.advance(1)):
                 return
+        if factor == 1 and (yield from _is_halfway(tree.first_bound, problem.incumbent)):
+            continue
         problem, bound = yield from strengthened(problem)
         first, best = tree.first_bound, problem.incumbent.cutoff
         problem.incumbent.cut_bound = bound
@@ -36,6 +39,13 @@ def branch_and_cut(problem: Problem) -> Algorithm[None]:
                 continue
         search, size = Resumable((tree := Tree(problem)).run()), _size(problem)
     yield from search.advance(maxsize)
+
+
+def _is_halfway(first: Form | None, best: Incumbent) -> Algorithm[bool]:
+    """Whether the first few nodes have closed half of the gap, so that the tree may end soon."""
+    if first is None or best.value is None or best.bound is None:
+        return False
+    return (yield from is_positive(first + best.value - 2 * best.bound, Step("cuts")))
 
 
 def _size(problem: Problem) -> int:
