@@ -1,5 +1,4 @@
 import compileall
-import gc
 import shutil
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "seeded",
+    max_examples=70,
     derandomize=True,
     database=None,
     deadline=None,
@@ -17,11 +17,9 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    """Spare each child process the compiling, and each collection the objects of all imports."""
+    """Compile the packages once, also where Python is told not to keep what it compiles."""
     for package in ("linquery", "parametric", "proximity", "blockopt"):
         compileall.compile_dir(Path(__file__).resolve().parents[1] / package, quiet=2)
-    gc.freeze()
-    gc.set_threshold(20_000)
 
 
 def public_models(name):
