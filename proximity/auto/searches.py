@@ -8,7 +8,6 @@ So a search that suits the program's structure has weight 1, and the others run 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from sys import maxsize
 
 from linquery.program import Program
 from linquery.running.algorithms import Algorithm, Step, is_positive
@@ -72,8 +71,8 @@ def tables(task: Task, lattice: bool = True, sweep: bool = True) -> Search | Non
 def pricing(task: Task, at_first: int = 1) -> Search:
     """Branch and price, if there are blocks for it. They are looked for only at its first turn.
 
-    Blocks that do not promise much have the weight `at_first`. Once cuts have given a bound, the
-    search leads only if its own is no worse.
+    Blocks that do not promise much have the weight `at_first`. The search falls far behind if its
+    root leaves twice the gap that cuts do.
     """
     incumbent, least = task.incumbent, _weight(not _tables_suit(task))
 
@@ -83,15 +82,18 @@ def pricing(task: Task, at_first: int = 1) -> Search:
 
     def judged(problem: Problem) -> Algorithm[None]:
         run = Resumable((tree := Tree(problem)).run())
-        is_promising = promise_much(task.program, task.blocks)
-        while tree.first_bound is None or incumbent.cut_bound is None:
-            if not is_promising:
-                search.weight = max(least, at_first, _weight(incumbent.cut_bound is None))
+        is_promising, seen = promise_much(task.program, task.blocks), None
+        while True:
+            own, cut, best = tree.first_bound, incumbent.cut_bound, incumbent.value
+            if own is None or cut is None or best is None:
+                on_trial = 1 if is_promising else max(at_first, _weight(cut is None))
+                search.weight = max(least, on_trial)
+            elif seen is None or cut is not seen[0] or best is not seen[1]:
+                seen = cut, best
+                is_behind = yield from is_positive(own + best - 2 * cut, Step("cuts"))
+                search.weight = IN_CASE**2 if is_behind else least
             if (yield from run.advance(1)):
                 return
-        is_worse = yield from is_positive(tree.first_bound - incumbent.cut_bound, Step("cuts"))
-        search.weight = IN_CASE**2 if is_worse else least
-        yield from run.advance(maxsize)
 
     search = Search(start(), least)
     return search
