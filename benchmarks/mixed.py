@@ -20,8 +20,7 @@ def _with_tree(path: Path, options: list[str], expected: Fraction, limit: float 
 
 
 def mixed() -> Table:
-    """`guided` with `--tree`. Targets: more solved than SCIP, in 0.75 of its mean; `verify` in
-    1 GB, and in twice the solve's time; and each export accepted."""
+    """With `--tree`. Targets: more solved than SCIP, in 0.75 of its mean, all proofs checked."""
     yield ["Model", "guided", "Exact SCIP", "HiGHS", "`verify`", "Its MB", "Export", "`viprchk`"]
     timings, ratios = [], []
     for path, _, expected in models(("miplib/", *_PLANS), relax=False):
