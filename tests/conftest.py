@@ -1,4 +1,5 @@
 import compileall
+import gc
 import shutil
 from pathlib import Path
 
@@ -7,7 +8,6 @@ from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "seeded",
-    max_examples=70,
     derandomize=True,
     database=None,
     deadline=None,
@@ -17,9 +17,11 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    """Compile the packages once, also where Python is told not to keep what it compiles."""
+    """Spare each child process the compiling, and each collection the objects of all imports."""
     for package in ("linquery", "parametric", "proximity", "blockopt"):
         compileall.compile_dir(Path(__file__).resolve().parents[1] / package, quiet=2)
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def public_models(name):

@@ -30,7 +30,7 @@ def moved(model, i, dual, activity):
     return getattr(row, sides[0]), at
 
 
-@settings(max_examples=80)
+@settings(max_examples=120)
 @given(seed=st.integers(0, 10**6))
 def test_the_dual_gives_the_objective_exactly_on_the_range(seed):
     rng = Random(seed)

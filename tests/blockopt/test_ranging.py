@@ -13,7 +13,7 @@ from linquery import InputError
 
 
 @pytest.mark.parametrize("integer", [False, True])
-@settings(max_examples=45)
+@settings(max_examples=60)
 @given(seed=st.integers(0, 10**6))
 def test_x_is_optimal_at_each_end_and_not_beyond(integer, seed):
     open_sides = 0 if integer else seed % 3 / 3

@@ -50,7 +50,7 @@ def test_less_degenerate_programs(method, shape, seed):
     assert_right_and_provable(blockopt.solve(model, method))
 
 
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(problems(2, 4, 1))
 def test_the_methods_find_the_same_vertex(problem):
     solutions = [solve(*problem, method) for method in METHODS]

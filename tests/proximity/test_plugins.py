@@ -134,7 +134,7 @@ def test_tables_whose_multipliers_lean_on_the_box_say_so_and_leave_the_proof_to_
     assert leaning == [True, True]
 
 
-@settings(max_examples=45)
+@settings(max_examples=60)
 @given(seed=seeds, rounds=st.integers(1, 40))
 def test_a_better_point_may_arrive_between_any_two_rounds_of_the_tree(seed, rounds):
     model = knapsack(Random(seed))

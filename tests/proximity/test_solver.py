@@ -31,7 +31,7 @@ METHODS = ["auto", "megiddo", "npt"]
 seeds = st.integers(0, 10**6)
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(seed=seeds)
 def test_tiny_programs_are_enumerated(seed):
     model = random_model(Random(seed), [(2, 4)], integer=True, reach=1)
@@ -201,7 +201,7 @@ def test_an_optimum_on_a_line_is_not_taken_from_its_far_end(integer):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=80)
+@settings(max_examples=120)
 @given(seed=seeds)
 def test_sparse_rows_and_open_bounds(method, seed):
     """Rows may be empty or have one variable, so blocks fall apart and have no end."""

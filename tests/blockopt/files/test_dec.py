@@ -106,7 +106,7 @@ def test_a_block_that_was_cut_in_two_is_joined_and_a_stray_row_is_made_linking(s
     assert read_as_listed(save, model, listed).blocks == expected
 
 
-@settings(max_examples=45)
+@settings(max_examples=60)
 @given(data=st.data())
 def test_any_listing_gives_valid_blocks_and_the_same_optimum(save, data):
     row = st.lists(st.sampled_from([0, 0, 0, 1, 2]), min_size=6, max_size=6)

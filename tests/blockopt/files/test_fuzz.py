@@ -70,7 +70,7 @@ def check_model(model):
             assert all(row.terms.values())
 
 
-@settings(max_examples=350)
+@settings(max_examples=600)
 @given(text=damaged(LP))
 def test_lp_with_and_without_short_cuts(parse, text):
     def attempt():
@@ -94,7 +94,7 @@ def test_lp_with_and_without_short_cuts(parse, text):
         assert attempt() == usual
 
 
-@settings(max_examples=200)
+@settings(max_examples=300)
 @given(text=damaged(MPS))
 def test_mps(parse, text):
     check_model(outcome(lambda: parse(text)))
@@ -105,7 +105,7 @@ def test_dec(parse, save, text):
     check_model(outcome(lambda: parse(LP, dec=save(text, "d"))))
 
 
-@settings(max_examples=200)
+@settings(max_examples=300)
 @given(text=st.sampled_from(COSTS).flatmap(damaged))
 def test_costs(save, text):
     table = outcome(lambda: read_cost_table(save(text), ["x", "y"], [0, 0]))

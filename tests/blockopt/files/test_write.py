@@ -51,7 +51,7 @@ def models(draw):
 
 @pytest.mark.filterwarnings("error::blockopt.files.ReadWarning")
 @pytest.mark.parametrize("name", ["out.lp.gz", "out.MPS.gz"])
-@settings(max_examples=70)
+@settings(max_examples=100)
 @given(model=models())
 @example(model=build_model([], [[]], [(0, mpq(1, 2**500))], blocks=[]))
 def test_round_trip(save, name, model):

@@ -20,7 +20,7 @@ def random_rows(rng, size):
     return rows + [opposite(row) for row in rows if rng.random() < 0.1]
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(st.integers(0, 10**6))
 def test_the_vertices_are_those_of_brute_force(seed):
     rng = Random(seed)
@@ -33,7 +33,7 @@ def test_the_vertices_are_those_of_brute_force(seed):
     assert not cone.lines and found == vertices([[*row[:-1], -row[-1]] for row in rows], n)
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(st.integers(0, 10**6))
 def test_generators_are_canonical_and_their_facets_give_the_cone_back(seed):
     rng = Random(seed)

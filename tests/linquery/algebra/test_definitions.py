@@ -204,7 +204,7 @@ def judged(document):
     return verify(tree).valid, z3_verdict(tree) == "unsat"
 
 
-@settings(max_examples=45)
+@settings(max_examples=60)
 @given(st.data())
 def test_whatever_is_accepted_with_a_changed_definition_z3_accepts(document, data):
     changed, n = copy.deepcopy(document), document["dimension"]

@@ -30,7 +30,7 @@ def satisfiable(d, system):
 
 
 @pytest.mark.parametrize("greedy_pivots", [0, 10])
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(systems(), st.integers(1, 10))
 def test_it_agrees_with_z3_and_proves_its_answer(greedy_pivots, case, at_once):
     d, system = case

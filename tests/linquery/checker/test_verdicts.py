@@ -117,7 +117,7 @@ def test_a_solvers_point_counts_only_if_it_is_feasible(x):
     assert verify(tree).verdict == "unproved"
 
 
-@settings(max_examples=45)
+@settings(max_examples=60)
 @given(st.integers(0, 10**6))
 def test_refutation_agrees_with_enumeration(seed):
     rng = Random(seed)

@@ -131,7 +131,7 @@ def test_a_dropped_branch_is_reported(tree):
     assert (z3_verdict(tree), z3_verdict(tree, complete=True)) == ("unsat", "sat")
 
 
-@settings(max_examples=45)
+@settings(max_examples=60)
 @given(st.data())
 def test_whatever_the_checker_accepts_z3_accepts(original, data):
     tree = copy.deepcopy(original)

@@ -74,7 +74,7 @@ def assert_no_hole_and_no_overlap(tree):
 
 
 @pytest.mark.parametrize("integer", [False, True])
-@settings(max_examples=45)
+@settings(max_examples=60)
 @given(seed=st.integers(0, 10**6))
 def test_regions_agree_with_vertex_enumeration(integer, seed):
     rng = Random(seed)

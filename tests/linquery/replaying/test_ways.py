@@ -42,7 +42,7 @@ def first_change(tree, costs):
     return next((new.node for new, old in zip(*routes) if new != old), None)
 
 
-@settings(max_examples=80)
+@settings(max_examples=120)
 @given(seed=st.integers(0, 10**6))
 def test_an_lp_gets_the_x_of_a_solve_and_the_released_attributes(seed):
     rng = Random(seed)

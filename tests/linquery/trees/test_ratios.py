@@ -122,7 +122,7 @@ def test_limits_and_zero_denominators(where, quotient, ratio, attained):
 coefficients = st.tuples(*[st.integers(-3, 3)] * 3)
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(st.lists(st.tuples(coefficients, st.booleans()), max_size=3), *[coefficients] * 3)
 def test_z3_agrees(rows, first, second, below):
     def at(row, c):

@@ -222,7 +222,7 @@ json_values = st.recursive(
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=1000)
 @given(st.data(), st.sampled_from([PROGRAM, FUNCTION, DEFINED]))
 def test_a_damaged_file_is_refused_or_is_a_usable_tree(data, file):
     document = json.loads(file.read_text())
@@ -236,7 +236,7 @@ def test_a_damaged_file_is_refused_or_is_a_usable_tree(data, file):
     assert not verify(tree).valid or z3_verdict(tree) == "unsat"
 
 
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(st.integers(0, len(PROGRAM.read_bytes())), st.integers(0, 9), st.binary(max_size=3))
 def test_damaged_bytes_raise_only_input_errors(start, length, patch):
     text = PROGRAM.read_bytes()

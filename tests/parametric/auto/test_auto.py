@@ -102,7 +102,7 @@ def _rows(rng):
     return A, [sum(a * x for a, x in zip(row, point)) for row in A]
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(st.integers(1, 3).flatmap(lambda r: problems(r, 4, 1)))
 def test_the_wide_master_and_blocks_by_simplex_change_no_answer(problem):
     expected = solve(*problem)

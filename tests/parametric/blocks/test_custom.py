@@ -159,7 +159,7 @@ CHOOSERS = [
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(seed=st.integers(0, 10**6))
 def test_an_answer_is_optimal_among_all_the_points_that_the_block_has_shown(method, seed):
     rng, shown = Random(seed), set()

@@ -18,7 +18,7 @@ from linquery import InputError, verify
 THIRDS = build_model([3, 2], [[3, 3], [1, 0]], [4, 1], names=["x", "y"])
 
 
-@settings(max_examples=45)
+@settings(max_examples=60)
 @given(seed=st.integers(0, 10**6))
 def test_a_printed_vertex_is_found_again_and_judged(seed):
     rng = Random(seed)

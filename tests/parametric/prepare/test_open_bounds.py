@@ -42,7 +42,7 @@ def test_the_work_does_not_depend_on_the_size_of_the_entries(method, family):
     assert solutions[2].x == solve(*FAMILIES[family](10**2000)).x
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(problems(2, 4, 1))
 def test_no_optimal_vertex_reaches_the_bound(problem):
     lp, solution = problem[0], solve(*problem)

@@ -48,7 +48,7 @@ def solved(tableau, A, c, lower, upper):
 
 
 @pytest.mark.parametrize("patience", [3, -1], ids=["long steps", "Bland"])
-@settings(max_examples=60)
+@settings(max_examples=80)
 @given(seed=st.integers(0, 10**6))
 def test_a_plunge_with_new_rows_and_dropped_columns(patience, seed):
     rng = Random(seed)

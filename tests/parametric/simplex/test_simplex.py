@@ -47,7 +47,7 @@ def assert_right_and_provable(solution):
 
 
 @pytest.mark.parametrize(("r", "most", "depth"), [(0, 2, 0), (2, 4, 0), (5, 6, 0), (3, 3, 1)])
-@settings(max_examples=60)
+@settings(max_examples=80)
 @given(data=st.data())
 def test_degenerate_unbounded_and_infeasible_programs(r, most, depth, data):
     assert_right_and_provable(solve(*data.draw(problems(r, most, depth, POLYHEDRA))))
@@ -63,7 +63,7 @@ def test_less_degenerate_programs(shape, seed):
     )
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(problems(2, 4, 0, POLYHEDRA))
 def test_ties_fall_as_with_the_papers_method_even_among_unbounded_optima(problem):
     ours, theirs = solve(*problem), solve(*problem, "npt")
@@ -116,7 +116,7 @@ def maximum(program, c, lower, upper, start=None):
     return run(algorithm, ExactOracle(c), monitor)
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(seed=st.integers(0, 10**6))
 def test_any_start_leads_to_the_same_answer(seed):
     rng = Random(seed)
@@ -200,7 +200,7 @@ def test_beales_example_ends_from_either_side():
     )
 
 
-@settings(max_examples=45)
+@settings(max_examples=60)
 @given(problems(5, 6, 0, POLYHEDRA))
 def test_blands_rule_finds_the_same_answers(problem):
     expected = solve(*problem)
@@ -281,7 +281,7 @@ def test_updated_factors_solve_as_the_matrix_multiplies(few, seed):
         assert duals == basis.duals(costs)
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(seed=st.integers(0, 10**6))
 def test_each_of_many_solves_agrees_with_a_fresh_one(seed):
     """Mostly the bounds narrow. Now and then they widen, or the objective or the start changes."""

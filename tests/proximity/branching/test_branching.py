@@ -59,7 +59,7 @@ def test_block_models_agree_with_z3(name, dives, seed):
     assert_proved(solution)
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(seed=seeds, side=st.sampled_from([1, -1]), one_cost=st.booleans())
 def test_a_knapsack_agrees_with_enumeration(seed, side, one_cost):
     rng = Random(seed)

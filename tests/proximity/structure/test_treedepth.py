@@ -31,7 +31,7 @@ def depth_if_valid(rows, parents):
     return max(map(len, paths), default=0)
 
 
-@settings(max_examples=45)
+@settings(max_examples=60)
 @given(supports(5, 6))
 def test_small_forests_are_as_shallow_as_any(rows):
     every = product([None, *range(len(rows))], repeat=len(rows))
@@ -48,7 +48,7 @@ def test_large_forests_are_valid(rows):
     assert forest.depth == depth_if_valid(rows, forest.parents)
 
 
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(supports(5, 6), st.data())
 def test_the_check_follows_the_definition(rows, data):
     parents = [data.draw(st.sampled_from([None, *range(len(rows))])) for _ in rows]

@@ -42,7 +42,7 @@ def distance(u, v):
     return norm(a - b for a, b in zip(u, v))
 
 
-@settings(max_examples=70)
+@settings(max_examples=100)
 @given(feasible_nfolds())
 def test_every_step_of_the_proof_holds(case):
     problem, c = case
