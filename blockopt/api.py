@@ -56,7 +56,8 @@ def solve(
         full_recursion: use the paper's method on an LP of any number of linking rows, and within
             its blocks too (Corollaries 17 and 18), in place of the simplex method. It is slow.
         costs: in place of the model's: a whole vector, or a mapping from some variables' names.
-            They may be affine sympy expressions, whose symbols are then parameters.
+            They may be affine sympy expressions, whose symbols are then parameters. Within a
+            traced function they may be its forms, and the solve's queries then join that run.
         parameters: what a unit of each adds to the costs, as {"t": {"x": 2}} or the path of a file.
         at: the values of the parameters, by name or in order; by default 0.
         numbers: how to take numbers that may have been rounded, where the answer hinges on them:

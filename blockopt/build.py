@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence, Set
 from typing import Any
 
 from blockopt.model import Model, with_precision
+from linquery.algebra.forms import Form
 from linquery.errors import InputError
 from linquery.inputs.arrays import as_list, as_vector, read_number
 from linquery.inputs.axis import Axis
@@ -62,7 +63,7 @@ def build_model(
     """
     flags = integer if is_series(integer) and all(map(is_bool, _members(integer, ""))) else None
     variables = Axis.of("variable", names, c, *across(A), lower, upper, flags)
-    costs = variables.vector(c, "c")
+    costs = variables.vector(c, "c", kept=Form)
     names, rows = variables.named("x"), read_rows(variables, A, b, senses, row_names)
     if not is_bool(maximize):
         raise InputError(f"maximize must be True or False, not {maximize!r}")

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from linquery.monitor import Interim
     from linquery.regions.table import Region
     from linquery.replaying.result import Replay
+    from linquery.running.choices import argmax, argmin
     from linquery.running.results import Raised
     from linquery.support.parallel import workers
     from linquery.trees.cells import Cell
@@ -61,6 +62,8 @@ __all__ = [
     "Tree",
     "WorkersLostError",
     "WorstRatio",
+    "argmax",
+    "argmin",
     "explore",
     "load",
     "trace",

@@ -13,13 +13,14 @@ from typing import TypeAlias, TypeVar
 
 from linquery.algebra.definitions import NO_COST, Terms, leading_of, leading_term
 from linquery.algebra.packed import Packed, PackedForms, pack_all, scale_packed, unpack
+from linquery.algebra.questions import Among
 from linquery.algebra.symbols import CONSTANT, epsilon_symbol, is_epsilon
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.oracles import ExactOracle, Oracle
 from linquery.rationals import Rational, sign
-from linquery.running.algorithms import Algorithm, Batch, infinitesimal_sign
-from linquery.running.path import Path, Round
+from linquery.running.algorithms import Algorithm, Batch, Offer, infinitesimal_sign, knockout
+from linquery.running.path import Chosen, Path, Round
 from linquery.running.referee import BlockAnswer, Referee
 
 T = TypeVar("T")
@@ -77,7 +78,10 @@ def run(
                     referee.judge(answer)
                 submitted.clear()
             monitor.check()
-            signs = _find_signs(batch, oracle, monitor, record)
+            if type(batch) is Offer and batch.is_real:
+                signs = _choose(batch, oracle, monitor, record)
+            else:
+                signs = _find_signs(batch, oracle, monitor, record)
     finally:
         monitor.submit, monitor.tried_out = former
         algorithm.close()
@@ -126,6 +130,24 @@ def _find_signs(
                 record(done)
             monitor.emit(done)
     return signs
+
+
+def _choose(
+    offer: Offer, oracle: Oracle, monitor: Monitor, record: Callable[[Round], None] | None
+) -> list[int]:
+    """The winner of a choice."""
+    values, before = Among(pack_all(offer.values)), monitor.queries
+    tournament, signs = knockout(offer.values, offer.step), None
+    try:
+        while True:
+            signs = _find_signs(tournament.send(signs), oracle, monitor, record)  # type: ignore[arg-type]
+    except StopIteration as finished:
+        winner: int = finished.value
+    if record is not None and monitor.queries > before:
+        chosen = Chosen((), b"", offer.step, None)
+        chosen.values, chosen.winner, chosen.queries = values, winner, monitor.queries - before
+        record(chosen)
+    return [winner]
 
 
 def _facing(forms: list[Packed], ties: list[int]) -> PackedForms:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from linquery.algebra.forms import Form
 from linquery.errors import InputError, prefixed
 from linquery.inputs.axis import Axis, read_matrix
 from linquery.inputs.labels import as_series, down, is_series
@@ -41,7 +42,7 @@ def solve(
 
     Parameters:
         lp: the program.
-        c: a cost for each variable.
+        c: a cost for each variable. Within a traced function they may be its forms.
         method: "auto", the paper's "megiddo" or "npt", or "guided"; see `blockopt.solve`.
         names: of the variables; by default the labels of `lp` or of c, or else x0, x1, ….
         full_recursion: solve each `Polyhedron` by the paper's method too, with its rows as linking
@@ -67,7 +68,7 @@ def solve(
     variables = variables_of(lp, names, c)
     solver = solver_of(lp, variables, method, full_recursion)
     with noting_precision() as given:
-        c = variables.vector(c, "c")
+        c = variables.vector(c, "c", kept=Form)
     settings |= precision_note(precision_of(lp), given, numbers)
     monitor = Monitor(listener, time_limit, memory_limit)
     point = read_start(start, solver.program.names)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from operator import mul
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from gmpy2 import mpq
 
@@ -178,7 +178,12 @@ def run_solver(
     """Run a solver against the oracle of c, or of the values of parameters.
 
     `recorder` is called before a run, and gives the function that is to hear its rounds.
+    Costs that are forms make it a part of the run that they belong to.
     """
+    if any(issubclass(kind, Form) for kind in set(map(type, c))):
+        from parametric.subroutine import solve_within
+
+        return cast(Solution, solve_within(solver, program, c, monitor, settings, start, gap))
 
     def solved(solver: Any, program: Program, point: Vector, monitor: Monitor) -> Solution:
         costs, given = costs_at(parameters, point), None

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from linquery.algebra.forms import Form
 from linquery.checker.answers import check_numbers
 from linquery.checker.rejection import Rejected
 from linquery.errors import InputError
@@ -48,7 +49,7 @@ def solve(
 
     Parameters:
         problem: from `few_rows`, `nfold`, `tree_fold` or `bounded_treedepth`.
-        c: a cost for each variable.
+        c: a cost for each variable. Within a traced function they may be its forms.
         method: "auto", the quickest linear algorithm; the paper's "megiddo" or "npt"; or "guided",
             which reads the costs.
         start: a point to beat, as a vector or a mapping. The solution's `start` has its verdict.
@@ -71,7 +72,7 @@ def solve(
     monitor = Monitor(listener, time_limit, memory_limit)
     layout = layout_of(problem)
     solver = IntegerSolver(problem.program, layout, method)
-    c = Axis("variable", problem.program.names).vector(c, "c")
+    c = Axis("variable", problem.program.names).vector(c, "c", kept=Form)
     options = keep_path, None, None, read_start(start, problem.program.names), read_gap(gap)
     return run_solver(solver, problem.program, c, monitor, {"method": method}, *options)
 
@@ -117,7 +118,7 @@ def solve_relaxation(
     hulls = tuple(Hull(tuple(variables[j] for j in own), points) for own, points in lp.hulls)
     relaxed = _with_hulls(program, layout, hulls)
     solver = BlockSolver(lp, method, relaxed, variables, range(len(layout.links)))
-    c = Axis("variable", program.names).vector(c, "c")
+    c = Axis("variable", program.names).vector(c, "c", kept=Form)
     return run_solver(solver, relaxed, c, monitor, {"method": method}, keep_path)
 
 
@@ -158,7 +159,7 @@ def round_vertex(
         raise InputError("`block_algorithm` must be a function of (variables, costs, d)")
     layout, program = _hull_layout(problem), _bounded_program(problem)
     variables = Axis("variable", program.names)
-    point, c = variables.vector(x, "x"), variables.vector(c, "c")
+    point, c = variables.vector(x, "x"), variables.vector(c, "c", kept=Form)
     try:
         check_numbers(replace(program, integer=frozenset()), Answer("optimal", point))
     except Rejected as error:

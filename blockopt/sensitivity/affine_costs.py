@@ -48,6 +48,8 @@ def affine_costs(
         if at is not None:
             raise InputError("`at` gives values of parameters, but there are none")
         return None, base
+    if any(isinstance(cost, Form) for cost in base):
+        raise InputError("costs that are forms take no parameters: add their terms to the costs")
     found = Parameters(ParameterNames(columns), base, tuple(columns.values()))
     at = {} if at is None else [at] if is_scalar(at) else at
     return found, Axis("parameter", found.names).vector(at, "at", [0] * len(columns))
@@ -91,7 +93,7 @@ def _split(
         costs = {names[j]: constant(j, a) for j, a in variables.entries(costs, "costs").items()}
     elif symbols:
         costs = [constant(j, a) for j, a in enumerate(costs)]
-    return variables.vector(costs, "costs", defaults), columns
+    return variables.vector(costs, "costs", defaults, Form), columns
 
 
 def _may_have_symbols(costs: Any) -> bool:

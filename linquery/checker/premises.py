@@ -69,14 +69,14 @@ class Premises:
         if (violated := tree.domain.violation(c, tree.names)) is not None:
             raise Rejected(f"{what} is outside the domain: it fails {violated}")
         for form, answer in self._trail.distinct:
-            if holds(tree.forms[form]) != answer:
+            if holds(tree.form(form)) != answer:
                 failed = tree.condition(form, answer).format(tree.names)
                 raise Rejected(f"{what} is outside the leaf's cell: it fails {failed}")
 
     def hold_at(self, c: Vector) -> bool:
         """Whether c satisfies every premise."""
-        holds, forms = Valuation.at(c).holds, self.tree.forms
-        answered = all(holds(forms[form]) == answer for form, answer in self._trail.distinct)
+        holds, form = Valuation.at(c).holds, self.tree.form
+        answered = all(holds(form(asked)) == answer for asked, answer in self._trail.distinct)
         return answered and self.tree.domain.admits(c)
 
     def add_up(self, multipliers: Multipliers, assumed: Sequence[Inequality] = ()) -> Inequality:
@@ -110,7 +110,7 @@ class Premises:
         for k, answer in reversed(self._trail.distinct):
             if not waiting:
                 break
-            if answer:
+            if answer and isinstance(k, int):
                 waiting.pop(frozenset(zip(queries[k][::2], queries[k][1::2])), None)
         return (Inequality(from_terms(dict(terms))) for terms in waiting)
 

@@ -95,12 +95,25 @@ def _check_nodes(tree: Structure) -> None:
     nodes = len(tree.query)
     for name in ("yes", "no", "step", "block"):
         _check_length(getattr(tree, name), nodes, f'"{name}"')
-    _check_range(tree.query, 0, len(tree.forms), "a node's form")
+    _check_range(tree.choices.keys(), 0, nodes, "the node of a choice")
+    asked = [k for k in tree.query if k is not None]
+    require(len(asked) + len(tree.choices) == nodes, "each node needs a query or a choice")
+    references = [tree.root, *tree.yes, *tree.no]
+    for node, (values, targets) in tree.choices.items():
+        is_bare = tree.query[node] is None and tree.yes[node] == tree.no[node] == OPEN
+        require(is_bare, f"node {node} is a choice, and cannot have a query, a yes or a no")
+        require(
+            len(values) == len(targets) > 1, "a choice needs two or more values, each leading on"
+        )
+        require(not any(0 <= to <= node for to in targets), f"node {node} leads back")
+        asked += values
+        references += targets
+    _check_range(asked, 0, len(tree.forms), "a node's form")
     for children in (tree.yes, tree.no):
         for node, child in enumerate(children):
             if 0 <= child <= node:
                 raise Rejected(f"node {node} leads back to node {child}")
-    references = [to for to in chain([tree.root], tree.yes, tree.no) if to != OPEN]
+    references = [to for to in references if to != OPEN]
     _check_range(references, -1 - len(tree.ends), nodes, "a reference")
     require(
         len(set(references)) == len(references) == nodes + len(tree.ends),

@@ -10,8 +10,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, TypeVar
 
+from linquery.algebra.forms import Form, written_terms
+from linquery.algebra.packed import unpack
+from linquery.algebra.symbols import CONSTANT
 from linquery.display.notation import Notation
 from linquery.display.results import result_formula
+from linquery.rationals import sign
 from linquery.running.algorithms import Step
 from linquery.support.text import counted
 from linquery.trees.structure import OPEN, Leaf, Structure
@@ -20,6 +24,7 @@ Kind: TypeAlias = Literal["query", "leaf", "open", "impossible"]
 N = TypeVar("N", bound="Node")
 
 _TERMS = 4  # on each side of a query, so that it fits one row
+_VALUES = 6  # of a choice, likewise
 
 
 def caption(tree: Structure) -> str:
@@ -40,11 +45,24 @@ def kind_of(tree: Structure, at: int) -> Kind:
 
 def label(tree: Structure, at: int, notation: Notation) -> str:
     """The question or the result at a reference, or else its kind."""
+    if at >= 0 and (k := tree.query[at]) is not None:
+        return notation.inequality(tree.condition(k, True), tree.names, _TERMS) + "?"
     if at >= 0:
-        return notation.inequality(tree.condition(tree.query[at], True), tree.names, _TERMS) + "?"
+        word, values = candidates(tree, at)
+        spelled = (notation.form(value, tree.names, _TERMS) for value in values)
+        return f"{word} of {notation.listed(spelled, len(values), 'values', _VALUES)}?"
     if isinstance(leaf := tree.end(at), Leaf):
         return result_formula(leaf.result, tree.result_names, notation)
     return kind_of(tree, at)
+
+
+def candidates(tree: Structure, node: int) -> tuple[str, list[Form]]:
+    """The word "least" and a choice's values; or, if it reads better, the other way round."""
+    values = list(map(unpack, tree.question(node)))
+    terms = (term for value in values for term in written_terms(value).items())
+    if sum(sign(a) for j, a in terms if j != CONSTANT) < 0:
+        return "greatest", [-value for value in values]
+    return "least", values
 
 
 def asker(step: Step, block: int | None) -> str:
@@ -64,6 +82,8 @@ def asker(step: Step, block: int | None) -> str:
 
 def outcomes(tree: Structure, at: int) -> dict[str, int]:
     """The reference to which each answer leads, from left to right."""
+    if at in tree.choices:
+        return {f"#{k}": to for k, to in enumerate(tree.choices[at].targets)}
     return {"yes": tree.yes[at], "no": tree.no[at]} if at >= 0 else {}
 
 

@@ -41,7 +41,7 @@ def outline(tree: Structure, notation: Notation) -> list[Line]:
             children = outcomes(tree, fork).values()
             below = {at: _Stretch.follow(tree, at, _BETWEEN_FORKS) for at in children}
             rows += sum(1 + stretch.rows for stretch in below.values()) - 1
-            if rows > _ROWS and len(tree.query) > _SMALL:
+            if rows > _ROWS and len(tree.ends) + tree.open_branches > _SMALL + 1:
                 break
             stretches.update(below)
             waiting.extend(below.values())
@@ -111,9 +111,10 @@ def _lines(
 
 def _query_line(tree: Structure, node: int, answer: str, guides: str, notation: Notation) -> Line:
     notes = [clipped(asker(tree.step[node], tree.block[node]), _ASKER)] if tree.program else []
-    for other, child in outcomes(tree, node).items():
-        if other != answer and (kind := kind_of(tree, child)) in ("open", "impossible"):
-            notes.append(f"{other}: {kind}")
+    for kind in ("open", "impossible"):
+        ways = outcomes(tree, node).items()
+        if others := [way for way, child in ways if way != answer and kind_of(tree, child) == kind]:
+            notes.append(f"{others[0] if len(others) == 1 else f'{len(others):,} others'}: {kind}")
     return Line(
         guides, "query", label(tree, node, notation), answer, "; ".join(filter(None, notes))
     )

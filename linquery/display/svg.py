@@ -40,7 +40,7 @@ def tree_svg(tree: Structure) -> str:
 
 def _downwards(tree: Structure) -> tuple[list[str], float, float] | None:
     """The shapes of all nodes with their width and height, unless they do not fit the page."""
-    if len(tree.query) > _NODES:
+    if len(tree.ends) + tree.open_branches > _NODES + 1:
         return None
     root = diagram(tree, tree.root, DRAWN)
     places, width = lay_out(root, lambda node: _box_width(node) + _GAP)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from linquery.algebra.forms import Form, from_terms
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import definitions_in, unpack
-from linquery.display.diagram import kind_of, label, outcomes
+from linquery.display.diagram import candidates, kind_of, label, outcomes
 from linquery.display.notation import TEXT
 from linquery.support.names import printable
 from linquery.trees.files.writing import Numbering
@@ -41,11 +41,16 @@ def dot_lines(tree: Structure) -> Iterator[str]:
         return TEXT.sum(symbols.terms(form), spell)
 
     for node, k in enumerate(tree.query):
-        form = unpack(tree.forms[k])
-        asked = f"{written(form)} <= 0" if named else Inequality(form).format(tree.names)
+        if k is None:
+            word, values = candidates(tree, node)
+            spelled = (written(v) if named else v.format(tree.names) for v in values)
+            asked = f"{word} of {', '.join(spelled)}"
+        else:
+            form = unpack(tree.forms[k])
+            asked = f"{written(form)} <= 0" if named else Inequality(form).format(tree.names)
         yield f"  n{node} [label={_quoted(asked)}];"
         for answer, child in outcomes(tree, node).items():
-            name = f"n{child}" if child >= 0 else f"n{node}_{answer}"
+            name = f"n{child}" if child >= 0 else f"n{node}_{answer.lstrip('#')}"
             if child < 0:
                 yield _end(tree, name, child)
             yield f'  n{node} -> {name} [label="{answer}"];'

@@ -58,7 +58,11 @@ def decide(c):
     at = ROOT
     while at >= 0:
         form, yes, no = NODES[at]
-        at = yes if value(FORMS[form], c) <= 0 else no
+        if no is None:  # a choice: the first least of some forms picks one of as many ways
+            values = [value(FORMS[k], c) for k in form]
+            at = yes[values.index(min(values))]
+        else:
+            at = yes if value(FORMS[form], c) <= 0 else no
     if at not in LEAVES:
         raise LookupError("these costs leave the recorded part of the tree")
     return LEAVES[at](c)
@@ -116,7 +120,8 @@ def python_lines(tree: Structure) -> Iterator[str]:
     yield "FORMS = ("
     yield from (f"    {_form(unpack(form), symbols)}," for form in tree.forms)
     yield ")\nNODES = ("
-    yield from (f"    {node}," for node in zip(tree.query, tree.yes, tree.no))
+    for k, node in enumerate(zip(tree.query, tree.yes, tree.no)):
+        yield f"    {(*tree.choices[k], None) if k in tree.choices else node},"
     yield ")\nLEAVES = {"
     for k, end in enumerate(tree.ends):
         if isinstance(end, Leaf):

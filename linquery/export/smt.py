@@ -45,11 +45,11 @@ def smt_lines(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[
     for branch, at in _branches(tree):
         if at >= 0:
             yield f"(declare-const n{at} Bool)"
-            yield f"(assert (=> n{at} {_taken(tree, branch)}))"
+            yield f"(assert (=> n{at} {_taken(tree, branch, c)}))"
         elif at == OPEN and complete:
-            faults.append(_taken(tree, branch))
+            faults.append(_taken(tree, branch, c))
     for k, (branch, end, trail) in enumerate(tree.walk()):
-        fault = _taken(tree, branch)
+        fault = _taken(tree, branch, c)
         if isinstance(end, Leaf):
             witness = terms.CostTerms(list(map(terms.number, end.witness)), f"d{k}_")
             path = [witness.inequality(tree.condition(*answer)) for answer in trail.distinct]
@@ -87,14 +87,15 @@ def _header(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[st
 def _branches(tree: Structure) -> Iterator[tuple[Branch, int]]:
     """Each branch with its reference, a node's own before those that leave it."""
     yield ROOT, tree.root
-    for node, (yes, no) in enumerate(zip(tree.yes, tree.no)):
-        yield Branch(node, True), yes
-        yield Branch(node, False), no
+    for node in range(len(tree.query)):
+        yield from ((branch, tree.target(branch)) for branch in tree.branches(node))
 
 
-def _taken(tree: Structure, branch: Branch) -> str:
+def _taken(tree: Structure, branch: Branch, c: terms.CostTerms) -> str:
     if branch == ROOT:
         return "domain"
+    if branch.node in tree.choices:  # its values are among the forms, so all is declared
+        return terms.every([f"n{branch.node}", *map(c.inequality, tree.conditions(branch))])
     question = f"q{tree.query[branch.node]}"
     return f"(and n{branch.node} {question if branch.answer else f'(not {question})'})"
 

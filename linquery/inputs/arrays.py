@@ -6,12 +6,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Set
-from typing import Any
+from typing import Any, TypeAlias
 
 from linquery.errors import InputError
 from linquery.inputs.labels import frame_rows, is_frame, is_series
 from linquery.program import Bound, Vector
 from linquery.rationals import Rational, format_rational, rational
+
+Kept: TypeAlias = type[Any] | tuple[()]
+"""A class whose instances are left as they are: `Form`, where costs may be forms."""
 
 _INFINITIES = {"inf": 1, "infinity": 1, "oo": 1, "-inf": -1, "-infinity": -1, "-oo": -1}
 
@@ -63,18 +66,22 @@ def read_number(value: Any, what: str) -> Rational:
         raise InputError(f"{what}: {error}") from None
 
 
-def read_numbers(values: Collection[Any], place: Callable[[int], str]) -> list[Rational]:
+def read_numbers(
+    values: Collection[Any], place: Callable[[int], str], kept: Kept = ()
+) -> list[Rational]:
     """Exact numbers. `place(k)` is what an error calls the kth value."""
     try:
-        return [a if type(a) is int else rational(a) for a in values]
+        return [a if type(a) is int or isinstance(a, kept) else rational(a) for a in values]
     except InputError:  # only now is it worth naming each place
-        return [read_number(a, place(k)) for k, a in enumerate(values)]
+        return [
+            a if isinstance(a, kept) else read_number(a, place(k)) for k, a in enumerate(values)
+        ]
 
 
-def read_vector(vector: Any, what: str, length: int | None = None) -> Vector:
+def read_vector(vector: Any, what: str, length: int | None = None, kept: Kept = ()) -> Vector:
     """A sequence of exact numbers."""
     entries = as_vector(vector, what, "numbers", length)
-    return tuple(read_numbers(entries, lambda j: f"entry {j} of {what}"))
+    return tuple(read_numbers(entries, lambda j: f"entry {j} of {what}", kept))
 
 
 def read_integer(value: Any, what: str, least: int | None = None) -> int:

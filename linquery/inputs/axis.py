@@ -19,6 +19,7 @@ from typing import Any, cast
 from linquery.errors import InputError
 from linquery.inputs import labels
 from linquery.inputs.arrays import (
+    Kept,
     as_list,
     as_vector,
     is_sequence,
@@ -180,16 +181,20 @@ class Axis:
             return self.listed(value, what, contents)
         return [value] * (self.size or 0)
 
-    def vector(self, value: Any, what: str, defaults: Sequence[Rational] | None = None) -> Vector:
+    def vector(
+        self, value: Any, what: str, defaults: Sequence[Rational] | None = None, kept: Kept = ()
+    ) -> Vector:
         """A number for each position. With `defaults`, a mapping or a Series may leave some out."""
         if defaults is None or not isinstance(value := self.keyed(value, what), Mapping):
-            return read_vector(self.listed(value, what), what)
-        return tuple(map(self.numbers(value, what).get, range(len(defaults)), defaults))
+            return read_vector(self.listed(value, what), what, kept=kept)
+        return tuple(map(self.numbers(value, what, kept).get, range(len(defaults)), defaults))
 
-    def numbers(self, mapping: Mapping[Any, Any], what: str = "") -> dict[int, Rational]:
+    def numbers(
+        self, mapping: Mapping[Any, Any], what: str = "", kept: Kept = ()
+    ) -> dict[int, Rational]:
         """The `entries` of a mapping as exact numbers."""
         entries, keys, place = self.entries(mapping, what), list(mapping), what and f" in {what}"
-        numbers = read_numbers(entries.values(), lambda k: quote(str(keys[k])) + place)
+        numbers = read_numbers(entries.values(), lambda k: quote(str(keys[k])) + place, kept)
         return dict(zip(entries, numbers))
 
     def terms(self, value: Any, what: str) -> dict[int, Rational]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from string import ascii_uppercase
 from typing import Any
@@ -152,7 +152,7 @@ def _draw(tree: Tree, view: Slice) -> Picture:
     answers = [
         f"{patch.depth}:  {literal(LABELS.inequality(_in_lowest_terms(said), tree.names), 56)}"
         for patch in path
-        if (said := patch.condition)
+        for said in patch.conditions
     ]
     lines = 1 + min(_LISTED + 1, max(len(results), len(answers)))
     picture = style.new_picture(11, 4.8 + 0.19 * lines)
@@ -198,11 +198,12 @@ def _plane(view: Slice, path: list[Patch], groups: list[list[Patch]]) -> Chart:
             spots = [centre, *(middle([centre, corner]) for corner in largest)]
             marks.append(Mark("text", "letter", [clearest(spots, taken, window)], _letter(k)))
     for parent, patch in zip(path, path[1:]):  # noqa: RUF007
-        assert patch.condition is not None
-        ends = chord(parent.polygon, view.line(patch.condition.form))
-        marks.append(Mark("line", "question", ends, "question on the path"))
-        if ends and patch.depth <= _LISTED:
-            marks.append(Mark("text", "number", [free_spot(ends, taken, window)], str(patch.depth)))
+        for said in patch.conditions:
+            ends = chord(parent.polygon, view.line(said.form))
+            marks.append(Mark("line", "question", ends, "question on the path"))
+            if ends and patch.depth <= _LISTED:
+                spot = free_spot(ends, taken, window)
+                marks.append(Mark("text", "number", [spot], str(patch.depth)))
     marks += (
         Mark("area", "lit cell", path[-1].polygon, "cell of c"),
         Mark("star", "star", [here], "c"),
@@ -243,8 +244,8 @@ class Patch(Node):
     """A polygon of costs. A question cuts it into its children, or else all of it has one end."""
 
     polygon: Polygon
-    condition: Inequality | None = None
-    """The answer that cut it from its parent, in the two moving costs."""
+    conditions: Sequence[Inequality] = ()
+    """The answers that cut it from its parent, in the two moving costs."""
     lit: bool = True
     """Whether the chosen c comes this way."""
     leaf: Leaf | None = None
@@ -282,12 +283,14 @@ class Slice:
                 patch.leaf = end if isinstance(end, Leaf) else None
                 continue
             parts, ways, depth = {}, outcomes(tree, at), patch.depth + 1
-            for answer in ways:
-                said = still.inequality(tree.condition(tree.query[at], answer == "yes"))
-                lit = route.get(at) == (answer == "yes")
-                part = clip(patch.polygon, self.line(said.form))
-                if lit or (said.holds_at(self.c) if said.form.is_constant else area(part)):
-                    parts[answer] = Patch(depth=depth, polygon=part, condition=said, lit=lit)
+            for way, branch in zip(ways, tree.branches(at)):
+                said, part = list(map(still.inequality, tree.conditions(branch))), patch.polygon
+                cuts = [one for one in said if not (one.form.is_constant and one.holds_at(()))]
+                for one in cuts:
+                    part = () if one.form.is_constant else clip(part, self.line(one.form))
+                lit = route.get(at) == branch.answer
+                if lit or not cuts or area(part):
+                    parts[way] = Patch(depth=depth, polygon=part, conditions=cuts, lit=lit)
             if len(parts) > 1:
                 patch.children = parts
             stack += [(parts[one] if patch.children else patch, ways[one]) for one in parts]

@@ -131,7 +131,9 @@ class Replay(NamedAnswer, Displayed):
             return Change(tree.domain.violation(scenario.vector, tree.names) or "")
         if (branch := baseline.route.first_change(scenario, self._left_at)) is None:
             return None
-        before = tree.condition(tree.query[branch.node], not branch.answer).format(tree.names)
+        holds = scenario.values.holds
+        failed = (one for one in tree.answers(*branch) if holds(tree.form(one[0])) != one[1])
+        before = tree.condition(*next(failed)).format(tree.names)
         return Change(before, branch.node, tree.step[branch.node], tree.block[branch.node])
 
     @cached_property

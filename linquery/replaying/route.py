@@ -6,14 +6,16 @@ changes, the tree is walked.
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections import deque
+from itertools import accumulate
 
 from linquery.algebra.packed import scale_packed
 from linquery.algebra.valuation import Valuation
 from linquery.replaying.conditions import FormConditions
 from linquery.replaying.scenario import Scenario
 from linquery.support.garbage import paused_gc
-from linquery.trees.structure import ROOT, Branch, Leaf, Structure
+from linquery.trees.structure import OPEN, ROOT, Branch, Leaf, Structure
 
 _EXITS = 8  # that are remembered; each sends away about every second scenario
 
@@ -51,27 +53,29 @@ class OwnRoute:
         depth = self._agreement(scenario, route)
         if depth == len(route):
             return route[-1], depth
-        last, asked = self._tree.descend(scenario.values, _other(route[depth]))
-        return last, depth + 1 + asked
+        last, asked = self._tree.descend(scenario.values, route[depth - 1] if depth else ROOT)
+        return last, depth + asked
 
     def first_change(self, scenario: Scenario, left_at: Branch | None) -> Branch | None:
-        """The first branch that it takes unlike the own costs, but no later one than `left_at`."""
+        """The first branch of the own costs that it does not take, or one beside `left_at`."""
         if left_at == ROOT:
             return None
         depth = self._agreement(scenario, route := self.branches)
-        if depth == len(route) or (left_at is not None and left_at.node <= route[depth].node):
-            return left_at
-        return _other(route[depth])
+        if depth < len(route) and (left_at is None or route[depth].node <= left_at.node):
+            return route[depth]
+        beside = [] if left_at is None else self._tree.branches(left_at.node)
+        others = (branch for branch in beside if branch != left_at)
+        return min(others, key=lambda branch: self._tree.target(branch) == OPEN, default=None)
 
     def surely_leaves(self, scenario: Scenario) -> bool:
         """Whether it leaves a tree of one run at a node where one of the latest scenarios did.
 
         That spares a walk along all the queries that hardly any scenario answers differently.
         """
-        tree, holds = self._tree, scenario.values.holds
+        tree, values = self._tree, scenario.values
         if len(tree.ends) > 1 or scenario.changes is not None:
             return False
-        return any(holds(tree.forms[tree.query[node]]) == way for node, way in list(self._exits))
+        return any(tree.outcome(node, values) == way for node, way in list(self._exits))
 
     def note_exit(self, scenario: Scenario, branch: Branch) -> None:
         """Take note of the open branch at which a scenario has left a program's tree."""
@@ -86,15 +90,14 @@ class OwnRoute:
             pairs = enumerate(zip(route, tree.route(scenario.values)))
             return next((k for k, (own, taken) in pairs if own != taken), len(route))
         if self._conditions is None:
-            forms = ((tree.forms[tree.query[node]], answer) for node, answer in route)
-            turned = [form if answer else scale_packed(form, -1) for form, answer in forms]
+            answers = [answer for branch in route for answer in tree.answers(*branch)]
+            turned = [tree.form(k) if yes else scale_packed(tree.form(k), -1) for k, yes in answers]
+            is_strict = bytes([not yes for _, yes in answers])
             values, self._values = self._values, None
             self._conditions = FormConditions(
-                turned, lambda k: not route[k].answer, self.own, values
+                turned, lambda k: bool(is_strict[k]), self.own, values
             )
         failure = self._conditions.test(scenario).failure
-        return len(route) if failure is None else failure
-
-
-def _other(branch: Branch) -> Branch:
-    return Branch(branch.node, not branch.answer)
+        if failure is None or not tree.choices:
+            return len(route) if failure is None else failure
+        return bisect([*accumulate(len(tree.targets(node)) - 1 for node, _ in route)], failure)

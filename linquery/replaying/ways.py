@@ -8,15 +8,15 @@ fresh         It starts from nothing. A path can only be added to the tree in th
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from linquery.algebra.definitions import has_definitions
-from linquery.algebra.forms import Form
 from linquery.algebra.matching import FormSet
-from linquery.algebra.packed import pack, unpack
+from linquery.algebra.packed import unpack
+from linquery.algebra.questions import Among, forms_of, restated
 from linquery.errors import InputError
 from linquery.monitor import Stats
 from linquery.replaying.baseline import Baseline
@@ -117,7 +117,7 @@ def _recorded(
         return record(asking, scenario.vector, monitor, domain)
 
     result, path, obstacle = monitor.enforce(run)
-    return Solved(result, monitor.stats, path.chain if grow else None, obstacle)
+    return Solved(result, monitor.stats, path.decisions if grow else None, obstacle)
 
 
 def _new_queries(tree: Structure, scenario: Scenario, whole: Chain, same_function: bool) -> Chain:
@@ -125,20 +125,27 @@ def _new_queries(tree: Structure, scenario: Scenario, whole: Chain, same_functio
 
     One whose definitions cancel stays, since it spares the checker multiplying them out.
     """
-    known = [
-        unpack(tree.forms[k]) for k in {tree.query[b.node] for b in tree.route(scenario.point)}
-    ]
-    asked: Sequence[Form] = list(map(unpack, whole.forms))
+    known = list(dict.fromkeys(tree.question(node) for node, _ in tree.route(scenario.point)))
+    asked = whole.forms
     if tree.domain.fixed:
         restricted = Restriction(tree.domain.fixed).form
-        known, asked = list(map(restricted, known)), list(map(restricted, asked))
+        known, asked = ([restated(one, restricted) for one in some] for some in (known, asked))
     if same_function:
-        check_asked(known, asked)
-    chain, seen, settled = Chain.empty(), set(), FormSet(known)
-    for k, form in enumerate(asked):
-        packed = pack(form)
-        if packed not in seen and form not in settled:
-            seen.add(packed)
-            if has_definitions(packed) or not form.is_constant:
-                chain.add(packed, whole, k)
+        check_asked(
+            *((unpack(f) for one in some for f in forms_of(one)) for some in (known, asked))
+        )
+    queries = FormSet(unpack(one) for one in known if type(one) is not Among)
+    choices = [list(map(unpack, one)) for one in known if type(one) is Among]
+    chain, seen = Chain.empty(), set()
+    for k, question in enumerate(asked):
+        if question in seen:
+            continue
+        seen.add(question)
+        if type(question) is Among:
+            is_new = list(map(unpack, question)) not in choices
+        else:
+            form = unpack(question)
+            is_new = form not in queries and (has_definitions(question) or not form.is_constant)
+        if is_new:
+            chain.add(question, whole, k)
     return chain

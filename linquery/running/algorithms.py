@@ -14,8 +14,8 @@ from collections.abc import Generator, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from linquery.algebra.forms import Form, costless_terms, without_epsilons
-from linquery.algebra.symbols import epsilon_symbol, is_epsilon
+from linquery.algebra.forms import Form, add_multiple, costless_terms, without_epsilons
+from linquery.algebra.symbols import CONSTANT, epsilon_symbol, is_epsilon
 from linquery.rationals import Rational, sign
 
 T = TypeVar("T")
@@ -45,6 +45,21 @@ class Batch(NamedTuple):
     """
 
 
+class Offer(Batch):
+    """An empty batch, which offers to have the first least of `values` found in one decision.
+
+    The driver may reply with that position. Whatever stands in between need not know of offers: it
+    sees no forms and replies with no signs, and the algorithm then compares the values itself.
+    """
+
+    values: Sequence[Form]
+
+    @property
+    def is_real(self) -> bool:
+        """Whether no value has an ε or a λ, which a node could not hold."""
+        return all(j == CONSTANT for value in self.values for j in costless_terms(value))
+
+
 Algorithm: TypeAlias = Generator[Batch, Sequence[int], T]
 
 
@@ -61,6 +76,25 @@ def is_positive(form: Form, step: Step) -> Algorithm[bool]:
 def are_positive(forms: Sequence[Form], step: Step) -> Algorithm[list[bool]]:
     """`is_positive` for each form, in one round."""
     return [sign > 0 for sign in (yield Batch(forms, step, exact=True))]
+
+
+def first_least(values: Sequence[Form], step: Step) -> Algorithm[int]:
+    """The first position of the least value at c itself, as one decision if that can be."""
+    offer = Offer((), step, exact=True)
+    offer.values = values
+    reply = (yield offer) if len(values) > 1 else ()
+    return reply[0] if reply else (yield from knockout(values, step))
+
+
+def knockout(values: Sequence[Form], step: Step) -> Algorithm[int]:
+    """The same position, by a tournament of ⌈log₂ n⌉ rounds."""
+    left = list(range(len(values)))
+    while len(left) > 1:
+        pairs = list(zip(left[::2], left[1::2]))
+        leads = [add_multiple(values[i], -1, values[j]) for i, j in pairs]
+        signs = yield Batch(leads, step, exact=True)
+        left[: 2 * len(pairs)] = [pair[sign > 0] for pair, sign in zip(pairs, signs)]
+    return left[0]
 
 
 def lockstep(

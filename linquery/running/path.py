@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, MutableSequence, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from linquery.algebra.forms import Form
 from linquery.algebra.packed import Packed, PackedForms, definitions_in, pack_all, unpack
+from linquery.algebra.questions import Among, Question, forms_of
 from linquery.running.algorithms import Step
 from linquery.support.garbage import paused_gc
 from linquery.support.printing import Displayed, render
@@ -38,28 +39,40 @@ class Round(NamedTuple):
     blocks: Sequence[int] | None
 
 
+class Chosen(Round):
+    """An empty round, which says that the algorithm learnt just a winner from the last queries."""
+
+    values: Among
+    winner: int
+    queries: int
+
+
 class Chain(NamedTuple):
     """Consecutive questions with their answers and origins, in columns."""
 
-    forms: list[Packed]
-    answers: bytearray
+    forms: list[Question]
+    answers: MutableSequence[int]
     steps: list[Step]
     blocks: list[int | None]
 
     @staticmethod
     def empty() -> Chain:
         """No questions."""
-        return Chain([], bytearray(), [], [])
+        return Chain([], [], [], [])
 
-    def add(self, form: Packed, run: Chain, k: int) -> None:
+    def add(self, form: Question, run: Chain, k: int) -> None:
         """Append a question with the answer and origin of the run's kth."""
+        self.append(form, run.answers[k], run.steps[k], run.blocks[k])
+
+    def append(self, form: Question, answer: int, step: Step, block: int | None) -> None:
+        """Append a question."""
         self.forms.append(form)
-        self.answers.append(run.answers[k])
-        self.steps.append(run.steps[k])
-        self.blocks.append(run.blocks[k])
+        self.answers.append(answer)
+        self.steps.append(step)
+        self.blocks.append(block)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (definitions_in(self.forms), *self)
+        return _unpickled, (definitions_in(f for one in self.forms for f in forms_of(one)), *self)
 
 
 def _unpickled(definitions: object, *columns: Any) -> Chain:
@@ -70,15 +83,18 @@ class Path(Displayed):
     """The queries of a run in order. Iterating gives each as a `Query`."""
 
     def __init__(self) -> None:
-        self.chain = Chain.empty()
+        self.chain = Chain([], bytearray(), [], [])
         self.ends = array("q")
         """For each round, the number of queries up to its end."""
         self._singles: dict[Packed, Packed] = {}
+        self._choices: list[tuple[int, Chosen]] = []  # each with the queries up to its end
 
     def append(self, asked: Round) -> None:
         """Record one more round."""
         forms, answers, steps, blocks = self.chain
         count = len(asked.answers)
+        if type(asked) is Chosen:
+            return self._choices.append((len(answers), asked))
         if count == 1:  # plain Python asks one question at a time, and often the same one again
             (packed,) = pack_all(asked.forms)
             forms.append(self._singles.setdefault(packed, packed))
@@ -88,6 +104,20 @@ class Path(Displayed):
         steps += [asked.step] * count
         blocks += asked.blocks or [None] * count
         self.ends.append(len(answers))
+
+    @property
+    def decisions(self) -> Chain:
+        """What the algorithm has learnt: the queries, with each choice in place of its own."""
+        if not self._choices:
+            return self.chain
+        kept, start = Chain.empty(), 0
+        for end, chosen in [*self._choices, (len(self), None)]:
+            for k in range(start, end - (chosen.queries if chosen else 0)):
+                kept.add(self.chain.forms[k], self.chain, k)
+            if chosen is not None:
+                kept.append(chosen.values, chosen.winner, chosen.step, None)
+            start = end
+        return kept
 
     @property
     def rounds(self) -> list[Round]:
@@ -140,6 +170,10 @@ class DeferredPath(Path):
     @property
     def chain(self) -> Chain:  # type: ignore[override]
         return self.repeated[1].chain
+
+    @property
+    def decisions(self) -> Chain:
+        return self.repeated[1].decisions
 
     @property
     def ends(self) -> array[int]:  # type: ignore[override]

@@ -12,6 +12,7 @@ import numbers
 import operator
 import sys
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -30,6 +31,13 @@ WAY_OUT = (
     "Keep to sums, multiples and comparisons, such as sum(c) / len(c) for a mean. Forms are exact "
     "already, so round, convert or format the result after the run"
 )
+NO_VALUES = (
+    "forms have no values here: give numbers, which are then treated as symbols, or call this "
+    "within linquery.trace or linquery.explore"
+)
+
+roundings: ContextVar[list[object]] = ContextVar("roundings")
+"""Whoever sets this learns of the first operation that Python's own numbers might round."""
 
 
 class Runner(greenlet):  # type: ignore[misc]
@@ -47,12 +55,19 @@ def current_runner() -> Runner | None:
     return runner if isinstance(runner, Runner) else None
 
 
+def note_rounding(other: object) -> None:
+    """Take note of an operand that is not an exact number."""
+    if not isinstance(other, (Form, numbers.Rational)) and not (noted := roundings.get([other])):
+        noted.append(other)
+
+
 def _arithmetic(name: str, at_infinity: Callable[[Tracer, float], Any]) -> Any:
     inherited = getattr(Form, name)
 
     def method(self: Tracer, other: Any) -> Any:
         if not isinstance(other, (Form, int)) and (infinite := infinity(other)):
             return at_infinity(self, infinite)
+        note_rounding(name if "div" in name else other)
         try:
             result = inherited(self, other)
         except NonLinearError as error:
@@ -70,6 +85,7 @@ def _comparison(holds: Callable[[Form], bool], reverse: bool = False) -> Any:
     def method(self: Tracer, other: Any) -> Any:
         if not isinstance(other, (Form, int)) and (infinite := infinity(other)):
             return holds(constant_form(1 if (infinite > 0) == reverse else -1))
+        note_rounding(other)
         form = operand(other)
         if form is None:
             return NotImplemented

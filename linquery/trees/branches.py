@@ -13,8 +13,8 @@ from functools import cached_property, partial
 from typing import Any
 
 from linquery.algebra.definitions import has_definitions
-from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import Packed, pack_sorted, unpack
+from linquery.algebra.questions import Among, forms_of, outcomes, restated
 from linquery.checker.answers import conditions
 from linquery.checker.steps import StepChecker
 from linquery.driver import Solver
@@ -30,7 +30,7 @@ from linquery.trees.domain import Restriction
 from linquery.trees.parameters import Parameters
 from linquery.trees.prover import Prover
 from linquery.trees.runs import check_asked, not_repeatable, record
-from linquery.trees.structure import ROOT, Branch, Leaf
+from linquery.trees.structure import ROOT, Branch, Closed, Leaf
 
 _LEAVES = 64  # of one task: enough to pay for sending it, and few enough to share the work
 _QUERIES = 20_000  # a task of long runs ends sooner, after this many
@@ -57,7 +57,10 @@ class Opening:
 class Findings:
     """What a task found. Branches count its new nodes from 0, and ROOT is where it began."""
 
-    grafts: list[tuple[Branch, Chain, Leaf]] = field(default_factory=list)
+    grafts: list[tuple[Branch, Chain, Leaf, list[tuple[Branch, Closed]]]] = field(
+        default_factory=list
+    )
+    """New nodes with their leaf, and the outcomes of their choices that no c has."""
     openings: list[tuple[Branch, Opening]] = field(default_factory=list)
     stopped: bool = False
     interrupted: bool = False
@@ -92,16 +95,16 @@ class Task:
         nodes, most = 0, _LEAVES if self.wanted is None else min(self.wanted, _LEAVES)
         while findings.openings and len(findings.grafts) < most and monitor.queries < _QUERIES:
             place, opening = findings.openings.pop()
-            chain, leaf, openings = self._explore(opening, monitor, findings)
-            others = (Branch(k, not answer) for k, answer in enumerate(chain.answers, nodes))
-            findings.openings += zip(others, openings)
-            nodes += len(openings)
-            findings.grafts.append((place, chain, leaf))
+            chain, leaf, others = self._explore(opening, nodes, monitor, findings)
+            findings.openings += [(at, end) for at, end in others if isinstance(end, Opening)]
+            nodes += len(chain.forms)
+            closed = [(at, end) for at, end in others if isinstance(end, Closed)]
+            findings.grafts.append((place, chain, leaf, closed))
 
     def _explore(
-        self, opening: Opening, monitor: Monitor, findings: Findings
-    ) -> tuple[Chain, Leaf, list[Opening]]:
-        """The new nodes, the leaf that they lead to, and the other side of each."""
+        self, opening: Opening, first: int, monitor: Monitor, findings: Findings
+    ) -> tuple[Chain, Leaf, list[tuple[Branch, Opening | Closed]]]:
+        """The new nodes from `first` on, the leaf that they lead to, and their other branches."""
         monitor.check()
         cell = opening.cell
         witness = cell.witness() if opening.witness is None else opening.witness
@@ -114,40 +117,43 @@ class Task:
                     error.add_note(f"with catch={type(error).__name__} it would become a leaf")
             raise
         findings.obstacle = findings.obstacle or obstacle
-        run, restriction = path.chain, Restriction(cell.domain.fixed)
+        run, restriction = path.decisions, Restriction(cell.domain.fixed)
         asked = [
-            pack_sorted(restriction.form(unpack(form))) if has_definitions(form) else form
-            for form in run.forms
+            restated(one, restriction.form, pack_sorted)
+            if type(one) is Among or has_definitions(one)
+            else one
+            for one in run.forms
         ]
         if hash(tuple(asked[: opening.settled])) != opening.digest:
             raise not_repeatable("a later run asked other questions")
         if opening.expected:
-            check_asked(map(unpack, opening.expected), map(restriction.form, map(unpack, asked)))
+            forms = (restriction.form(unpack(form)) for one in asked for form in forms_of(one))
+            check_asked(map(unpack, opening.expected), forms)
 
-        chain, openings = Chain.empty(), list[Opening]()
-        seen = set(asked[: opening.settled])
+        chain, others = Chain.empty(), list[tuple[Branch, Opening | Closed]]()
+        seen, position = set(asked[: opening.settled]), opening.premises
         for k in range(opening.settled, len(asked)):
             if asked[k] in seen:
                 continue
             seen.add(asked[k])
-            form = restriction.form(unpack(asked[k]))
-            if form.is_constant:
+            question = restated(asked[k], restriction.form, pack_sorted)
+            cell, parts = cell.split(position, question, run.answers[k])
+            if not parts:
                 continue
-            position = opening.premises + len(openings)
-            other = cell.assume(position, Inequality.answered(form, not run.answers[k]))
-            if isinstance(other, tuple):
-                continue
-            narrowed = cell.assume(position, Inequality.answered(form, bool(run.answers[k])))
-            assert not isinstance(narrowed, tuple), "the witness is in it"
-            cell = narrowed
-            chain.add(pack_sorted(form), run, k)
+            position += len(outcomes(question)) - 1
             digest = hash(tuple(asked[: k + 1]))
-            openings.append(Opening(other, position + 1, k + 1, digest))
+            for outcome, part in parts.items():
+                end = (
+                    Closed(part)
+                    if isinstance(part, tuple)
+                    else Opening(part, position, k + 1, digest)
+                )
+                others.append((Branch(first + len(chain.forms), outcome), end))
+            chain.add(question, run, k)
         if not cell.domain.fixed:  # then the checker finds the conditions as they are written
             result = restate_result(result, restriction.form)
         leaf = Leaf(result, witness)
         if self.program is not None:
-            position = opening.premises + len(openings)
             needed = conditions(self.program, result, self.parameters, self._checker)
             leaf = replace(leaf, lemmas=cell.lemmas(needed, position))
-        return chain, leaf, openings
+        return chain, leaf, others

@@ -31,7 +31,9 @@ class Cell(Domain, Displayed):
         domain = tree.domain
         if (violated := domain.violation(c, tree.names)) is not None:
             raise InputError(f"the costs are outside the tree's domain: they fail {violated}")
-        route = dict.fromkeys((tree.query[node], yes) for node, yes in tree.route(homogeneous(c)))
+        route = dict.fromkeys(
+            a for branch in tree.route(homogeneous(c)) for a in tree.answers(*branch)
+        )
         premises = [*domain.inequalities, *(tree.condition(*answered) for answered in route)]
         distinct = dict.fromkeys(
             Inequality(primitive(premise.form), premise.strict)

@@ -64,8 +64,10 @@ def extend(
             top, first = branches.popleft(), len(tree.query)
             if findings.grafts:
                 note_cross_check(tree, solver, findings.obstacle)
-            for place, chain, leaf in findings.grafts:
+            for place, chain, leaf, closed in findings.grafts:
                 tree.graft(_in_tree(place, top, first), chain, leaf)
+                for place, end in closed:
+                    tree.graft(_in_tree(place, top, first), None, end)
                 leaves += 1
                 if listener is not None:
                     listener(Progress(leaves, tree.open_branches))
@@ -101,19 +103,21 @@ def _survey(
     while stack:
         monitor.check()
         depth, branch, at, cell = stack.pop()
-        if depth:
-            trail.move(depth - 1, (tree.query[branch.node], branch.answer))
+        if branch != ROOT:
+            trail.move(depth, tree.answers(*branch))
+        depth = len(trail.answers)
         if at != OPEN:
             for answer, side in _sides(tree, at, cell, trail, restriction).items():
-                child = (tree.yes if answer else tree.no)[at]
+                child = tree.target(Branch(at, answer))
                 if child == OPEN or (child >= 0 and unfinished[child]):
-                    stack.append((depth + 1, Branch(at, answer), child, side))
+                    stack.append((depth, Branch(at, answer), child, side))
         elif isinstance(cell, tuple):
             tree.graft(branch, None, Closed(cell))
         else:
             opening = Opening(cell, len(domain.inequalities) + depth)
             if same_function:
-                forms = (restriction.form(unpack(tree.forms[k])) for k, _ in trail.distinct)
+                used = {k for q, _ in trail.distinct for k in (q if isinstance(q, tuple) else [q])}
+                forms = (restriction.form(unpack(tree.forms[k])) for k in sorted(used))
                 opening = replace(opening, expected=tuple(map(pack, forms)))
             if branch == ROOT and tree.costs and domain.admits(tree.costs):
                 opening = replace(opening, witness=tree.costs)
@@ -122,16 +126,20 @@ def _survey(
 
 def _sides(
     tree: Structure, node: int, cell: Prover | Multipliers, trail: Trail, restriction: Restriction
-) -> dict[bool, Prover | Multipliers]:
-    """For each answer to the node, its cell or the proof that it has none."""
+) -> dict[int, Prover | Multipliers]:
+    """For each outcome of the node, its cell or the proof that it has none."""
+    branches = tree.branches(node)[::-1]
     if isinstance(cell, tuple):
-        return {False: cell, True: cell}
+        return {branch.answer: cell for branch in branches}
     form, start = tree.query[node], len(tree.domain.inequalities)
     position = start + len(trail.answers)
+    if form is None:
+        premises = (dict(enumerate(tree.conditions(branch), position)) for branch in branches)
+        return {branch.answer: cell.assume_all(own) for branch, own in zip(branches, premises)}
     for answer in (False, True):
         if (depth := trail.distinct.get((form, answer))) is not None:
             return {answer: cell, not answer: ((start + depth, 1), (position, 1))}
-    sides: dict[bool, Prover | Multipliers] = {}
+    sides: dict[int, Prover | Multipliers] = {}
     for answer in (False, True):
         sides[answer] = cell.assume(position, restriction.inequality(tree.condition(form, answer)))
         if isinstance(sides[answer], tuple):
@@ -144,6 +152,6 @@ def _unfinished(tree: Structure) -> list[bool]:
     """For each node, whether there is an open branch below it."""
     below = [False] * len(tree.query)
     for node in reversed(range(len(below))):
-        children = tree.yes[node], tree.no[node]
+        children = tree.targets(node).values()
         below[node] = any(child == OPEN or (child >= 0 and below[child]) for child in children)
     return below

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from linquery.algebra.feasibility import FeasibleSet, Meter
 from linquery.algebra.inequalities import Inequality
+from linquery.algebra.questions import Question, conditions, outcomes
 from linquery.checker.premises import Premises, not_implied
 from linquery.checker.rejection import Rejected
 from linquery.errors import LimitError
@@ -53,6 +54,24 @@ class Prover:
         if isinstance(region, tuple):
             return region
         return Prover(self.domain, region, (*self.facts, *restricted.values()), self.meter)
+
+    def split(
+        self, position: int, question: Question, outcome: int
+    ) -> tuple[Prover, dict[int, Prover | Multipliers]]:
+        """The part with an outcome that some point here has, and the parts with the other outcomes.
+
+        If the outcome is implied, that is the whole set and no others.
+        """
+
+        def part(outcome: int) -> Prover | Multipliers:
+            return self.assume_all(dict(enumerate(conditions(question, outcome), position)))
+
+        others = {other: part(other) for other in outcomes(question) if other != outcome}
+        if Prover not in map(type, others.values()):
+            return self, {}
+        own = part(outcome)
+        assert isinstance(own, Prover), "the point is in it"
+        return own, others
 
     def lemmas(self, conditions: Iterable[Inequality], end: int) -> tuple[Multipliers, ...]:
         """Sums of the premises, which number `end`, for conditions that are none themselves."""

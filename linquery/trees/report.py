@@ -24,8 +24,8 @@ class Failure:
     reason: str
     node: int | None = None
     """The node whose branch ends in the fault; None for the root or the tree as a whole."""
-    answer: bool | None = None
-    """Which of that node's branches it is."""
+    answer: int | None = None
+    """Which of that node's branches it is: a bool, or the position that a choice takes."""
     counterexample: tuple[mpq, ...] | None = None
     """A cost vector at which the claim or the answer is false, if one is known."""
     point: tuple[mpq, ...] | None = None
@@ -34,7 +34,7 @@ class Failure:
     def __str__(self) -> str:
         text = printable(self.reason)
         if self.node is not None:
-            text = f"{Branch(self.node, bool(self.answer))}: {text}"
+            text = f"{Branch(self.node, False if self.answer is None else self.answer)}: {text}"
         if (c := self.counterexample) is not None:
             shown = [*map(format_rational, c[:_SHOWN]), *(["…"] if len(c) > _SHOWN else [])]
             text += f", for c = ({', '.join(shown)})"

@@ -2,10 +2,12 @@
 
 Nodes are entries of parallel lists. Node i asks "forms[query[i]] ≤ 0?" and goes on to yes[i] or
 no[i]. Such a *reference* is a later node, or OPEN where nothing is recorded yet, or −2 − k for
-ends[k], which is a `Leaf` or a `Closed` branch.
+ends[k], which is a `Leaf` or a `Closed` branch. If query[i] is None, the node is the `Choice`
+choices[i], which has references of its own.
 
 The *premises* of a branch are the domain's inequalities followed by the answers from the root down
-to it. Multipliers name a premise by its position in that list.
+to it. A choice gives one for each value that loses. Multipliers name a premise by its position
+in that list.
 """
 
 from __future__ import annotations
@@ -15,7 +17,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from linquery.algebra.inequalities import Inequality
-from linquery.algebra.packed import Packed, definitions_in, unpack
+from linquery.algebra.packed import Packed, definitions_in, pack, unpack
+from linquery.algebra.questions import Among, Question, difference, duels
 from linquery.algebra.valuation import Valuation
 from linquery.program import Answer, Program, Vector
 from linquery.rationals import Rational, homogeneous
@@ -65,15 +68,29 @@ class Closed:
     multipliers: Multipliers
 
 
+class Choice(NamedTuple):
+    """A node that goes on to `targets[k]` if `values[k]` is the first of the least value."""
+
+    values: Sequence[int]
+    """Indices of forms."""
+    targets: list[int]
+
+
+Asked: TypeAlias = int | tuple[int, int]
+"""A query by the index of its form, or by two indices for the difference of their forms."""
+
+
 class Branch(NamedTuple):
-    """One answer to one node's question."""
+    """One outcome of one node: a bool for a query, and a position for a choice."""
 
     node: int
-    answer: bool
+    answer: int
 
     def __str__(self) -> str:
         if self == ROOT:
             return "the root"
+        if type(self.answer) is not bool:
+            return f"node {self.node}, outcome {self.answer}"
         return f'node {self.node}, answer "{"yes" if self.answer else "no"}"'
 
 
@@ -81,11 +98,11 @@ ROOT = Branch(-1, True)
 
 
 class Trail:
-    """The answers from the root down to a branch, each as a pair (index of a form, answer)."""
+    """The answers from the root down to a branch, each as a pair (query, answer)."""
 
     def __init__(self) -> None:
-        self.answers: list[tuple[int, bool]] = []
-        self.distinct: dict[tuple[int, bool], int] = {}
+        self.answers: list[tuple[Asked, bool]] = []
+        self.distinct: dict[tuple[Asked, bool], int] = {}
         """Each different answer, with the depth at which it first occurs."""
 
     def copy(self) -> Trail:
@@ -94,14 +111,15 @@ class Trail:
         other.answers, other.distinct = self.answers.copy(), self.distinct.copy()
         return other
 
-    def move(self, depth: int, answer: tuple[int, bool]) -> None:
-        """Keep the first `depth` answers and add one."""
+    def move(self, depth: int, added: Sequence[tuple[Asked, bool]]) -> None:
+        """Keep the first `depth` answers and add some."""
         answers, distinct = self.answers, self.distinct
         while len(answers) > depth:
             if distinct[answers.pop()] == len(answers):
                 distinct.popitem()
-        answers.append(answer)
-        distinct.setdefault(answer, depth)
+        for answer in added:
+            distinct.setdefault(answer, len(answers))
+            answers.append(answer)
 
 
 @dataclass(eq=False, repr=False)
@@ -116,7 +134,7 @@ class Structure:
     domain: Domain = field(default_factory=Domain)
     root: int = OPEN
     forms: list[Packed] = field(default_factory=list)
-    query: list[int] = field(default_factory=list)
+    query: list[int | None] = field(default_factory=list)
     yes: list[int] = field(default_factory=list)
     no: list[int] = field(default_factory=list)
     step: list[Step] = field(default_factory=list)
@@ -124,6 +142,7 @@ class Structure:
     ends: list[Leaf | Closed] = field(default_factory=list)
     parameters: Parameters | None = None
     """If there are any, the forms, `names`, `costs`, domain and witnesses are about them."""
+    choices: dict[int, Choice] = field(default_factory=dict)
     _baseline: Any = field(default=None, init=False)  # what replay has worked out
     _form_index: dict[Packed, int] = field(default_factory=dict, init=False)
 
@@ -145,7 +164,8 @@ class Structure:
     @property
     def open_branches(self) -> int:
         """The number of branches that are neither explored nor closed."""
-        return len(self.query) + 1 - len(self.ends)
+        more = sum([len(choice.targets) - 2 for choice in self.choices.values()])
+        return len(self.query) + more + 1 - len(self.ends)
 
     @property
     def complete(self) -> bool:
@@ -167,14 +187,55 @@ class Structure:
         """What a negative reference stands for; None if it is OPEN."""
         return None if reference == OPEN else self.ends[-2 - reference]
 
-    def condition(self, form: int, answer: bool) -> Inequality:
-        """What an answer about one of `forms` says."""
-        return Inequality.answered(unpack(self.forms[form]), answer)
+    def form(self, asked: Asked) -> Packed:
+        """The form of a query."""
+        if isinstance(asked, tuple):
+            return pack(difference(self.forms[asked[0]], self.forms[asked[1]]))
+        return self.forms[asked]
+
+    def condition(self, asked: Asked, answer: bool) -> Inequality:
+        """What an answer to a query says."""
+        return Inequality.answered(unpack(self.form(asked)), answer)
+
+    def question(self, node: int) -> Question:
+        """What a node asks."""
+        if (k := self.query[node]) is None:
+            return Among(map(self.forms.__getitem__, self.choices[node].values))
+        return self.forms[k]
+
+    def targets(self, node: int) -> dict[int, int]:
+        """The reference to which each outcome of a node leads."""
+        if self.query[node] is None:
+            return dict(enumerate(self.choices[node].targets))
+        return {True: self.yes[node], False: self.no[node]}
+
+    def branches(self, node: int) -> list[Branch]:
+        """The branches that leave a node."""
+        return [Branch(node, outcome) for outcome in self.targets(node)]
 
     def target(self, branch: Branch) -> int:
         """The reference at which a branch arrives."""
         node, answer = branch
+        if node in self.choices:
+            return self.choices[node].targets[answer]
         return self.root if node < 0 else (self.yes if answer else self.no)[node]
+
+    def answers(self, node: int, outcome: int) -> list[tuple[Asked, bool]]:
+        """The premises that an outcome of a node adds, as a `Trail` has them."""
+        if (k := self.query[node]) is None:
+            return list(duels(self.choices[node].values, outcome))
+        return [(k, bool(outcome))]
+
+    def conditions(self, branch: Branch) -> list[Inequality]:
+        """The same premises as inequalities."""
+        return [self.condition(*answer) for answer in self.answers(*branch)]
+
+    def outcome(self, node: int, values: Valuation) -> int:
+        """The outcome of a node at a point."""
+        if (k := self.query[node]) is not None:
+            return values.holds(self.forms[k])
+        scaled = [values.scaled(zip(value[::2], value[1::2])) for value in self.question(node)]
+        return scaled.index(min(scaled))
 
     def follow(self, point: Sequence[int]) -> tuple[int, int]:
         """The reference at which a `homogeneous` point ends up, and the questions on its way."""
@@ -192,34 +253,34 @@ class Structure:
         forms, query, yes, no = self.forms, self.query, self.yes, self.no
         (node, answer), at, asked, holds = branch, self.target(branch), 0, values.holds
         while at >= 0:
-            node, answer = at, holds(forms[query[at]])
-            at = yes[at] if answer else no[at]
-            asked += 1
+            node, asked = at, asked + 1
+            if (k := query[at]) is None:
+                at = self.choices[at].targets[answer := self.outcome(at, values)]
+            else:
+                at = yes[at] if (answer := holds(forms[k])) else no[at]
         return Branch(node, answer), asked
 
     def route(self, point: Sequence[int] | Valuation) -> Iterator[Branch]:
         """The branches that `follow` takes."""
-        at, holds = self.root, (point if isinstance(point, Valuation) else Valuation(point)).holds
+        at, values = self.root, point if isinstance(point, Valuation) else Valuation(point)
         while at >= 0:
-            answer = holds(self.forms[self.query[at]])
-            yield Branch(at, answer)
-            at = self.yes[at] if answer else self.no[at]
+            yield (branch := Branch(at, self.outcome(at, values)))
+            at = self.target(branch)
 
     def walk(self) -> Iterator[tuple[Branch, Leaf | Closed, Trail]]:
         """Each end with the way to it. The one `Trail` is changed in place from end to end."""
         trail = Trail()
-        stack = [] if self.root == OPEN else [(-1, ROOT.node, ROOT.answer, self.root)]
+        stack = [] if self.root == OPEN else [(0, ROOT.node, ROOT.answer, self.root)]
         while stack:
             depth, parent, answer, at = stack.pop()
-            if depth >= 0:
-                trail.move(depth, (self.query[parent], answer))
+            if parent >= 0:
+                trail.move(depth, self.answers(parent, answer))
             if at < 0:
                 yield Branch(parent, answer), self.ends[-2 - at], trail
                 continue
-            if self.no[at] != OPEN:
-                stack.append((depth + 1, at, False, self.no[at]))
-            if self.yes[at] != OPEN:
-                stack.append((depth + 1, at, True, self.yes[at]))
+            for answer, child in reversed(self.targets(at).items()):
+                if child != OPEN:
+                    stack.append((len(trail.answers), at, answer, child))
 
     def graft(self, branch: Branch, chain: Chain | None, end: Leaf | Closed | None) -> int:
         """Put the chain's questions and then `end` at an open branch; return the first new node.
@@ -240,13 +301,14 @@ class Structure:
             for column in columns:
                 del column[first:]
             del self.forms[forms:], self.ends[ends:]
+            self.choices = {node: one for node, one in self.choices.items() if node < first}
             self._form_index = {}
             raise
         return first
 
     def split(self, branch: Branch, form: Packed, step: Step) -> int:
         """Put a question with two open branches at an open branch, and return its node."""
-        return self.graft(branch, Chain([form], bytearray([True]), [step], [None]), None)
+        return self.graft(branch, Chain([form], [True], [step], [None]), None)
 
     def __getstate__(self) -> tuple[object, dict[str, Any]]:
         return definitions_in(self.forms), vars(self) | {"_form_index": {}, "_baseline": None}
@@ -259,17 +321,27 @@ class Structure:
             self._form_index = {form: k for k, form in enumerate(self.forms)}
         index, forms, query = self._form_index, self.forms, self.query
         onward = [*range(len(query) + 1, len(query) + len(chain.forms)), last]
-        for form in chain.forms:
-            query.append(k := index.setdefault(form, len(forms)))
-            if k == len(forms):
-                forms.append(form)
         self.yes += [to if answer else OPEN for to, answer in zip(onward, chain.answers)]
         self.no += [OPEN if answer else to for to, answer in zip(onward, chain.answers)]
         self.step += chain.steps
         self.block += chain.blocks
 
+        def number(form: Packed) -> int:
+            if (k := index.setdefault(form, len(forms))) == len(forms):
+                forms.append(form)
+            return k
+
+        for question, answer, to in zip(chain.forms, chain.answers, onward):
+            if type(question) is Among:
+                node, targets = len(query), [OPEN] * len(question)
+                targets[answer], self.yes[node], self.no[node] = to, OPEN, OPEN
+                self.choices[node] = Choice(tuple(map(number, question)), targets)
+            query.append(None if type(question) is Among else number(question))
+
     def _link(self, branch: Branch, reference: int) -> None:
         if branch == ROOT:
             self.root = reference
+        elif branch.node in self.choices:
+            self.choices[branch.node].targets[branch.answer] = reference
         else:
             (self.yes if branch.answer else self.no)[branch.node] = reference

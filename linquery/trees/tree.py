@@ -143,7 +143,7 @@ class Tree(TreeWithSolver):
         with paused_gc():
             tree = cls.empty(solver, costs=costs, names=names, **about)
             result = result if program else map_forms(result, lambda form: form)
-            tree.graft(ROOT, path.chain, Leaf(result, tree.costs or ()))
+            tree.graft(ROOT, path.decisions, Leaf(result, tree.costs or ()))
         return tree
 
     def save(self, path: FilePath) -> None:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from itertools import count
 from typing import TYPE_CHECKING, Any
 
-from linquery.algebra.inequalities import Inequality
 from linquery.algebra.matching import FormSet
 from linquery.algebra.packed import unpack
+from linquery.algebra.questions import conditions, restated
 from linquery.checker.premises import Premises
 from linquery.driver import Solver, drive
 from linquery.errors import InputError
@@ -85,9 +84,8 @@ def _check_author(tree: Structure, solver: Solver[Any], monitor: Monitor) -> Non
     for _, leaf, trail in tree.walk():
         if not isinstance(leaf, Leaf):
             continue
-        known = FormSet(restricted(unpack(tree.forms[k])) for k, _ in trail.distinct)
+        known = FormSet(restricted(unpack(tree.form(k))) for k, _ in trail.distinct)
         premises, expected = Premises(tree, trail), map_forms(leaf.result, restricted)
-        positions = count(len(premises))
         parts: list[tuple[Any, Vector]] = [(None, leaf.witness)]
         while parts:
             cell, c = parts.pop()
@@ -97,11 +95,10 @@ def _check_author(tree: Structure, solver: Solver[Any], monitor: Monitor) -> Non
                     "the tree is not this function's: they give different results at "
                     f"c = ({listed(map(format_rational, c), len(c))}). To start anew, use explore()"
                 )
-            for asked, answer in path.answers():
-                if (form := restricted(asked)).is_constant or form in known:
+            for asked, outcome in zip(*path.decisions[:2]):
+                forms = (one.form for one in conditions(restated(asked, restricted), outcome))
+                if all(form.is_constant or form in known or -form in known for form in forms):
                     continue
-                cell, k = cell or Prover.of_cell(premises, None), next(positions)
-                other = cell.assume(k, Inequality.answered(form, not answer))
-                if not isinstance(other, tuple):
-                    parts.append((other, other.witness()))
-                    cell = cell.assume(k, Inequality.answered(form, answer))
+                cell = cell or Prover.of_cell(premises, None)
+                cell, others = cell.split(len(premises), asked, outcome)  # no multiplier is kept
+                parts += [(one, one.witness()) for one in others.values() if type(one) is Prover]

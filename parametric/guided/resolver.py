@@ -168,7 +168,7 @@ class _FoundBasis(Certified):
     def with_forms(self) -> Answer:
         parameters = self._parameters
         answer = self._resolver.optimizer.with_forms(self._point, Monitor())
-        return convert_result(answer, Substitution(parameters).form) if parameters else answer
+        return convert_result(answer, Substitution(parameters.forms).form) if parameters else answer
 
     def start(self, resolver: object) -> Any:
         return self._point

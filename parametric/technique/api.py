@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 
 from linquery.algebra.forms import Form, constant_form, first_unused_index
 from linquery.errors import InputError, LimitError
-from linquery.inputs.arrays import read_vector
 from linquery.inputs.axis import Axis
 from linquery.monitor import Monitor
 from linquery.rationals import rational
@@ -19,7 +18,7 @@ from linquery.running import cross_check as numbers
 from linquery.running.functions import perform
 from linquery.running.path import Path
 from linquery.running.results import evaluate
-from linquery.running.tracers import as_form, current_runner
+from linquery.running.tracers import NO_VALUES, as_form, current_runner
 from linquery.trees.keeping import recorded_run
 from parametric.technique.convex import ConvexFunction
 from parametric.technique.ratio import RatioProblem
@@ -120,10 +119,8 @@ def min_ratio(
 
 def _forms(axis: Axis, vector: Any, what: str) -> list[Form]:
     """A vector of numbers, among which there may be forms of a run that is under way."""
-    entries = axis.listed(vector, what)
-    plain = [0 if isinstance(entry, Form) else entry for entry in entries]
-    pairs = zip(entries, read_vector(plain, what))
-    return [as_form(entry) if isinstance(entry, Form) else constant_form(a) for entry, a in pairs]
+    entries: Sequence[Any] = axis.vector(vector, what, kept=Form)
+    return [as_form(a) if isinstance(a, Form) else constant_form(a) for a in entries]
 
 
 def _search(
@@ -141,10 +138,7 @@ def _search(
         first = first_unused_index(chain(forms, *runner.given))
         return kind(perform(solver(monitor, forms, first), runner), monitor.stats, solver, labels)
     if not all(form.is_constant for form in forms):
-        raise InputError(
-            "forms have no values here: give numbers, which the search treats as symbols, or call "
-            "this within linquery.trace or linquery.explore"
-        )
+        raise InputError(NO_VALUES)
 
     def call(convert: Callable[[Form], Any]) -> Any:
         """The function or h, with λ and c as one vector."""

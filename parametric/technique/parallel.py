@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from linquery.algebra.forms import add_multiple
 from linquery.running.algorithms import are_positive, side_by_side
+from linquery.running.choices import argmax, argmin
 from linquery.running.functions import calling, perform
 from linquery.running.tracers import Tracer, current_runner
 from parametric.paper.sorting import layers
@@ -124,10 +125,12 @@ def parallel_max(items: Iterable[T], *, key: Callable[[T], Any] | None = None) -
 def _first(items: list[T], key: Callable[[T], Any] | None, reverse: bool) -> T:
     if current_runner() is None or not items:
         return (max if reverse else min)(items, key=key)  # type: ignore[type-var, arg-type]
-    precede, left = _Order(items, key, reverse).precede, list(range(len(items)))
+    order, left = _Order(items, key, reverse), list(range(len(items)))
+    if order.are_forms:
+        return items[(argmax if reverse else argmin)(order.keys)]
     while len(left) > 1:
         pairs = list(zip(left[::2], left[1::2]))
-        winners = [i if wins else j for (i, j), wins in zip(pairs, precede(pairs))]
+        winners = [i if wins else j for (i, j), wins in zip(pairs, order.precede(pairs))]
         left = winners + left[2 * len(pairs) :]
     return items[left[0]]
 
@@ -136,19 +139,19 @@ class _Order:
     """The positions of some items by their keys, and by position where those are equal."""
 
     def __init__(self, items: list[T], key: Callable[[T], Any] | None, reverse: bool) -> None:
-        self._keys: list[Any] = items if key is None else parallel_map(key, items)
-        self._are_forms, self._reverse = all(type(one) is Tracer for one in self._keys), reverse
+        self.keys: list[Any] = items if key is None else parallel_map(key, items)
+        self.are_forms, self._reverse = all(type(one) is Tracer for one in self.keys), reverse
 
     def precede(self, pairs: Sequence[tuple[int, int]]) -> list[bool]:
         """For each (i, j) whether i comes first. One question settles it, even if they are tied."""
-        keys = self._keys
+        keys = self.keys
         ordered = (sorted(pair, reverse=self._reverse) for pair in pairs)
         overtakes = self._exceed([(keys[i], keys[j]) for i, j in ordered])
         return [(i < j) != overtaken for (i, j), overtaken in zip(pairs, overtakes)]
 
     def _exceed(self, pairs: Sequence[tuple[Any, Any]]) -> list[bool]:
         runner = current_runner()
-        if runner is None or not self._are_forms or not pairs:
+        if runner is None or not self.are_forms or not pairs:
             return parallel_map(lambda pair: bool(pair[1] < pair[0]), pairs)
         return perform(
             are_positive([add_multiple(a, -1, b) for a, b in pairs], runner.step), runner

@@ -7,14 +7,14 @@ hyperplanes that have no bearing on the answer, and a full tree would have a lea
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations, starmap
-from operator import add, mul, sub
+from itertools import combinations, compress, starmap
+from operator import add
 
-from linquery.algebra.forms import Form, combine
+from linquery.algebra.forms import from_terms
 from linquery.checker.steps import as_numbers
 from linquery.monitor import Monitor
 from linquery.program import Program, Vector
-from linquery.running.algorithms import Algorithm, Step, sign_of
+from linquery.running.algorithms import Algorithm, Step, first_least
 from proximity.preparation import lacks_bound, with_implied_bounds, with_integer_data
 from proximity.structure.enumeration import few_points
 
@@ -28,8 +28,18 @@ class TinyProgram:
     def __init__(self, points: Sequence[Vector]) -> None:
         numbers = as_numbers(points)
         sums = set(starmap(add, combinations(numbers, 2)))
-        self.candidates = [point for point, a in zip(points, numbers) if 2 * a not in sums]
+        self._candidates = [point for point, a in zip(points, numbers) if 2 * a not in sums]
         self._points = points
+
+    def best(self, maximize: bool) -> Algorithm[Vector | None]:
+        """The best point, as one choice, so that a full tree has just one leaf for each answer.
+
+        Of equal points the lexicographically best wins, as it does at c + (δ, δ², …).
+        """
+        ordered = sorted(self._candidates, reverse=maximize)
+        values = (from_terms(dict(compress(enumerate(x), x))) for x in ordered)
+        losses = [-value if maximize else value for value in values]
+        return ordered[(yield from first_least(losses, Step("points")))] if ordered else None
 
     def listed(self, _: Program) -> Sequence[Vector]:
         """The points, for a `StepChecker` whose only step lists the whole program."""
@@ -43,20 +53,3 @@ def as_tiny(program: Program) -> TinyProgram | None:
         return None
     points = few_points(scaled.rows, scaled.lower, scaled.upper)
     return None if points is None else TinyProgram(points)
-
-
-def best_of(points: Sequence[Vector], objective: Sequence[Form]) -> Algorithm[Vector]:
-    """The point that maximises the objective. The best so far always meets its nearest rival.
-
-    A long step is often a sum of short ones, whose answers then imply its own. So a full tree has
-    several times fewer leaves than if the points came in a fixed order.
-    """
-    best, left = points[0], dict(enumerate(points[1:]))
-    while left:
-        steps = {k: tuple(map(sub, point, best)) for k, point in left.items()}
-        for k in sorted(steps, key=lambda k: sum(map(mul, steps[k], steps[k]))):
-            rival = left.pop(k)
-            if (yield from sign_of(combine(steps[k], objective), Step("points"))) > 0:
-                best = rival
-                break
-    return best

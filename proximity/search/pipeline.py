@@ -39,7 +39,7 @@ from parametric.prepare.recession import tilted_inwards
 from parametric.prepare.senses import SignedCosts, in_program_terms
 from parametric.simplex.method import CONTRADICTION
 from parametric.solver import method_named
-from proximity.auto.exhaustive import TinyProgram, as_tiny, best_of
+from proximity.auto.exhaustive import TinyProgram, as_tiny
 from proximity.auto.plugins import DEFAULT
 from proximity.branching.relaxations.dense import is_small, small_relaxation
 from proximity.branching.rules.shifts import integer_ray
@@ -115,9 +115,9 @@ class IntegerRun:
     def solve(self) -> Algorithm[Answer]:
         solver, monitor = self._solver, self._context.monitor
         if solver.tiny is not None:
-            ordered = [tuple(x[j] for j in self._variables) for x in solver.tiny.candidates]
-            best = (yield from best_of(ordered, self._costs)) if ordered else None
-            return (yield from self._checked(best, ENUMERATION, Listing()))
+            best = yield from solver.tiny.best(self._program.maximize)
+            ordered = None if best is None else tuple(best[j] for j in self._variables)
+            return (yield from self._checked(ordered, ENUMERATION, Listing()))
         if (scaled := with_integer_data(self._program)) is None:
             return (yield from self._checked(None, LATTICE, None))
         program = local_program(scaled, self._layout)

@@ -39,7 +39,7 @@ from linquery.trees.files.forms import FormReader
 from linquery.trees.files.sizes import check_counts, check_values
 from linquery.trees.files.versions import upgraded
 from linquery.trees.parameters import Parameters
-from linquery.trees.structure import Structure
+from linquery.trees.structure import Choice, Structure
 
 S = TypeVar("S", bound=Structure)
 
@@ -106,13 +106,22 @@ def _parts(document: dict[str, Any], forms: FormReader) -> dict[str, Any]:
         "domain": lambda value: Domain(**domain(value)),
         "forms": lambda value: list(each(forms.packed)(value)),
         "steps": each(lambda value: Step(*_STEP(value))),
-        **dict.fromkeys(("query", "yes", "no", "step"), integers),
-        "block": array_of(int, type(None)),
+        **dict.fromkeys(("yes", "no", "step"), integers),
+        **dict.fromkeys(("query", "block"), array_of(int, type(None))),
+        "choices": _choices,
         "root": integer,
         "corners": each(corner),
         "ends": array,
     }
-    return keys(readers, "parameters", "corners")(document)
+    return keys(readers, "parameters", "corners", "choices")(document)
+
+
+def _choices(value: Any) -> dict[int, Choice]:
+    listed = each(record(integer, integers, integers))(value)
+    choices = {node: Choice(tuple(values), targets) for node, values, targets in listed}
+    if len(choices) < len(listed):
+        raise InputError("a node has two choices")
+    return choices
 
 
 def _tree(parts: dict[str, Any], kind: type[S], forms: FormReader) -> S:

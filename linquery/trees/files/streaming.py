@@ -15,8 +15,16 @@ from linquery.algebra.definitions import has_definitions
 from linquery.algebra.packed import Packed
 from linquery.running.algorithms import Step
 from linquery.running.path import Path, Round
-from linquery.trees.files.writing import CHUNK, NODE_KEYS, Numbering, entries, file_text, forms_text
-from linquery.trees.structure import OPEN, Leaf, Structure
+from linquery.trees.files.writing import (
+    CHUNK,
+    NODE_KEYS,
+    Numbering,
+    entries,
+    file_text,
+    forms_text,
+    tree_text,
+)
+from linquery.trees.structure import OPEN, ROOT, Leaf, Structure
 
 _REMEMBERED = 200_000  # forms, about 50 MB; one that comes back later is written again
 _LEAF = -2  # the reference of the only end
@@ -35,15 +43,17 @@ class RunText:
 
     def add(self, asked: Round) -> None:
         """Take one more round."""
-        if len(self._pending) >= CHUNK:
+        if len(self._pending) >= CHUNK and asked.answers:
             self._flush(last=False)
         self._pending.append(asked)
 
     def text(self, empty: Structure, leaf: Leaf) -> Iterator[str]:
         """The file of an empty tree with the run's queries in it, and then the leaf."""
-        if self._pending:
-            self._flush(last=True)
-        tree = replace(empty, root=0 if self._nodes else _LEAF, ends=[leaf])
+        if not self._nodes:  # a short run, which may hold a choice
+            empty.graft(ROOT, self._pending.decisions, leaf)
+            return tree_text(empty)
+        self._flush(last=True)
+        tree = replace(empty, root=0, ends=[leaf])
         return file_text(tree, list(self._steps), self._columns, self._symbols)
 
     def _flush(self, last: bool) -> None:

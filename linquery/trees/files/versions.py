@@ -48,7 +48,9 @@ def _from_version_1(document: dict[str, Any]) -> None:
 
 
 def _from_version_2(document: dict[str, Any]) -> None:
-    """Refuse the kinds of step that only version 3 has."""
+    """Refuse what only version 3 has: choices, and two kinds of step."""
+    if "choices" in document:
+        raise InputError('"choices" is unknown before version 3')
     for _, part in _objects([(key, document.get(key)) for key in ("ends", "corners")]):
         if part.get("kind") in ("derived", "combination"):
             raise InputError(f'the step "{part["kind"]}" is unknown in version 2')

@@ -78,6 +78,8 @@ def file_text(
         "steps": list(map(tuple, steps)),
         "root": tree.root,
     }
+    if tree.choices:
+        head["choices"] = [[node, *choice] for node, choice in sorted(tree.choices.items())]
     if tree.parameters is not None:
         head["parameters"] = _parameters(tree.parameters, tree.result_names)
     yield "{"
