@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from linquery.trees.cells import Cell
     from linquery.trees.ratios import WorstRatio, worst_ratio
     from linquery.trees.report import Report
+    from linquery.trees.sharing import Checked
     from linquery.trees.structure import Leaf
     from linquery.trees.tracing import Run, explore, trace
     from linquery.trees.tree import Tree, load
@@ -43,6 +44,7 @@ else:
 
 __all__ = [
     "Cell",
+    "Checked",
     "CrossCheckError",
     "Form",
     "Inequality",

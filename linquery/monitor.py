@@ -6,7 +6,6 @@ import os
 import time
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from copy import copy
 from dataclasses import dataclass
 from math import inf
 from numbers import Real
@@ -107,7 +106,7 @@ class Monitor:
         """Takes an answer of a user's block. During a run it only adds to the driver's list."""
         self.tried_out: set[Hashable] = set()
         """The users' blocks that this run has tried on constant objectives."""
-        self._time_limit, self._memory_limit = time_limit, memory_limit
+        self._time_limit, self.memory_limit = time_limit, memory_limit
         self._started = self._memory_checked = time.monotonic()
         self._next_interim = self._started + _INTERIM_INTERVAL
         self._first_memory = 0
@@ -123,7 +122,8 @@ class Monitor:
 
     def sibling(self) -> Monitor:
         """A monitor with the same limits, for work that is not to be counted or shown."""
-        other = copy(self)
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
         other.listener = other.interim = None
         other.queries = other.rounds = other.evaluations = other.tests = 0
         return other
@@ -145,9 +145,9 @@ class Monitor:
         if self.listener is not None and self.interim is not None and now > self._next_interim:
             self._next_interim = now + _INTERIM_INTERVAL
             self.listener(Interim(*self.interim()))
-        if self._memory_limit is not None and now - self._memory_checked > _MEMORY_CHECK_INTERVAL:
+        if self.memory_limit is not None and now - self._memory_checked > _MEMORY_CHECK_INTERVAL:
             self._memory_checked = now
-            if resident_bytes() > self._memory_limit:
+            if resident_bytes() > self.memory_limit:
                 raise self._out_of_memory()
 
     def elapsed(self) -> float:
@@ -161,17 +161,17 @@ class Monitor:
 
     def enforce(self, work: Callable[[], T]) -> T:
         """Do the work, but raise LimitError soon after a limit, even if it never calls `check`."""
-        if self._time_limit is None and self._memory_limit is None:
+        if self._time_limit is None and self.memory_limit is None:
             return work()
         self._first_memory = self._first_memory or resident_bytes()
-        if self._memory_limit is not None and self._first_memory > self._memory_limit:
+        if self.memory_limit is not None and self._first_memory > self.memory_limit:
             raise self._out_of_memory()
-        poll = (self._memory_limit or inf) / _GROWTH_A_SECOND / 20  # it may grow by 5% meanwhile
+        poll = (self.memory_limit or inf) / _GROWTH_A_SECOND / 20  # it may grow by 5% meanwhile
         return watched(work, self._overrun, min(max(poll, 0.003), 0.1))
 
     def _overrun(self, wanted: int) -> LimitError | None:
         memory, seconds = resident_bytes(), time.monotonic() - self._started
-        if self._memory_limit is not None and memory + wanted > self._memory_limit:
+        if self.memory_limit is not None and memory + wanted > self.memory_limit:
             return self._out_of_memory()
         seconds += self.reserved + (memory - self._first_memory) / _FREED_A_SECOND
         if self._time_limit is not None and seconds > self._time_limit + _GRACE:
@@ -180,6 +180,6 @@ class Monitor:
         return None
 
     def _out_of_memory(self) -> LimitError:
-        limit = int(self._memory_limit or 0)
+        limit = int(self.memory_limit or 0)
         size = f"{limit >> 20:,} MB" if limit >> 20 else f"{limit:,} bytes"
         return MemoryLimitError(f"the memory limit of {size} was reached")

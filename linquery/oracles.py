@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from linquery.algebra.forms import Form
 from linquery.algebra.matching import Matcher
-from linquery.algebra.packed import pack_all
+from linquery.algebra.packed import Packed, pack_all, unpack
 from linquery.algebra.valuation import Valuation
 from linquery.errors import NotRepeatableError
 from linquery.rationals import homogeneous, rational
@@ -17,6 +17,9 @@ WHY_NOT_REPEATABLE = (
     "the algorithm depends on something besides the answers, "
     "such as randomness or a hidden copy of c"
 )
+
+
+_NO_MORE = None, False
 
 
 class Oracle(Protocol):
@@ -45,6 +48,10 @@ class ExactOracle:
         """For each form, whether it is at most zero."""
         return self._values.at_most_zero(pack_all(queries))
 
+    def at_once(self, query: Packed) -> bool:
+        """The answer to one query."""
+        return self._values.holds(query)
+
     def referee(self) -> Referee:
         """A referee who knows the same c."""
         return Referee(self._values)
@@ -53,9 +60,9 @@ class ExactOracle:
 class RecordedOracle:
     """Repeats the answers of an earlier run, in order, and knows no cost vector at all."""
 
-    def __init__(self, record: Iterable[tuple[Form, bool]]) -> None:
+    def __init__(self, record: Iterable[tuple[Form | Packed, int]]) -> None:
         self._record = iter(record)
-        self._asked = 0
+        self._asked, self._next = 0, next(self._record, _NO_MORE)
         self.matcher = Matcher()
         """Knows which definitions of the new run are those of the recorded one."""
 
@@ -63,13 +70,21 @@ class RecordedOracle:
         """The recorded answers. A question that is not the recorded one is an error."""
         answers = []
         for form in queries:
-            self._asked += 1
-            expected, answer = next(self._record, (None, False))
+            expected = unpack(one) if isinstance(one := self._next[0], tuple) else one
             if expected is None or not self.matcher.same(expected, form):
                 before = "there was none" if expected is None else f"it was {expected} <= 0"
                 raise NotRepeatableError(
-                    f"after the same answers, question {self._asked} is {form} <= 0, but in the "
-                    f"recorded run {before}: {WHY_NOT_REPEATABLE}"
+                    f"after the same answers, question {self._asked + 1} is {form} <= 0, but in "
+                    f"the recorded run {before}: {WHY_NOT_REPEATABLE}"
                 )
-            answers.append(answer)
+            answers.append(self._answer())
         return answers
+
+    def at_once(self, query: Packed) -> bool | None:
+        """The next answer if the record has the query packed just like this, and otherwise None."""
+        return self._answer() if query == self._next[0] else None
+
+    def _answer(self) -> bool:
+        (_, answer), self._next = self._next, next(self._record, _NO_MORE)
+        self._asked += 1
+        return bool(answer)

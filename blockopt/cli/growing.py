@@ -24,6 +24,7 @@ from linquery.monitor import Monitor
 from linquery.rounded.hinges import RoundingError
 from linquery.support.storage import is_stream
 from linquery.support.text import counted
+from linquery.trees.exploration import Progress
 from linquery.trees.structure import REGIONS, RELAXED
 from linquery.trees.tree import Tree
 
@@ -60,8 +61,16 @@ def _explore(
     tree: Tree, arguments: Namespace, clock: Monitor, executor: Executor | None, unit: str
 ) -> tuple[str, Exit]:
     """Extend the tree, and return what has stopped that if it is not complete."""
+    latest = Progress(0, 0)
+
+    def listener(event: Progress) -> None:
+        nonlocal latest
+        latest = event
+        if show is not None:
+            show(event)
+
     try:
-        with progress_bar(unit) as listener:
+        with progress_bar(unit) as show:
             tree.explore(
                 max_leaves=arguments.max_leaves,
                 time_limit=clock.remaining(),
@@ -73,8 +82,10 @@ def _explore(
         has_nothing = isinstance(error, LimitError) and not (tree.ends or error.found)
         if tree.complete or has_nothing:  # a complete one is still unchecked
             raise
-        return stopped_by(error)
-    return "a limit was reached", Exit.LIMIT
+        cause, status = stopped_by(error)
+    else:
+        cause, status = "a limit was reached", Exit.LIMIT
+    return cause + f" at {latest}" * (latest.estimate is not None), status
 
 
 class _TreeFile:

@@ -11,6 +11,7 @@ from typing import Any
 from linquery.running.path import Round
 
 _DELAY = 1.5  # seconds; a shorter run needs no bar, and need not import tqdm
+_HOPELESS = 10**12  # leaves
 
 
 @contextmanager
@@ -23,6 +24,7 @@ def progress_bar(found: str = "leaves") -> Iterator[Callable[[object], None] | N
         yield None
         return
     from linquery.trees.exploration import Progress
+    from linquery.trees.sharing import Checked
 
     started, done = time.monotonic(), 0
     bar: Any = None
@@ -35,6 +37,10 @@ def progress_bar(found: str = "leaves") -> Iterator[Callable[[object], None] | N
             total, unit = None, " queries"
         elif isinstance(event, Progress):
             done, total, unit = event.leaves, event.leaves + event.open_branches, f" {found}"
+            if event.estimate is not None:  # the bar computes in floats
+                total, event = min(event.estimate, _HOPELESS), str(event)
+        elif isinstance(event, Checked):
+            done, total, unit = event.done, event.total, f" {found}"
         else:
             return
         if bar is None and time.monotonic() - started > _DELAY:
@@ -46,7 +52,7 @@ def progress_bar(found: str = "leaves") -> Iterator[Callable[[object], None] | N
             bar.total = total
             bar.update(done - bar.n)
             if isinstance(event, str):
-                bar.set_postfix_str(event)
+                bar.set_postfix_str(event, refresh=False)
 
     try:
         yield listen

@@ -10,6 +10,7 @@ import linquery
 from blockopt.cli.answers import vector_lines
 from blockopt.cli.models import read_columns, read_model, read_values
 from blockopt.cli.output import Exit, print_json, print_lines, warn
+from blockopt.cli.progress import progress_bar
 from blockopt.model import Model, with_numbers
 from linquery.driver import Solver
 from linquery.errors import InputError
@@ -27,7 +28,8 @@ def run(arguments: Namespace, clock: Monitor) -> int:
         for option in ("relax", "cost", "numbers"):
             if getattr(arguments, option):
                 raise InputError(f"--{option} says how to take the model, so it needs --model")
-    tree, model, report = clock.enforce(lambda: _verified(arguments, clock))
+    with progress_bar() as listener:
+        tree, model, report = clock.enforce(lambda: _verified(arguments, clock, listener))
     admitted = (
         None if model is None else _is_in_domain(tree, with_numbers(model, arguments.numbers))
     )
@@ -43,7 +45,9 @@ def run(arguments: Namespace, clock: Monitor) -> int:
     return Exit.ANSWER if passed else Exit.CHECK_FAILED
 
 
-def _verified(arguments: Namespace, clock: Monitor) -> tuple[Tree, Model | None, Report]:
+def _verified(
+    arguments: Namespace, clock: Monitor, listener: Any
+) -> tuple[Tree, Model | None, Report]:
     tree = linquery.load(arguments.tree)
     model = None if arguments.model is None else read_model(arguments)
     if tree.program is not None and tree.program.integer:
@@ -57,6 +61,7 @@ def _verified(arguments: Namespace, clock: Monitor) -> tuple[Tree, Model | None,
         parameters=read_columns(arguments, tree.result_names or ()),
         search_time=SEARCH_TIME if arguments.search_time is None else arguments.search_time,
         time_limit=clock.remaining(),
+        listener=listener,
     )
     return tree, model, report
 

@@ -25,7 +25,7 @@ from math import gcd
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
-from linquery.algebra.cones import Ints, opposite, slide
+from linquery.algebra.cones import Ints, dot, opposite, slide
 from linquery.algebra.forms import Form, coprime, terms_of
 from linquery.algebra.inequalities import Inequality
 from linquery.algebra.symbols import CONSTANT
@@ -94,12 +94,18 @@ class FeasibleSet:
             sources.append(_Origin(label, scale))
         return self._solve(tuple(rows), tuple(sources), len(self.rows), meter)
 
-    def witness(self, meter: Meter | None = None) -> dict[int, Rational]:
-        """A point with small numbers, off every boundary if there is such a point."""
-        strict = tuple((*row[:-1], int(any(row))) for row in self.rows)
-        inside = replace(self, owners=(_FREE,) * len(self.owners))._solve(
-            strict, self.sources, 0, meter
-        )
+    def witness(self, meter: Meter | None = None, nearby: bool = False) -> dict[int, Rational]:
+        """A point with small numbers, off every boundary if there is such a point.
+
+        One that is `nearby` keeps the basis, and so takes far fewer pivots.
+        """
+        strict = tuple([row if row[-1] or not any(row) else (*row[:-1], 1) for row in self.rows])
+        point = self.point
+        for owner, direction in zip(self.owners, self.directions) if nearby else ():
+            if owner != _FREE and not self.rows[owner][-1]:
+                point = slide(point, -dot(strict[owner], direction), point[-1], direction)
+        owners = self.owners if nearby else (_FREE,) * len(self.owners)
+        inside = replace(self, owners=owners, point=point)._solve(strict, self.sources, 0, meter)
         region = inside if isinstance(inside, FeasibleSet) else self
         *z, t = region._rounded()
         return {j: divide(value, t) for j, value in zip(self.slots, z)}
@@ -110,7 +116,7 @@ class FeasibleSet:
         row = [0] * len(slots)
         for j, a in coprime(terms).items():
             row[slots[j]] = int(a)
-        return row, next((divide(row[slots[j]], a) for j, a in terms.items()), 1)
+        return row, divide(row[slots[j]], terms[j]) if terms else 1
 
     def _solve(
         self,

@@ -41,9 +41,9 @@ from linquery.algebra.symbols import (
 from linquery.errors import InputError, NonLinearError
 from linquery.rationals import (
     Rational,
-    common_denominator,
     divide,
     format_rational,
+    homogeneous,
     is_scalar,
     magnitude,
     rational,
@@ -298,10 +298,9 @@ def primitive(form: Form) -> Form:
 
 def coprime(terms: Mapping[Any, Rational]) -> Terms:
     """The positive multiple of some coefficients that is coprime ints."""
-    denominator = common_denominator(terms.values())
-    integers = {j: int(a * denominator) for j, a in terms.items()}
-    divisor = gcd(*integers.values())
-    return {j: a // divisor for j, a in integers.items()}
+    *integers, _ = homogeneous(terms.values())
+    divisor = gcd(*integers)
+    return dict(zip(terms, integers if divisor == 1 else [a // divisor for a in integers]))
 
 
 def without(form: Form, symbols: Container[int]) -> Form:

@@ -11,8 +11,10 @@ derived_rows    the step that adds a row, and the bound in plain numbers that se
 corners         when an answer is optimal on a cell because it is at the corners around it
 integer_points  all the points of a small integer program
 rivals          other points that refute an answer
-ratios          the supremum of a quotient over a case
-claims          a stated property of a leaf, case by case
+parts           whether a part of a cell is empty
+cases           the parts on which a user's function has one value
+claims          a stated property of the leaves, case by case
+ratios          the supremum of a quotient, case by case
 models          whether two programs are the same
 audit           the walk that applies these to each end of a tree
 """

@@ -14,7 +14,7 @@ from functools import cached_property
 
 from linquery.algebra.inequalities import Inequality
 from linquery.checker import answers
-from linquery.checker.claims import Claim, verdicts
+from linquery.checker.claims import Decided
 from linquery.checker.corners import CornerProofs
 from linquery.checker.integer_points import IntegerPoints, without_midpoints
 from linquery.checker.premises import Premises, Search
@@ -36,10 +36,9 @@ class Audit:
         self,
         tree: Structure,
         prover: Callable[[Premises, int | None], Search],
-        claim: Claim | None,
         budget: int,
     ) -> None:
-        self._tree, self._prover, self._claim, self._budget = tree, prover, claim, budget
+        self._tree, self._prover, self._budget = tree, prover, budget
         self.branch: Branch | None = None
         """The end that is being checked."""
         self.proved: Counter[str] = Counter()
@@ -54,9 +53,11 @@ class Audit:
         """The leaves on which the claim gave a verdict, and not only empty iterables."""
         self.claim_obstacle: str | None = None
         """Why the claim was not cross-checked on plain numbers."""
+        self.item: int | None = None
+        """The position of the alternative for which the claim is false."""
 
-    def run(self) -> None:
-        """Raise Rejected at the first fault."""
+    def run(self, count: Callable[[int], None] | None = None) -> None:
+        """Raise Rejected at the first fault. Each leaf that passes is counted."""
         tree = self._tree
         check_shape(tree)
         for self.branch, end, trail in tree.walk():
@@ -67,17 +68,19 @@ class Audit:
             premises.check_point(end.witness, "the witness")
             if tree.program is not None:
                 self._check_answer(tree.program, end, premises)
-            if self._claim is not None:
-                self._check_claim(self._claim, end, premises)
+            if count is not None:
+                count(1)
 
-    def _check_claim(self, claim: Claim, leaf: Leaf, premises: Premises) -> None:
-        spoke = False
-        for case in verdicts(claim, leaf, premises, self._prover(premises, None)):
-            if case.value is False:
-                raise Rejected("the claim is false", case.point)
-            spoke |= case.value is True
-            self.claim_obstacle = self.claim_obstacle or case.obstacle
-        self.claim_spoke += spoke
+    def check_claim(self, shares: Iterable[Decided]) -> None:
+        """Raise Rejected unless the claim holds in each share of the leaves."""
+        self.branch, spoke = None, set()
+        for decided in shares:
+            if decided.counterexample is not None:
+                self.branch, c, self.item = decided.counterexample
+                raise Rejected("the claim is false", c)
+            spoke.update(decided.spoke)
+            self.claim_obstacle = self.claim_obstacle or decided.obstacle
+        self.claim_spoke = len(spoke)
 
     def _check_answer(self, program: Program, leaf: Leaf, premises: Premises) -> None:
         answer: Answer = leaf.result

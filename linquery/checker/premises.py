@@ -11,7 +11,7 @@ out only for what is left.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Protocol
 
@@ -34,8 +34,12 @@ class Search(Protocol):
         """The search with one more premise, or multipliers that refute the premise."""
         ...
 
-    def witness(self) -> Vector:
-        """A cost vector that satisfies the premises."""
+    def assume_all(self, premises: Mapping[int, Inequality]) -> Search | Multipliers:
+        """The same for several premises, by position."""
+        ...
+
+    def witness(self, nearby: bool = False) -> Vector:
+        """A cost vector that satisfies the premises. One that is `nearby` is quicker to find."""
         ...
 
 

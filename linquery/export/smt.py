@@ -11,12 +11,12 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 
-from linquery.checker.claims import Claim, verdicts
-from linquery.checker.premises import Premises
+from linquery.checker.claims import Claim, splitter_for, verdicts
+from linquery.checker.parts import Cells, leaf_cells
 from linquery.errors import InputError
 from linquery.export import terms
 from linquery.export.smt_program import ProgramText
-from linquery.trees.prover import Prover
+from linquery.trees.sharing import cells_of
 from linquery.trees.structure import OPEN, ROOT, Branch, Leaf, Structure
 
 
@@ -48,6 +48,7 @@ def smt_lines(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[
             yield f"(assert (=> n{at} {_taken(tree, branch, c)}))"
         elif at == OPEN and complete:
             faults.append(_taken(tree, branch, c))
+    leaves = leaf_cells(tree)
     for k, (branch, end, trail) in enumerate(tree.walk()):
         fault = _taken(tree, branch, c)
         if isinstance(end, Leaf):
@@ -57,7 +58,7 @@ def smt_lines(tree: Structure, claim: Claim | None, complete: bool) -> Iterator[
                 raise InputError("the leaves' paths pass the limit of smt2; use verify instead")
             right = [] if program is None else [program.correct(end.result, c)]
             if claim is not None:
-                right.append(_claim_holds(claim, end, Premises(tree, trail), c))
+                right.append(_claim_holds(claim, cells_of([next(leaves)], tree.domain), c))
             inside = terms.every([_in_domain(tree, witness), *path])
             fault = f"(or (not {inside}) (and {fault} (not {terms.every(right)})))"
             yield from (*c.declarations(), *witness.declarations())
@@ -105,10 +106,10 @@ def _in_domain(tree: Structure, c: terms.CostTerms) -> str:
     return terms.every([*fixed, *map(c.inequality, tree.domain.inequalities)])
 
 
-def _claim_holds(claim: Claim, leaf: Leaf, premises: Premises, c: terms.CostTerms) -> str:
+def _claim_holds(claim: Claim, cells: Cells, c: terms.CostTerms) -> str:
     """That c answers the claim's questions in one of the ways that are known to make it true."""
     return terms.some(
-        terms.every(map(c.inequality, case.inequalities))
-        for case in verdicts(claim, leaf, premises, Prover.of_cell(premises, None))
+        terms.every(c.inequality(cells.facts[k]) for k in sorted(case.part.facts))
+        for case in verdicts(splitter_for(claim, cells))
         if case.value is not False
     )

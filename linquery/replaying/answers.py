@@ -74,7 +74,11 @@ class KnownAnswers:
         own = self._own if parameters is self._tree.parameters else None
         found: Certified | None = self.resolver().certified(resolved, own, parameters)
         if found is None:
-            answer = restate_result(answer, Substitution(parameters.forms).form) if parameters else answer
+            answer = (
+                restate_result(answer, Substitution(parameters.forms).form)
+                if parameters
+                else answer
+            )
             starts = {self.resolver(): resolved.start} if resolved.start else {}
             found = StoredAnswer(program, answer, own, parameters, starts)
         self._remembered += len(program.names) + len(program.rows) + resolved.stats.queries

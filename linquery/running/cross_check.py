@@ -12,12 +12,12 @@ is an error only where the exact run met no tie.
 
 from __future__ import annotations
 
-import operator
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain
 from random import Random
 from types import FrameType
@@ -41,7 +41,6 @@ from linquery.rationals import (
 )
 from linquery.running.exact_numbers import Exact, Met
 from linquery.running.functions import Catch, as_algorithm
-from linquery.running.path import Path
 from linquery.running.places import is_library, is_ours, place_of_error, place_of_frame
 from linquery.running.results import Raised, map_forms
 from linquery.running.tracers import WAY_OUT, Tracer, as_tracer, plain_number
@@ -60,24 +59,26 @@ _TYPE, _TEXT, _CAUGHT = "tests the type of a cost", "turns a cost into text", "i
 def cross_check(
     call: Call,
     symbolic: Any,
-    path: Path,
     c: Vector,
-    fixed: Collection[int] = (),
-    in_domain: Callable[[Vector], bool] = lambda point: True,
+    fixed: Collection[int],
+    inside: Callable[[Vector], bool] = lambda point: True,
+    may_round: bool = True,
 ) -> str | None:
     """Raise CrossCheckError unless numbers give the `symbolic` result, at c and near it.
 
-    Returns None if they do, or else the reason why that could not be seen.
+    `inside` says whether a point is in the run's cell. Returns None if numbers give that result, or
+    else the reason why that could not be seen.
     """
-    first = _on_numbers(call, c, symbolic, exact=True)
-    obstacles = [_compare(call, symbolic, c, first, given=True)]
-    for point in _other_points(path, c, fixed, in_domain):
-        # Exact numbers are slow, and needless on the same path if it has no rounding.
-        plain = None if first.met.rounding else _on_numbers(call, point, symbolic)
-        if plain is None or not plain.gives(map_forms(symbolic, Valuation.at(point).value)):
+    obstacle = None
+    for point in chain([c], _other_points(c, fixed, inside) if len(fixed) < len(c) else ()):
+        # Exact numbers are slow, and needless if Python's own round nothing and give the result.
+        expected = map_forms(symbolic, Valuation.at(point).value)
+        if may_round or not _on_numbers(call, point, symbolic).gives(expected):
             exact = _on_numbers(call, point, symbolic, exact=True)
-            obstacles.append(_compare(call, symbolic, point, exact, given=False))
-    return next(filter(None, obstacles), None)
+            reason = _compare(call, symbolic, point, exact, given=point is c)
+            obstacle = obstacle or reason
+            may_round = exact.met.rounding if point is c else may_round
+    return obstacle
 
 
 @contextmanager
@@ -100,24 +101,30 @@ def explaining_failures(call: Call, c: Vector, kinds: Catch = Exception) -> Iter
 
 
 def _other_points(
-    path: Path, c: Vector, fixed: Collection[int], in_domain: Callable[[Vector], bool]
+    c: Vector, fixed: Collection[int], inside: Callable[[Vector], bool]
 ) -> Iterator[Vector]:
     """Up to two arbitrary points of the run's cell. A witness such as 0 hides too much."""
-    draw, (forms, answers, *_) = Random(0).randint, path.chain
-    step = [0 if j in fixed else draw(1, _STRIDE) * (-1) ** j for j in range(len(c))]
+    step = [0 if j in fixed else length for j, length in enumerate(_arbitrary_step(len(c)))]
     scale, tiny = common_denominator(c) * _STRIDE, divide(1, _STRIDE**2)
+
+    far = scale * _STRIDE
 
     def moved(base: Iterable[Rational], length: Rational) -> Vector:
         return tuple([near + length * b if b else a for a, near, b in zip(c, base, step)])
 
-    for side in (1, -1) if any(step) else ():
+    for side in (1, -1):
         # A full step from near c, or from farther out if the cell is a cone; else a short one.
-        full = (moved((floor(a * k) for a in c), side) for k in (1, scale, scale * _STRIDE))
-        for point in chain(full, [moved(c, side * tiny)]):
-            holds = map(Valuation.at(point).holds, forms)
-            if all(map(operator.eq, holds, answers)) and in_domain(point):
+        full = (moved([floor(a * k) for a in c], side) for k in dict.fromkeys([1, scale, far]))
+        for point in chain(full, map(moved, [c], [side * tiny])):
+            if inside(point):
                 yield point
                 break
+
+
+@lru_cache(1)
+def _arbitrary_step(dimension: int) -> list[int]:
+    draw = Random(0).randint
+    return [draw(1, _STRIDE) * (-1) ** j for j in range(dimension)]
 
 
 class _NumericRun(NamedTuple):
@@ -163,11 +170,13 @@ def _compare(call: Call, symbolic: Any, c: Vector, exact: _NumericRun, given: bo
 
 
 def _on_numbers(call: Call, c: Vector, symbolic: Any = None, exact: bool = False) -> _NumericRun:
-    value, met = Valuation.at(c).value, Met()
+    values, met, is_whole = Valuation.at(c), Met(), set(map(type, c)) == {int}
+    value = values.value
 
     def number(form: Form) -> int | Fraction:
-        a = value(form)
-        return Exact.of(a, met) if exact else plain_number(a)
+        if is_whole and not exact and type(a := values.scaled(form._terms.items())) is int:
+            return a
+        return Exact.of(value(form), met) if exact else plain_number(value(form))
 
     try:
         result = copy_context().run(lambda: map_forms(call(number), value))

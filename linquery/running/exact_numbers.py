@@ -56,7 +56,8 @@ def _exactly(operation: Callable[[Any, Any], Any], reflected: bool = False) -> A
             self.met.tie = self.met.tie or self.met.near(self.value, other)
             return result
         self.met.rounding |= operation is operator.truediv
-        self.met.largest = max(self.met.largest, abs(result))
+        if (size := abs(result)) > self.met.largest:
+            self.met.largest = size
         return Exact.of(result, self.met)
 
     return method
@@ -67,6 +68,8 @@ class Exact(Fraction):
 
     value: mpq  # the same number, for quick arithmetic
     met: Met
+    _numerator: int
+    _denominator: int
 
     def __new__(cls, *parts: Any) -> Exact:  # `statistics` makes numbers of its input's type
         plain = Fraction(*parts)
@@ -74,7 +77,8 @@ class Exact(Fraction):
 
     @staticmethod
     def of(value: mpq, met: Met) -> Exact:
-        number = Fraction.__new__(Exact, int(value.numerator), int(value.denominator))
+        number = object.__new__(Exact)  # Fraction's own constructor takes five times as long
+        number._numerator, number._denominator = int(value.numerator), int(value.denominator)
         number.value, number.met = value, met
         return number
 

@@ -1,7 +1,6 @@
 """Plain Python functions as linear algorithms.
 
 >>> from linquery.driver import drive
->>> from linquery.oracles import ExactOracle
 >>> best, path = drive(as_algorithm(max, Form.costs(3)), ExactOracle([5, 9, 2]))
 >>> best, [(query.form, query.answer) for query in path]
 (c1, [(-c0 + c1, False), (-c1 + c2, True)])
@@ -17,13 +16,20 @@ from typing import Any, TypeAlias, TypeVar
 from greenlet import getcurrent
 
 from linquery.algebra.forms import Form
+from linquery.algebra.packed import pack
+from linquery.algebra.symbols import CONSTANT
+from linquery.driver import run
 from linquery.errors import InputError, LinqueryError, NonLinearError
 from linquery.monitor import Monitor
+from linquery.oracles import ExactOracle, RecordedOracle
 from linquery.running.algorithms import Algorithm, Step
+from linquery.running.path import Path
 from linquery.running.results import Raised, map_forms
-from linquery.running.tracers import Runner, as_form, as_tracer, current_runner
+from linquery.running.tracers import Lane, Runner, as_form, as_tracer, current_runner, roundings
 
 T = TypeVar("T")
+
+_LANE = 100  # of so many queries, one goes through the driver
 
 Function: TypeAlias = Callable[[list[Any]], Any]
 """Plain Python that takes a list of forms and treats them as numbers."""
@@ -39,12 +45,14 @@ def as_algorithm(fn: Function, forms: Iterable[Form], step: Step | None = None) 
     return calling(lambda: map_forms(fn(list(map(as_tracer, given))), as_form), step, given)
 
 
-def calling(work: Callable[[], T], step: Step, given: Sequence[Form] = ()) -> Algorithm[T]:
+def calling(
+    work: Callable[[], T], step: Step, given: Sequence[Form] = (), lane: Lane | None = None
+) -> Algorithm[T]:
     """Any work on tracers as an algorithm. `given` are those of its forms that are new to it."""
     runner, around = Runner(lambda _: work()), current_runner()
     runner.gr_context = copy_context()  # a new greenlet would start with an empty one
     runner.step, runner.given = step, (given, *(() if around is None else around.given))
-    signs = None
+    signs, runner.lane = None, lane
     try:
         while True:
             runner.parent = getcurrent()  # nested algorithms may resume us from anywhere
@@ -62,6 +70,45 @@ def calling(work: Callable[[], T], step: Step, given: Sequence[Form] = ()) -> Al
         if runner:
             runner.parent = getcurrent()
             runner.throw()
+
+
+def run_on_forms(
+    work: Callable[[], Any],
+    oracle: ExactOracle | RecordedOracle,
+    step: Step,
+    monitor: Monitor,
+    path: Path | None = None,
+) -> tuple[Any, bool]:
+    """Run work on tracers against an oracle, and add its queries to a path.
+
+    Returns its result, as `map_forms` copies it, and whether Python's own numbers might have
+    rounded any of its arithmetic. Most comparisons go straight to the oracle, which is three times
+    as quick as by way of the driver. The driver sees those that are unusual, and others now and
+    then for its limits.
+    """
+
+    def lane(form: Form) -> bool | None:
+        for symbol in form._terms:
+            if type(symbol) is int and symbol < CONSTANT:
+                return None
+        if (
+            monitor.queries % _LANE == _LANE - 1
+            or (answer := at_once(packed := pack(form))) is None
+        ):
+            return None
+        monitor.queries += 1
+        monitor.rounds += 1
+        if path is not None:
+            path.add(packed, answer, step)
+        return answer
+
+    at_once, token = oracle.at_once, roundings.set(noted := list[object]())
+    try:
+        own = lane if monitor.listener is None else None
+        algorithm = calling(lambda: map_forms(work(), as_form), step, lane=own)
+        return run(algorithm, oracle, monitor, None if path is None else path.append), bool(noted)
+    finally:
+        roundings.reset(token)
 
 
 def perform(algorithm: Algorithm[T], runner: Runner) -> T:
@@ -100,8 +147,12 @@ class FunctionSolver:
             raise InputError("catch must be a class of exceptions, or a tuple of them")
 
     def __call__(self, monitor: Monitor) -> Algorithm[Any]:
-        step = Step(getattr(self.fn, "__name__", ""))
-        return as_algorithm(self.outcome, Form.costs(self.dimension), step)
+        return as_algorithm(self.outcome, Form.costs(self.dimension), self.step)
+
+    @property
+    def step(self) -> Step:
+        """The origin of its queries."""
+        return Step(getattr(self.fn, "__name__", ""))
 
     def outcome(self, c: list[Any]) -> Any:
         """What the function returns for forms or numbers, or `Raised` for what is to be caught."""

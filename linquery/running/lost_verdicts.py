@@ -17,6 +17,8 @@ from typing import Any
 from linquery.rationals import is_bool
 from linquery.running.places import is_ours, place_of_frame
 
+_our_files: set[str] = set()  # as they are met; it is quicker than `is_ours`
+
 
 class LostVerdicts:
     """A context in which to run a claim. `problem` then says what was lost, or is None."""
@@ -39,8 +41,10 @@ class LostVerdicts:
         sys.settrace(self._former)
 
     def _enter(self, frame: FrameType, event: str, _: object) -> Any:
+        if (code := frame.f_code).co_filename in _our_files or code.co_name == "<genexpr>":
+            return None  # such an expression returns nothing, and lets no StopIteration out
         if is_ours(frame):
-            return None
+            return _our_files.add(code.co_filename)
         frame.f_trace_lines = False
         return self._watch
 

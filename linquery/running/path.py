@@ -95,15 +95,19 @@ class Path(Displayed):
         count = len(asked.answers)
         if type(asked) is Chosen:
             return self._choices.append((len(answers), asked))
-        if count == 1:  # plain Python asks one question at a time, and often the same one again
-            (packed,) = pack_all(asked.forms)
-            forms.append(self._singles.setdefault(packed, packed))
-        else:
-            forms += pack_all(asked.forms)
+        if count == 1:
+            block = asked.blocks[0] if asked.blocks else None
+            return self.add(pack_all(asked.forms)[0], asked.answers[0], asked.step, block)
+        forms += pack_all(asked.forms)
         answers += asked.answers
         steps += [asked.step] * count
         blocks += asked.blocks or [None] * count
         self.ends.append(len(answers))
+
+    def add(self, form: Packed, answer: int, step: Step, block: int | None = None) -> None:
+        """Record a round of one question. Plain Python often asks the same one again."""
+        self.chain.append(self._singles.setdefault(form, form), answer, step, block)
+        self.ends.append(len(self.chain.answers))
 
     @property
     def decisions(self) -> Chain:

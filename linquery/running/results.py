@@ -38,6 +38,9 @@ class Raised:
     message: str = field(default="", compare=False)
 
 
+_PLAIN = frozenset([type(None), int, bool, str, mpq, Raised])
+
+
 def map_forms(data: Any, convert: Callable[[Form], Any], depth: int = 0) -> Any:
     """A copy of `data` as a result, with `convert` applied to each form.
 
@@ -46,10 +49,12 @@ def map_forms(data: Any, convert: Callable[[Form], Any], depth: int = 0) -> Any:
     >>> map_forms({"best": (Form.cost(1), 0.5), "order": range(2)}, str)
     {'best': ('c1', mpq(1,2)), 'order': [0, 1]}
     """
+    if (kind := type(data)) in _PLAIN:
+        return data
     if isinstance(data, Form):
         return convert(data)
-    if data is None or type(data) in (int, bool, str, mpq, Raised):
-        return data
+    if (kind is list or kind is tuple) and depth < MAX_NESTING:  # the rest is slow to tell apart
+        return kind([a if type(a) in _PLAIN else map_forms(a, convert, depth + 1) for a in data])
     if isinstance(data, (numbers.Real, Decimal)):
         return infinity(data) or rational(data)
     if type(data).__name__ in ("BooleanTrue", "BooleanFalse"):  # sympy's

@@ -14,11 +14,20 @@ import sys
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 from greenlet import getcurrent, greenlet
 
-from linquery.algebra.forms import Form, add_multiple, constant_form, operand, written_terms
+from linquery.algebra.definitions import add_terms
+from linquery.algebra.forms import (
+    LONG,
+    Form,
+    add_multiple,
+    constant_form,
+    defined,
+    operand,
+    written_terms,
+)
 from linquery.algebra.symbols import CONSTANT
 from linquery.errors import LinqueryError, NonLinearError
 from linquery.rationals import Rational
@@ -39,6 +48,11 @@ NO_VALUES = (
 roundings: ContextVar[list[object]] = ContextVar("roundings")
 """Whoever sets this learns of the first operation that Python's own numbers might round."""
 
+Lane: TypeAlias = Callable[[Form], bool | None]
+"""Asks the oracle whether a form is at most zero. None leaves the question to the driver."""
+
+_new = object.__new__
+
 
 class Runner(greenlet):  # type: ignore[misc]
     """Runs one call of a user's function, and switches to its parent with each `Batch`."""
@@ -47,6 +61,7 @@ class Runner(greenlet):  # type: ignore[misc]
     step = Step()
     given: tuple[Sequence[Form], ...] = ()
     """The arguments of this call and of those around it: all the forms that it can know."""
+    lane: Lane | None = None
 
 
 def current_runner() -> Runner | None:
@@ -57,7 +72,9 @@ def current_runner() -> Runner | None:
 
 def note_rounding(other: object) -> None:
     """Take note of an operand that is not an exact number."""
-    if not isinstance(other, (Form, numbers.Rational)) and not (noted := roundings.get([other])):
+    if not isinstance(other, (int, Form, numbers.Rational)) and not (
+        noted := roundings.get([other])
+    ):
         noted.append(other)
 
 
@@ -79,17 +96,32 @@ def _arithmetic(name: str, at_infinity: Callable[[Tracer, float], Any]) -> Any:
     return method
 
 
+def _sum(name: str, factor: int) -> Any:
+    """self + factor·other. Sums of two tracers are most of all arithmetic, and go straight."""
+    general = _arithmetic(name, lambda _, infinite: factor * infinite)
+
+    def method(self: Tracer, other: Any) -> Any:
+        if type(other) is not Tracer:
+            return self if type(other) is int and not other else general(self, other)
+        result = _new(Tracer)
+        result._terms = terms = self._terms.copy()
+        add_terms(terms, factor, other._terms)
+        return result if len(terms) <= LONG else as_tracer(defined(result))
+
+    return method
+
+
 def _comparison(holds: Callable[[Form], bool], reverse: bool = False) -> Any:
     """The comparison of a with b that `holds` decides from a − b, or in `reverse` from b − a."""
 
     def method(self: Tracer, other: Any) -> Any:
-        if not isinstance(other, (Form, int)) and (infinite := infinity(other)):
-            return holds(constant_form(1 if (infinite > 0) == reverse else -1))
-        note_rounding(other)
-        form = operand(other)
-        if form is None:
-            return NotImplemented
-        return holds(add_multiple(form, -1, self) if reverse else add_multiple(self, -1, form))
+        if type(other) is not Tracer:
+            if not isinstance(other, (Form, int)) and (infinite := infinity(other)):
+                return holds(constant_form(1 if (infinite > 0) == reverse else -1))
+            note_rounding(other)
+            if (other := operand(other)) is None:
+                return NotImplemented
+        return holds(add_multiple(other, -1, self) if reverse else add_multiple(self, -1, other))
 
     return method
 
@@ -112,6 +144,8 @@ def _is_positive(form: Form) -> bool:
         raise LinqueryError(
             f"{form} can be compared only while its algorithm runs, and only in the same thread"
         )
+    if runner.lane is not None and (answer := runner.lane(form)) is not None:
+        return not answer
     return bool(runner.parent.switch(Batch((form,), runner.step, None, True))[0] > 0)
 
 
@@ -132,8 +166,8 @@ class Tracer(Form):
 
     __slots__ = ()
 
-    __add__ = __radd__ = _arithmetic("__add__", lambda _, infinite: infinite)
-    __sub__ = _arithmetic("__sub__", lambda _, infinite: -infinite)
+    __add__ = __radd__ = _sum("__add__", 1)
+    __sub__ = _sum("__sub__", -1)
     __rsub__ = _arithmetic("__rsub__", lambda _, infinite: infinite)
     __mul__ = __rmul__ = _arithmetic("__mul__", _times_infinity)
     __truediv__ = _arithmetic("__truediv__", lambda form, _: form * 0)
@@ -213,14 +247,14 @@ numbers.Real.register(Tracer)
 
 def as_tracer(form: Form) -> Tracer:
     """The same form, able to be compared."""
-    result = object.__new__(Tracer)
+    result = _new(Tracer)
     result._terms = form._terms
     return result
 
 
 def as_form(form: Form) -> Form:
     """The same form as a plain `Form`."""
-    result = object.__new__(Form)
+    result = _new(Form)
     result._terms = form._terms
     return result
 

@@ -61,3 +61,13 @@ def clipped(text: str, width: int) -> str:
         tail = width // 3
         text = text[: width - tail - 1] + "…" + text[len(text) - tail :]
     return printable(text)
+
+
+def roughly(count: int) -> str:
+    """A count to two digits.
+
+    >>> roughly(7), roughly(362_880), roughly(10**400)
+    ('7', '360,000', '1.0e+400')
+    """
+    rounded = Context(2).create_decimal(count)
+    return f"{int(rounded):,}" if count < 10**9 else f"{rounded:.1e}"

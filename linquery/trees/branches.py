@@ -8,13 +8,14 @@ What a task returns depends on its arguments alone, and not on where or when it 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from linquery.algebra.definitions import has_definitions
 from linquery.algebra.packed import Packed, pack_sorted, unpack
-from linquery.algebra.questions import Among, forms_of, outcomes, restated
+from linquery.algebra.questions import Among, Question, forms_of, restated
 from linquery.checker.answers import conditions
 from linquery.checker.steps import StepChecker
 from linquery.driver import Solver
@@ -44,6 +45,8 @@ class Opening:
     cell: Prover
     premises: int
     """How many premises the branch has, implied ones included."""
+    odds: int = 1
+    """A descent that picks evenly among the possible outcomes comes here once in so many times."""
     settled: int = 0
     """Every run in the cell starts with this many queries whose answers the cell implies."""
     digest: int = hash(())
@@ -51,6 +54,47 @@ class Opening:
     expected: tuple[Packed, ...] = ()
     """Other queries that every run in the cell must ask, in the free costs."""
     witness: Vector | None = None
+
+
+class Fork(NamedTuple):
+    """A decision of a run that its cell leaves open, and what its other outcomes lead to."""
+
+    question: Question
+    place: int
+    """Its position among the run's decisions."""
+    others: dict[int, Opening | Closed]
+    onward: Opening
+
+
+def forks(opening: Opening, run: Chain, restriction: Restriction) -> Iterator[Fork]:
+    """The new nodes of a run that was made in the opening's cell."""
+    asked = [
+        restated(one, restriction.form, pack_sorted)
+        if type(one) is Among or has_definitions(one)
+        else one
+        for one in run.forms
+    ]
+    if hash(tuple(asked[: opening.settled])) != opening.digest:
+        raise not_repeatable("a later run asked other questions")
+    if opening.expected:
+        forms = (restriction.form(unpack(form)) for one in asked for form in forms_of(one))
+        check_asked(map(unpack, opening.expected), forms)
+    seen = set(asked[: opening.settled])
+    for k in range(opening.settled, len(asked)):
+        if asked[k] in seen:
+            continue
+        seen.add(asked[k])
+        question = restated(asked[k], restriction.form, pack_sorted)
+        cell, parts = opening.cell.split(opening.premises, question, run.answers[k])
+        if parts:
+            odds = opening.odds * (1 + list(map(type, parts.values())).count(Prover))
+            place = opening.premises + len(parts), odds, k + 1, hash(tuple(asked[: k + 1]))
+            opening = Opening(cell, *place)
+            others = {
+                outcome: Closed(part) if isinstance(part, tuple) else Opening(part, *place)
+                for outcome, part in parts.items()
+            }
+            yield Fork(question, k, others, opening)
 
 
 @dataclass
@@ -118,42 +162,16 @@ class Task:
             raise
         findings.obstacle = findings.obstacle or obstacle
         run, restriction = path.decisions, Restriction(cell.domain.fixed)
-        asked = [
-            restated(one, restriction.form, pack_sorted)
-            if type(one) is Among or has_definitions(one)
-            else one
-            for one in run.forms
-        ]
-        if hash(tuple(asked[: opening.settled])) != opening.digest:
-            raise not_repeatable("a later run asked other questions")
-        if opening.expected:
-            forms = (restriction.form(unpack(form)) for one in asked for form in forms_of(one))
-            check_asked(map(unpack, opening.expected), forms)
-
         chain, others = Chain.empty(), list[tuple[Branch, Opening | Closed]]()
-        seen, position = set(asked[: opening.settled]), opening.premises
-        for k in range(opening.settled, len(asked)):
-            if asked[k] in seen:
-                continue
-            seen.add(asked[k])
-            question = restated(asked[k], restriction.form, pack_sorted)
-            cell, parts = cell.split(position, question, run.answers[k])
-            if not parts:
-                continue
-            position += len(outcomes(question)) - 1
-            digest = hash(tuple(asked[: k + 1]))
-            for outcome, part in parts.items():
-                end = (
-                    Closed(part)
-                    if isinstance(part, tuple)
-                    else Opening(part, position, k + 1, digest)
-                )
-                others.append((Branch(first + len(chain.forms), outcome), end))
+        last = opening
+        for question, k, ends, onward in forks(opening, run, restriction):
+            others += [(Branch(first + len(chain.forms), way), end) for way, end in ends.items()]
             chain.add(question, run, k)
+            last = onward
         if not cell.domain.fixed:  # then the checker finds the conditions as they are written
             result = restate_result(result, restriction.form)
         leaf = Leaf(result, witness)
         if self.program is not None:
             needed = conditions(self.program, result, self.parameters, self._checker)
-            leaf = replace(leaf, lemmas=cell.lemmas(needed, position))
+            leaf = replace(leaf, lemmas=last.cell.lemmas(needed, last.premises))
         return chain, leaf, others

@@ -15,8 +15,10 @@ from linquery.errors import LimitError
 from linquery.monitor import Monitor
 from linquery.running.limits import SharedLimits
 from linquery.support.parallel import Pipeline
+from linquery.support.text import counted, roughly
 from linquery.trees.branches import Findings, Opening, Task
 from linquery.trees.domain import Restriction
+from linquery.trees.estimate import Estimate
 from linquery.trees.prover import Prover
 from linquery.trees.runs import note_cross_check
 from linquery.trees.structure import OPEN, ROOT, Branch, Closed, Multipliers, Structure, Trail
@@ -32,6 +34,12 @@ class Progress:
 
     leaves: int
     open_branches: int
+    estimate: int | None = None
+    """A rough guess at the leaves of the complete tree, once there is one."""
+
+    def __str__(self) -> str:
+        guess = self.open_branches and self.estimate and f" of about {roughly(self.estimate)}"
+        return counted(self.leaves, "leaf", "leaves") + (guess or "")
 
 
 def extend(
@@ -44,12 +52,13 @@ def extend(
     """Explore until the tree is complete or a limit is reached."""
     solver, same_function = in_parameters(tree._needed_solver(), tree.parameters), tree._extending()
     leaves, memory = len(tree.leaves), Monitor(memory_limit=limits.memory)
-    branches: deque[Branch] = deque()
+    branches: deque[tuple[Branch, Task]] = deque()
+    estimate = Estimate(limits)
 
     def schedule(branch: Branch, opening: Opening) -> None:
         wanted = None if max_leaves is None else max_leaves - leaves
-        tasks.put(Task(solver, tree.program, tree.parameters, limits, wanted, opening))
-        branches.append(branch)
+        tasks.put(task := Task(solver, tree.program, tree.parameters, limits, wanted, opening))
+        branches.append((branch, task))
 
     def begin(monitor: Monitor) -> None:
         for branch, opening in _survey(tree, monitor, same_function):
@@ -61,7 +70,9 @@ def extend(
         while branches and (max_leaves is None or leaves < max_leaves):
             memory.check()  # the tasks may run on other machines
             findings = tasks.get(limits.remaining(_DELIVERY))
-            top, first = branches.popleft(), len(tree.query)
+            if listener is not None and (findings.openings or len(branches) > 1):
+                findings.interrupted |= estimate.improve(leaves, (task for _, task in branches))
+            (top, _), first = branches.popleft(), len(tree.query)
             if findings.grafts:
                 note_cross_check(tree, solver, findings.obstacle)
             for place, chain, leaf, closed in findings.grafts:
@@ -70,7 +81,9 @@ def extend(
                     tree.graft(_in_tree(place, top, first), None, end)
                 leaves += 1
                 if listener is not None:
-                    listener(Progress(leaves, tree.open_branches))
+                    listener(
+                        Progress(leaves, left := tree.open_branches, estimate.guess(leaves, left))
+                    )
                 if leaves == max_leaves:
                     break
             if findings.interrupted:
@@ -99,22 +112,24 @@ def _survey(
     domain, trail, restriction = tree.domain, Trail(), Restriction(tree.domain.fixed)
     unfinished = _unfinished(tree)
     whole = Prover.start(domain, tree.dimension)
-    stack = [(0, ROOT, tree.root, whole.assume_all(dict(enumerate(domain.inequalities))))]
+    stack = [(0, 1, ROOT, tree.root, whole.assume_all(dict(enumerate(domain.inequalities))))]
     while stack:
         monitor.check()
-        depth, branch, at, cell = stack.pop()
+        depth, odds, branch, at, cell = stack.pop()
         if branch != ROOT:
             trail.move(depth, tree.answers(*branch))
         depth = len(trail.answers)
         if at != OPEN:
-            for answer, side in _sides(tree, at, cell, trail, restriction).items():
+            sides = _sides(tree, at, cell, trail, restriction)
+            odds *= list(map(type, sides.values())).count(Prover)
+            for answer, side in sides.items():
                 child = tree.target(Branch(at, answer))
                 if child == OPEN or (child >= 0 and unfinished[child]):
-                    stack.append((depth, Branch(at, answer), child, side))
+                    stack.append((depth, odds, Branch(at, answer), child, side))
         elif isinstance(cell, tuple):
             tree.graft(branch, None, Closed(cell))
         else:
-            opening = Opening(cell, len(domain.inequalities) + depth)
+            opening = Opening(cell, len(domain.inequalities) + depth, odds)
             if same_function:
                 used = {k for q, _ in trail.distinct for k in (q if isinstance(q, tuple) else [q])}
                 forms = (restriction.form(unpack(tree.forms[k])) for k in sorted(used))

@@ -49,7 +49,8 @@ class Prover:
 
     def assume_all(self, premises: Mapping[int, Inequality]) -> Prover | Multipliers:
         """Like `assume`, for several premises by position."""
-        restricted = {k: self.domain.restrict(premise) for k, premise in premises.items()}
+        restrict = Restriction(self.domain.fixed).inequality
+        restricted = {k: restrict(premise) for k, premise in premises.items()}
         region = self.region.meet(restricted, self.meter)
         if isinstance(region, tuple):
             return region
@@ -80,9 +81,9 @@ class Prover:
         proofs = (self.assume(end, condition.negated()) for condition in needed)
         return tuple(dict.fromkeys(proof[:-1] for proof in proofs if isinstance(proof, tuple)))
 
-    def witness(self) -> Vector:
+    def witness(self, nearby: bool = False) -> Vector:
         """A cost vector of the set, with small numbers."""
-        values = {**self.domain.fixed, **self.region.witness(self.meter)}
+        values = {**self.domain.fixed, **self.region.witness(self.meter, nearby)}
         return tuple(values[j] for j in range(len(values)))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from gmpy2 import mpq
 
@@ -12,9 +12,11 @@ from linquery.program import Status
 from linquery.rationals import format_rational
 from linquery.support.names import printable
 from linquery.support.printing import render
+from linquery.support.text import clipped
 from linquery.trees.structure import Branch
 
 _SHOWN = 20  # costs of a counterexample that fit a line of text
+_ITEM = 200  # characters
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class Failure:
     """A cost vector at which the claim or the answer is false, if one is known."""
     point: tuple[mpq, ...] | None = None
     """A feasible x that refutes the answer there, if that is how it fails."""
+    item: Any = None
+    """The alternative for which the claim is false there, if it was checked `over` some."""
+    position: int | None = None
+    """The position of that alternative."""
 
     def __str__(self) -> str:
         text = printable(self.reason)
@@ -38,6 +44,8 @@ class Failure:
         if (c := self.counterexample) is not None:
             shown = [*map(format_rational, c[:_SHOWN]), *(["…"] if len(c) > _SHOWN else [])]
             text += f", for c = ({', '.join(shown)})"
+        if self.position is not None:
+            text += f" and the alternative {printable(clipped(repr(self.item), _ITEM))}"
         return text
 
 

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
+from functools import partial
+from operator import eq
 from typing import Any
 
 from linquery.algebra.forms import Form
 from linquery.algebra.matching import FormSet
-from linquery.driver import Solver, drive, run
+from linquery.algebra.valuation import Valuation
+from linquery.driver import Solver, drive
 from linquery.errors import NotRepeatableError
 from linquery.monitor import Monitor
 from linquery.oracles import WHY_NOT_REPEATABLE, ExactOracle, RecordedOracle
 from linquery.program import Vector
 from linquery.running.cross_check import cross_check, explaining_failures
-from linquery.running.functions import FunctionSolver
+from linquery.running.functions import FunctionSolver, run_on_forms
 from linquery.running.path import Path
 from linquery.running.results import map_forms
+from linquery.running.tracers import as_tracer
 from linquery.trees.domain import Domain
 from linquery.trees.structure import CROSS_CHECK, PASSED, Closed, Structure
 
@@ -31,20 +35,27 @@ def record(
     if not isinstance(solver, FunctionSolver):
         return *drive(solver(monitor), ExactOracle(c), monitor), None
 
-    def call(convert: Callable[[Form], Any]) -> Any:
-        return solver.outcome(list(map(convert, Form.costs(len(c)))))
+    costs = Form.costs(len(c))
 
+    def call(convert: Callable[[Form], Any]) -> Any:
+        return solver.outcome(list(map(convert, costs)))
+
+    def inside(point: Vector) -> bool:
+        holds = map(Valuation.at(point).holds, path.chain.forms)
+        return all(map(eq, holds, path.chain.answers)) and domain.admits(point)
+
+    work, path = partial(call, as_tracer), Path()
     with explaining_failures(call, c) if solver.cross_check else nullcontext():
-        result, path = drive(solver(monitor), ExactOracle(c), monitor)
-    oracle, second = RecordedOracle(path.answers()), monitor.sibling()
-    again = run(solver(monitor), oracle, second)
+        result, may_round = run_on_forms(work, ExactOracle(c), solver.step, monitor, path)
+    oracle, second = RecordedOracle(zip(*path.chain[:2])), monitor.sibling()
+    again, _ = run_on_forms(work, oracle, solver.step, second)
     if second.queries < len(path):
         raise not_repeatable("a second run asked fewer questions")
     if map_forms(again, oracle.matcher.restate) != map_forms(result, oracle.matcher.restate):
         raise not_repeatable("a second run gave another result")
     if not solver.cross_check:
         return result, path, "that was turned off"
-    return result, path, cross_check(call, result, path, c, domain.fixed, domain.admits)
+    return result, path, cross_check(call, result, c, domain.fixed, inside, may_round)
 
 
 def note_cross_check(tree: Structure, solver: Solver[Any], obstacle: str | None) -> None:

@@ -265,7 +265,7 @@ class Tree(TreeWithSolver):
             executor, jobs: where the solver runs: on an executor, such as one from `workers` or a
                 Dask client, or in so many new processes.
             listener: is called after each new leaf, with the numbers of `leaves` and
-                `open_branches`.
+                `open_branches`, and an `estimate` of the complete tree's leaves.
         Returns: the tree.
         Raises: what the solver raises, InputError if there is none, and WorkersLostError, whose
             `found` is the tree.

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from gmpy2 import mpq
 
 from linquery.checker.audit import Audit
-from linquery.checker.claims import Claim
+from linquery.checker.claims import Claim, decide
 from linquery.checker.models import check_answered, check_model, check_parameters, model_point
 from linquery.checker.rejection import Rejected, require
 from linquery.errors import InputError
@@ -20,13 +20,19 @@ from linquery.program import Program, Vector
 from linquery.rounded.widening import Widening, as_float, read_as_floats
 from linquery.support.floats import Precision, chosen_precision
 from linquery.support.garbage import paused_gc
+from linquery.support.parallel import pipeline
+from linquery.support.text import counted
 from linquery.trees import statements
 from linquery.trees.arguments import Costs, cost_vector, values_and_costs
 from linquery.trees.counterexamples import CounterexampleSearch
 from linquery.trees.prover import Prover
 from linquery.trees.report import Failure, Report
+from linquery.trees.sharing import Checked, Sharing
 from linquery.trees.structure import RELAXED, ROOT, Structure
 from linquery.trees.with_solver import TreeWithSolver
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 BUDGET = 2_000_000  # steps in listing integer points: a few seconds
 
@@ -37,6 +43,7 @@ def verify(
     tree: Structure,
     claim: Claim | None = None,
     *,
+    over: Iterable[Any] | None = None,
     model: Any = None,
     relax: bool = False,
     numbers: str | None = None,
@@ -46,6 +53,9 @@ def verify(
     parameters: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
     memory_limit: int | None = None,
+    executor: Executor | None = None,
+    jobs: int | None = None,
+    listener: Callable[[Checked], None] | None = None,
 ) -> Report:
     """Check a tree from its own content. No solver is trusted.
 
@@ -57,6 +67,8 @@ def verify(
         tree: of a program or of a function.
         claim: `claim(c, result)` is a property to prove for every c of the domain. It is plain
             Python that may compare forms, and returns a bool or an iterable of bools.
+        over: alternatives, such as all other solutions. The claim is then `claim(c, result, item)`,
+            and must hold for each item. Their cases add up, and do not multiply.
         model: the model that the tree must answer; or only its `program`, which has no costs.
         relax: the tree may be about the model with its integrality dropped.
         numbers: "exact" or "float": how the model's rounded numbers were taken in the solve.
@@ -68,11 +80,14 @@ def verify(
         parameters: those that the tree should be about, as {"t": {"x": 2}}. In a tree that has
             any, they take the place of c in the claim and in a counterexample.
         time_limit, memory_limit: in seconds, and in bytes of the whole process.
+        executor, jobs: where the claim is checked, as for `Tree.explore`.
+        listener: is called with a `Checked` as the work goes on.
     Returns: a `Report`, whose `verdict` is "proved", "unproved" or "invalid". It is true only
         if it is proved.
     Raises: InputError for an argument of the wrong kind, or a function that is not the tree's;
         LimitError at a limit; and what `claim` raises.
-    Cost: near linear in a program's tree. A claim takes a small LP for each question that it asks.
+    Cost: near linear in a program's tree. A claim takes up to a small LP for each question that it
+        asks, on each leaf and for each alternative.
 
     >>> import linquery
     >>> verify(linquery.explore(max, 2), lambda c, best: best >= c[0]).verdict
@@ -89,8 +104,11 @@ def verify(
     if not (isinstance(search_time, Real) and 0 <= search_time < 1e9):
         raise InputError(f"search_time must be a number of seconds, not {search_time!r}")
     precision = chosen_precision(getattr(model, "precision", None), numbers)
-    monitor = Monitor(None, time_limit, memory_limit)
-    audit, search = Audit(tree, Prover.of_cell, claim, budget), None
+    if over is not None and claim is None:
+        raise InputError("`over` gives the alternatives for a claim, but there is no claim")
+    monitor = Monitor(cast(Any, listener), time_limit, memory_limit)
+    items = (sharing := Sharing(tree, over, monitor)).items
+    audit, search = Audit(tree, Prover.of_cell, budget), None
     match = _Match(tree, costs, None if costs is None else _in_symbols(tree, costs))
 
     def look_for_counterexample(suspect: object = None) -> None:
@@ -104,13 +122,16 @@ def verify(
     def check() -> None:
         nonlocal search
         try:
-            with paused_gc() if claim is None else nullcontext():  # a claim may make cycles
-                audit.run()
+            with paused_gc():
+                audit.run(sharing.report if listener and claim is None else None)
         except Rejected as error:
             if audit.in_doubt and audit.branch and error.point is None:
                 look_for_counterexample(tree.end(tree.target(audit.branch)))
                 search = None
             raise
+        if claim is not None:
+            with pipeline(executor, jobs) as tasks:
+                audit.check_claim(sharing.results(tasks, lambda one: partial(decide, claim, one)))
         audit.branch = None
         if isinstance(tree, TreeWithSolver):
             tree._adopt_solver(monitor)
@@ -125,12 +146,14 @@ def verify(
         node, answer = (None, None) if branch is None or branch == ROOT else branch
         c, x = (v and tuple(map(mpq, v)) for v in (error.counterexample, error.point))
         failure = Failure(str(error), node, answer, c, x)
+        if items is not None and audit.item is not None:
+            failure = replace(failure, item=items[audit.item], position=audit.item)
         return Report(failure=failure, statement=str(failure))
     gaps = [
         *statements.gaps(tree, audit, search),
         *statements.claim_gaps(tree, audit, claim is not None),
     ]
-    return _report(tree, audit, match, [*match.gaps, *gaps], claim is not None)
+    return _report(tree, audit, match, [*match.gaps, *gaps], claim is not None, items)
 
 
 @dataclass
@@ -210,7 +233,14 @@ class _Match:
             self.is_outside = True
 
 
-def _report(tree: Structure, audit: Audit, match: _Match, gaps: list[str], claim: bool) -> Report:
+def _report(
+    tree: Structure,
+    audit: Audit,
+    match: _Match,
+    gaps: list[str],
+    claim: bool,
+    items: list[Any] | None,
+) -> Report:
     """The report on a valid tree. It is proved if there are no gaps."""
     point, whose, answer = match.point, "the given", None
     if not gaps and tree.program is not None:
@@ -225,6 +255,8 @@ def _report(tree: Structure, audit: Audit, match: _Match, gaps: list[str], claim
         f"it does not show {gaps[0]}" if gaps else statements.statement(tree, answer, point, whose)
     )
     text += "; the claim holds" * (claim and not gaps and tree.program is not None)
+    if items is not None and not gaps:
+        text += f", over {counted(len(items), 'alternative')}"
     text += "; the model's own costs are outside the domain" * (match.is_outside and not gaps)
     return Report(
         complete=tree.complete,

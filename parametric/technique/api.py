@@ -16,7 +16,6 @@ from linquery.monitor import Monitor
 from linquery.rationals import rational
 from linquery.running import cross_check as numbers
 from linquery.running.functions import perform
-from linquery.running.path import Path
 from linquery.running.results import evaluate
 from linquery.running.tracers import NO_VALUES, as_form, current_runner
 from linquery.trees.keeping import recorded_run
@@ -157,7 +156,7 @@ def _search(
             point, value = (found["ratio"],), 0
         else:
             point, value = found["point"], found["value"]
-        numbers.cross_check(call, value, Path(), (*point, *c), fixed=range(r + len(c)))
+        numbers.cross_check(call, value, (*point, *c), fixed=range(r + len(c)))
     with suppress(LimitError):  # the result is there, and says what it assumes
         is_checked = cross_check and monitor.enforce(lambda: problem.check_all(forms, found))
     return kind(symbolic, monitor.stats, solver, labels, (c, path), is_checked)

@@ -24,6 +24,7 @@ from linquery.program import Answer, Hull, Program, Row
 from linquery.running.algorithms import Step
 from linquery.running.path import Path as QueryPath
 from linquery.running.path import Round
+from linquery.trees.prover import Prover
 from linquery.trees.structure import OPEN, Closed
 
 a, b = Form.costs(2)
@@ -377,7 +378,11 @@ def test_a_proof_that_exceeds_the_budget_is_not_claimed(monkeypatch):
 
 
 def test_a_lying_prover_is_caught(monkeypatch):
-    monkeypatch.setattr("linquery.trees.prover.Prover.assume", lambda _, k, __: ((0, 1), (k, 1)))
+    def lie(self, premises):
+        return ((0, 1), (max(premises), 1)) if self.facts else honest(self, premises)
+
+    honest = Prover.assume_all
+    monkeypatch.setattr(Prover, "assume_all", lie)
     assert "no contradiction" in verify(one_leaf(WHOLE, BEST, [2, 1], -a)).failure.reason
     tree = linquery.trace(lambda c: c[0] > 0, [1, 1]).tree
     assert "no contradiction" in verify(tree, lambda c, _: c[1] > 0).failure.reason

@@ -204,3 +204,16 @@ def test_a_tree_is_finished_by_another_solver():
     tree.replay_many(product([-1, 2], repeat=3), grow=True)
     assert verify(tree).valid
     assert verify(tree.explore()).complete
+
+
+@pytest.mark.parametrize("resumed", [False, True])
+def test_random_descents_estimate_the_leaves(resumed, monkeypatch):
+    def choices(c):
+        return [linquery.argmin(c[:3]), c[3] > 0 and linquery.argmax(c[4:])]
+
+    monkeypatch.setattr("linquery.trees.estimate._SHARE", 1e-9)
+    monkeypatch.setattr("linquery.trees.estimate._LEAVES", 0.1)
+    tree, events = linquery.explore(choices, 9, max_leaves=5 * resumed), []
+    tree.explore(max_leaves=len(tree.leaves) + 1, listener=events.append)
+    assert 15 < events[0].estimate < 21 and " of about " in str(events[0])
+    assert tree.explore(listener=events.append).complete and events[-1].estimate == 3 * 6
