@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
+from linquery.display.latex import TYPESET
 from linquery.display.notation import TEXT
 from linquery.display.plane import read_window
 from linquery.errors import InputError
@@ -12,7 +14,8 @@ from linquery.plots.style import Picture
 from linquery.widgets import Bundle, Panel, button, widgets, words
 from parametric.solution import Solution
 from parametric.stepping import Frame, Stepper
-from parametric.stepping.frames import Searched
+from parametric.stepping.frames import Kind, Searched
+from parametric.stepping.lesson import lesson
 from parametric.stepping.scenes import Scenes
 
 _LOOKS: style.Looks = {
@@ -89,7 +92,7 @@ def plot_search(run: Searched | Stepper, *, window: Any = None) -> Picture:
 
 
 def step_slider(run: Searched | Stepper, *, window: Any = None) -> Panel:
-    """A slider and two buttons that move a stepper. Up to two linking rows come with a picture.
+    """A slider and buttons that move a stepper. Up to two linking rows come with a picture.
 
     Parameters:
         run: a `Stepper`, a solution by "npt" or "megiddo", a minimum or a ratio.
@@ -101,7 +104,7 @@ def step_slider(run: Searched | Stepper, *, window: Any = None) -> Panel:
     >>> from parametric import BlockLP, Interval, solve
     >>> solution = solve(BlockLP([Interval(0, 1)] * 3, [[2, 3, 4]], [4]), [5, 6, 4], "npt")
     >>> [control.description for control in step_slider(solution).controls]
-    ['Back', 'step', 'Forward']
+    ['Back', 'step', 'Forward', 'Previous test', 'Next test']
     """
     steps = run if isinstance(run, Stepper) else Stepper(run)
     slider = widgets().IntSlider(
@@ -111,13 +114,24 @@ def step_slider(run: Searched | Stepper, *, window: Any = None) -> Panel:
     def move(distance: int) -> None:
         slider.value += distance
 
+    def to_test(seek: Callable[[Kind], Frame]) -> None:
+        while seek("verdict").level:  # the first step and the last are at level 0
+            pass
+        slider.value = steps.position
+
     def view() -> list[Bundle]:
         frame = steps.go(slider.value)
+        about = {
+            media: n.page(lesson(frame, n).problem(), lesson(frame, n).function())
+            for media, n in (("text/plain", TEXT), ("text/markdown", TYPESET))
+        }
         if frame.setting.dimension > 2:
-            return [words(frame)]
-        return [style.still(plot_search(steps, window=window)), words(frame)]
+            return [words(frame), about]
+        return [style.still(plot_search(steps, window=window)), words(frame), about]
 
     controls = [button("Back", lambda: move(-1)), slider, button("Forward", lambda: move(1))]
+    controls.append(button("Previous test", lambda: to_test(steps.back)))
+    controls.append(button("Next test", lambda: to_test(steps.forward)))
     return Panel(controls, view)
 
 

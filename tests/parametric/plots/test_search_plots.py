@@ -128,7 +128,7 @@ def test_the_grid_has_a_column_for_each_round():
 def test_the_slider_moves_the_stepper():
     steps = Stepper(basket())
     panel = step_slider(steps)
-    back, slider, forward = panel.controls
+    back, slider, forward, *_ = panel.controls
     first = panel._repr_mimebundle_()
     assert {"image/png", "application/vnd.jupyter.widget-view+json"} <= set(first)
     slider.value = 6
