@@ -5,6 +5,7 @@ A page's content security policy admits its own scripts and style sheet, and not
 
 from __future__ import annotations
 
+import re
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from hashlib import sha256
@@ -13,6 +14,8 @@ from importlib.resources import files
 from string import Template
 
 from linquery.display.notation import Drawn
+
+_SHORT = 28  # letters of a formula that is never broken, since it fits a line on any phone
 
 
 def assembled(package: str, scripts: Sequence[str], data: str, **fields: str) -> str:
@@ -38,7 +41,8 @@ class Markup(Drawn):
         return escape(text)
 
     def math(self, formula: str) -> str:
-        return f'<span class="math">{formula}</span>'
+        is_short = len(re.sub("<.*?>", "", formula)) <= _SHORT
+        return f'<span class="math{" short" * is_short}">{formula}</span>'
 
     def prose(self, text: str) -> str:
         return escape(super().prose(text))
@@ -48,6 +52,13 @@ class Markup(Drawn):
 
     def bullets(self, items: Iterable[str]) -> str:
         return f"<ul>{''.join(f'<li>{item}</li>' for item in items)}</ul>"
+
+    def system(self, lines: Sequence[tuple[str, str, str]]) -> str:
+        rows = (
+            f"<tr><th>{escape(before)}<td>{self.math(formula)} <small>{escape(note)}</small>"
+            for before, formula, note in lines
+        )
+        return f"<table>{''.join(rows)}</table>"
 
     def page(self, *parts: str) -> str:
         return "".join(f"<div>{part}</div>" for part in parts if part)

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import json
 import math
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,7 +15,7 @@ from html import escape
 from typing import Any
 
 from linquery.display.charts import Chart, Mark
-from linquery.display.pages import Markup, assembled
+from linquery.display.pages import MARKUP, assembled
 from linquery.display.plane import Point, Span, Window, corners
 from linquery.errors import InputError
 from linquery.rationals import Rational, divide, magnitude
@@ -32,26 +31,7 @@ _MOST_POSED = 60  # more would only blacken a picture, and make the page long
 _WIDTH, _HEIGHT = 440, 320
 _LEFT, _RIGHT, _TOP, _BOTTOM = 48, 10, 26, 40  # margins
 _LETTER = 6  # about the width of one
-_SHORT = 28  # letters that fit a line on any phone
 _SIDES = (-1, 0, 1)
-
-
-class _Markup(Markup):
-    """It keeps a short formula on one line, and sets a system of formulas as a table."""
-
-    def math(self, formula: str) -> str:
-        is_short = len(re.sub("<.*?>", "", formula)) <= _SHORT
-        return f'<span class="math{" short" * is_short}">{formula}</span>'
-
-    def system(self, lines: Sequence[tuple[str, str, str]]) -> str:
-        rows = (
-            f"<tr><th>{escape(before)}<td>{self.math(formula)} <small>{escape(note)}</small>"
-            for before, formula, note in lines
-        )
-        return f"<table>{''.join(rows)}</table>"
-
-
-_MARKUP = _Markup()
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,8 +62,8 @@ class StepPage:
 
         steps, plane = [], []
         for frame in frames:
-            words, panels = narrator(frame, _MARKUP), []
-            taught = lesson(frame, _MARKUP)
+            words, panels = narrator(frame, MARKUP), []
+            taught = lesson(frame, MARKUP)
             if scene := scenes.get(frame.setting):
                 with suppress(InputError):  # an empty block leaves nothing to draw
                     if frame.setting.dimension == 2 and not frame.level:
@@ -101,7 +81,7 @@ class StepPage:
                 step |= {"question": taught.question(), "objections": objections}
             steps.append(step)
         data = {"steps": steps, "layers": list(layers), "quiz": quiz, "size": [_WIDTH, _HEIGHT]}
-        data["problem"] = lesson(frames[0], _MARKUP).problem()
+        data["problem"] = lesson(frames[0], MARKUP).problem()
         html = assembled("parametric.stepping", ["page"], json.dumps(data, ensure_ascii=False))
         return StepPage(html, 760 if frames[0].setting.dimension == 2 else 680)
 
