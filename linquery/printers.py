@@ -17,7 +17,7 @@ from linquery.display.outline import tree_display
 from linquery.display.programs import program_display, program_size
 from linquery.display.results import function_display, result_display, result_formula, work_display
 from linquery.display.svg import tree_svg
-from linquery.program import Program
+from linquery.program import Answer, Program
 from linquery.regions.table import Region
 from linquery.replaying.result import WAYS, Replay
 from linquery.running.path import Path, Query
@@ -81,20 +81,27 @@ def cell_display(cell: Cell, notation: Notation) -> str:
 
 
 def region_summary(region: Region) -> str:
-    """A region's optimal value and first conditions, in one line."""
+    """A region's optimal value or result, and its first conditions, in one line."""
     value, names = region.objective, region._cell.names
-    what = region.status if value is None else f"objective {TEXT.form(value, names)}"
+    if isinstance(region.result, Answer):
+        what = region.status if value is None else f"objective {TEXT.form(value, names)}"
+    else:
+        what = f"result {clipped(result_formula(region.result, names, TEXT), _SUMMARY)}"
     conditions = TEXT.conditions(region.where, names)
     where = TEXT.listed(conditions, len(conditions), "condition", 4)
     return f"<Region: {what}, {f'where {where}' if where else 'everywhere'}>"
 
 
 def region_display(region: Region, notation: Notation) -> str:
-    """A region's optimal value, solution and conditions."""
-    heading, names = notation.strong(region.status.capitalize()), region._cell.names
+    """A region's optimal value and solution, or its result, and its conditions."""
+    result, names = region.result, region._cell.names
+    if isinstance(result, Answer):
+        heading = notation.strong(result.status.capitalize())
+    else:
+        heading = function_display(result, result, names, notation)
     if region.objective is not None:
         value = notation.math(notation.form(region.objective, names))
-        point = notation.math(result_formula(region._answer, region._variables, notation))
+        point = notation.math(result_formula(result, region._variables, notation))
         heading += f", objective {value}, with {point}"
     if not (lines := [("", one, "") for one in notation.conditions(region.where, names)]):
         return f"{heading}, everywhere"

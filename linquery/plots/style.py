@@ -116,7 +116,8 @@ def _draw_mark(axes: Axes, mark: Mark, options: Mapping[str, Any]) -> None:
     if mark.shade is not None:
         turn, k = divmod(mark.shade, len(CYCLE))
         light, hatch = _lighter(CYCLE[k]), _HATCHES[turn % len(_HATCHES)]
-        look |= {"fc": light, "hatch": hatch} if mark.shape == "area" else {"mfc": light}
+        looks = {"area": {"fc": light, "hatch": hatch}, "line": {"color": CYCLE[k]}}
+        look |= looks.get(mark.shape, {"mfc": light})
     if mark.role == "name":  # it leans inwards, so that it stays in the window
         left, right = axes.get_xlim()
         look["ha"] = ("left", "center", "right")[min(int(3 * (x[0] - left) / (right - left)), 2)]

@@ -1,4 +1,4 @@
-"""Where each solution of a program's tree is optimal.
+"""Regions as users get them, and where each solution of a program's tree is optimal.
 
 A leaf of a tree of regions has its corners. In any complete tree, x is optimal wherever no
 other leaf's x is better and no leaf's ray improves.
@@ -6,7 +6,7 @@ other leaf's x is better and no leaf's ray improves.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
@@ -27,11 +27,13 @@ from linquery.algebra.cones import (
 from linquery.algebra.forms import Form, terms_of
 from linquery.algebra.inequalities import Inequality, solved
 from linquery.algebra.symbols import ParameterNames
+from linquery.display.plane import hull
 from linquery.errors import InputError
-from linquery.outputs.plain import Exportable, Number, exact, named
+from linquery.outputs.plain import Exportable, Number, exact, named, plain
 from linquery.program import Answer, Status, Vector
 from linquery.rationals import Rational, as_mpq, divide
 from linquery.regions.envelope import Envelope, ValuePiece
+from linquery.running.results import map_forms
 from linquery.support.printing import Displayed, render
 from linquery.trees import arguments
 from linquery.trees.arguments import Costs
@@ -43,18 +45,23 @@ from linquery.trees.structure import Leaf, Structure
 
 @dataclass(frozen=True, repr=False)
 class Region(Displayed, Exportable):
-    """A polyhedron on which one x is optimal, or one ray improves. Test with `values in region`."""
+    """A polyhedron on which one x is optimal, one ray improves, or a function has one result.
 
-    _answer: Answer
+    Test with `values in region`.
+    """
+
+    result: Any
+    """What the function returns, with forms and the fixed costs put in; or a program's `Answer`."""
     _variables: tuple[str, ...]
     _cell: Cell
     _own: Vector | None
+    _axes: tuple[int, ...]
     objective: Form | None = None
-    """The optimal value as a form in the parameters."""
+    """For a program: the optimal value as a form in the parameters."""
 
     @property
     def status(self) -> Status:
-        """ "optimal" or "unbounded"."""
+        """For a program: "optimal" or "unbounded"."""
         return self._answer.status
 
     @property
@@ -64,7 +71,7 @@ class Region(Displayed, Exportable):
 
     @cached_property
     def x(self) -> tuple[mpq, ...]:
-        """The optimal point, or a feasible one if the program is unbounded."""
+        """For a program: the optimal point, or a feasible one if it is unbounded."""
         return as_mpq(self._answer.x) or ()
 
     @property
@@ -79,33 +86,64 @@ class Region(Displayed, Exportable):
 
     @cached_property
     def interval(self) -> tuple[mpq | None, mpq | None] | None:
-        """With one parameter its least and greatest value, where None is infinite."""
-        if self._cell.dimension - len(self._cell.fixed) != 1:
+        """With one parameter or varying cost, its two ends, where None is infinite."""
+        if len(self._axes) != 1:
             return None
-        ends: dict[bool, mpq] = {}
-        for one in self.where:
-            (slope,) = one.form.coefficients.values()
-            ends[slope > 0] = -one.form.constant / slope
-        return ends.get(False), ends.get(True)
+        points, directions = self._generators
+        (low,), (high,) = min(points), max(points)
+        return None if (-1,) in directions else low, None if (1,) in directions else high
+
+    @cached_property
+    def vertices(self) -> tuple[tuple[mpq, ...], ...] | None:
+        """With two, the corners of its closure, anticlockwise. A half-plane has none."""
+        if len(self._axes) != 2:
+            return None
+        points, directions = self._generators
+        has_line = any(opposite(way) in directions for way in directions)
+        return () if has_line else tuple(tuple(map(mpq, point)) for point in hull(points))
 
     def to_sympy(self, symbols: Sequence[Any] | None = None) -> list[Any]:
-        """`where` as sympy relations, in the given symbols or else the parameters' names."""
+        """`where` as sympy relations, in the given symbols or else by name."""
         return [one.to_sympy(symbols or self._cell.names) for one in self.where]
 
+    @property
+    def _answer(self) -> Answer:
+        if not isinstance(self.result, Answer):
+            raise AttributeError("the region is about a function, not a program: use .result")
+        return self.result
+
+    @property
+    def _generators(self) -> tuple[list[tuple[mpq, ...]], list[Ints]]:
+        """Points on the axes, and directions without end, that span its closure."""
+        free = self._cell.free(self._cell.dimension)
+        cone = Cone.of((one.form for one in self.where), free)
+        found = [([v[free.index(j)] for j in self._axes], v[-1]) for v in cone.generators]
+        points = [tuple(mpq(a, scale) for a in v) for v, scale in found if scale]
+        return points, [lowest_terms(v) for v, scale in found if not scale]
+
     def _data(self, number: Number, zeros: bool = True) -> dict[str, Any]:
-        """The inequalities are text, as `where` takes them."""
-        names, value = ParameterNames(self._cell.names or ()), self.objective
+        """The inequalities are text, as the `where` of `blockopt` takes them."""
+        names, value = self._cell.names and ParameterNames(self._cell.names), self.objective
+        place = {
+            "where": [
+                f"{a.format(names)} {sign} {b.format()}" for a, sign, b in map(solved, self.where)
+            ],
+            **{key: exact(end, number) for key, end in zip(("from", "to"), self.interval or ())},
+        }
+        if not isinstance(self.result, Answer):
+            result = plain(map_forms(self.result, lambda form: form.format(names)), number)
+            corners = {} if self.vertices is None else {"vertices": plain(self.vertices, number)}
+            return {"result": result, **place, **corners}
         data: dict[str, Any] = {
             "objective": None
             if value is None
             else {
                 "constant": number(value.constant),
-                "slopes": {names[j]: number(a) for j, a in value.coefficients.items()},
+                "slopes": {
+                    Form.cost(j).format(names): number(a) for j, a in value.coefficients.items()
+                },
             },
-            "where": [
-                f"{a.format(names)} {sign} {b.format()}" for a, sign, b in map(solved, self.where)
-            ],
-            **{key: exact(end, number) for key, end in zip(("from", "to"), self.interval or ())},
+            **place,
             "x": named(self._variables, self._answer.x or (), number, zeros),
         }
         ray = self._answer.ray
@@ -121,15 +159,23 @@ class Region(Displayed, Exportable):
         return render(self, "summary")
 
 
+def cell_of(tree: Structure, rows: Mapping[Ints, bool]) -> Cell:
+    """The cell of some rows in the free costs, each with whether it is strict."""
+    free = tree.domain.free(tree.dimension)
+    ordered = sorted(rows, key=lambda row: ([not a for a in row[:-1]], row))
+    where = tuple(Inequality(form_of(row, free), rows[row]) for row in ordered)
+    return Cell(tree.domain.fixed, where, tree.dimension, tree.names)
+
+
 class RegionTable:
-    """The regions of one tree, as it is now."""
+    """The regions of one program's tree, as it is now."""
 
     def __init__(self, tree: Structure) -> None:
         if tree.program is None:
-            raise AttributeError("the tree is about a function, not a program: use .solutions()")
+            raise AttributeError("the tree is about a function, not a program: use .regions")
         self._tree, self._program = tree, tree.program
         self._symbols, self._restricted = (
-            tree.domain.free(tree.dimension),
+            tuple(tree.domain.free(tree.dimension)),
             Restriction(tree.domain.fixed).form,
         )
         self._sense = 1 if tree.program.maximize else -1
@@ -157,7 +203,7 @@ class RegionTable:
         leaves: list[Leaf] = [leaf for leaf in tree.leaves if leaf.result.ray is not None]
         cells = (Cell.at(tree, leaf.witness).irredundant() for leaf in leaves)
         return [
-            Region(leaf.result, self._program.names, cell, tree.costs)
+            Region(leaf.result, self._program.names, cell, tree.costs, self._symbols)
             for leaf, cell in zip(leaves, cells)
         ]
 
@@ -200,13 +246,10 @@ class RegionTable:
 
     def _region(self, answer: Answer, rows: frozenset[Ints]) -> Region:
         tree = self._tree
-        ordered = sorted(rows, key=lambda row: ([not a for a in row[:-1]], row))
-        where = tuple(
-            Inequality(form_of(row, self._symbols), self._is_strict(row, rows)) for row in ordered
-        )
-        cell = Cell(tree.domain.fixed, where, tree.dimension, tree.names)
+        cell = cell_of(tree, {row: self._is_strict(row, rows) for row in rows})
         solution = Answer(answer.status, answer.x)  # equal regions may have different proofs
-        return Region(solution, self._program.names, cell, tree.costs, self._value(answer))
+        value = self._value(answer)
+        return Region(solution, self._program.names, cell, tree.costs, self._symbols, value)
 
     def _is_strict(self, row: Ints, rows: frozenset[Ints]) -> bool:
         """Whether a strict inequality of the domain shuts out all of this facet."""

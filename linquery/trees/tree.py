@@ -17,6 +17,7 @@ from linquery.monitor import Monitor
 from linquery.outputs.frames import Replays
 from linquery.program import Answer, Program
 from linquery.regions.building import find_regions
+from linquery.regions.merging import result_regions
 from linquery.regions.table import Region, RegionTable
 from linquery.replaying.baseline import Baseline
 from linquery.replaying.batch import Replayer
@@ -320,10 +321,14 @@ class Tree(TreeWithSolver):
 
     @property
     def regions(self) -> list[Region]:
-        """For a program, each piece of the optimal value once; with one parameter, in order.
+        """Where each solution or result holds; with one parameter or varying cost, in order.
 
-        A tree from `blockopt.regions` lists those that are finished. Any other must be complete.
+        A program has each piece of the optimal value once. A tree from `blockopt.regions` lists
+        those that are finished, and any other must be complete. For a function of one or two
+        varying costs, each c that reaches a leaf is in exactly one region.
         """
+        if self.program is None:
+            return Baseline.of(self).kept("regions", lambda: result_regions(self, _solution_key))
         return Baseline.of(self).kept("regions", lambda: RegionTable(self).optimal())
 
     @property
