@@ -15,6 +15,7 @@ from benchmarks.real import blocks, guided, netlib
 from benchmarks.replays import replays
 from benchmarks.scenarios import mixed_scenarios, ranges, scenarios
 from benchmarks.sizes import chains, limits, methods, million, plain, ratios
+from benchmarks.theorems import theorems
 from benchmarks.trees import exploring, workers
 
 SECTIONS = {
@@ -42,6 +43,7 @@ SECTIONS = {
         instances,
         exploring,
         workers,
+        theorems,
         replays,
         scenarios,
         mixed_scenarios,

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Sequence
-from functools import partial
-from itertools import combinations, permutations, product
+from functools import partial, reduce
+from itertools import combinations, pairwise, permutations, product
 from math import inf
 from typing import Any
 
@@ -12,6 +13,9 @@ import linquery
 from benchmarks.files import Table
 from benchmarks.trees import timed
 from linquery import argmin
+from linquery.running.results import map_forms
+
+_LIMIT = 60  # seconds
 
 EDGES = list(combinations(range(5), 2))
 
@@ -31,15 +35,22 @@ def longest_first(c: Sequence[Any]) -> Any:
     return max(loads)
 
 
-def against_schedule(c: Sequence[Any], makespan: Any, machines: Sequence[int]) -> Any:
-    return makespan, max(sum(job for job, m in zip(c, machines) if m == k) for k in range(3))
+def against_schedule(
+    c: Sequence[Any], makespan: Any, machines: Sequence[int], most: Any = max
+) -> Any:
+    return makespan, most(*(sum(job for job, m in zip(c, machines) if m == k) for k in range(3)))
 
 
-def flow_time(c: Sequence[Any], order: Sequence[int]) -> Any:
+def within_bound(*arguments: Any) -> Any:
+    own, other = against_schedule(*arguments)
+    return 9 * own <= 11 * other
+
+
+def flow_time(c: Sequence[Any], order: Sequence[int], most: Any) -> Any:
     first = second = 0
     for job in order:
         first += c[2 * job]
-        second = max(first, second) + c[2 * job + 1]
+        second = most(first, second) + c[2 * job + 1]
     return second
 
 
@@ -50,8 +61,8 @@ def johnson(c: Sequence[Any]) -> list[int]:
     return sorted(early, key=lambda j: c[2 * j]) + sorted(late, key=lambda j: -c[2 * j + 1])
 
 
-def no_later(c: Sequence[Any], order: Sequence[int], other: Sequence[int]) -> Any:
-    return flow_time(c, order) <= flow_time(c, other)
+def no_later(c: Sequence[Any], order: Sequence[int], other: Sequence[int], most: Any = max) -> Any:
+    return flow_time(c, order, most) <= flow_time(c, other, most)
 
 
 def length(c: Sequence[Any], u: int, v: int) -> Any:
@@ -67,8 +78,8 @@ def dijkstra(c: Sequence[Any]) -> list[Any]:
     return distance
 
 
-def no_longer(c: Sequence[Any], distance: Sequence[Any], path: Sequence[int]) -> Any:
-    return distance[path[-1]] <= sum(length(c, u, v) for u, v in zip(path, path[1:]))  # noqa: RUF007
+def no_longer(c: Sequence[Any], distance: Sequence[Any], path: Sequence[int], *_: Any) -> Any:
+    return distance[path[-1]] <= sum(length(c, u, v) for u, v in pairwise(path))
 
 
 def kruskal(c: Sequence[Any]) -> list[int]:
@@ -87,7 +98,7 @@ def is_spanning(edges: Sequence[int]) -> bool:
     return len(reached) == 5
 
 
-def no_heavier(c: Sequence[Any], chosen: Sequence[int], other: Sequence[int]) -> Any:
+def no_heavier(c: Sequence[Any], chosen: Sequence[int], other: Sequence[int], *_: Any) -> Any:
     return sum(c[e] for e in chosen) <= sum(c[e] for e in other)
 
 
@@ -103,12 +114,39 @@ THEOREMS: dict[str, tuple[Callable[..., Any], int, Any, Callable[..., Any], list
 
 
 def theorems() -> Table:
-    """Seconds within one process. Target: under 30 each."""
-    yield ["Theorem", "Leaves", "Alternatives", "Explore", "Prove"]
+    """Seconds within one process. Target: under 30 each. z3 gets the tree and the claim."""
+    yield ["Theorem", "Leaves", "Alternatives", "Explore", "Prove", "z3", "Ours ÷ z3"]
     for name, (fn, dimension, where, claim, items) in THEOREMS.items():
         tree, exploring = timed(partial(linquery.explore, fn, dimension, where=where))
-        prove = linquery.worst_ratio if claim is against_schedule else linquery.verify
+        is_ratio = claim is against_schedule
+        prove = linquery.worst_ratio if is_ratio else linquery.verify
         found, proving = timed(partial(prove, tree, claim, over=items))
-        if not (9 * found.ratio == 11 if claim is against_schedule else found):
+        if not (9 * found.ratio == 11 if is_ratio else found):
             raise SystemExit(f"{name}: {found}")
-        yield [name, len(tree.leaves), len(items), exploring, proving]
+        ended, peer = timed(partial(_by_z3, tree, within_bound if is_ratio else claim, items))
+        against = [peer, proving / peer] if ended else [f"over {_LIMIT}", ""]
+        yield [name, len(tree.leaves), len(items), exploring, proving, *against]
+
+
+def _by_z3(tree: linquery.Tree, claim: Callable[..., Any], items: list[Any]) -> bool:
+    """Whether z3 proves the claim on every leaf in time."""
+    import z3
+
+    c, end = z3.RealVector("c", tree.dimension), time.monotonic() + _LIMIT
+
+    def term(form: linquery.Form) -> Any:
+        return z3.Sum([int(a) * c[j] for j, a in form.coefficients.items()]) + int(form.constant)
+
+    def greatest(*values: Any) -> Any:
+        return reduce(lambda a, b: z3.If(a >= b, a, b), map(z3.RealVal(0).__add__, values))
+
+    for leaf in tree.leaves:
+        solver, result = z3.Solver(), map_forms(leaf.result, term)
+        for one in tree.cell(leaf).inequalities:
+            solver.add(term(one.form) < 0 if one.strict else term(one.form) <= 0)
+        for item in items:
+            if time.monotonic() > end:
+                return False
+            if solver.check(z3.Not(claim(c, result, item, greatest))) != z3.unsat:
+                raise SystemExit("z3 does not agree")
+    return True

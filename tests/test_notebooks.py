@@ -19,6 +19,7 @@ from nbclient import NotebookClient
 
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 COURSE = sorted(FOLDER.glob("[0-9]*.ipynb"))
+ALL = sorted(FOLDER.glob("*.ipynb"))
 
 
 def each(paths):
@@ -45,7 +46,7 @@ def test_there_are_eight():
     assert [path.name[:2] for path in COURSE] == [f"{k}_" for k in range(1, 9)]
 
 
-@each([*COURSE, FOLDER / "solutions.ipynb"])
+@each(ALL)
 def test_runs_as_stored_and_its_claims_hold(path, tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     stored, notebook = nbformat.read(path, 4), nbformat.read(path, 4)
@@ -77,7 +78,7 @@ def test_each_figure_in_the_prose_is_an_input_or_has_a_claim(path):
             assert set(figures(text)) <= {*inputs, *claimed}, text
 
 
-@each([*COURSE, FOLDER / "solutions.ipynb"])
+@each(ALL)
 def test_is_stored_ready_to_read(path):
     notebook = nbformat.read(path, 4)
     nbformat.validate(notebook)
@@ -90,6 +91,14 @@ def test_is_stored_ready_to_read(path):
     for cell in notebook.cells:
         for target in re.findall(r"\]\(([\w./]+\.(?:ipynb|md))\)", cell.source):
             assert (FOLDER / target).is_file()
+
+
+def test_the_gallery_has_the_published_results():
+    shown = str(list(map(contents, nbformat.read(FOLDER / "gallery.ipynb", 4).cells)))
+    published = ["7/6 at", "11/9 at", "[7, 10, 13]", "[2, 6, 32, 370]", "rounding: 2 ", "gap: 6/5"]
+    assert [result for result in published if result not in shown] == []
+    assert shown.count("3/2 at") == shown.count("the claim holds") == 2
+    assert shown.count("<Report: proved, complete") == 3
 
 
 def run_cells(number, namespace, first, last):

@@ -224,3 +224,28 @@ def test_no_lie_of_the_prover_proves_a_false_claim(seed, monkeypatch):
     pairs = [*combinations(range(3), 2), (2, 0)]
     report = verify(tree, lambda c, r, pair: r[pair[0]] <= r[pair[1]] + 9, over=pairs)
     assert report.verdict == "invalid"
+
+
+def end_of(c, order):
+    first = second = 0
+    for job in order:
+        first += c[2 * job]
+        second = max(first, second) + c[2 * job + 1]
+    return second
+
+
+@pytest.mark.parametrize("late_first", [-1, 1], ids=["right", "planted bug"])
+def test_johnsons_rule(late_first):
+    def johnson(c):
+        early = [j for j in range(3) if c[2 * j] < c[2 * j + 1]]
+        late = sorted({0, 1, 2} - {*early}, key=lambda j: late_first * c[2 * j + 1])
+        return sorted(early, key=lambda j: c[2 * j]) + late
+
+    tree = explore(johnson, 6, where=not_negative)
+    report = verify(
+        tree, lambda c, own, other: end_of(c, own) <= end_of(c, other), over=permutations(range(3))
+    )
+    assert report.verdict == ("proved" if late_first < 0 else "invalid")
+    if (failure := report.failure) is not None:
+        c = failure.counterexample
+        assert end_of(c, johnson(c)) > end_of(c, failure.item)
