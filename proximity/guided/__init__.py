@@ -8,6 +8,6 @@ run         the pipeline with constant costs, and its proof as a derived row
 searches    the guided tree, and HiGHS's own search beside it
 relaxation  a node's LP in HiGHS, and exactly where that is too close to call
 loaded      the rows in HiGHS
-bounds      the bound that rounded multipliers are sure to give
+bounds      the exact bound that rounded multipliers give
 rules       fixing by reduced costs, and reliability branching
 """

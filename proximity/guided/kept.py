@@ -1,23 +1,29 @@
 """What one search leaves to the next, for other costs: its point, its cuts, and where to split.
 
 The cuts are read from a certificate, so those of a stored tree serve too. They are not believed:
-the next proof has their steps, and is checked as a whole.
+the next proof has their steps, and is checked as a whole. A bound that is to be shown before that
+has them checked on their own.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
+from linquery.algebra.forms import ZERO
 from linquery.certificates.coding import Certificate
 from linquery.certificates.steps import Derived, DualBound, ProofStep, Propagation, Split
 from linquery.checker.rejection import Rejected
+from linquery.checker.steps import StepChecker
 from linquery.checker.subproblems import Subproblem
-from linquery.program import Vector
+from linquery.errors import LimitError
+from linquery.program import Program, Vector
 from proximity.branching.protocols import Problem
+from proximity.search.proof_builder import ProofBuilder
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,9 @@ class Kept:
             return problem
         if after is None or after.empty:
             return problem
+        if (so_far := problem.monitor.interim) is not None:
+            hold = cache(partial(_hold, self.steps, problem.program))
+            problem.monitor.interim = lambda: so_far() if hold() else (so_far()[0], None)
         program = after.program()
         program = replace(
             problem.program, lower=program.lower, upper=program.upper, rows=program.rows
@@ -72,6 +81,19 @@ def root_steps(proof: Certificate | None) -> list[ProofStep]:
             step = step.above if goes_up else step.below
         else:
             return []
+
+
+def _hold(steps: Sequence[ProofStep], program: Program) -> bool:
+    """Whether the checker finds that the steps keep every point, whatever the costs are."""
+    proof, place, n = ProofBuilder(), 0, len(program.names)
+    for step in steps:
+        (place,) = proof.put(place, step, 1)
+    proof.put(place, DualBound())
+    try:
+        forms = StepChecker(program).conditions(proof.finish(), [ZERO] * n, (0,) * n)
+        return all(form.is_constant and form.constant <= 0 for form in forms)
+    except (Rejected, LimitError):
+        return False
 
 
 def _after(step: ProofStep, problem: Subproblem) -> Subproblem:

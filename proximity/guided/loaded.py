@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import count
-from math import inf
 from operator import mul
 from typing import Any
 
@@ -19,14 +18,13 @@ from gmpy2 import mpq
 
 from linquery.algebra.forms import constant_form
 from linquery.certificates.steps import Combination
-from linquery.program import Row
 from linquery.rationals import Rational, divide
 from linquery.replaying.guide import NodeGuide, proposal_of
 from parametric.guided.arrays import IntegerVector
 from parametric.guided.optimizer import BASIC, LOWER, BasicPoint, Optimizer
 from proximity.branching.nodes import Node
 from proximity.branching.protocols import Problem, Relaxed
-from proximity.guided.bounds import Bounded, FloatRows
+from proximity.guided.bounds import Bounded, LiveRows
 
 _TILT = 1e-8  # of a typical cost
 _SLICE = 2_000  # pivots, after which HiGHS looks up
@@ -36,15 +34,15 @@ _RUN, _PIVOT = 500, 15  # the work of a run, and the entries of the matrix for a
 class LoadedLP:
     """Some rows in HiGHS, with the costs divided by a `typical` one."""
 
-    def __init__(self, problem: Problem, rows: Sequence[Row], costs: Any, bounds: Any) -> None:
-        self.node_rows, self.rows, self._monitor = rows, FloatRows(rows, costs), problem.monitor
-        self._problem = problem
-        sizes = np.abs(costs[costs != 0])
+    def __init__(self, problem: Problem, node: Node, costs: Sequence[int], bounds: Any) -> None:
+        self._problem, self._monitor, rough = problem, problem.monitor, np.array(costs, dtype=float)
+        sizes = np.abs(rough[rough != 0])
         self.typical = float(np.exp(np.log(sizes).mean())) if len(sizes) else 1.0
+        self.node_rows, self.rows = node.rows, LiveRows(node, costs, self.typical)
         self._tilt = _TILT * (np.isinf(bounds[1]).astype(float) - np.isinf(bounds[0]))
-        self._costs, self._bounds = costs / self.typical, bounds
+        self._costs, self._bounds = rough / self.typical, bounds
         self.guide = NodeGuide(self._costs + self._tilt, bounds, self.rows.sides, self.rows.matrix)
-        self._size = len(costs) + len(rows) + len(self.rows.matrix[1]) // 4
+        self._size = len(costs) + len(node.rows) + len(self.rows.matrix[1]) // 4
 
     def run(self, bounds: Any, basis: Any, cutoff: float, most: int = 0) -> tuple[str, float]:
         """The outcome and the value, after all the pivots that it takes or else so many."""
@@ -65,10 +63,10 @@ class LoadedLP:
 
     def relaxed(self, proved: Bounded) -> Relaxed | None:
         """A bound with its proof, unless it is infinite."""
-        if proved.most == inf:
+        if proved.most is None:
             return None
         return Relaxed(
-            partial(self.rows.step, proved), constant_form(mpq(proved.most) / proved.scale)
+            partial(self.rows.step, proved), constant_form(divide(proved.most, proved.scale))
         )
 
     def priced(self, node: Node, basis: Any) -> Relaxed | None:
@@ -94,9 +92,9 @@ class LoadedLP:
         fine = np.rint(factors[used] / self.rows.units[used] * 2.0**64).tolist()
         return {i: mpq(int(a), 1 << 64) for i, a in zip(self.rows.live[used].tolist(), fine) if a}
 
-    def bounded(self, bounds: Any, ray: Any = 0) -> Bounded:
+    def bounded(self, node: Node, bounds: Any, ray: Any = 0) -> Bounded:
         """The bound from the duals of the last run, plus a ray."""
-        return self.rows.bounded(self.guide.duals() + ray, self.typical, bounds)
+        return self.rows.bounded(self.guide.duals() + ray, node, bounds)
 
     @cached_property
     def _exact(self) -> tuple[Optimizer, IntegerVector]:

@@ -1,4 +1,4 @@
-"""A node's LP in HiGHS. Its value is one that the rounded duals are sure to prove.
+"""A node's LP in HiGHS. Its value is the exact bound of the rounded duals.
 
 The exact simplex method goes on from HiGHS's basis where that is not enough: at an integer point
 with continuous variables, at a bound that ties with the best point, and if HiGHS fails.
@@ -50,13 +50,12 @@ class GuidedRelaxation:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._exact = problem, SparseRelaxation(problem)
         self._costs = [int(form.constant) for form in problem.objective]
-        self._rough = np.array(self._costs, dtype=float)
         self._integer = np.array(sorted(problem.program.integer), dtype=int)
         self._is_integer = [j in problem.program.integer for j in range(len(self._costs))]
 
     def solve(self, node: Node, start: Estimate | None) -> Algorithm[Relaxed]:
         """Maximise over a node."""
-        if start is None:
+        if start is None or start.lp.node_rows is not node.rows:
             bounds = floats(node.lower, node.upper)
         else:  # those of the continuous variables stay as they are
             bounds, sides = start.bounds.copy(), (node.lower, node.upper)
@@ -67,14 +66,14 @@ class GuidedRelaxation:
         near = _CLOSE * (lp.typical + abs(cutoff)) if best is not None else 0
         outcome, value = lp.run(bounds, basis, cutoff - near)
         if outcome == "cut off":
-            if closed := self._closed(lp.relaxed(lp.bounded(bounds))):
+            if closed := self._closed(lp.relaxed(lp.bounded(node, bounds))):
                 return closed
             outcome, value = lp.run(bounds, None, -inf)
-        if outcome == "infeasible" and (closed := self._refuted(lp, bounds)):
+        if outcome == "infeasible" and (closed := self._refuted(lp, node, bounds)):
             return closed
         if outcome != "optimal":
             return (yield from self._exactly(node, lp, bounds))
-        proved, x = lp.bounded(bounds), lp.guide.point()
+        proved, x = lp.bounded(node, bounds), lp.guide.point()
         whole = np.rint(values := np.clip(x, *bounds, out=x)[self._integer])
         away = np.abs(values - whole)
         fractional = self._integer[away > (WHOLE if away.max() > WHOLE else _NOISE)].tolist()
@@ -99,7 +98,7 @@ class GuidedRelaxation:
         """The LP with the node's rows, and a basis for it."""
         if start and start.lp.node_rows is node.rows:
             return start.lp, start.basis
-        lp, n = LoadedLP(self._problem, node.rows, self._rough, bounds), len(node.lower)
+        lp, n = LoadedLP(self._problem, node, self._costs, bounds), len(node.lower)
         if start is None or not start.basis.valid:
             return lp, None
         sides = np.zeros((2, n + len(node.rows)), dtype=bool)
@@ -112,13 +111,14 @@ class GuidedRelaxation:
         closes = relaxed and best is not None and relaxed.value.constant <= best.constant
         return relaxed if closes else None
 
-    def _refuted(self, lp: LoadedLP, bounds: Any) -> Relaxed | None:
+    def _refuted(self, lp: LoadedLP, node: Node, bounds: Any) -> Relaxed | None:
         """By Farkas multipliers. If their rounding needs a missing bound, the tilt may make up."""
         ray = lp.guide.farkas()
-        if (proved := lp.rows.bounded(ray, None, bounds)).most < 0:
+        proved = lp.rows.bounded(ray, node, bounds, refutes=True)
+        if proved.most is not None and proved.most < 0:
             return Relaxed(partial(lp.rows.step, proved))
         ray /= np.abs(ray).max(initial=0) or 1
-        tried = (lp.bounded(bounds, far * ray) for far in (1, 1e2, 1e4, 1e6))
+        tried = (lp.bounded(node, bounds, far * ray) for far in (1, 1e2, 1e4, 1e6))
         return next(filter(None, (self._closed(lp.relaxed(one)) for one in tried)), None)
 
     def _offer(self, node: Node, x: list[int]) -> Algorithm[None]:

@@ -1,14 +1,15 @@
-"""The rules of the guided tree. They read the floats of a node's `Estimate`."""
+"""The rules of the guided tree. The floats of a node's `Estimate` only choose among valid steps."""
 
 from __future__ import annotations
 
 from functools import partial
-from math import floor, inf
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from linquery.algebra.forms import Form
+from linquery.rationals import floor
 from linquery.running.algorithms import Algorithm
 from proximity.branching.protocols import Child, Deduction, Focus, Problem, split
 from proximity.guided.relaxation import WHOLE, Estimate
@@ -20,7 +21,7 @@ _PIVOTS = 25  # for each such try
 
 
 class Fixing:
-    """A rule that fixes the variables whose reduced costs are sure to be too high for a step."""
+    """A rule that fixes the variables whose reduced costs are too high for a step."""
 
     def __init__(self, problem: Problem) -> None:
         self._incumbent, self._is_integer = (
@@ -32,13 +33,13 @@ class Fixing:
     def __call__(self, focus: Focus) -> Algorithm[Deduction | None]:
         yield from ()
         lp, _, (lower, upper), _, x, proved = focus.relaxed.start
-        if proved is None or proved.most == inf or (best := self._incumbent.cutoff) is None:
+        if proved is None or proved.most is None or (best := self._incumbent.cutoff) is None:
             return None
-        cutoff = float(best.constant) * proved.scale
-        excess = max(0, proved.most - cutoff) + 1e-12 * (abs(cutoff) + abs(proved.most))
-        free, rises = self._is_integer & (lower < upper), proved.rates > 0
-        stays = free & (np.abs(proved.rates) > excess) & (x == np.where(rises, upper, lower))
-        if _SHARE * len(fixed := np.flatnonzero(stays).tolist()) <= np.count_nonzero(free):
+        excess = max(0, floor(proved.most - best.constant * proved.scale))
+        free, rises = self._is_integer & (lower < upper), proved.digits[-1, : len(x)] >= 0
+        at_best = np.flatnonzero(free & (x == np.where(rises, upper, lower)))
+        fixed = at_best[np.abs(lp.rows.joined(proved.digits[:, at_best])) > excess].tolist()
+        if _SHARE * len(fixed) <= np.count_nonzero(free):
             return None
         ends = [
             (focus.node.upper if up else focus.node.lower)[j] for j, up in zip(fixed, rises[fixed])
@@ -92,7 +93,7 @@ class Reliability:
         cutoff = -inf if best is None else float(best.constant)
         for up in (0, 1):
             bounds = estimate.bounds.copy()
-            bounds[1 - up, j] = floor(estimate.x[j]) + up
+            bounds[1 - up, j] = np.floor(estimate.x[j]) + up
             outcome, value = estimate.lp.run(bounds, estimate.basis, cutoff, _PIVOTS)
             is_closed = outcome in ("infeasible", "cut off") or value <= cutoff
             drop = max(0, estimate.value - (cutoff if is_closed else value))
