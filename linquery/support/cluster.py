@@ -60,12 +60,19 @@ class Cluster(Executor):
         """The seconds that were waited since the last sign of a worker."""
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        """Schedule a call. Dask drops it when its future is cancelled."""
+        """Schedule a call. Dask drops it when its future is cancelled.
+
+        A client fetches all results that are ready in one request. Cancelling the wait for one
+        would cancel that request, and the client would attach every later one to it.
+        """
+        import asyncio
+
         remote = self._client.submit(fn, *args, **self._options, **kwargs)
 
         async def result() -> Any:
             try:
-                return await remote
+                await remote.exception()  # waits for its end, and fetches nothing
+                return await asyncio.shield(remote.result())
             except OSError:  # the task's own, or one on the way that the client has yet to notice
                 if remote.status == "error":
                     raise

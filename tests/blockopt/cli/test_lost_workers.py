@@ -1,9 +1,12 @@
 """A cluster that goes away. Each is started here, on loopback."""
 
+import asyncio
+import gc
 import random
 import socket
 import subprocess
 import sys
+import threading
 import time
 from functools import partial
 from pathlib import Path
@@ -132,3 +135,46 @@ def test_a_users_own_client_loses_its_workers(impatient, message, tmp_path):
         (tmp_path / "done").touch()
         with pytest.raises(linquery.LimitError, match=message):
             tasks.get()
+
+
+def test_dropping_a_task_whose_result_is_on_its_way_spares_the_client(monkeypatch):
+    with (
+        distributed.LocalCluster(**CLUSTER) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        fetch, asked, dropped = client._gather_remote, threading.Event(), threading.Event()
+
+        async def slowly(*arguments):
+            asked.set()
+            while not dropped.is_set():
+                await asyncio.sleep(0.001)
+            return await fetch(*arguments)
+
+        monkeypatch.setattr(client, "_gather_remote", slowly)
+        with pipeline(client, None) as tasks:
+            tasks.put(partial(abs, -1))
+            with pytest.raises(linquery.LimitError, match="time limit"):
+                tasks.get(0)
+            assert asked.wait(60)
+        client.sync(asyncio.sleep, 0.01)  # the client's thread hears of it first
+        dropped.set()
+        assert len(linquery.explore(sorted, 3, executor=client).solutions()) == 6
+
+
+def test_a_dropped_task_that_has_not_run_leaves_the_scheduler(tmp_path):
+    with (
+        distributed.LocalCluster(**CLUSTER) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        with pipeline(client, None) as tasks, pytest.raises(linquery.LimitError):
+            for _ in range(3):
+                tasks.put(partial(exec, UNTIL_DONE, {"done": tmp_path / "done"}))
+            tasks.get(0.1)
+        del tasks
+        for _ in range(600):
+            if not (left := client.futures or cluster.scheduler.tasks):
+                break
+            gc.collect()
+            time.sleep(0.05)
+        (tmp_path / "done").touch()
+        assert not left
