@@ -1,3 +1,4 @@
+import gc
 import multiprocessing
 import os
 import random
@@ -154,6 +155,7 @@ def test_the_workers_share_the_memory_limit():
         sys.held = b"x" * (megabytes << 20)
         time.sleep(0.2)  # so that the other worker gets the next task
 
+    gc.collect()  # what earlier tests have left would make room, if it were freed meanwhile
     with workers(2) as pool:
         assert explore(sorted, 3, executor=pool).complete
         before = resident_bytes()
