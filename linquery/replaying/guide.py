@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import accumulate, count
 from math import inf
 from threading import Event, Thread
@@ -282,14 +282,22 @@ def _started(highs: Any) -> Event:
         finally:
             ended.set()
 
-    Thread(target=run, name="HiGHS").start()
+    with _cancelling(highs):  # `start` waits for the thread, and may be interrupted
+        Thread(target=run, name="HiGHS").start()
     return ended
 
 
 def _wait(highs: Any, ended: Event, monitor: Monitor) -> None:
-    try:
+    with _cancelling(highs):
         while not ended.wait(_POLL):
             monitor.check()
+
+
+@contextmanager
+def _cancelling(highs: Any) -> Iterator[None]:
+    """Stop HiGHS if the block is left by a limit, Ctrl-C or an error."""
+    try:
+        yield
     except BaseException:
         _cancel(highs)
         raise
