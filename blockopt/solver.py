@@ -18,6 +18,7 @@ from parametric.solver import BlockSolver, method_settings
 from proximity.structure.linking_rows import detect_layout
 
 if TYPE_CHECKING:
+    from linquery.checker.steps import StepChecker
     from linquery.replaying.resolver import Resolver
     from proximity.solver import IntegerSolver
 
@@ -104,6 +105,11 @@ class ModelSolver:
         resolver = resolver_for(self._solver)
         resolver.solver = self  # which is quicker to send to a worker
         return resolver
+
+    @property
+    def checker(self) -> StepChecker | None:
+        """The checker of an integer program's proofs, which lasts from run to run."""
+        return None if isinstance(self._solver, BlockSolver) else self._solver.checker
 
     def _uses_simplex(self) -> bool:
         return isinstance(self._solver, BlockSolver) and self._solver.uses_simplex()

@@ -80,7 +80,7 @@ class KnownAnswers:
                 else answer
             )
             starts = {self.resolver(): resolved.start} if resolved.start else {}
-            found = StoredAnswer(program, answer, own, parameters, starts)
+            found = StoredAnswer(program, answer, own, parameters, starts, resolved.needed)
         self._remembered += len(program.names) + len(program.rows) + resolved.stats.queries
         self._remembered += resolved.size
         if self._remembered > _REMEMBERED:

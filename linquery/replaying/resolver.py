@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Literal, TypeAlias
 
+from linquery.algebra.inequalities import Inequality
 from linquery.driver import Solver, run
 from linquery.monitor import Monitor, Stats
 from linquery.oracles import ExactOracle
@@ -39,6 +40,8 @@ class Resolved:
     stats: Stats = field(default_factory=Stats)
     size: int = 0
     """About how many numbers its proof has, besides the queries."""
+    needed: Sequence[Inequality] | None = None
+    """The conditions on c of its certificate, if the checker has listed them already."""
 
 
 class Resolver:

@@ -7,7 +7,7 @@ path. They hold on a far larger cell than the path's, since they say nothing of 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from gmpy2 import mpq
 
 from linquery.algebra.definitions import leading_term, probe
 from linquery.algebra.forms import terms_of, written_terms
+from linquery.algebra.inequalities import Inequality
 from linquery.algebra.packed import pack, unpack
 from linquery.checker.answers import check_farkas, check_numbers, conditions
 from linquery.checker.rejection import Rejected
@@ -26,6 +27,7 @@ from linquery.replaying.resolver import Resolver
 from linquery.replaying.scenario import Scenario
 from linquery.support.garbage import paused_gc
 from linquery.trees.parameters import Parameters
+from linquery.trees.substitution import Substitution
 
 
 class Certified(ABC):
@@ -78,7 +80,10 @@ class Certified(ABC):
 
 
 class StoredAnswer(Certified):
-    """An answer whose certificate is forms in the `parameters`, or in c."""
+    """An answer whose certificate is forms in the `parameters`, or in c.
+
+    With the conditions on c that are `needed`, its certificate is not checked again.
+    """
 
     def __init__(
         self,
@@ -87,10 +92,11 @@ class StoredAnswer(Certified):
         own: Scenario | None,
         parameters: Parameters | None,
         starts: Mapping[Resolver, Any] = {},
+        needed: Sequence[Inequality] | None = None,
     ) -> None:
         super().__init__(answer, own)
         self._program, self._parameters = program, parameters
-        self._starts = starts
+        self._starts, self._needed = starts, needed
         try:  # a file may have been edited, and this is cheap beside all that is done with it
             check_numbers(program, answer, parameters)
             if answer.farkas is not None:
@@ -104,7 +110,13 @@ class StoredAnswer(Certified):
         if answer.lacks_certificate or answer.corners is not None or self._program.unlisted_hulls:
             return None
         with paused_gc():
-            needed = conditions(self._program, answer, parameters)
+            if self._needed is None:
+                needed = conditions(self._program, answer, parameters)
+            elif parameters is None:
+                needed = iter(self._needed)
+            else:
+                restated = Substitution(parameters).form
+                needed = (Inequality(restated(one.form), one.strict) for one in self._needed)
             forms = [pack(one.form) for one in needed if one.strict or written_terms(one.form)]
 
         def fails_on_tie(position: int) -> bool:

@@ -61,11 +61,13 @@ class Advised:
         """The conditions of the proposed answer, as the checker writes them; None if it refuses."""
         if (answer := self.proposed) is None or answer.lacks_certificate:
             return None
+        program = self.solver.program
         try:
-            if answer.certificate is not None:
-                check_numbers(self.solver.program, answer)
-            needed = conditions(self.solver.program, answer)
-            return [one for one in needed if not (answer.certificate and _is_trivial(one))]
+            if answer.certificate is None:
+                return list(conditions(program, answer))
+            check_numbers(program, answer)
+            needed = conditions(program, answer, checker=self.solver.checker)
+            return [one for one in needed if not _is_trivial(one)]
         except Rejected:
             return None
 

@@ -40,7 +40,9 @@ class IntegerResolver(PreparedResolver):
         answer = run(advised(monitor, start=kept.x), ExactOracle(costs), monitor)
         kept = replace(kept, x=answer.x, steps=kept.steps or root_steps(answer.certificate))
         found = None if answer.x is None else kept
-        return Resolved(answer, start is not None, found, size=monitor.work // _WORK_A_NUMBER)
+        size = monitor.work // _WORK_A_NUMBER
+        needed = advised.needed if answer is advised.proposed else None
+        return Resolved(answer, start is not None, found, size=size, needed=needed)
 
     def for_recording(self, costs: Vector, monitor: Monitor) -> Solver[Any]:
         return self.proposing(costs, None, 0, monitor)

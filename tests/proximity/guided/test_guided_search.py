@@ -21,6 +21,7 @@ import linquery
 import proximity
 from linquery import InputError, monitor
 from linquery.certificates.steps import Derived
+from linquery.checker.steps import StepChecker
 from linquery.program import Answer
 from linquery.replaying import guide
 from proximity.auto import exhaustive
@@ -145,6 +146,47 @@ def test_replay_keeps_the_cuts_and_proves_each_answer(monkeypatch, tmp_path):
     assert [(one.how, one.objective) for one in replays] == [("warm", a) for a in expected]
     assert not strengthenings
     assert_exports(replays[-1], tree.export("vipr", at=scenarios[-1]))
+
+
+@pytest.mark.parametrize("in_parameters", [False, True])
+def test_replay_checks_the_proof_of_an_answer_that_it_finds_once(in_parameters, monkeypatch):
+    model, checked, true = lot_sizing(Random(5), 2, 5), [], StepChecker.conditions
+    moves = {"t": {f"x{j}": 10 for j in range(0, 30, 3)}}
+    options = {"parameters": moves, "at": [0]} if in_parameters else {}
+    tree = blockopt.solve(model, "guided", **options).tree
+
+    def costs(t):
+        return [
+            a + t * moves["t"].get(name, 0) for name, a in zip(model.program.names, model.costs)
+        ]
+
+    def replay(t):
+        return tree.replay(at=[t]) if in_parameters else tree.replay(costs(t))
+
+    best = {t: blockopt.solve(model, costs=costs(t)).objective for t in (90, 7, -5)}
+    assert replay(90).how == "warm"
+    monkeypatch.setattr(StepChecker, "conditions", lambda *a: checked.append(a) or true(*a))
+    assert replay(90).how != "warm" and not checked
+    assert {t: replay(t).objective for t in best} == best
+
+
+def test_an_interruption_while_its_thread_starts_stops_highs(monkeypatch):
+    model, start, cancelled, cancel = (
+        lot_sizing(Random(2)),
+        threading.Thread.start,
+        [],
+        guide._cancel,
+    )
+
+    def interrupted(thread):
+        start(thread)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(threading.Thread, "start", interrupted)
+    monkeypatch.setattr(guide, "_cancel", lambda highs: cancelled.append(cancel(highs)))
+    with pytest.raises(KeyboardInterrupt):
+        guide.PointSearch(model.program, model.costs, None)
+    assert cancelled
 
 
 def test_regions_of_a_mixed_program_are_proved():
