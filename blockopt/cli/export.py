@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import linquery
 from blockopt.cli.models import read_values
@@ -24,11 +24,10 @@ def run(arguments: Namespace, clock: Monitor) -> int:
         tree = linquery.load(arguments.tree)
         is_finished = tree.complete or is_one_run(tree) or arguments.to == "vipr"
         (check_output if is_finished else check_unfinished_output)(output, arguments.to, arguments)
-        if arguments.to == "html" and tree.program is not None:
-            with suppress(InputError):  # the solver only gives the blocks their names
+        if arguments.to in ("html", "vipr") and tree.program is not None:
+            # On a page the solver only gives the blocks their names.
+            with suppress(InputError) if arguments.to == "html" else nullcontext():
                 tree.solver = stored_solver(tree.program, tree.settings)
-        if arguments.to == "vipr" and tree.program is not None:
-            tree.solver = stored_solver(tree.program, tree.settings)
         return tree.export(arguments.to, complete=arguments.complete, at=read_values(arguments.at))
 
     text = clock.enforce(exported)

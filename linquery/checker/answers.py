@@ -92,10 +92,15 @@ def integer_conditions(
         program = checker.program
         costs = parameters.forms if parameters else Form.costs(len(program.names))
         objective = costs if program.maximize else [-form for form in costs]
-        gain = ZERO
-        if answer.status == "limit" and answer.bound is not None and answer.objective is not None:
-            gain = (answer.bound - answer.objective) * (1 if program.maximize else -1)
+        gain = allowed_gain(program, answer)
         yield from checker.conditions(answer.certificate.root, objective, answer.x, gain)
+
+
+def allowed_gain(program: Program, answer: Answer) -> Form:
+    """By how much a point may beat the answer's x: up to its bound at a gap, or else not at all."""
+    if answer.status != "limit" or answer.bound is None or answer.objective is None:
+        return ZERO
+    return (answer.bound - answer.objective) * (1 if program.maximize else -1)
 
 
 def check_farkas(program: Program, y: Vector) -> None:

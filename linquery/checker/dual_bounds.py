@@ -43,8 +43,8 @@ def bound_conditions(
         goal = Goal([ZERO] * n, goal.origin, constant_form(-step.farkas))
     problem.check_variables(step.point, "a bound's point")
     rows = [multiplier.row for multiplier in step.multipliers]
-    exist = all(0 <= i < len(problem.rows) for i in rows) and len(set(rows)) == len(rows)
-    require(exist, "a bound has a row twice, or one that is not there")
+    problem.check_rows(rows, "a bound")
+    require(len(set(rows)) == len(rows), "a bound has a row twice")
     owned = [j for block in step.blocks for own in (block.variables, *block.twins) for j in own]
     problem.check_variables(owned, "a bound's list of blocks")
     point = dict.fromkeys(range(n), 0) | dict(step.point)

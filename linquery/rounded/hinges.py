@@ -179,12 +179,8 @@ class RoundingCheck:
             drowned += [name] * any(1e-6 < magnitude(part) < 2 * slack for part in parts)
         for side in (1, -1) if drowned else ():
             rival = self._solve(costs, monitor, nudged := self.widening.nudged(x, side), answer)
-            is_worse = rival.x is None or self._gain(costs, rival, x) > 0
-            if (
-                bool(rival.ray) != bool(answer.ray)
-                or (is_worse and not rival.ray)
-                or rival.x is None
-            ):
+            is_worse = not rival.ray and self._gain(costs, rival, x) > 0
+            if is_worse or bool(rival.ray) != bool(answer.ray):
                 raise self._error(_places(("row", drowned)), costs, answer, rival, nudged)
 
     def _check_ray(self, costs: Vector, ray: Vector, monitor: Monitor) -> None:

@@ -133,7 +133,7 @@ class Incumbent:
         """Take note of a bound on all that is not conceded, to be shown at a limit."""
         if (conceded := self.conceded) is not None and (yield from _exceeds(conceded, value)):
             value = conceded
-        if self.bound is None or (yield from is_positive(self.bound - value, _STEP)):
+        if self.bound is None or (yield from _exceeds(self.bound, value)):
             self.bound = value
 
     def lower_ceiling(self, value: Form, proof: Proof) -> Algorithm[None]:
@@ -141,7 +141,7 @@ class Incumbent:
         yield from self.report_bound(value)
         while self._accepts(proof):
             rival = self.ceiling
-            if rival is not None and not (yield from is_positive(rival - value, _STEP)):
+            if rival is not None and not (yield from _exceeds(rival, value)):
                 return
             if self.ceiling is rival:
                 self.ceiling, self._ceiling_proof = value, proof

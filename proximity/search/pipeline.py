@@ -23,7 +23,7 @@ from linquery.certificates.steps import (
     ProofStep,
     Proximity,
 )
-from linquery.checker.answers import check_numbers, integer_conditions
+from linquery.checker.answers import allowed_gain, check_numbers, integer_conditions
 from linquery.checker.rejection import Rejected
 from linquery.checker.steps import StepChecker
 from linquery.errors import InputError, LinqueryError
@@ -192,10 +192,9 @@ class IntegerRun:
         if x is None and (farkas := self._farkas) is not None:
             return self._restated(Answer("infeasible", farkas=farkas, proof=RELAXATION))
         answer = self._restated(Answer("infeasible" if x is None else "optimal", x, proof=proof))
-        gain = ZERO
         if bound is not None and answer.objective is not None:
-            answer = replace(answer, status="limit", bound=(stated := self._stated(bound)))
-            gain = (stated - answer.objective) * (1 if self._program.maximize else -1)
+            answer = replace(answer, status="limit", bound=self._stated(bound))
+        gain = allowed_gain(self._program, answer)
         root = step if isinstance(step, Proximity) else self._root(step, answer.x, gain)
         return (yield from self._asked(replace(answer, certificate=Certificate(root))))
 
