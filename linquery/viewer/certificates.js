@@ -10,8 +10,8 @@ class Certificates {
   verdict(open, c) {
     const { tree, certificates } = this;
     if (!certificates.length) return null;
-    let near = sibling(open);
-    while (tree.kind(near) === "query") near = tree.onlyWay(tree.target(near));
+    let near = tree.firstWay(tree.nodeOf(open));
+    while (tree.kind(near) === "query") near = tree.firstWay(tree.target(near));
     const own =
       certificates.find(({ end }) => tree.ends[end] === tree.end(near)) ?? certificates[0];
     const valueOf = this.definitions.valuesAt(c);

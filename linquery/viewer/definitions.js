@@ -10,6 +10,9 @@ function termsOf(form) {
   return Array.from({ length: form.length / 2 }, (_, k) => [form[2 * k], stored(form[2 * k + 1])]);
 }
 
+/** The negative of a form. */
+const opposite = (form) => termsOf(form).flatMap(([j, a]) => [j, `${-a.n}/${a.d}`]);
+
 class Definitions {
   constructor(dimension, forms) {
     Object.assign(this, { dimension, forms, flat: new Map() });

@@ -71,25 +71,63 @@ class Details {
 
   /** The panel for a row of the outline. `c` is null unless the fields hold a vector. */
   row(row, c) {
-    if (row > this.tree.top) return this.query(nodeOf(row - this.tree.top - 1), c);
-    if (row >= 0) return this.query(nodeOf(row), c);
+    if (row >= 0) return this.node(row > this.tree.top ? row - this.tree.top - 1 : row, c);
     if (this.tree.leadsOn(~row)) return this.leaf(~row);
     return [element("h2", "End of a branch"), this.onward(~row), this.cell(~row)];
+  }
+
+  /** The node that a branch leaves. */
+  node(branch, c) {
+    const { tree } = this;
+    const node = tree.nodeOf(branch);
+    const [asked, ...rest] = tree.isChoice(node) ? this.choice(branch, c) : this.query(node, c);
+    return [
+      element("h2", `Node ${node}`),
+      asked,
+      asker(tree, node) && element("p.note", "Asked by ", userName(asker(tree, node))),
+      rest,
+      this.cell(tree.above[node], "Costs that come here"),
+    ];
   }
 
   query(node, c) {
     const { tree, formulas } = this;
     const form = tree.plainQuestion(node);
-    const answer = (branch) => [element("h3", "If ", answerLabel(branch)), this.onward(branch)];
     return [
-      element("h2", `Node ${node}`),
       paragraph(formulas.premise({ form, strict: false }), "?"),
-      asker(tree, node) && element("p.note", "Asked by ", userName(asker(tree, node))),
       form.length > 2 * MANY && [element("h3", "Left minus right"), formulas.longResult({ form })],
       c && element("div", "At c, the left side minus the right is ", this.valueAt(form, c)),
-      answer(2 * node),
-      answer(2 * node + 1),
-      this.cell(tree.above[node], "Costs that come here"),
+      tree.branches(node).map((branch) => this.branch(branch, c)),
+    ];
+  }
+
+  /** A choice with its selected outcome and that of c. The others come a page at a time. */
+  choice(selected, c) {
+    const { tree } = this;
+    const node = tree.nodeOf(selected);
+    const { best, forms } = tree.candidates(node);
+    const taken = c ? tree.taken(node, tree.definitions.valuesAt(c)) : selected;
+    const first = [...new Set([selected, taken])];
+    const others = tree.branches(node).filter((branch) => !first.includes(branch));
+    const spell = (branches) => branches.map((branch) => this.branch(branch, c));
+    return [
+      paragraph(`Which of ${grouped(forms.length)} values is ${best}? In a tie the first wins.`),
+      c && paragraph("At c it is ", answerLabel(tree, taken), "."),
+      spell(first),
+      others.length > 0 &&
+        disclosure(counted(others.length, "other outcome"), others.length < FEW, () =>
+          paged(others, spell, FEW)),
+    ];
+  }
+
+  branch(branch, c) {
+    const { tree, formulas } = this;
+    const form = tree.isChoice(tree.nodeOf(branch)) && candidate(tree, branch);
+    return [
+      element("h3", "If ", answerLabel(tree, branch)),
+      form && formulas.longResult({ form }),
+      form && c && element("div.note", "At c that is ", this.valueAt(form, c)),
+      this.onward(branch),
     ];
   }
 
@@ -139,7 +177,7 @@ class Details {
       objective && element("h3", `${sense} on the whole cell`),
       objective && formulas.longResult({ form: objective }),
       x && [element("h3", ray ? "A feasible point and a ray" : "Solution"), this.point(x, ray)],
-      rowTable("Duals", duals, (form) => formulas.sum(tree.definitions.terms(form), MANY)),
+      rowTable("Duals", duals, (form) => formulas.form(form, MANY)),
       rowTable("Farkas multipliers", farkas, number),
       proof && element("p.note", "Proof: ", userName(proof)),
     ];
@@ -160,7 +198,8 @@ class Details {
   cell(branch, title = "Cell") {
     const { tree, formulas } = this;
     const length = (form) => (tree.definitions.usedIn(form) ? 2 * tree.dimension : form.length);
-    const size = tree.premises(branch).reduce((total, { form }) => total + length(form), 0);
+    const add = (total, { form, bound = NOTHING }) => total + length(form) + length(bound);
+    const size = tree.premises(branch).reduce(add, 0);
     return disclosure(title, size <= EAGER_CELL, () => {
       const conditions = tree.cell(branch);
       const summary = conditions.length ? counted(conditions.length, "condition") : "No conditions";

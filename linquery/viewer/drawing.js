@@ -15,8 +15,17 @@ class Drawing {
     const { tree } = this;
     let at = branch;
     while (tree.target(at) >= 0 && !tree.isFork(tree.target(at)))
-      at = tree.onlyWay(tree.target(at));
+      at = tree.firstWay(tree.target(at));
     return { branch: at, node: tree.target(at), depth, children: [] };
+  }
+
+  /** The parts below a fork: as many as there is room for, that of c, and one for all the rest. */
+  below({ node, depth }, room, onPath) {
+    const ways = this.tree.ways(node);
+    const isDrawn = (way, k) => ways.length <= room || k < room - 1 || onPath.has(way);
+    const parts = ways.filter(isDrawn).map((way) => this.part(way, depth + 1));
+    const rest = ways.filter((way, k) => !isDrawn(way, k));
+    return rest.length ? [...parts, { rest, node: OPEN, depth: depth + 1, children: [] }] : parts;
   }
 
   show(route) {
@@ -27,16 +36,16 @@ class Drawing {
     for (const part of parts) {
       if (part.node < 0 || part.depth >= DEEPEST) continue;
       if (tips >= MOST_TIPS && !onPath.has(part.branch)) continue;
-      part.children = [0, 1].map((side) => this.part(2 * part.node + side, part.depth + 1));
+      part.children = this.below(part, Math.max(2, MOST_TIPS - tips + 1), onPath);
       parts.push(...part.children);
-      tips++;
+      tips += part.children.length - 1;
     }
     const [across, down] = tips <= LABELLED ? [80, 48] : [19, 24];
     let placed = 0;
     const place = (part) => {
-      const [yes, no] = part.children.map(place);
+      const places = part.children.map(place);
       part.y = 14 + part.depth * down;
-      return (part.x = yes ? (yes + no) / 2 : across * (placed++ + 0.5));
+      return (part.x = places.length ? (places[0] + places.at(-1)) / 2 : across * (placed++ + 0.5));
     };
     place(parts[0]);
     const edges = parts.flatMap(({ x, y, children }) =>
@@ -55,21 +64,22 @@ class Drawing {
     fill(byId("forks"), shape("svg", { ...size, "aria-label": "Forks" }, edges, marks));
   }
 
-  mark({ branch, node, x, y, children }, isLabelled) {
+  mark({ branch, node, rest, x, y, children }, isLabelled) {
     const { tree, solutions } = this;
     const made = shape("g", { transform: `translate(${x} ${y})` });
-    made.onclick = () => this.onSelect(node < 0 ? ~branch : 2 * node);
-    if (tree.kind(branch) === "leaf") {
+    made.onclick = () => this.onSelect(rest?.[0] ?? (node < 0 ? ~branch : tree.firstWay(node)));
+    if (!rest && tree.kind(branch) === "leaf") {
       const leaf = tree.end(branch);
       const disc = shape(`circle.area.${solutions.colour(leaf)}`, { r: 9 });
       fill(made, disc, shape("text.letter", {}, solutions.letter(leaf)));
     } else if (!children.length) {
-      const count = shape("title", {}, counted(tree.leavesBelow(branch), "leaf", "leaves"));
+      const leaves = (rest ?? [branch]).reduce((total, way) => total + tree.leavesBelow(way), 0);
+      const count = shape("title", {}, counted(leaves, "leaf", "leaves"));
       fill(made, shape("polygon.fork", { points: "0,-6 7,8 -7,8" }, count));
     } else if (isLabelled) {
-      const question = this.formulas.inequality(termsOf(tree.plainQuestion(node)), false, FEW);
+      const asked = element("div.question", question(tree, this.formulas, node));
       const box = { x: -70, y: -11, width: 140, height: 24 };
-      fill(made, shape("foreignObject", box, element("div.question", question, "?")));
+      fill(made, shape("foreignObject", box, asked));
     } else fill(made, shape("circle.fork", { r: 5 }));
     return made;
   }

@@ -97,6 +97,10 @@ class Formulas {
     return [shown, rest > 0 && ` + … (${counted(rest, "more term")})`];
   }
 
+  form(form, limit) {
+    return this.sum(this.definitions.terms(form), limit);
+  }
+
   /** That a sum is at most zero, or less, with each term on the side where it is positive. */
   inequality(terms, strict, limit) {
     const left = terms.filter(([, a]) => a.n > 0n);
@@ -111,7 +115,7 @@ class Formulas {
   token(token) {
     if (typeof token === "string") return token;
     if (token.term) return this.sum([token.term], 1, token.continued);
-    return token.form ? this.sum(this.definitions.terms(token.form), FEW) : shortNumber(token);
+    return token.form ? this.form(token.form, FEW) : shortNumber(token);
   }
 
   /** A whole result, a page at a time. With costs c, each form is replaced by its value. */
@@ -156,5 +160,26 @@ function asker(tree, node) {
   ].filter(Boolean).join(", ");
 }
 
-const answerWord = (branch) => (isYes(branch) ? "yes" : "no");
-const answerLabel = (branch) => element(`span.${answerWord(branch)}`, answerWord(branch));
+/** What a node asks, in one line. Many or long values of a choice are only counted. */
+function question(tree, formulas, node) {
+  if (!tree.isChoice(node))
+    return [formulas.inequality(termsOf(tree.plainQuestion(node)), false, FEW), "?"];
+  const { best, forms } = tree.candidates(node);
+  const isShort = forms.flat().length <= 2 * FEW && forms.length <= FEW;
+  const listed = isShort && forms.map((form, k) => [k > 0 && ", ", formulas.form(form, FEW)]);
+  return [`${best} of `, listed || grouped(forms.length), "?"];
+}
+
+/** The form of an outcome of a choice. */
+const candidate = (tree, branch) =>
+  tree.candidates(tree.nodeOf(branch)).forms[tree.outcome(branch)];
+
+function answerWord(tree, branch) {
+  const outcome = tree.outcome(branch);
+  return tree.isChoice(tree.nodeOf(branch)) ? `#${outcome}` : ["yes", "no"][outcome];
+}
+
+function answerLabel(tree, branch) {
+  const word = answerWord(tree, branch);
+  return element(word === "no" ? "span.no" : "span.yes", word);
+}

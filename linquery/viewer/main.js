@@ -1,12 +1,12 @@
 // Connects the fields, the pictures, the outline and the details.
 
-const LARGE = 20000; // nodes and costs; with more, the page waits for a pause in the typing
+const LARGE = 20000; // costs and pairs of branches; with more, the page waits for a pause in typing
 const PAUSE = 200; // milliseconds
 
 function start() {
   const { file, extras } = JSON.parse(byId("data").textContent);
   const tree = new Tree(file, extras.blocks);
-  const isLarge = tree.size + tree.dimension > LARGE;
+  const isLarge = tree.top / 2 + tree.dimension > LARGE;
   const formulas = new Formulas(tree);
   const solutions = new Solutions(tree, formulas);
   const certificates = new Certificates(tree, formulas, extras);

@@ -39,6 +39,27 @@ function clipped(polygon, [a, b, k]) {
   });
 }
 
+/** Where in a polygon each function is the first least. It is given at three corners of the map. */
+function divided(polygon, values) {
+  const parts = values.map(() => polygon);
+  for (let a = 0; a < parts.length; a++) {
+    for (let b = a + 1; b < parts.length; b++) {
+      if (parts[a].length < 3 && parts[b].length < 3) continue;
+      const [k, across, up] = values[a].map((value, corner) => minus(value, values[b][corner]));
+      const line = [minus(across, k), minus(up, k), k];
+      if (!line[0].n && !line[1].n) {
+        parts[k.n <= 0n ? b : a] = [];
+        continue;
+      }
+      const unit = line.reduce((most, x) => (abs(x.n) * most.d > abs(most.n) * x.d ? x : most));
+      const floats = line.map((x) => Number((x.n * unit.d * 2n ** 52n) / (x.d * abs(unit.n))));
+      parts[a] = clipped(parts[a], floats);
+      parts[b] = clipped(parts[b], floats.map((x) => -x));
+    }
+  }
+  return parts;
+}
+
 function areaOf(polygon) {
   const cross = ([a, b], [c, d]) => a * d - b * c;
   return polygon.reduce((total, p, i) => total + cross(polygon.at(i - 1), p), 0) / 2;
@@ -166,16 +187,10 @@ class CostMap {
   cells(valuesOf) {
     const { tree } = this;
     if (tree.violation(this.c)?.cost !== undefined) return new Map(); // the plane misses the domain
-    const split = (polygon, form, isStrict = false) => {
-      const [k, across, up] = valuesOf(form);
-      const line = [minus(across, k), minus(up, k), k];
-      if (!line[0].n && !line[1].n)
-        return (isStrict ? k.n < 0n : k.n <= 0n) ? [polygon, []] : [[], polygon];
-      const unit = line.reduce((most, a) => (abs(a.n) * most.d > abs(most.n) * a.d ? a : most));
-      const floats = line.map((a) => Number((a.n * unit.d * 2n ** 52n) / (a.d * abs(unit.n))));
-      return [floats, floats.map((a) => -a)].map((side) => clipped(polygon, side));
+    const inDomain = (polygon, { form, strict }) => {
+      const values = strict ? [NOTHING, form] : [form, NOTHING];
+      return divided(polygon, values.map(valuesOf))[Number(strict)];
     };
-    const inDomain = (polygon, { form, strict }) => split(polygon, form, strict)[0];
     const [pending, cells] = [
       [[tree.top, tree.domain.inequalities.reduce(inDomain, SQUARE)]],
       new Map(),
@@ -185,10 +200,10 @@ class CostMap {
       const node = tree.target(branch);
       if (polygon.length < 3) continue;
       if (node < 0) cells.set(branch, polygon);
-      else
-        pending.push(
-          ...split(polygon, tree.question(node)).map((part, side) => [2 * node + side, part]),
-        );
+      else {
+        const parts = divided(polygon, tree.values(node).map(valuesOf));
+        tree.branches(node).forEach((below, k) => pending.push([below, parts[k]]));
+      }
     }
     return cells;
   }
@@ -201,7 +216,7 @@ class CostMap {
       [1, 0],
       [0, 1],
     ].map((at) => tree.definitions.valuesAt(this.costsAt(at)));
-    const valuesOf = (form) => corners.map((valueOf) => valueOf(form));
+    const valuesOf = (form) => corners.map((valueOf) => (form.length ? valueOf(form) : ZERO));
     this.polygons = this.cells(valuesOf);
     const cells = [...this.polygons].map(([branch, polygon]) => ({
       polygon,

@@ -1,14 +1,14 @@
 // The collapsible list of branches. Only the rows in sight have elements.
 //
 // A row is a branch, or ~branch for the end at which a branch arrives, or the heading of a phase.
-// Only forks and phases indent and fold. An answer that leads nowhere is a tag on the row of the
-// other answer.
+// Only forks and phases indent and fold. The answers that lead nowhere are tags on the row of their
+// node's first way.
 
 const ROW_HEIGHT = 28;
 const INDENT = 16;
 const SHALLOW = 5; // levels of indentation that are never taken back
 const TALLEST = 8e6; // pixels; browsers cut off taller elements, so longer lists scroll faster
-const SMALL_TREE = 40; // nodes; such a tree begins unfolded
+const SMALL_TREE = 80; // branches; such a tree begins unfolded
 const [FOLDED, UNFOLDED, UNFOLDED_FOR_PATH] = [0, 1, 2]; // the last lasts until the path changes
 
 const branchOf = (row) => (row < 0 ? ~row : row);
@@ -19,7 +19,7 @@ class Outline {
     Object.assign(this, { tree, formulas, solutions, onSelect, phases: new Phases(tree) });
     Object.assign(this, { view: byId("tree"), canvas: byId("rows") });
     this.onPath = new Uint8Array(2 * tree.top + 2);
-    this.folding = this.onPath.slice().fill(tree.size <= SMALL_TREE ? UNFOLDED : FOLDED);
+    this.folding = this.onPath.slice().fill(tree.top <= SMALL_TREE ? UNFOLDED : FOLDED);
     this.selected = null;
     this.drawn = new Map();
     this.view.onscroll = () => this.draw();
@@ -34,7 +34,7 @@ class Outline {
     for (const branch of branches) {
       this.onPath[branch] = 1;
       this.folding[branch] ||= UNFOLDED_FOR_PATH;
-      const phase = this.phases.around(nodeOf(branch));
+      const phase = this.phases.around(this.tree.nodeOf(branch));
       if (phase) this.onPath[phase.row] = 1;
       if (phase && !this.tree.leadsOn(branch)) this.folding[phase.row] ||= UNFOLDED_FOR_PATH;
     }
@@ -44,7 +44,7 @@ class Outline {
   /** Unfolds the forks above a row, and selects it. */
   reveal(row) {
     const { tree } = this;
-    for (let at = branchOf(row); at !== tree.top; at = tree.above[nodeOf(at)]) {
+    for (let at = branchOf(row); at !== tree.top; at = tree.above[tree.nodeOf(at)]) {
       this.folding[at] ||= UNFOLDED_FOR_PATH;
     }
     this.layOut();
@@ -54,8 +54,7 @@ class Outline {
   /** The row that shows where a branch ends. */
   endRow(branch) {
     const { tree } = this;
-    const hasRow = branch === tree.top || tree.leadsOn(branch) || tree.isFork(nodeOf(branch));
-    return hasRow ? ~branch : sibling(branch);
+    return tree.isWay(branch) ? ~branch : tree.firstWay(tree.nodeOf(branch));
   }
 
   unfoldAll(unfolded) {
@@ -64,7 +63,8 @@ class Outline {
   }
 
   folds(row) {
-    return row > this.tree.top || (row >= 0 && row < this.tree.top && this.tree.isFork(nodeOf(row)));
+    const { tree } = this;
+    return row > tree.top || (row >= 0 && row < tree.top && tree.isFork(tree.nodeOf(row)));
   }
 
   isUnfolded(branch) {
@@ -86,8 +86,9 @@ class Outline {
     const goOn = (branch, depth) => {
       const node = tree.target(branch);
       if (node < 0) return pending.push([~branch, depth]);
-      if (tree.isFork(node)) return pending.push([2 * node + 1, depth], [2 * node, depth]);
-      const [way, phase] = [tree.onlyWay(node), phases.around(node)];
+      if (tree.isFork(node))
+        return tree.ways(node).reverse().forEach((way) => pending.push([way, depth]));
+      const [way, phase] = [tree.firstWay(node), phases.around(node)];
       return pending.push([phase?.first === way ? phase.row : way, depth]);
     };
     while (pending.length) {
@@ -101,7 +102,7 @@ class Outline {
         if (this.isUnfolded(row)) pending.push([first, depth + 1]);
         else goOn(last, depth);
       } else if (row >= 0 && this.isUnfolded(row)) {
-        const endsPhase = phases.around(nodeOf(row))?.last === row;
+        const endsPhase = phases.around(tree.nodeOf(row))?.last === row;
         goOn(row, depth + Number(this.folds(row)) - Number(endsPhase));
       }
     }
@@ -172,14 +173,15 @@ class Outline {
 
   branchContent(branch) {
     const { tree } = this;
-    const [node, other] = [nodeOf(branch), sibling(branch)];
-    const question = this.formulas.inequality(termsOf(tree.plainQuestion(node)), false, FEW);
+    const node = tree.nodeOf(branch);
+    const value = tree.isChoice(node) && this.formulas.form(candidate(tree, branch), FEW);
     const hidden = counted(tree.leavesBelow(branch), "leaf", "leaves");
     return [
-      element("span.text", question, "?"),
-      answerLabel(branch),
+      element("span.text", question(tree, this.formulas, node)),
+      answerLabel(tree, branch),
+      value && element("span.text.value", value),
       !this.isUnfolded(branch) && element("span.note", hidden),
-      !tree.isFork(node) && this.deadEnd(other, `${answerWord(other)}: `),
+      branch === tree.firstWay(node) && this.tags(node),
       margin([asker(tree, node), `node ${node}`].filter(Boolean).join(" · ")),
     ];
   }
@@ -193,6 +195,20 @@ class Outline {
       element("span.text.leaf", this.formulas.shortResult(leaf.result, tree.program !== null)),
       margin(`leaf ${tree.leafNumbers.get(leaf)}`),
     ];
+  }
+
+  /** A node's branches that have no row: the one that c takes, or else a count of each kind. */
+  tags(node) {
+    const { tree } = this;
+    const dead = tree.branches(node).filter((branch) => !tree.isWay(branch));
+    const named = (branch) => this.deadEnd(branch, `${answerWord(tree, branch)}: `);
+    const taken = dead.find((branch) => this.onPath[branch]);
+    if (taken !== undefined) return named(taken);
+    return ["open", "impossible"].map((kind) => {
+      const some = dead.filter((branch) => tree.kind(branch) === kind);
+      if (some.length < 2) return some.map(named);
+      return this.deadEnd(some[0], `${grouped(some.length)} `);
+    });
   }
 
   deadEnd(branch, prefix) {

@@ -10,12 +10,12 @@ class Phases {
     Object.assign(this, { tree, ofNode: new Array(tree.size) });
     for (let start = 0; start < tree.size; start++) {
       const above = tree.above[start];
-      if (above !== tree.top && !tree.isFork(nodeOf(above))) continue;
+      if (above !== tree.top && !tree.isFork(tree.nodeOf(above))) continue;
       const path = [];
       for (
         let node = start;
         node >= 0 && !tree.isFork(node);
-        node = tree.target(tree.onlyWay(node))
+        node = tree.target(tree.firstWay(node))
       ) {
         path.push(node);
       }
@@ -29,7 +29,7 @@ class Phases {
   }
 
   headed(row) {
-    return this.around(nodeOf(row - this.tree.top - 1));
+    return this.around(this.tree.nodeOf(row - this.tree.top - 1));
   }
 
   divide(path) {
@@ -44,9 +44,9 @@ class Phases {
     });
     for (let from = 0, to = 0; from < path.length; from = to) {
       while (to < path.length && names[to] === names[from]) to++;
-      const [count, first] = [to - from, tree.onlyWay(path[from])];
+      const [count, first] = [to - from, tree.firstWay(path[from])];
       if (count < SHORTEST_PHASE || count === path.length) continue;
-      const last = tree.onlyWay(path[to - 1]);
+      const last = tree.firstWay(path[to - 1]);
       const phase = { name: names[from], count, first, last, row: tree.top + 1 + first };
       for (let k = from; k < to; k++) this.ofNode[path[k]] = phase;
     }

@@ -11,6 +11,7 @@ const negated = (a) => ({ n: -a.n, d: a.d });
 const times = (a, b) => ({ n: a.n * b.n, d: a.d * b.d });
 const minus = (a, b) => plus(a, negated(b));
 const equal = (a, b) => a.n * b.d === b.n * a.d;
+const isLess = (a, b) => a.n * b.d < b.n * a.d;
 
 function gcd(a, b) {
   while (b) [a, b] = [b, a % b];

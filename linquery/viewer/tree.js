@@ -1,13 +1,12 @@
 // The tree of a file, and the way that a cost vector takes through it.
 //
-// A branch is 2·node for "yes" and 2·node + 1 for "no", and `tree.top` is the branch above the root.
+// A node has some values, and takes the branch of the first that is least. The values of a query
+// are its form and 0, for "yes" and "no". Branches are numbered from 0, node by node, and
+// `tree.top` is the branch above the root.
 
 const OPEN = -1;
 const LONGEST_SCALED = 100; // terms of a form
-
-const nodeOf = (branch) => branch >> 1;
-const isYes = (branch) => branch % 2 === 0;
-const sibling = (branch) => branch ^ 1;
+const NOTHING = []; // the form 0
 
 /** The terms of the positive multiple that has coprime integer coefficients. */
 function primitive(terms) {
@@ -29,13 +28,35 @@ class Tree {
     Object.assign(this, file, { blockNames });
     this.definitions = new Definitions(this.dimension, this.definitions);
     this.size = this.query.length;
-    this.top = 2 * this.size;
+    this.choices = new Map(
+      file.choices?.map(([node, values, targets]) => [node, { values, targets }]),
+    );
+    this.starts = new Int32Array(this.size + 1); // the first branch of a node
+    for (let node = 0; node < this.size; node++) {
+      this.starts[node + 1] = this.starts[node] + (this.choices.get(node)?.values.length ?? 2);
+    }
+    this.top = this.starts[this.size];
+    this.owners = new Int32Array(this.top + 1).fill(this.size);
+    this.targets = new Int32Array(this.top + 1).fill(this.root);
+    for (let node = 0; node < this.size; node++) {
+      const targets = this.choices.get(node)?.targets ?? [this.yes[node], this.no[node]];
+      for (let k = 0, branch = this.starts[node]; k < targets.length; k++, branch++) {
+        this.owners[branch] = node;
+        this.targets[branch] = targets[k];
+      }
+    }
     this.fixed = new Map(termsOf(this.domain.fixed));
     this.above = new Int32Array(this.size).fill(this.top); // the branch that leads to a node
     this.leafCounts = new Int32Array(this.size);
+    this.wayCounts = new Int32Array(this.size); // of the branches that lead on
+    this.firstWays = this.starts.slice();
     for (let branch = this.top - 1; branch >= 0; branch--) {
+      if (!this.leadsOn(branch)) continue;
+      const node = this.nodeOf(branch);
       if (this.target(branch) >= 0) this.above[this.target(branch)] = branch;
-      this.leafCounts[nodeOf(branch)] += this.leavesBelow(branch);
+      this.leafCounts[node] += this.leavesBelow(branch);
+      this.wayCounts[node]++;
+      this.firstWays[node] = branch;
     }
     for (const { result } of this.program ? this.ends : []) {
       if (result?.x?.but) result.x = changed(this.ends[result.x.like].result.x, result.x.but);
@@ -44,9 +65,24 @@ class Tree {
     this.leafNumbers = new Map(this.ends.map((end) => [end, end.closed ? null : leaves++]));
   }
 
+  nodeOf(branch) {
+    return this.owners[branch];
+  }
+
+  /** The position of a branch among those of its node. */
+  outcome(branch) {
+    return branch - this.starts[this.nodeOf(branch)];
+  }
+
+  branches(node) {
+    const found = [];
+    for (let at = this.starts[node]; at < this.starts[node + 1]; at++) found.push(at);
+    return found;
+  }
+
   /** The reference at which a branch arrives. */
   target(branch) {
-    return branch === this.top ? this.root : (isYes(branch) ? this.yes : this.no)[nodeOf(branch)];
+    return this.targets[branch];
   }
 
   /** The leaf or closed branch at which a branch arrives. */
@@ -66,14 +102,22 @@ class Tree {
     return this.kind(branch) === "query" || this.kind(branch) === "leaf";
   }
 
-  /** Whether both answers get rows of their own: unless just one of them leads on. */
-  isFork(node) {
-    return this.leadsOn(2 * node) === this.leadsOn(2 * node + 1);
+  /** Whether a branch gets a row of its own: if it leads on, or none of its node does. */
+  isWay(branch) {
+    return this.leadsOn(branch) || !this.wayCounts[this.nodeOf(branch)];
   }
 
-  /** The one answer that leads on from a node that is no fork. */
-  onlyWay(node) {
-    return 2 * node + Number(!this.leadsOn(2 * node));
+  ways(node) {
+    return this.branches(node).filter((branch) => this.isWay(branch));
+  }
+
+  firstWay(node) {
+    return this.firstWays[node];
+  }
+
+  /** Whether a node has several ways. */
+  isFork(node) {
+    return this.wayCounts[node] !== 1;
   }
 
   leavesBelow(branch) {
@@ -81,13 +125,33 @@ class Tree {
     return target >= 0 ? this.leafCounts[target] : Number(this.kind(branch) === "leaf");
   }
 
-  question(node) {
-    return this.forms[this.query[node]];
+  isChoice(node) {
+    return this.query[node] === null;
   }
 
-  /** The same question multiplied out, and in the smallest whole numbers unless it is very long. */
+  /** A form for each branch of a node. */
+  values(node) {
+    if (this.isChoice(node)) return this.choices.get(node).values.map((k) => this.forms[k]);
+    return [this.forms[this.query[node]], NOTHING];
+  }
+
+  /** The values of a choice as they read best: the greatest of their negatives is the same one. */
+  candidates(node) {
+    const choice = this.choices.get(node);
+    if (!choice.candidates) {
+      const forms = this.values(node);
+      const slopes = forms.flatMap(termsOf).filter(([j]) => j !== CONSTANT);
+      const isNegated = 2 * slopes.filter(([, a]) => a.n < 0n).length > slopes.length;
+      choice.candidates = isNegated
+        ? { best: "greatest", forms: forms.map(opposite) }
+        : { best: "least", forms };
+    }
+    return choice.candidates;
+  }
+
+  /** A query's form multiplied out, and in the smallest whole numbers unless it is very long. */
   plainQuestion(node) {
-    const terms = this.definitions.terms(this.question(node));
+    const terms = this.definitions.terms(this.values(node)[0]);
     const scaled = terms.length > LONGEST_SCALED ? terms : primitive(terms);
     return scaled.flatMap(([j, a]) => [j, `${a.n}/${a.d}`]);
   }
@@ -113,16 +177,26 @@ class Tree {
   route(c) {
     const [branches, valueOf] = [[this.top], this.definitions.valuesAt(c)];
     for (let node = this.root; node >= 0; node = this.target(branches.at(-1))) {
-      branches.push(2 * node + Number(valueOf(this.question(node)).n > 0n));
+      branches.push(this.taken(node, valueOf));
     }
     return branches;
   }
 
-  /** The domain's inequalities {form, strict}, then the answers down to a branch. */
+  /** The branch of a node that is taken where forms have these values. */
+  taken(node, valueOf) {
+    const values = this.values(node).map((form) => (form.length ? valueOf(form) : ZERO));
+    const lesser = (best, value, k) => (isLess(value, values[best]) ? k : best);
+    return this.starts[node] + values.reduce(lesser, 0);
+  }
+
+  /** The domain's inequalities {form, strict}, then {form, bound, strict} for each loser. */
   premises(branch) {
     const answers = [];
-    for (let at = branch; at !== this.top; at = this.above[nodeOf(at)]) {
-      answers.push({ form: this.question(nodeOf(at)), strict: !isYes(at), flipped: !isYes(at) });
+    for (let at = branch; at !== this.top; at = this.above[this.nodeOf(at)]) {
+      const [values, won] = [this.values(this.nodeOf(at)), this.outcome(at)];
+      for (let k = values.length - 1; k >= 0; k--) {
+        if (k !== won) answers.push({ form: values[won], bound: values[k], strict: k < won });
+      }
     }
     return this.domain.inequalities.concat(answers.reverse());
   }
@@ -148,7 +222,6 @@ class Tree {
 }
 
 /** The terms of the sum that a premise says is at most, or less than, zero. */
-function statedTerms({ form, flipped }, definitions) {
-  const terms = definitions.terms(form);
-  return flipped ? terms.map(([j, a]) => [j, negated(a)]) : terms;
+function statedTerms({ form, bound = NOTHING }, definitions) {
+  return definitions.terms(form.concat(opposite(bound)));
 }
