@@ -16,7 +16,7 @@ from typing import Any
 from linquery.algebra.cones import Ints, dot, facets, lowest_terms, opposite
 from linquery.algebra.forms import Form
 from linquery.errors import InputError
-from linquery.rationals import divide
+from linquery.rationals import Rational, divide
 from linquery.regions.parts import Part, Rows, cells, varying
 from linquery.regions.table import Region, cell_of
 from linquery.running.results import map_forms
@@ -47,17 +47,20 @@ def result_regions(tree: Structure, key: Callable[[Any], Hashable]) -> list[Regi
         results.setdefault(k := labels.setdefault(key(result), len(labels)), result)
         return k
 
-    def place(found: tuple[int, Part]) -> list[Any]:
-        *point, scale = found[1].inner
-        return [divide(a, scale) for a in point]
+    whole = cells(tree, label)
+
+    def place(found: tuple[int, Rows]) -> list[Rational]:
+        region = whole.where(found[1])
+        assert region is not None, "it holds its interior"
+        return [divide(a, region.inner[-1]) for a in region.inner]
 
     return [
-        Region(results[k], (), cell_of(tree, dict(part.rows)), tree.costs, tuple(axes))
-        for k, part in sorted(_merged(cells(tree, label)), key=place)
+        Region(results[k], (), cell_of(tree, dict(rows)), tree.costs, tuple(axes))
+        for k, rows in sorted(_merged(whole), key=place)
     ]
 
 
-def _merged(whole: Part) -> Iterator[tuple[int, Part]]:
+def _merged(whole: Part) -> Iterator[tuple[int, Rows]]:
     """Each region with its label."""
     for equations in range(whole.cone.size):
         groups: dict[int, list[Part]] = {}
@@ -67,9 +70,7 @@ def _merged(whole: Part) -> Iterator[tuple[int, Part]]:
         interiors = [(k, rows) for k in groups for rows in _take_interiors(whole, groups[k])]
         for k, interior in interiors:
             _take(whole, rows := _with_faces(whole, k, interior))
-            region = whole.where(rows)
-            assert region is not None, "it holds the interior"
-            yield k, region
+            yield k, rows
 
 
 def _take_interiors(whole: Part, left: list[Part]) -> Iterator[Rows]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import starmap
 from typing import TypeAlias
 
 from linquery.algebra.cones import Cone, Ints, determined_by, dot, facets, opposite, row_of
@@ -43,15 +44,17 @@ class Part:
         """The rows of the facets, and those of the equations."""
         return facets(self.cone.generators, self.cone.size)
 
-    def where(self, rows: Rows) -> Part | None:
+    def where(self, rows: Iterable[tuple[Ints, bool]]) -> Part | None:
         """The part of it that satisfies some inequalities, unless that is empty."""
-        cone = self.cone
-        for row, _ in rows:
-            if not (cone := cone.cut(row)).has_point:
-                return None
-        part = Part(cone, (*self.strict, *(row for row, strict in rows if strict)), rows)
-        unsure = part.strict[len(self.strict) if cone is self.cone else 0 :]
-        return part if all(dot(row, part.inner) for row in unsure) else None
+        cone, needed = self.cone, []
+        for row, strict in rows:
+            cut = cone.cut(row)
+            if cut is not cone or (strict and not all(dot(row, ray) for ray in cone.rays)):
+                needed.append((row, strict))
+                if not (cone := cut).has_point:
+                    return None
+        part = Part(cone, (*self.strict, *(row for row, strict in needed if strict)), needed)
+        return part if not needed or all(dot(row, part.inner) for row in part.strict) else None
 
     def carve(self, rows: Rows) -> Part | None:
         """Make a child without a label where some inequalities hold, and others of the rest."""
@@ -78,11 +81,11 @@ def cells(tree: Structure, label: Callable[[Leaf], int]) -> Part:
     """All c that satisfy the domain's equations, divided as the tree divides them."""
     free, restricted = tree.domain.free(tree.dimension), Restriction(tree.domain.fixed).form
 
-    def rows_of(stated: Iterable[Inequality]) -> Rows:
-        return [(row_of(restricted(one.form), free), one.strict) for one in stated]
+    def rows_of(stated: Iterable[Inequality]) -> Iterator[tuple[Ints, bool]]:
+        return ((row_of(restricted(one.form), free), one.strict) for one in stated)
 
     whole = Part(Cone.of(_equations(tree), free))
-    domain = whole.carve(rows_of(tree.domain.inequalities))
+    domain = whole.carve(list(rows_of(tree.domain.inequalities)))
     stack = [(domain, tree.root)] if domain else []
     while stack:
         part, at = stack.pop()
@@ -92,7 +95,7 @@ def cells(tree: Structure, label: Callable[[Leaf], int]) -> Part:
         ways = {
             branch: child
             for branch in tree.branches(at)
-            if (child := part.where(rows_of(tree.conditions(branch))))
+            if (child := part.where(rows_of(starmap(tree.condition, tree.answers(*branch)))))
         }
         part.children = list(ways.values()) if len(ways) > 1 else []
         stack += [(ways[one] if part.children else part, tree.target(one)) for one in ways]
