@@ -163,3 +163,11 @@ def test_functions(show):
 def test_a_finished_region_says_nothing_about_the_rest_of_the_map(show):
     tree = blockopt.regions(blockopt.read(WORKSHOPS), vary=["tables", "desks"], max_regions=5)
     assert assert_agrees_with_replay(show, tree, [[40, 40]]) == {"open": 1}
+
+
+@pytest.mark.parametrize("way", ["solve", "parameters", "explored", "partly explored"])
+def test_a_small_integer_program_is_a_choice_among_its_points(show, way):
+    tree = TREES[way](MODELS["integer"]())
+    ties = [[tree.domain.fixed.get(j, a) for j in range(tree.dimension)] for a in (0, 6)]
+    verdicts = assert_agrees_with_replay(show, tree, [*scenarios(tree), *ties])
+    assert tree.root in tree.choices and "optimal" in verdicts
