@@ -9,10 +9,14 @@ maximisation.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from linquery.algebra.forms import Form
 from linquery.program import Vector
 from parametric.problem import BlockLP
+
+Points: TypeAlias = tuple[tuple[int, Vector], ...]
+"""Some blocks, each with a point of it."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,18 @@ class Paired:
     depth: int
     level: int
     pairs: tuple[tuple[Form, Form, Form, Form], ...]
+
+
+@dataclass(frozen=True)
+class Settled:
+    """Blocks whose hyperplanes are all located, each with its point at every optimum.
+
+    In the later tests of this subspace, `megiddo` minimises L with these points fixed.
+    """
+
+    depth: int
+    level: int
+    points: Points
 
 
 @dataclass(frozen=True)

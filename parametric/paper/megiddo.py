@@ -1,7 +1,7 @@
 """Section 3.2: parametric search that locates each round's hyperplanes all together.
 
-The blocks run in lockstep, and multidimensional search answers the n queries of a round with
-O(log n) hyperplane tests, where `npt` may need n.
+Multidimensional search answers the n queries of a round with O(log n) hyperplane tests, where `npt`
+may need n. With `sampling` and `pruning`, each test is also cheaper than the one before.
 """
 
 from __future__ import annotations
@@ -11,14 +11,10 @@ from collections.abc import Sequence
 from linquery.algebra.forms import Form
 from linquery.running.algorithms import Algorithm
 from parametric.blocks.base import Context, Optimum
-from parametric.events import Paired
-from parametric.paper.multidimensional import MultidimensionalSearch, Pair
-from parametric.paper.npt import Subspace, one_by_one, parametric_search
+from parametric.paper.npt import Subspace, parametric_search
+from parametric.paper.pruning import PrunedSubspace
+from parametric.paper.sampling import Backlog
 from parametric.problem import BlockLP
-
-FEW = 7
-"""Up to this many hyperplanes are located one by one. Sorting and pairing them would save few
-tests, and their extra comparisons would multiply the leaves of a full tree."""
 
 
 def megiddo(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[Optimum]:
@@ -42,19 +38,15 @@ def megiddo(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorit
     >>> drive(run, ExactOracle([5, 6, 4]))[0].x
     (1, mpq(2,3), 0)
     """
-    return parametric_search(lp, objective, context, all_together)
+    return parametric_search(lp, objective, context, all_together, PrunedSubspace)
 
 
 def all_together(hyperplanes: Sequence[Form], subspace: Subspace) -> Algorithm[Sequence[int]]:
-    """Locate the hyperplanes that earlier tests leave undecided, by multidimensional search."""
-
-    def announce(pairs: Sequence[Pair]) -> None:
-        subspace.emit(Paired, tuple(pairs))
-
-    if len(hyperplanes) <= FEW:
-        return (yield from one_by_one(hyperplanes, subspace))
-    known = yield from subspace.recall(hyperplanes)
-    left = [hyperplane for hyperplane, side in zip(hyperplanes, known) if not side]
-    search = MultidimensionalSearch(subspace.side, subspace.step("sort"), announce)
-    found = iter((yield from search.locate(left, subspace.unknowns)))
-    return [side or next(found) for side in known]
+    """Locate a whole round, for a function that cannot be taken apart into blocks."""
+    backlog: Backlog[int] = Backlog(subspace)
+    sides: dict[int, int] = {}
+    for k, hyperplane in enumerate(hyperplanes):
+        backlog.add(k, hyperplane)
+    while backlog.waiting:
+        sides |= yield from backlog.locate_some()
+    return [sides[k] for k in range(len(hyperplanes))]

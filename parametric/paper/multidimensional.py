@@ -58,7 +58,8 @@ def locate_point(
             test(tuple(mpq(written_terms(form).get(u, 0)) for u in unknowns), -form.constant)
         )
 
-    return list(compute(MultidimensionalSearch(side).locate(forms, unknowns)))
+    signs = compute(MultidimensionalSearch(side).locate(forms, unknowns, len(forms)))
+    return [signs[i] for i in range(len(forms))]
 
 
 class MultidimensionalSearch:
@@ -72,11 +73,12 @@ class MultidimensionalSearch:
     ) -> None:
         self._side, self._step, self._on_pairing = side, step, on_pairing
 
-    def locate(self, forms: Sequence[Form], unknowns: Sequence[int]) -> Algorithm[Sequence[int]]:
-        """The sign of every form at the hidden value of the unknowns."""
+    def locate(
+        self, forms: Sequence[Form], unknowns: Sequence[int], goal: int
+    ) -> Algorithm[dict[int, int]]:
+        """The signs of at least `goal` forms at the hidden value of the unknowns, by position."""
         planes = [_Plane(tuple([written_terms(h).get(u, 0) for u in unknowns]), h) for h in forms]
-        signs = yield from self._settle(planes, len(planes))
-        return [signs[i] for i in range(len(planes))]
+        return self._settle(planes, goal)
 
     def _settle(self, planes: Sequence[_Plane], goal: int) -> Algorithm[dict[int, int]]:
         """The signs of at least `goal` of the planes, by position."""

@@ -11,10 +11,11 @@ hyperplane that holds an optimum ends the search of S.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import compress, count
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from linquery.algebra.forms import (
     Form,
@@ -27,7 +28,7 @@ from linquery.algebra.forms import (
 from linquery.algebra.symbols import epsilon_symbol, unknown_symbol
 from linquery.program import Vector
 from linquery.rationals import divide, sign
-from linquery.running.algorithms import Algorithm, Batch, Step
+from linquery.running.algorithms import Algorithm, Batch, Step, sign_of
 from parametric.blocks.base import Context, Infeasible, Optimum
 from parametric.events import (
     QueriesPosed,
@@ -67,7 +68,7 @@ def npt(lp: BlockLP, objective: Sequence[Form], context: Context) -> Algorithm[O
     >>> drive(run, ExactOracle([5, 6, 4]))[0].x
     (1, mpq(2,3), 0)
     """
-    return parametric_search(lp, objective, context, one_by_one)
+    return parametric_search(lp, objective, context, one_by_one, Subspace)
 
 
 def one_by_one(hyperplanes: Sequence[Form], subspace: Subspace) -> Algorithm[Sequence[int]]:
@@ -79,13 +80,13 @@ def one_by_one(hyperplanes: Sequence[Form], subspace: Subspace) -> Algorithm[Seq
 
 
 def parametric_search(
-    lp: BlockLP, objective: Sequence[Form], context: Context, locate: Locator
+    lp: BlockLP, objective: Sequence[Form], context: Context, locate: Locator, kind: type[Subspace]
 ) -> Algorithm[Optimum]:
-    """Algorithm 𝒜_r on the Lagrangian, with any way of locating hyperplanes."""
+    """Algorithm 𝒜_r on the Lagrangian, with any way of locating hyperplanes and of simulating ℰ."""
     context.monitor.emit(SearchStarted(context.depth, lp, tuple(objective)))
     lagrangian = Lagrangian(lp, objective, context)
-    search = ParametricSearch(lagrangian.evaluate, locate, context, first_unused_index(objective))
-    best = yield from Subspace.whole(search, len(lp.links)).minimize()
+    search = ParametricSearch(lagrangian, locate, context, first_unused_index(objective))
+    best = yield from kind.whole(search, len(lp.links)).minimize()
     context.monitor.emit(SearchFinished(context.depth, tuple(best.lam), best.x))
     return Optimum(best.x, partial(lagrangian.duals, best))
 
@@ -118,7 +119,8 @@ class Subspace:
     ):
         self.search, self.lam, self.unknowns, self._test = search, lam, unknowns, test
         self.level = len(lam) - len(unknowns)
-        self._tested: dict[tuple[Vector, int], Form] = {}
+        self.tested: dict[tuple[Vector, int], Form] = {}
+        """For each normal and each verdict, the latest hyperplane that got it."""
 
     @classmethod
     def whole(cls, search: ParametricSearch, r: int) -> Subspace:
@@ -132,17 +134,37 @@ class Subspace:
 
     def minimize(self) -> Algorithm[Evaluation]:
         """Algorithm 𝒜_k: an optimum of L here, with a gradient orthogonal to the subspace."""
-        evaluation = self.search.evaluate(self.lam, self.step("block"))
         if not self.unknowns:
-            return (yield from evaluation)
+            return (yield from self.search.evaluate(self.lam, self.step("block")))
         self.emit(SubspaceEntered, tuple(self.lam))
         try:
-            result = yield from self._simulate(evaluation)
+            result = yield from self.simulate()
         except OptimumFound as found:
             return found.optimum
-        finally:
-            evaluation.close()
         return (yield from self.conclude(result))
+
+    def simulate(self) -> Algorithm[Evaluation]:
+        """Run ℰ at the unknown optimum, locating the hyperplanes of each round."""
+        signs: Any = None
+        with closing(self.search.evaluate(self.lam, self.step("block"))) as evaluation:
+            while True:
+                try:
+                    batch = evaluation.send(signs)
+                except StopIteration as finished:
+                    return finished.value  # type: ignore[no-any-return]
+                answers = yield from self.pose(batch)
+                hyperplanes = [form for form, s in zip(batch.forms, answers) if s is None]
+                sides = iter((yield from self.search.locate(hyperplanes, self)))
+                signs = [next(sides) if s is None else s for s in answers]
+
+    def pose(self, batch: Batch) -> Algorithm[list[int | None]]:
+        """Pass on the queries that do not involve the unknowns. The others get None for a sign."""
+        forms, step, blocks, exact = batch
+        self.emit(QueriesPosed, tuple(forms), tuple(blocks or [0] * len(forms)))
+        plain = [written_terms(form).keys().isdisjoint(self.unknowns) for form in forms]
+        passed = list(compress(forms, plain)), step, blocks and list(compress(blocks, plain))
+        answers = iter((yield Batch(*passed, exact)))
+        return [next(answers) if is_plain else None for is_plain in plain]
 
     def conclude(self, result: Evaluation) -> Algorithm[Evaluation]:
         """No hyperplane held an optimum, and L is linear on the region that they leave.
@@ -156,31 +178,22 @@ class Subspace:
 
     def side(self, hyperplane: Form) -> Algorithm[int]:
         """The sign of a form that involves the unknowns, at every optimum of the subspace."""
-        if known := (yield from self.recall([hyperplane]))[0]:
-            return known
-        monic, normal, orientation = self._normalised(hyperplane)
+        terms = written_terms(hyperplane)
+        leading = next(terms[u] for u in self.unknowns if u in terms)
+        monic = scale(hyperplane, divide(1, leading))
+        normal = tuple([written_terms(monic).get(u, 0) for u in self.unknowns])
+        for side in (1, -1):  # one that lies beyond a tested parallel needs no test
+            if (normal, side) in self.tested:
+                gap = add_multiple(monic, -1, self.tested[normal, side])
+                if (yield from sign_of(gap, self.step("recall"))) != -side:
+                    self.emit(Verdict, None, monic, side)
+                    return side * sign(leading)
         test = next(self.search.tests)
         self.search.context.monitor.tests += 1
         self.emit(TestStarted, test, monic, tuple(self.lam))
         side = yield from self.decide(monic, test)
-        self._tested[normal, side] = monic
-        return side * orientation
-
-    def recall(self, hyperplanes: Sequence[Form]) -> Algorithm[list[int]]:
-        """The signs of those that lie beyond a parallel one that was tested, and 0 for the rest."""
-        planes, signs = list(map(self._normalised, hyperplanes)), [0] * len(hyperplanes)
-        for side in (1, -1):
-            gaps = {
-                k: add_multiple(monic, -1, self._tested[normal, side])
-                for k, (monic, normal, _) in enumerate(planes)
-                if not signs[k] and (normal, side) in self._tested
-            }
-            replies = (yield Batch(list(gaps.values()), self.step("recall"))) if gaps else ()
-            for k, reply in zip(gaps, replies):
-                if reply != -side:
-                    self.emit(Verdict, None, planes[k][0], side)
-                    signs[k] = side * planes[k][2]
-        return signs
+        self.tested[normal, side] = monic
+        return side * sign(leading)
 
     def decide(self, hyperplane: Form, test: int) -> Algorithm[int]:
         """The test: minimise where the form is −ε, 0 and +ε, and compare."""
@@ -193,7 +206,7 @@ class Subspace:
         for shift in (-1, 0, 1):
             zero = add_multiple(hyperplane, -shift, epsilon)
             lam = [add_multiple(f, -written_terms(f).get(unknown, 0), zero) for f in self.lam]
-            best = solves[shift] = yield from Subspace(self.search, lam, others, test).minimize()
+            best = solves[shift] = yield from type(self)(self.search, lam, others, test).minimize()
             # The three minima differ only in their ε terms, so comparing them asks nothing.
             rises[shift] = best.slope(epsilon_symbol(index))
             rise = scale(epsilon, rises[shift])
@@ -209,26 +222,3 @@ class Subspace:
         context = self.search.context
         if context.monitor.listener is not None:
             context.monitor.emit(event(context.depth, self.level, *details))
-
-    def _simulate(self, evaluation: Algorithm[Evaluation]) -> Algorithm[Evaluation]:
-        """Run ℰ, locating its queries about the unknowns and passing the others on."""
-        signs: list[int] | None = None
-        while True:
-            try:
-                forms, step, blocks, exact = evaluation.send(signs)  # type: ignore[arg-type]
-            except StopIteration as finished:
-                return finished.value  # type: ignore[no-any-return]
-            self.emit(QueriesPosed, tuple(forms), tuple(blocks or [0] * len(forms)))
-            plain = [written_terms(form).keys().isdisjoint(self.unknowns) for form in forms]
-            passed = list(compress(forms, plain)), step, blocks and list(compress(blocks, plain))
-            answers = iter((yield Batch(*passed, exact)))
-            hyperplanes = [form for form, is_plain in zip(forms, plain) if not is_plain]
-            sides = iter((yield from self.search.locate(hyperplanes, self)))
-            signs = [next(answers if is_plain else sides) for is_plain in plain]
-
-    def _normalised(self, hyperplane: Form) -> tuple[Form, Vector, int]:
-        """The form with 1 for its first unknown, its normal then, and the sign of the factor."""
-        terms = written_terms(hyperplane)
-        leading = next(terms[u] for u in self.unknowns if u in terms)
-        monic = scale(hyperplane, divide(1, leading))
-        return monic, tuple([written_terms(monic).get(u, 0) for u in self.unknowns]), sign(leading)

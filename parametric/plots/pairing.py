@@ -10,7 +10,7 @@ from linquery.errors import InputError
 from linquery.plots import style
 from linquery.plots.style import Picture
 from linquery.rationals import divide, magnitude, sign
-from parametric.paper.megiddo import FEW
+from parametric.paper.sampling import FEW
 from parametric.stepping import Stepper
 from parametric.stepping.frames import Searched
 from parametric.stepping.scenes import window_around

@@ -13,6 +13,7 @@ from parametric.stepping.frames import Searched, unknown_part
 
 _ABOUT_LAMBDA, _ABOUT_C = "a block asks about λ", "a block asks the oracle about c"
 _COMPARING, _TESTING = "the search asks the oracle to compare hyperplanes", "a test begins"
+_SETTLED = "settled, and left out of the tests"
 _LOOKS = {
     _ABOUT_LAMBDA: ("D", style.ORANGE),
     _ABOUT_C: ("s", style.BLUE),
@@ -41,6 +42,7 @@ def plot_rounds(solution: Searched) -> Picture:
     setting = steps.frame.setting
     marks: dict[str, list[tuple[int, int]]] = {kind: [] for kind in _LOOKS}
     tests, count = [], 0
+    settled: dict[int, float] = {}  # the place after which each block is left out
     for frame in (frame for frame in steps if frame.setting is setting):
         for column in _columns(frame):
             count += 1
@@ -48,11 +50,15 @@ def plot_rounds(solution: Searched) -> Picture:
                 marks[kind].append((count, row))
         if frame.kind == "test" and not frame.level:
             tests.append(count + 0.5)
+            settled = {block: count + 0.5 for block, _ in frame.settled} | settled
     rows = setting.askers
     picture = style.new_picture(10, 1.9 + 0.25 * min(rows, 14))
     axes = picture.subplots()
     style.label_axes(axes, "Who asks in which round", "round", "block")
     size = max(1.5, min(11, 520 / (1 + count), 180 / rows))
+    if settled:
+        band: dict[str, Any] = {"color": style.PALE, "lw": size, "zorder": 0, "label": _SETTLED}
+        axes.hlines(list(settled), list(settled.values()), count + 0.5, **band)
     for kind, (marker, colour) in _LOOKS.items():
         if marks[kind]:
             look: dict[str, Any] = {"color": colour, "markersize": size, "markeredgewidth": 0}

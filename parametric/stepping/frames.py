@@ -11,7 +11,7 @@ from linquery.algebra.symbols import CONSTANT, is_epsilon
 from linquery.program import Vector
 from linquery.running.path import Round
 from linquery.support.printing import Displayed
-from parametric.events import SearchFinished
+from parametric.events import Points, SearchFinished
 from parametric.paper.multidimensional import Pair
 from parametric.solution import Solution
 from parametric.stepping.settings import Setting
@@ -51,6 +51,8 @@ class HyperplaneTest:
     solves: tuple[RestrictedSolve, ...] = ()
     side: int | None = None
     """The sign of the form at every optimum, 0 if the hyperplane holds one, or None so far."""
+    settled: Points = ()
+    """The blocks that had settled at this level, and so are fixed in the `solves`."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,8 @@ class Level:
     posed: tuple[tuple[Form, int], ...] = ()
     """Each hyperplane that a block has asked about, with the block; up to some thousands."""
     tests: tuple[HyperplaneTest, ...] = ()
+    settled: Points = ()
+    """Each block whose hyperplanes are all located, with its point. Only `megiddo` has any."""
 
     @property
     def known(self) -> tuple[Inequality, ...]:
@@ -135,6 +139,11 @@ class Frame(Displayed):
     def known(self) -> tuple[Inequality, ...]:
         """Inequalities in λ that hold at every optimum of this step's subspace."""
         return self.levels[-1].known
+
+    @property
+    def settled(self) -> Points:
+        """The blocks that this step's search leaves out, each with the point that it keeps."""
+        return tuple(entry for level in self.levels for entry in level.settled)
 
     def __repr__(self) -> str:
         return str(self)

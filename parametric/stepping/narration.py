@@ -34,7 +34,7 @@ class Narrator:
         if frame.kind in ("solve", "verdict"):
             solves = self._n.bullets(map(self._solved, frame.solves))
             test = self._n.page(f"The hyperplane under test is {self.claim(0)}.", solves)
-        return self._n.page(self._event(), test, self._known(), self._ending())
+        return self._n.page(self._event(), test, self._known(), self._settled(), self._ending())
 
     def entry(self) -> str:
         """The step, for a reader who has seen the steps before it."""
@@ -42,7 +42,8 @@ class Narrator:
         if frame.kind == "solve":
             return self._solved(frame.solves[-1])
         known = self._known() if frame.kind == "verdict" else ""
-        return self._n.page(self._event(), known, self._ending())
+        settled = self._settled() if frame.kind == "test" else ""
+        return self._n.page(self._event(), known, settled, self._ending())
 
     def claim(self, side: int) -> str:
         """The statement that the form under test has this sign."""
@@ -169,6 +170,14 @@ class Narrator:
             return ""
         bounds = [self._relation(known.form, -1) for known in self._frame.known]
         return f"Known about {self._lam}: {', '.join(bounds) or 'nothing yet'}."
+
+    def _settled(self) -> str:
+        if self._frame.kind == "end" or not (settled := self._frame.settled):
+            return ""
+        return (
+            f"Tests leave out {counted(len(settled), 'settled block')}, whose choice is known. "
+            f"Fixing it lowers {self._L} only where no optimum can be."
+        )
 
     def _optimal_point(self, optimum: SearchFinished) -> str:
         n, point = self._n, self._point(optimum.lam)

@@ -85,8 +85,11 @@ class _Recorder:
                 self._add("round", posed=posed)
             case events.Paired(pairs=pairs):
                 self._add("pairing", pairs=pairs)
+            case events.Settled(points=points):
+                stack[-1] = replace(stack[-1], settled=stack[-1].settled + points)
             case events.TestStarted(hyperplane=hyperplane):
-                self._set_test("test", stack[-1].tests, HyperplaneTest(hyperplane))
+                test = HyperplaneTest(hyperplane, settled=stack[-1].settled)
+                self._set_test("test", stack[-1].tests, test)
             case events.RestrictedSolved(_, level, _, shift, lam, x, rise):
                 inner = stack.pop() if len(stack) > level + 1 else None
                 *done, test = stack[-1].tests

@@ -23,15 +23,18 @@ from linquery.rationals import Rational, divide
 from linquery.support.text import clipped
 from parametric.stepping.frames import Frame, HyperplaneTest, Level, unknown_part
 from parametric.stepping.landscape import graph, level_sets
+from parametric.stepping.settings import Setting
 
 _FUNCTIONS = {"L": "The Lagrangian", "f": "The function", "h": "The least weight"}
 _SIDES = {None: "undecided", -1: "less", 0: "equal", 1: "greater"}
 _POSED, _LEFT, _FOUND = "asked about", "where the optimum can be", "minimum on the line"
+_SETTLED, _FIXED = "its block is settled", ", settled blocks fixed"
 
 _MOST_NAMES, _MOST_NUMBERS = 12, 20  # in one chart; more would overlap
 _NAME = 16  # characters
 _FEW_QUERIES = 10  # with more, the window leaves out far kinks that would squeeze the rest
 _FEW_LINES = 30  # more lines than this are drawn fainter, so that the region shows
+_FADED = 0.25  # the opacity of a settled block's lines, as a share of the others'
 _ROOM = 30  # names, or lengths of the enlarged ε, that fit across a chart
 
 
@@ -52,7 +55,8 @@ class Scenes:
         self._setting, self._whole, self._most_posed = last.setting, last.levels[0], most_posed
         self._optimum = last.optimum and self._setting.point(last.optimum.lam)
         self._window = window or self._fitted_window()
-        self._piece, self._chord = cache(self._setting.piece), cache(self._new_chord)
+        self._without, self._chord = cache(self._setting.without), cache(self._new_chord)
+        self._piece = cache(lambda setting, lam: setting.piece(lam))
 
     def plane(self, frame: Frame) -> Chart:
         """The search over two unknowns: the blocks' lines, the tests and the shrinking region."""
@@ -63,12 +67,12 @@ class Scenes:
                 region = clip(region, setting.affine(test.hyperplane * -test.side))
                 marks.append(Mark("area", "left", region, opacity=0.6 / max(6, 1 + len(top.tests))))
         marks.append(Mark("area", "left", region, _LEFT, 0.5))
-        ends = [point for form in self._owners(top) for point in self._chord(form)]
-        opacity = max(0.15, min(1, 2 * _FEW_LINES / (1 + len(ends))))
-        marks.append(Mark("segments", "posed", ends, _POSED, opacity))
+        lines = [(ends, i) for form, i in self._owners(top).items() if (ends := self._chord(form))]
+        marks += _posed(top, lines, max(0.15, min(1, _FEW_LINES / (1 + len(lines)))))
         marks += _test_lines([self._chord(test.hyperplane) for test in top.tests])
         found = [setting.point(s.lam) for test in top.tests[-1:] for s in test.solves[1:2]]
-        marks += *self._labels(top, self._stars(frame)), _minimum(found, self._stars(frame))
+        stars, fixed = self._stars(frame), _FIXED * any(test.settled for test in top.tests)
+        marks += *self._labels(top, stars), _minimum(found, stars, fixed)
         names = setting.axis_name(0), setting.axis_name(1)
         return Chart("The search of the plane", *names, window, marks)
 
@@ -82,7 +86,8 @@ class Scenes:
         found: list[Point] = []
         if setting.dimension == 1:
             title = f"{_FUNCTIONS[setting.letter]}, and what each test leaves"
-            return self._along(level, title, self._window[0], len(self._whole.tests), found, stars)
+            span, rows = self._window[0], len(self._whole.tests)
+            return self._along(setting, level, title, span, rows, found, stars)
         solves = tests[-1].solves if tests else ()
         if frame.level:
             level, shift = frame.levels[1], len(solves) - 1
@@ -98,10 +103,12 @@ class Scenes:
         title = f"The search along line {len(tests)}"
         title += ("", ", moved by +ε₁", ", moved by −ε₁")[shift]
         span, rows = around(places, divide(1, 10)), max(len(search.tests) for search in searches)
-        return self._along(level, title, span, rows, found, stars if stars == found else [])
+        searched = self._without(tests[-1].settled)
+        return self._along(searched, level, title, span, rows, found, stars * (stars == found))
 
     def _along(
         self,
+        setting: Setting,
         level: Level,
         title: str,
         span: Span,
@@ -110,13 +117,13 @@ class Scenes:
         stars: list[Point],
     ) -> tuple[Chart, Chart]:
         """The charts of a level with one unknown. The lower one has room for `rows` tests."""
-        setting, axis = self._setting, self._axis(level)
+        axis, fixed = self._axis(level), _FIXED * (setting is not self._setting)
         lam = tuple((affine[axis], affine[-1]) for affine in map(setting.affine, level.lam))
         window, marks = graph(setting, lam, span)
         bottom, top = window[1]
 
         def on_graph(at: Rational) -> Point:
-            return at, self._piece(tuple(a * at + b for a, b in lam)).value
+            return at, self._piece(setting, tuple(a * at + b for a, b in lam)).value
 
         places = [self._root(test.hyperplane) for test in level.tests]
         bars, (low, high), half = [], span, divide(3, 10)
@@ -126,10 +133,11 @@ class Scenes:
                 high = min(high, at) if test.side <= 0 else high
             bars.append(_interval(low, high, (row - half, row + half), 0.6))
             bars.append(Mark("dots", _SIDES[test.side], [(at, row)]))
-        posed, *names = self._posed_points(level, window)
+        faded, posed, *names = self._posed_points(level, window)
         marks = [
             *(mark for mark in marks if mark.shape == "area"),
             _interval(low, high, window[1], 0.3),
+            faded,
             posed,
             *_test_lines([[(at, bottom), (at, top)] for at in places]),
             *(mark for mark in marks if mark.shape == "line"),
@@ -140,10 +148,11 @@ class Scenes:
             marks.append(Mark("line", "zero", [(end, 0) for end in span]))
         elif places:
             marks += _probes(level.tests[-1], on_graph(places[-1]), window)
-        marks.append(_minimum(*([on_graph(p[axis]) for p in points] for points in (found, stars))))
+        found, stars = ([on_graph(p[axis]) for p in points] for points in (found, stars))
+        marks.append(_minimum(found, stars, fixed))
         name, depth = setting.axis_name(axis), (max(rows, 1) + divide(2, 3), divide(1, 3))
         return (
-            Chart(title, name, f"{setting.letter}(λ)", window, marks),
+            Chart(title, name, f"{setting.letter}(λ){fixed}", window, marks),
             Chart("", name, "test", (span, depth), bars),
         )
 
@@ -167,8 +176,8 @@ class Scenes:
         owners = {self._root(form): block for form, block in self._owners(level).items()}
         places = sorted(at for at in owners if left < at < right)
         gap, few, free = divide(top - bottom, 40), len(places) <= _MOST_NAMES, left
-        ends = [(at, y) for at in places for y in (bottom, top if few else bottom + 2 * gap)]
-        yield Mark("segments", "posed", ends, _POSED)
+        heights = bottom, top if few else bottom + 2 * gap
+        yield from _posed(level, [([(at, y) for y in heights], owners[at]) for at in places], 1)
         for at in places if few else ():
             if at >= free and (name := clipped(self._setting.block_name(owners[at]), _NAME)):
                 yield Mark("text", "upright", [(at, top - gap)], name)
@@ -206,6 +215,17 @@ class Scenes:
         return self._setting.unknowns.index(unknown)
 
 
+def _posed(
+    level: Level, lines: Sequence[tuple[Sequence[Point], int]], opacity: float
+) -> list[Mark]:
+    """Lines with their blocks as two marks: those of the settled blocks, faded, and the others."""
+    settled, marks = dict(level.settled), []
+    for is_settled, words, share in ((True, _SETTLED, _FADED), (False, _POSED, 1)):
+        ends = [point for line, i in lines if (i in settled) == is_settled for point in line]
+        marks.append(Mark("segments", "posed", ends, words, opacity * share))
+    return marks
+
+
 def _test_lines(tests: Sequence[Sequence[Point]]) -> list[Mark]:
     marks = [Mark("line", "tested", ends, "tested") for ends in tests[:-1]]
     return marks + [Mark("line", "latest", ends, "latest test") for ends in tests[-1:]]
@@ -228,6 +248,7 @@ def _probes(test: HyperplaneTest, point: Point, window: Window) -> list[Mark]:
     return [Mark("line", "probes", probes, words), Mark("dots", "probe", probes)]
 
 
-def _minimum(found: Sequence[Point], stars: Sequence[Point]) -> Mark:
+def _minimum(found: Sequence[Point], stars: Sequence[Point], remark: str) -> Mark:
     """The star for the run's own optimum, or else a dot for the minimum on the tested line."""
-    return Mark("star", "star", stars, "optimum") if stars else Mark("dots", "found", found, _FOUND)
+    dot = Mark("dots", "found", found, _FOUND + remark)
+    return Mark("star", "star", stars, "optimum") if stars else dot

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import mul
 from typing import ClassVar, NamedTuple
@@ -23,6 +23,7 @@ from linquery.running.algorithms import Step
 from linquery.support.text import clipped
 from parametric.auto.method import auto
 from parametric.blocks.base import Context, Infeasible
+from parametric.events import Points
 from parametric.paper.lagrangian import Evaluation, Lagrangian
 from parametric.prepare.layout import block_names
 from parametric.problem import BlockLP
@@ -74,6 +75,10 @@ class Setting(ABC):
     def piece(self, lam: Vector) -> Piece:
         """The function at a point."""
 
+    def without(self, settled: Points) -> Setting:
+        """The function in which some parts keep these points."""
+        return self
+
     def variable_name(self, place: int) -> str:
         """The name of an entry of x."""
         return f"x{place}" if self.names is None else self.names[place]
@@ -110,6 +115,10 @@ class ProgramSetting(Setting):
     program: Program
     earlier: tuple[Setting, ...]
     """The searches that the run made before this one."""
+    settled: Points = ()
+
+    def without(self, settled: Points) -> Setting:
+        return replace(self, settled=settled) if settled else self
 
     @property
     def size(self) -> int:
@@ -147,7 +156,7 @@ class ProgramSetting(Setting):
     def piece(self, lam: Vector) -> Piece:
         tilted = [_tilted(a, row.lower, row.upper, 1) for a, row in zip(lam, self.lp.links)]
         try:
-            best = compute(self._lagrangian.evaluate(tilted, Step()))
+            best = compute(self._lagrangian(tilted, Step()))
         except Infeasible:
             raise InputError("a block is empty, so the Lagrangian has no value") from None
         value = sum(map(mul, self._profits, best.x)) + sum(map(mul, lam, best.gradient))
@@ -164,7 +173,7 @@ class ProgramSetting(Setting):
             constant_form(a) if j is None else _tilted(a, lower[j], upper[j], 0)
             for a, j in zip(self._profits, self.variables)
         ]
-        return Lagrangian(self.lp, objective, Context(auto, Monitor()))
+        return Lagrangian(self.lp, objective, Context(auto, Monitor())).without(dict(self.settled))
 
     def _at_artificial_bound(self, best: Evaluation) -> bool:
         lp, program, linking = self.lp, self.program, self.lp.linking

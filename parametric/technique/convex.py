@@ -163,14 +163,14 @@ class _Watched:
         self._monitor.check()
         step = step._replace(name=getattr(self._f.fn, "__name__", "function"))
         if not all(self._unknowns.isdisjoint(written_terms(form)) for form in lam):
-            return _Sample(lam, (), (), (), (yield from self._f.value(lam, self._c, step)))
+            return _Sample(lam, (), (), {}, (yield from self._f.value(lam, self._c, step)))
         return replace((yield from self._sample(lam, step, _RECENT)), lam=lam)
 
     def confirm(self, point: Sequence[Form]) -> Algorithm[Form]:
         """The value at the point that the search has found, unless a sample contradicts it."""
         near = yield from self._sample(point, _CHECK, None)
         value = yield from self._f.value(point, self._c, _CHECK)
-        level = _Sample(point, (), (0,) * len(point), (), value)
+        level = _Sample(point, (), (0,) * len(point), {}, value)
         pairs = [(level, one) for one in self._pieces.values()]
         yield from self._hold([(near, level), *pairs, *[pair[::-1] for pair in pairs]])
         yield from self.look_far(point)
@@ -187,7 +187,7 @@ class _Watched:
         point = [add_multiple(form, 1, eta) for form, eta in zip(lam, self._eta)]
         value = yield from self._f.value(point, self._c, step)
         gradient = tuple([written_terms(value).get(eta, 0) for eta in self._eta_symbols])
-        new, parallel = _Sample(point, (), gradient, (), value), self._pieces.pop(gradient, None)
+        new, parallel = _Sample(point, (), gradient, {}, value), self._pieces.pop(gradient, None)
         others = [*filter(None, [parallel]), *islice(reversed(self._pieces.values()), most)]
         self._pieces[gradient] = new
         yield from self._hold([pair for old in others for pair in ((old, new), (new, old))])

@@ -89,11 +89,11 @@ class RatioProblem:
             step = step._replace(name=getattr(self.solver, "__name__", "solver"))
             x = yield from self.point(lam[0], c, step)
             if x is None:
-                return _Weighed(lam, (), (0,), (), None)
+                return _Weighed(lam, (), (0,), {}, None)
             if x not in sums:
                 sums[x] = shortened(combine(x, c))
             size = self.size(x)
-            return _Weighed(lam, x, (-size,), (), add_multiple(sums[x], -size, lam[0]))
+            return _Weighed(lam, x, (-size,), {}, add_multiple(sums[x], -size, lam[0]))
 
         search = ParametricSearch(evaluate, locate, context, first)
         try:

@@ -12,7 +12,7 @@ from random_models import random_model
 
 import blockopt
 import linquery
-import parametric.paper.megiddo
+import parametric.paper.sampling
 from parametric import BlockLP, Interval, Stopped, solve
 
 METHODS = ["auto", "megiddo", "npt"]
@@ -20,7 +20,7 @@ METHODS = ["auto", "megiddo", "npt"]
 
 @pytest.fixture(autouse=True)
 def search_even_for_few_hyperplanes(monkeypatch):
-    monkeypatch.setattr(parametric.paper.megiddo, "FEW", 0)
+    monkeypatch.setattr(parametric.paper.sampling, "FEW", 0)
 
 
 def assert_right_and_provable(solution):

@@ -9,7 +9,7 @@ import linquery
 from linquery.algebra.forms import terms_of
 from linquery.algebra.symbols import epsilon_symbol
 from parametric import BlockLP, Interval, Polyhedron, Vertices, events, solve
-from parametric.paper import megiddo
+from parametric.paper import sampling
 
 UNIT = Interval(0, 1)
 
@@ -18,15 +18,8 @@ UNIT = Interval(0, 1)
 def method(request, monkeypatch):
     """On such small programs `megiddo` reaches multidimensional search only without FEW."""
     if request.param.endswith("short cut"):
-        monkeypatch.setattr(megiddo, "FEW", 0)
-        monkeypatch.setattr(megiddo, "one_by_one", only_without_hyperplanes)
+        monkeypatch.setattr(sampling, "FEW", 0)
     return request.param.split()[0]
-
-
-def only_without_hyperplanes(hyperplanes, subspace):
-    assert not hyperplanes
-    yield from ()
-    return []
 
 
 def watched(lp, c, method, kind):
