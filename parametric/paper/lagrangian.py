@@ -44,14 +44,15 @@ class Lagrangian:
     def __init__(self, lp: BlockLP, objective: Sequence[Form], context: Context) -> None:
         self._lp, self._context = lp, context
         linking, n, r = lp.linking, len(lp.blocks), len(lp.links)
+        self.slacks = range(n, n + r)
         self._objective = [*objective, *[ZERO] * r]
         self._columns = [*linking.columns, *([-(i == k) for i in range(r)] for k in range(r))]
         # The slacks ask first. Their hyperplanes λ_k = 0 rule out the most for the least.
-        self._blocks: dict[int, tuple[Block, range]] = {
+        self.blocks: dict[int, tuple[Block, range]] = {
             n + k: (Interval(linking.low[k], linking.high[k]), range(lp.size + k, lp.size + k + 1))
             for k in range(r)
         }
-        self._blocks |= {i: (block, range(*ends)) for i, (block, *ends) in enumerate(lp.spans())}
+        self.blocks |= {i: (block, range(*ends)) for i, (block, *ends) in enumerate(lp.spans())}
         self._point: Sequence[Rational] = [0] * (lp.size + r)
         self._gradient: Vector = (0,) * r
 
@@ -68,7 +69,7 @@ class Lagrangian:
         minus = [-form for form in lam]
         return {
             i: block.best([combine(columns[j], minus, c[j]) for j in variables], context)
-            for i, (block, variables) in self._blocks.items()
+            for i, (block, variables) in self.blocks.items()
         }
 
     def at(self, lam: Sequence[Form], optima: Mapping[int, Optimum]) -> Evaluation:
@@ -80,7 +81,7 @@ class Lagrangian:
         """The function in which some blocks keep these points at every λ, and are not run."""
         rest = copy(self)
         rest._point, rest._gradient = self._placed(points)
-        rest._blocks = {i: block for i, block in self._blocks.items() if i not in points}
+        rest.blocks = {i: block for i, block in self.blocks.items() if i not in points}
         return rest
 
     def duals(self, evaluation: Evaluation) -> list[Form]:
@@ -94,7 +95,7 @@ class Lagrangian:
         """(x, s) and s − A·x, with the points of some more blocks in them."""
         point, columns, used = list(self._point), self._columns, []
         for i, x in points.items():
-            for j, a in zip(self._blocks[i][1], x):
+            for j, a in zip(self.blocks[i][1], x):
                 if a:
                     point[j] = a
                     used.append(j)

@@ -15,7 +15,6 @@ from dataclasses import replace
 from typing import Any, cast
 
 from linquery.algebra.forms import Form
-from linquery.program import Vector
 from linquery.running.algorithms import Algorithm, Batch
 from parametric.blocks.base import Optimum
 from parametric.events import Settled
@@ -35,53 +34,55 @@ class PrunedSubspace(Subspace):
         """In the end the settled blocks run at the optimal λ, for their duals and their proofs."""
         whole = self._lagrangian
         best = yield from super().minimize()
-        if self.level or not self.unknowns:
+        if self.level or len(best.optima) == len(whole.blocks):
             return best
         settled = whole.without({i: optimum.x for i, optimum in best.optima.items()})
         rest = yield from settled(best.lam, self.step("block"))
         return replace(best, optima={**best.optima, **rest.optima})
 
     def simulate(self) -> Algorithm[Evaluation]:
-        runs = self._lagrangian.runs(self.lam)
+        whole = self._lagrangian
+        runs = whole.runs(self.lam)
         try:
-            yield from self._settle(runs)
+            return whole.at(self.lam, (yield from self._settle(runs)))
         finally:
             for run in runs.values():
                 run.close()
-        return self._lagrangian.at(self.lam, {})
 
-    def _settle(self, runs: Mapping[int, Algorithm[Optimum]]) -> Algorithm[None]:
+    def _settle(self, runs: Mapping[int, Algorithm[Optimum]]) -> Algorithm[dict[int, Optimum]]:
         """Run the blocks to their ends. A query is known by its block and its place in a batch."""
         backlog: Backlog[tuple[int, int]] = Backlog(self)
         replies: dict[int, Any] = dict.fromkeys(runs)
-        missing: dict[int, int] = {}  # for each block that has asked about λ, the signs it lacks
+        missing = dict.fromkeys(runs, 0)  # the signs that each block waits for
+        optima: dict[int, Optimum] = {}
         ready = list(runs)
         while ready or backlog.waiting:
             asked: dict[tuple[int, int], Form] = {}
-            points: dict[int, Vector] = {}
             for i in ready:
                 try:
                     forms = runs[i].send(replies[i]).forms
                 except StopIteration as finished:
-                    points[i] = finished.value.x
+                    optima[i] = finished.value
                 else:
                     replies[i] = [None] * len(forms)
                     asked.update(((i, k), form) for k, form in enumerate(forms))
-            if points:
+            # The slacks stay in. They are few, and their hyperplanes rule out the most.
+            slacks = self._lagrangian.slacks
+            if points := {i: optima[i].x for i in ready if i in optima and i not in slacks}:
                 self.search = replace(self.search, evaluate=self._lagrangian.without(points))
-            if settled := tuple((i, x) for i, x in points.items() if i in missing):
-                self.emit(Settled, settled)
+                self.emit(Settled, tuple(points.items()))
             if asked:
                 batch = Batch(list(asked.values()), self.step("block"), [i for i, _ in asked])
                 for (i, k), sign in zip(asked, (yield from self.pose(batch))):
                     replies[i][k] = sign
                     if sign is None:
                         backlog.add((i, k), asked[i, k])
-                        missing[i] = missing.get(i, 0) + 1
-            ready = [i for i in ready if i not in points and not missing.get(i)]
+                        missing[i] += 1
+            ready = [i for i in ready if i not in optima and not missing[i]]
             if backlog.waiting and not ready:
                 for (i, k), side in (yield from backlog.locate_some()).items():
                     replies[i][k] = side
                     missing[i] -= 1
                     if not missing[i]:
                         ready.append(i)
+        return optima

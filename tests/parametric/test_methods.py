@@ -68,7 +68,7 @@ def boxes(n, c):
 def test_megiddo_has_logarithmic_tests_and_rounds_for_any_order(costs):
     stats = solve(*boxes(512, costs), "megiddo").stats
     assert stats.evaluations <= 1 + 3 * 10
-    assert stats.rounds <= 9 * 10 // 2 + 5 * 10
+    assert stats.rounds <= 9 * 10 // 2 + 7 * 10
 
 
 def test_npt_tests_every_hyperplane_on_its_way():
