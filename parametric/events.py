@@ -39,7 +39,7 @@ class SubspaceEntered:
 
 @dataclass(frozen=True)
 class QueriesPosed:
-    """One round of the blocks' algorithms, run at the unknown optimum of a subspace."""
+    """One round of some blocks' algorithms, run at the unknown optimum of a subspace."""
 
     depth: int
     level: int
@@ -63,7 +63,7 @@ class TestStarted:
 
 @dataclass(frozen=True)
 class RestrictedSolved:
-    """The Lagrangian was minimised where hyperplane = shift·ε, for a shift of −1, 0 or 1."""
+    """L, with `Settled` blocks fixed, was minimised where hyperplane = shift·ε (−1, 0 or 1)."""
 
     depth: int
     level: int
@@ -98,7 +98,7 @@ class Paired:
 
 @dataclass(frozen=True)
 class Settled:
-    """Blocks whose hyperplanes are all located, each with its point at every optimum.
+    """Blocks whose queries are all answered, each with its point at every optimum.
 
     In the later tests of this subspace, `megiddo` minimises L with these points fixed.
     """

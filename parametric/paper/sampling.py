@@ -24,7 +24,7 @@ FEW = 7
 """Hyperplanes are located one by one until more than this many wait at once. Sorting and pairing
 them would save few tests, and their extra comparisons would multiply the leaves of a full tree."""
 
-_PATIENCE = 2  # steps for each unknown and each bit of m; samples that are not crafted need about 1
+_PATIENCE = 2  # steps for each unknown and each bit of m; as a rule one is enough
 
 
 class Backlog(Generic[K]):

@@ -37,6 +37,8 @@ _LOOKS: style.Looks = {
 def plot_pairing(solution: Searched, pair: int = 1) -> Picture:
     """Draw the first pairing step of a run of "megiddo": its pairs, their shear, and one in detail.
 
+    Of many lines, the step pairs up only a sample.
+
     Parameters:
         solution: of a program with two linking rows and more than seven blocks.
         pair: the one in detail, numbered from 1 as in the picture.

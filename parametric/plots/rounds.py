@@ -27,6 +27,8 @@ _MOST_NAMES = 24  # along the axis; more would overlap
 def plot_rounds(solution: Searched) -> Picture:
     """Draw who asks in which round of a run. A column is one parallel round.
 
+    A pale band marks a block that has settled, and asks again only for the final proof.
+
     Parameters:
         solution: by "npt" or "megiddo", or a minimum or a ratio.
     Returns: a `Picture`, which is a matplotlib figure.

@@ -36,7 +36,7 @@ class RestrictedSolve:
     shift: int
     lam: tuple[Form, ...]
     x: Vector
-    """A maximiser at `lam`, with the variables in the order of the blocks."""
+    """A maximiser at `lam` but for settled blocks, with the variables in the blocks' order."""
     rise: Form
     """This minimum less the one for shift 0. In a ratio search it is the weight of x."""
     inner: Level | None
@@ -64,7 +64,7 @@ class Level:
     """Each hyperplane that a block has asked about, with the block; up to some thousands."""
     tests: tuple[HyperplaneTest, ...] = ()
     settled: Points = ()
-    """Each block whose hyperplanes are all located, with its point. Only `megiddo` has any."""
+    """Each block whose queries are all answered, with its point. Only `megiddo` has any."""
 
     @property
     def known(self) -> tuple[Inequality, ...]:

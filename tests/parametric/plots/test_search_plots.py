@@ -179,3 +179,21 @@ def test_the_last_step_stars_no_optimum_that_the_program_lacks(name):
     steps.go(-1)
     words = words_in(plot_search(steps))
     assert "optimum" not in words and any(steps.solution.status in word for word in words)
+
+
+def test_settled_blocks_fade_and_are_fixed_in_the_curve_along_a_line():
+    steps = Stepper(feast(12, 2), levels=1)
+    steps.go(-1)
+    frame, setting = steps.back("verdict"), steps.frame.setting
+    picture, fixed = plot_search(steps), dict(frame.settled)
+    assert fixed and "its block is settled" in words_in(picture)
+    assert f"leave out {len(fixed)} settled blocks" in str(frame)
+    (a, b, k), rows = setting.affine(frame.pending), setting.lp.links
+    for at, value in zip(*curve_of(picture.axes[1])):
+        lam = (float(-(k + b * at) / a), at) if a else (at, float(-k / b))
+        gains = [
+            c - sum(t * row.terms[j] for t, row in zip(lam, rows))
+            for j, c in enumerate(setting.costs)
+        ]
+        total = sum(g * fixed[j][0] if j in fixed else max(g, 0) for j, g in enumerate(gains))
+        assert value == pytest.approx(float(total + sum(t * r.upper for t, r in zip(lam, rows))))
