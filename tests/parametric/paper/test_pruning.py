@@ -106,10 +106,14 @@ def test_costs_that_are_crafted_against_the_samples_cannot_make_the_search_deep(
     assert solve(lp, crafted(lp, 2), "megiddo").stats.rounds > 5 * bits**2
 
 
-def test_costs_that_are_crafted_against_the_samples_in_the_plane():
+def test_the_fall_back_takes_over_from_spoilt_samples_in_the_plane(monkeypatch):
+    monkeypatch.setattr(sampling, "_PATIENCE", 1 / 6)  # or it would take thousands of blocks
     n = 60
     lp = BlockLP([UNIT] * n, [[2] * n, [j * j % 13 - 6 for j in range(n)]], [1, 0])
-    solution = solve(lp, c := crafted(lp, 2**32), "megiddo")
+    c, seen = crafted(lp, 2**32), []
+    solution = solve(lp, c, "megiddo", listener=seen.append)
+    pairs = [len(event.pairs) for event in seen if isinstance(event, events.Paired)]
+    assert max(pairs) > pairs[0]  # more than any sample has
     assert solution.x == solve(lp, c).x
     assert solution.stats.rounds <= 30 * log2(n) ** 3
 
