@@ -82,10 +82,8 @@ def _explore(
         has_nothing = isinstance(error, LimitError) and not (tree.ends or error.found)
         if tree.complete or has_nothing:  # a complete one is still unchecked
             raise
-        cause, status = stopped_by(error)
-    else:
-        cause, status = "a limit was reached", Exit.LIMIT
-    return cause + f" at {latest}" * (latest.estimate is not None), status
+        return stopped_by(error)
+    return "a limit was reached" + f" at {latest}" * (latest.estimate is not None), Exit.LIMIT
 
 
 class _TreeFile:

@@ -28,7 +28,7 @@ from linquery.running.algorithms import Step
 from linquery.running.cross_check import cross_check, explaining_failures
 from linquery.running.functions import run_on_forms
 from linquery.running.path import Path
-from linquery.running.results import Raised, convert_result, map_forms
+from linquery.running.results import Raised, convert_result, fresh, map_forms
 from linquery.running.tracers import as_tracer
 
 Watch = Callable[[], AbstractContextManager[Any]]
@@ -166,7 +166,8 @@ class Splitter:
         cells, (c, leaf), extra = self._cells, point, self._extras[item]
 
         def call(convert: Callable[[Form], Any], given: Any = result.own) -> Any:
-            return self._fn(list(map(convert, self._costs)), convert_result(given, convert), *extra)
+            costs = list(map(convert, self._costs))
+            return self._fn(costs, convert_result(given, convert), *map(fresh, extra))
 
         def inside(other: Any) -> bool:
             taken = (result.facts(one)[outcomes(one).index(way)] for one, way in asked.items())
@@ -227,9 +228,7 @@ class _Result:
 
 def result_key(data: Any) -> Hashable:
     """A key that two results share only if no function could tell them apart."""
-    if isinstance(data, (set, frozenset)):
-        return type(data), frozenset(map(result_key, data))
-    if isinstance(data, (list, tuple, dict)):
+    if isinstance(data, (list, tuple, dict, set, frozenset)):
         return type(data), *map(result_key, data.items() if isinstance(data, dict) else data)
     if isinstance(data, Answer):
         return id(data)

@@ -171,11 +171,23 @@ def check_contradiction(terms: Sequence[tuple[Inequality, Rational]]) -> Contrad
 class Part:
     """Where some facts hold, in some leaves. Those in which it is known to be empty drop out."""
 
-    __slots__ = ("_added", "_parent", "_searches", "cells", "facts", "family", "leaves", "proofs")
+    __slots__ = (
+        "_added",
+        "_new",
+        "_parent",
+        "_searches",
+        "cells",
+        "facts",
+        "family",
+        "leaves",
+        "proofs",
+    )
 
     def __init__(self, cells: Cells, leaves: int) -> None:
         self.cells, self.leaves = cells, leaves
         self.facts: frozenset[int] = frozenset()
+        """Those on its `way`, with their weak twins, less those above it that were implied."""
+        self._new: set[int] = set()
         self._added: Sequence[int] = ()
         self._parent: Part | None = None
         self.proofs: list[Contradiction] = []
@@ -188,7 +200,14 @@ class Part:
         """The part of this one in which more facts hold."""
         part = Part(self.cells, self.leaves)
         implied = {*added, *map(self.cells.weak.__getitem__, added)}
-        part.facts, part._added, part._parent = self.facts | implied, added, self
+        is_implied = self._is_alone(-1)
+        kept = self.facts - self._new if is_implied else self.facts
+        part.facts, part._new, part._added, part._parent = (
+            kept | implied,
+            implied - kept,
+            added,
+            self,
+        )
         part._drop(implied)
         return part
 
@@ -210,10 +229,24 @@ class Part:
                 continue
             c = found.witness(nearby=True)
             require(
-                self.cells.holds(c, leaf, self.facts), "a point from the prover is outside its case"
+                self.cells.holds(c, leaf, self.way()), "a point from the prover is outside its case"
             )
             return Point(c, leaf)
         return None
+
+    def way(self) -> list[int]:
+        """All the facts that cut it out."""
+        facts, part = list[int](), self
+        while part._parent is not None:
+            facts += part._added
+            part = part._parent
+        return facts
+
+    def _is_alone(self, leaves: int) -> bool:
+        """Whether the rest of its family is empty in these leaves."""
+        return bool(self.family) and not any(
+            o.leaves & leaves for o in self.family if o is not self
+        )
 
     def _drop(self, new: Iterable[int]) -> None:
         facts, leaves, known = self.facts, self.leaves, self.cells.refuted
@@ -233,7 +266,7 @@ class Part:
             part = part._parent
         search = part._searches.get(leaf) or self.cells.search(leaf)
         for part in reversed(way):
-            if [one for one in part.family if one.leaves >> leaf & 1] != [part]:
+            if not part._is_alone(1 << leaf):
                 found = search.assume_all({k: self.cells.facts[k] for k in part._added})
                 if isinstance(found, tuple):
                     return found

@@ -88,10 +88,11 @@ class Supremum:
         self._proofs: dict[int, Bounded] = {}
         self._item = 0
 
-    def over(self, fn: Callable[..., Any], share: Share) -> tuple[Worst, list[Bounded]]:
-        """The lower bound, which no case of the share exceeds, and the proofs of that."""
+    def over(self, fn: Callable[..., Any], share: Share) -> tuple[Worst, list[Bounded], str | None]:
+        """The lower bound, which no case exceeds, the proofs of that, and any `obstacle`."""
         cells, known = share.cells(), dict[int, _Quotient]()
-        for value, part, item, _ in Splitter(fn, share.alternatives, cells).cases():
+        splitter = Splitter(fn, share.alternatives, cells)
+        for value, part, item, _ in splitter.cases():
             if id(value) not in known:
                 top, bottom = _pair(value)
                 known[id(value)] = _Quotient(
@@ -107,7 +108,7 @@ class Supremum:
                 )
             self._item = share.first + item
             self._bound(part, quotient)
-        return self._worst, list(self._proofs.values())
+        return self._worst, list(self._proofs.values()), splitter.obstacle
 
     def _bound(self, part: Part, quotient: _Quotient) -> None:
         """Raise the ratio until the case does not exceed it, and see if the case attains it."""
@@ -137,7 +138,7 @@ class Supremum:
     def _rise(self, part: Part, top: Form, bottom: Form, found: Point) -> None:
         """Take the supremum over the case in the leaf of a point that exceeds the ratio."""
         cells, (c, leaf) = part.cells, found
-        sides = [*cells.leaves[leaf].premises, *(cells.facts[k] for k in sorted(part.facts))]
+        sides = [*cells.leaves[leaf].premises, *(cells.facts[k] for k in part.way())]
         forms = [one.form for one in sides]
         limit = self._propose(top, bottom, forms, cells.domain, len(c))
 

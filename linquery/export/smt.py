@@ -109,7 +109,7 @@ def _in_domain(tree: Structure, c: terms.CostTerms) -> str:
 def _claim_holds(claim: Claim, cells: Cells, c: terms.CostTerms) -> str:
     """That c answers the claim's questions in one of the ways that are known to make it true."""
     return terms.some(
-        terms.every(c.inequality(cells.facts[k]) for k in sorted(case.part.facts))
+        terms.every(c.inequality(cells.facts[k]) for k in case.part.way())
         for case in verdicts(splitter_for(claim, cells))
         if case.value is not False
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import fields, is_dataclass
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
@@ -31,10 +32,12 @@ def named(
 
 
 def plain(data: Any, number: Number = format_rational) -> Any:
-    """Anything that a function may return. Ints stay as they are, and keys become text."""
-    if isinstance(data, mpq):
+    """Any result or alternative. Ints stay as they are, and keys become text."""
+    if isinstance(data, (mpq, Fraction)):
         return number(data)
-    if isinstance(data, (Form, float)):  # the only floats are ±inf, which JSON lacks
+    if hasattr(data, "tolist"):
+        return plain(data.tolist(), number)
+    if isinstance(data, (Form, float)):  # JSON lacks ±inf
         return data if number is float and isinstance(data, float) else str(data)
     if isinstance(data, Mapping):
         return {str(key): plain(value, number) for key, value in data.items()}
@@ -43,7 +46,7 @@ def plain(data: Any, number: Number = format_rational) -> Any:
         return [plain(item, number) for item in items]
     if is_dataclass(data):
         return {f.name: plain(getattr(data, f.name), number) for f in fields(data) if f.repr}
-    return data
+    return data if data is None or isinstance(data, (int, str)) else repr(data)
 
 
 class Exportable:

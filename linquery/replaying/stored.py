@@ -115,7 +115,7 @@ class StoredAnswer(Certified):
             elif parameters is None:
                 needed = iter(self._needed)
             else:
-                restated = Substitution(parameters).form
+                restated = Substitution(parameters.forms).form
                 needed = (Inequality(restated(one.form), one.strict) for one in self._needed)
             forms = [pack(one.form) for one in needed if one.strict or written_terms(one.form)]
 

@@ -42,6 +42,7 @@ from linquery.rationals import (
 from linquery.running.exact_numbers import Exact, Met
 from linquery.running.functions import Catch, as_algorithm
 from linquery.running.places import is_library, is_ours, place_of_error, place_of_frame
+from linquery.running.referee import WrongBlockError
 from linquery.running.results import Raised, map_forms
 from linquery.running.tracers import WAY_OUT, Tracer, as_tracer, plain_number
 from linquery.support.text import clipped
@@ -180,7 +181,7 @@ def _on_numbers(call: Call, c: Vector, symbolic: Any = None, exact: bool = False
 
     try:
         result = copy_context().run(lambda: map_forms(call(number), value))
-    except (LimitError, MemoryError):
+    except (LimitError, MemoryError, WrongBlockError):  # only a solve on numbers can see the last
         raise
     except Exception as error:
         return _NumericRun(None, _spelled(error), met)

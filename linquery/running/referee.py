@@ -30,6 +30,10 @@ _Answered: TypeAlias = tuple[Vector, list[int], Vector, Rational]
 """An objective, a multiple of it in ints, the point that was returned, and its value for that."""
 
 
+class WrongBlockError(InputError):
+    """A user's block has contradicted itself."""
+
+
 class BlockAnswer(NamedTuple):
     """What a user's maximiser returned. Without an objective, x is just a point of its set."""
 
@@ -76,7 +80,7 @@ class _History:
 
     def add(self, objective: Vector | None, x: Vector | None) -> None:
         if (x is None) != self._empty:
-            raise InputError(
+            raise WrongBlockError(
                 f"{self._maximizer} returned a point for one objective and None for another, but "
                 "None means that there is no point at all"
             )
@@ -97,7 +101,7 @@ class _History:
     def _compare(self, answer: _Answered, rival: Vector) -> None:
         objective, multiple, x, value = answer
         if _dot(multiple, rival) > value:
-            raise InputError(
+            raise WrongBlockError(
                 f"{self._maximizer} does not maximise: for the objective {_spelled(objective)} it "
                 f"returned {_spelled(x)}, but its own point {_spelled(rival)} is better. If it "
                 "minimises, turn its comparisons round: a block always maximises what it is given, "

@@ -114,6 +114,22 @@ def evaluate(result: Any, c: Sequence[Rational]) -> Any:
     return map_forms(result, value)
 
 
+def fresh(item: Any) -> Any:
+    """A copy of a user's alternative, so that no call changes what the next one gets.
+
+    An iterator, which could be read only once, becomes a tuple. What has no `copy` stays as it is.
+    """
+    if (kind := type(item)) in _PLAIN:
+        return item
+    if kind in (list, tuple) or (isinstance(item, tuple) and hasattr(item, "_make")):
+        return getattr(kind, "_make", kind)([a if type(a) is int else fresh(a) for a in item])
+    if kind is dict:
+        return {key: fresh(value) for key, value in item.items()}
+    if isinstance(item, Iterator):
+        return tuple(map(fresh, item))
+    return item.copy() if callable(getattr(kind, "copy", None)) else item
+
+
 def infinity(value: Any) -> float | None:
     """±inf as a float if the value is an infinite number of any type, and otherwise None."""
     if isinstance(value, (numbers.Real, Decimal)) and value in (inf, -inf):

@@ -9,6 +9,7 @@ from __future__ import annotations
 import time
 from collections.abc import Generator, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
@@ -20,9 +21,10 @@ from linquery.trees.branches import Opening, Task, forks
 from linquery.trees.domain import Restriction
 
 _HEAD_START = 1  # second, until which the descents get as much time as the exploration
+_GRACE = 0.1  # seconds that any run may take
 _SHARE = 20  # after that they get one part in so many
-_DESCENTS = 1000  # are plenty
-_LEAVES = 100  # that a tree must seem to have for each descent, so that a small one gets few
+_FEWEST, _MOST = 10, 1000  # descents
+_LEAVES = 100  # that a tree must seem to have for each further descent
 
 
 class Estimate:
@@ -49,7 +51,7 @@ class Estimate:
         end = start + min(explored, _HEAD_START) + explored / _SHARE - self._spent
 
         def work(monitor: Monitor) -> None:
-            while time.monotonic() < end and self._wants_more():
+            while time.monotonic() < end and self._wants_more(leaves):
                 tasks.extend(waiting)
                 if self._descent is None:
                     self._descent = self._descend(leaves, tasks)
@@ -59,16 +61,20 @@ class Estimate:
                     descent.send(monitor)
                     self._descent = descent
 
+        if end <= start or not self._wants_more(leaves):
+            return False
+        # A run may be endless at costs that the exploration never comes to.
+        cut_off = time.time() + (end - start) + explored + _GRACE
         try:
             with suppress(Exception):  # it is for the exploration to raise, if that comes so far
-                self._limits.attempt(work)
+                replace(self._limits, at=min(self._limits.at or cut_off, cut_off)).attempt(work)
         except KeyboardInterrupt:
             return True
         self._spent += time.monotonic() - start
         return False
 
-    def _wants_more(self) -> bool:
-        return self._count < _DESCENTS and _LEAVES * self._count**2 <= self._sum
+    def _wants_more(self, leaves: int) -> bool:
+        return self._count < min(_MOST, _FEWEST + (self.guess(leaves, 1) or 0) // _LEAVES)
 
     def _descend(self, leaves: int, tasks: list[Task]) -> Generator[None, Monitor, None]:
         """One descent into the unexplored part, which pauses before each run."""

@@ -24,7 +24,7 @@ from linquery.checker.parts import Contradiction
 from linquery.checker.ratios import Bounded, Supremum, Worst
 from linquery.errors import InputError, LimitError
 from linquery.monitor import Monitor
-from linquery.outputs.plain import Exportable, Number, plain
+from linquery.outputs.plain import Exportable
 from linquery.program import Vector
 from linquery.rationals import Rational
 from linquery.support.parallel import Pipeline, pipeline
@@ -41,8 +41,6 @@ if TYPE_CHECKING:
 class WorstRatio(Exportable):
     """The supremum of a quotient over a tree's domain, and its proof."""
 
-    _exported = ("ratio", "attained", "witness")
-
     ratio: mpq | float
     """A rational, or `math.inf`."""
     attained: bool
@@ -56,14 +54,16 @@ class WorstRatio(Exportable):
     """The alternative that has the ratio at the witness, if it is `over` some."""
     position: int | None = None
     """The position of that alternative."""
+    unchecked: tuple[str, ...] = ()
+    """What the ratio takes for granted, if `fn` could not be cross-checked."""
 
-    def _data(self, number: Number) -> dict[str, Any]:
-        named = {"item": plain(self.item, number), "position": self.position}
-        return super()._data(number) | ({} if self.position is None else named)
+    @property
+    def _exported(self) -> tuple[str, ...]:  # type: ignore[override]
+        named = ("item", "position") * (self.position is not None)
+        return "ratio", "attained", "witness", *named, *["unchecked"] * bool(self.unchecked)
 
     def __repr__(self) -> str:
-        shown = [*self._exported, *["item"] * (self.position is not None)]
-        return f"WorstRatio({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)})"
+        return f"WorstRatio({', '.join(f'{key}={getattr(self, key)!r}' for key in self._exported)})"
 
 
 def worst_ratio(
@@ -122,7 +122,7 @@ def _supremum(
         raise InputError(f"the tree is invalid: {report.failure}")
     if not report.complete:
         raise InputError("the tree has open branches, which may hold the worst case: explore it")
-    worst, proofs = Worst(), dict[int, Bounded]()
+    worst, proofs, unchecked = Worst(), dict[int, Bounded](), list[str]()
 
     def take(found: Worst) -> None:
         nonlocal worst
@@ -130,12 +130,14 @@ def _supremum(
             worst, item = found, None if items is None else items[found.item]
             sharing.report(ratio=found.ratio, witness=tuple(map(mpq, found.witness)), item=item)
 
-    def task(share: Share) -> Callable[[], tuple[Worst, list[Bounded]]]:
+    def task(share: Share) -> Callable[[], tuple[Worst, list[Bounded], str | None]]:
         search = Supremum(_best_limit, worst, None if tasks.is_parallel else take)
         return partial(search.over, fn, share)
 
-    for found, bounds in sharing.results(tasks, task):
+    for found, bounds, obstacle in sharing.results(tasks, task):
         take(found)
+        if obstacle is not None and not unchecked:
+            unchecked.append(f"that fn does the same on plain numbers: {obstacle}")
         proofs |= {id(bound.proof): bound for bound in bounds}
     if worst.ratio == -inf:
         cause = (
@@ -144,7 +146,8 @@ def _supremum(
         raise InputError(f"there is no ratio: {cause}")
     final = () if worst.ratio == inf else tuple(bound.at(worst.ratio) for bound in proofs.values())
     last, position = sharing.checked, None if items is None else worst.item
-    return WorstRatio(worst.ratio, worst.attained, last.witness or (), final, last.item, position)
+    rest = last.witness or (), final, last.item, position, tuple(unchecked)
+    return WorstRatio(worst.ratio, worst.attained, *rest)
 
 
 def _best_limit(

@@ -18,6 +18,7 @@ from linquery.checker.parts import Cells, LeafCell, leaf_cells
 from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.running.limits import SharedLimits
+from linquery.running.results import fresh
 from linquery.support.parallel import Pipeline
 from linquery.trees.domain import Domain
 from linquery.trees.prover import Prover
@@ -56,7 +57,9 @@ class Sharing:
         if over is not None and (isinstance(over, str) or not isinstance(over, Iterable)):
             raise InputError(f"`over` must be a list of alternatives, not {type(over).__name__}")
         self._tree, self._monitor = tree, monitor
-        self.items = items = None if over is None else monitor.enforce(lambda: list(over))
+        self.items = items = (
+            None if over is None else monitor.enforce(lambda: list(map(fresh, over)))
+        )
         self.checked = Checked(0, len(tree.leaves) * (1 if items is None else len(items)))
 
     def report(self, done: int = 0, **worst: Any) -> None:

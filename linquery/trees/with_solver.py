@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from linquery.algebra.matching import FormSet
-from linquery.algebra.packed import unpack
 from linquery.algebra.questions import conditions, restated
 from linquery.checker.premises import Premises
 from linquery.driver import Solver, drive
@@ -84,7 +83,8 @@ def _check_author(tree: Structure, solver: Solver[Any], monitor: Monitor) -> Non
     for _, leaf, trail in tree.walk():
         if not isinstance(leaf, Leaf):
             continue
-        known = FormSet(restricted(unpack(tree.form(k))) for k, _ in trail.distinct)
+        said = [tree.condition(*answer) for answer in trail.distinct]
+        known = [FormSet(restricted(one.form) for one in said if one.strict >= s) for s in (0, 1)]
         premises, expected = Premises(tree, trail), map_forms(leaf.result, restricted)
         parts: list[tuple[Any, Vector]] = [(None, leaf.witness)]
         while parts:
@@ -96,8 +96,8 @@ def _check_author(tree: Structure, solver: Solver[Any], monitor: Monitor) -> Non
                     f"c = ({listed(map(format_rational, c), len(c))}). To start anew, use explore()"
                 )
             for asked, outcome in zip(*path.decisions[:2]):
-                forms = (one.form for one in conditions(restated(asked, restricted), outcome))
-                if all(form.is_constant or form in known or -form in known for form in forms):
+                needed = conditions(restated(asked, restricted), outcome)
+                if all(one.form.is_constant or one.form in known[one.strict] for one in needed):
                     continue
                 cell = cell or Prover.of_cell(premises, None)
                 cell, others = cell.split(len(premises), asked, outcome)  # no multiplier is kept

@@ -21,10 +21,10 @@ from dataclasses import replace
 
 from linquery.algebra.forms import ZERO, Form, combine, constant_form, without_epsilons
 from linquery.driver import compute
-from linquery.errors import InputError
 from linquery.program import Answer, Row, Vector
 from linquery.rationals import ceil, magnitude
 from linquery.running.algorithms import Algorithm, Batch, Step, is_positive
+from linquery.running.referee import WrongBlockError
 from parametric.auto.method import SHALLOW, auto, by_simplex, prefers_simplex
 from parametric.blocks.base import Block, Context, Infeasible
 from parametric.blocks.interval import Interval
@@ -156,7 +156,7 @@ def _false_infeasibility(lp: BlockLP) -> Exception:
     """The referee cannot judge what a block answers at an unknown λ, so it may show only here."""
     if not _has_users_block(lp):
         return AssertionError("a method found no solution of a feasible program")
-    return InputError(
+    return WrongBlockError(
         "a Custom block does not maximise: its answers say that the linking rows cannot be met, "
         "but its own points meet them. It must return a best point for every objective"
     )

@@ -115,3 +115,10 @@ def test_what_needs_the_values_of_the_costs_says_so():
     with pytest.raises(InputError, match='numbers="exact"'):
         trace(lambda c: blockopt.solve(rounded, costs=c).x, [1])
     assert trace(lambda c: blockopt.solve(rounded, costs=c, numbers="exact").x[0] > 8, [1]).result
+
+
+def test_a_block_that_does_not_maximise_is_refused_within_a_run_too():
+    lazy = Custom(lambda p: [0, 1] if p[1] > p[0] + 1 else [1, 0], 2)
+    lp = BlockLP([lazy, Interval(0, 1)], [[1, 2, 1]], [2])
+    with pytest.raises(InputError, match="does not maximise"):
+        trace(lambda c: parametric.solve(lp, c, "npt").objective, [0, 0.5, 0])

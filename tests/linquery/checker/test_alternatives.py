@@ -1,10 +1,13 @@
 """`over=` against the plain way of writing the same claim or ratio, and against z3."""
 
+import json
+import tracemalloc
 from fractions import Fraction
 from itertools import combinations, permutations, product
 from math import inf
 from random import Random
 
+import numpy
 import pytest
 import z3
 
@@ -70,7 +73,7 @@ def test_a_claim_over_alternatives_is_the_claim_about_all_of_them(seed):
     )
     if (failure := report.failure) is not None:
         c = list(failure.counterexample)
-        assert not claim(c, fn(c), failure.item) and items[failure.position] is failure.item
+        assert not claim(c, fn(c), failure.item) and items[failure.position] == failure.item
         assert repr(failure.item) in report.statement
 
 
@@ -249,3 +252,41 @@ def test_johnsons_rule(late_first):
     if (failure := report.failure) is not None:
         c = failure.counterexample
         assert end_of(c, johnson(c)) > end_of(c, failure.item)
+
+
+def test_no_call_uses_up_an_alternative():
+    tree = explore(lambda c: 0 if c[0] <= c[1] else 2, 3, where=lambda c: [c[0] <= c[2]])
+
+    def beats(c, best, rivals):
+        return all(c[best] <= c[j] for j in rivals)
+
+    def pops(c, best, rivals):
+        return beats(c, best, [rivals.pop() for _ in range(len(rivals))])
+
+    assert verify(tree, beats, over=[iter([0, 1]), iter([2])]).failure.item == (0, 1)
+    assert verify(tree, lambda c, r, item: beats(c, r, item[1]), over=[(0, iter([0, 1]))]).failure
+    for kind in (list, set):
+        assert verify(tree, pops, over=[kind([0, 1])]).failure.item == kind([0, 1])
+
+
+def test_sets_that_a_claim_can_tell_apart_share_no_run():
+    tree = explore(lambda c: set([0, 8] if c[0] <= c[1] else [8, 0]), 2)
+    assert verify(tree, lambda c, r, _: next(iter(r)) == 0, over=[0]).verdict == "invalid"
+
+
+def test_many_implied_comparisons_take_little_memory():
+    tracemalloc.start()
+    try:
+        tree = explore(len, 1, where=not_negative)
+        assert verify(tree, lambda c, r: [c[0] > -k for k in range(1, 700)])
+        assert tracemalloc.get_traced_memory()[1] < 12 << 20
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_ratio_names_any_alternative_and_what_it_could_not_check():
+    tree = explore(max, 1, where=lambda c: [c[0] >= 1])
+    worst = worst_ratio(tree, lambda c, r, k: (int(k[0]) * r, r), over=numpy.array([[1], [2]]))
+    assert json.loads(json.dumps(worst.to_dict()))["item"] == [2] and not worst.unchecked
+    worst = worst_ratio(tree, lambda c, r: (len(r.coefficients), 1))
+    assert "on plain numbers it raises AttributeError" in repr(worst)

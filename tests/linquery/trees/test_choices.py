@@ -158,3 +158,17 @@ def test_a_tiny_program_has_one_leaf_for_each_answer(maximize):
     for c in GRID:
         best = (max if maximize else min)(points, key=lambda x: (sum(map(int.__mul__, c, x)), x))
         assert tree.replay(c).x == blockopt.solve(model, costs=c).x == best
+
+
+@pytest.mark.parametrize(
+    ("fn", "other"),
+    [
+        (lambda c: c[0] <= c[1] + 1, lambda c: c[0] < c[1] + 1),
+        (lambda c: argmin([c[0], c[1] + 1]), lambda c: 1 - argmin([c[1] + 1, c[0]])),
+    ],
+)
+def test_a_function_that_differs_only_on_ties_is_not_the_author(fn, other, tmp_path):
+    explore(fn, 2).save(file := tmp_path / "tree.json")
+    assert verify(load(file, fn), lambda c, result: result == fn(c))
+    with pytest.raises(InputError, match="not this function's"):
+        verify(load(file, other), lambda c, result: result == fn(c))

@@ -217,3 +217,14 @@ def test_random_descents_estimate_the_leaves(resumed, monkeypatch):
     tree.explore(max_leaves=len(tree.leaves) + 1, listener=events.append)
     assert 15 < events[0].estimate < 21 and " of about " in str(events[0])
     assert tree.explore(listener=events.append).complete and events[-1].estimate == 3 * 6
+
+
+def test_the_estimate_gives_up_on_an_endless_run():
+    def fn(c):
+        while c[0] > 0:
+            pass
+        return 0
+
+    events = []
+    explore(fn, 1, max_leaves=1, listener=events.append)
+    assert [event.leaves for event in events] == [1]
