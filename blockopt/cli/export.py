@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from contextlib import nullcontext, suppress
+from pathlib import Path
 
 import linquery
 from blockopt.cli.models import read_values
@@ -14,6 +15,7 @@ from linquery.errors import InputError
 from linquery.monitor import Monitor
 from linquery.support.storage import write_atomically
 from linquery.trees.statements import is_one_run
+from linquery.viewer import page
 
 
 def run(arguments: Namespace, clock: Monitor) -> int:
@@ -25,9 +27,13 @@ def run(arguments: Namespace, clock: Monitor) -> int:
         is_finished = tree.complete or is_one_run(tree) or arguments.to == "vipr"
         (check_output if is_finished else check_unfinished_output)(output, arguments.to, arguments)
         if arguments.to in ("html", "vipr") and tree.program is not None:
-            # On a page the solver only gives the blocks their names.
+            # On a page the solver names the blocks, and shows that `replay` would work.
             with suppress(InputError) if arguments.to == "html" else nullcontext():
                 tree.solver = stored_solver(tree.program, tree.settings)
+                file = Path(arguments.tree)
+                is_named = file.is_file() and file.name.isprintable()
+                if arguments.to == "html" and is_named and not tree.program.unlisted_hulls:
+                    return page(tree, file.name)
         return tree.export(arguments.to, complete=arguments.complete, at=read_values(arguments.at))
 
     text = clock.enforce(exported)

@@ -3,7 +3,7 @@
 The page holds the text of the tree's file, which its scripts read as docs/tree-format.md defines
 it, and a few extras: names of blocks, assumptions, and the conditions of certificates. With those
 it can say that a stored x is optimal where c leaves the recorded path. They come from the checker,
-so that the scripts need no rules of their own.
+so that no verdict rests on rules in the scripts.
 """
 
 from __future__ import annotations
@@ -29,31 +29,19 @@ from linquery.trees.structure import Leaf, Structure
 __all__ = ["page"]
 
 _SCRIPTS = (
-    "rationals",
-    "definitions",
-    "tree",
-    "widgets",
-    "formulas",
-    "solutions",
-    "phases",
-    "outline",
-    "map",
-    "drawing",
-    "model",
-    "certificates",
-    "costs",
-    "details",
-    "main",
+    "rationals definitions tree widgets formulas solutions phases outline geometry map "
+    "drawing model certificates commands steps proofs costs details main"
 )
 _MOST_LEAVES = 100  # whose conditions the page holds; each is tried at every change of c
 _MOST_CONDITIONS = 300_000  # of all together, so that the page is not much longer than the file
 
 
-def page(tree: Structure) -> str:
+def page(tree: Structure, file_name: str | None = None) -> str:
     """An interactive page that shows what a tree says. `verify` checks that.
 
     Parameters:
         tree: any tree.
+        file_name: of its file, for the `replay` commands. Without it they are lines of Python.
     Returns: the HTML text, which needs no other file.
     Cost: linear in the tree.
 
@@ -62,11 +50,11 @@ def page(tree: Structure) -> str:
     True
     """
     with paused_gc():
-        data = f'{{"file":{"".join(tree_text(tree))},"extras":{_extras_text(tree)}}}'
-        return assembled(__name__, _SCRIPTS, data, caption=caption(tree))
+        data = f'{{"file":{"".join(tree_text(tree))},"extras":{_extras_text(tree, file_name)}}}'
+        return assembled(__name__, _SCRIPTS.split(), data, caption=caption(tree))
 
 
-def _extras_text(tree: Structure) -> str:
+def _extras_text(tree: Structure, file_name: str | None) -> str:
     """The extras as a JSON object. The conditions' forms have definitions of their own."""
     names = getattr(getattr(tree, "solver", None), "block_names", list)
     blocks: list[str] = names() if any(block is not None for block in tree.block) else []
@@ -75,7 +63,7 @@ def _extras_text(tree: Structure) -> str:
     return (
         f'{{"blocks":[{entries(blocks)}],"certificates":[{certificates}],'
         f'"assumptions":[{entries(assumed(tree.program, tree.settings))}],'
-        f'"definitions":[{",".join(definitions_text(symbols))}]}}'
+        f'"fileName":{entries([file_name])},"definitions":[{",".join(definitions_text(symbols))}]}}'
     )
 
 

@@ -40,7 +40,8 @@ class Certificates {
         : [" it needs ", condition, "."];
       return lead(`The x of ${name(own)} is no longer optimal:`, reason);
     }
-    const reason = [" its certificate needs ", condition, ", but another might not."];
+    const reason = [" its certificate needs ", condition, ", but another might not. "];
+    reason.push(`At c this x has the objective ${shortNumber(worth(own))}.`);
     return lead(`The x of ${name(own)} may no longer be optimal:`, reason);
   }
 }

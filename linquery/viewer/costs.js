@@ -36,7 +36,7 @@ class CostFields {
       error.textContent = this.errors.get(j) ?? "";
       input.setAttribute("aria-invalid", this.errors.has(j));
     };
-    input.value = this.texts.get(j) ?? exactText(this.c[j]);
+    input.value = this.texts.get(j) ?? typedText(this.c[j]);
     input.oninput = () => {
       this.read(j, input.value);
       showError();

@@ -5,13 +5,14 @@
 
 const CONSTANT = -1;
 
-/** The pairs [index, rational] of a flat array. */
-function termsOf(form) {
-  return Array.from({ length: form.length / 2 }, (_, k) => [form[2 * k], stored(form[2 * k + 1])]);
-}
+const pairsOf = (flat) => Array.from({ length: flat.length / 2 }, (_, k) => [flat[2 * k], flat[2 * k + 1]]);
 
-/** The negative of a form. */
-const opposite = (form) => termsOf(form).flatMap(([j, a]) => [j, `${-a.n}/${a.d}`]);
+/** The pairs [index, rational] of a flat array. */
+const termsOf = (form) => pairsOf(form).map(([j, a]) => [j, stored(a)]);
+
+/** A multiple of a form. Forms are added by joining them, since a symbol may repeat here. */
+const scaled = (form, factor) => termsOf(form).flatMap(([j, a]) => [j, exactText(times(a, factor))]);
+const opposite = (form) => scaled(form, negated(ONE));
 
 class Definitions {
   constructor(dimension, forms) {

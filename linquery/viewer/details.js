@@ -6,8 +6,11 @@ const paragraph = (...children) => element("p", children);
 const lead = (text, ...rest) => paragraph(element("strong", text), rest);
 
 class Details {
-  constructor(tree, formulas, certificates, assumptions, onUseCosts) {
-    Object.assign(this, { tree, formulas, certificates, assumptions, onUseCosts });
+  constructor(tree, formulas, solutions, extras, onUseCosts, onShowEnd) {
+    const { assumptions, fileName } = extras;
+    Object.assign(this, { tree, formulas, solutions, assumptions, fileName, onUseCosts, onShowEnd });
+    this.certificates = new Certificates(tree, formulas, extras);
+    this.proofs = new Proofs(tree, formulas);
   }
 
   domain() {
@@ -42,18 +45,27 @@ class Details {
       return lead("The tree is damaged:", " c takes a branch that it calls impossible.");
     }
     if (tree.kind(last) === "open") {
-      const command = [element("code", "linquery replay --grow"), " or "];
       return [
         lead("c leaves the recorded part", after),
+        last !== tree.top && element(
+          "p.failing", `Node ${tree.nodeOf(last)} asks: `, question(tree, this.formulas, tree.nodeOf(last)),
+          " c answers ", answerLabel(tree, last), ". ", button("Show it", this.onShowEnd),
+        ),
         this.certificates.verdict(last, c),
-        paragraph("To add its path, use ", tree.program && command,
-          element("code", "tree.replay(c, grow=True)"), "."),
+        this.replay(c),
       ];
     }
     const leaf = tree.end(last);
     const reached = lead(`c reaches leaf ${tree.leafNumbers.get(leaf)}`, after);
     const assumed = this.assumptions.map((sentence) => paragraph(sentence));
-    return [reached, element("div.result", this.resultAt(leaf.result, c)), assumed];
+    const plan = leaf.result?.status === "optimal" && tree.program &&
+      element("p.plan", this.solutions.badge(leaf), " ", this.formulas.shortResult(leaf.result, true));
+    return [reached, element("div.result", this.resultAt(leaf.result, c)), plan, assumed];
+  }
+
+  replay(c) {
+    const { text, place } = replayLine(this.tree, this.fileName, c);
+    return [paragraph(`For the exact answer, run this ${place}:`), element("code.command", text)];
   }
 
   valueAt(form, c) {
@@ -164,22 +176,14 @@ class Details {
     ];
   }
 
-  answer({ x, ray, objective, duals, farkas, proof }) {
-    const { tree, formulas } = this;
-    const number = (value) => fullNumber(stored(value));
-    const rowTable = (title, entries, spell) =>
-      entries?.length > 0 && disclosure(title, entries === farkas, () =>
-        pagedTable(["row", "value"], indices(entries.length), (i) => [
-          userName(tree.program.rows[i][0]), spell(entries[i]),
-        ]));
+  answer(result) {
+    const [{ tree, formulas }, { x, ray, objective }] = [this, result];
     const sense = tree.program.maximize ? "Maximum" : "Minimum";
     return [
       objective && element("h3", `${sense} on the whole cell`),
       objective && formulas.longResult({ form: objective }),
       x && [element("h3", ray ? "A feasible point and a ray" : "Solution"), this.point(x, ray)],
-      rowTable("Duals", duals, (form) => formulas.form(form, MANY)),
-      rowTable("Farkas multipliers", farkas, number),
-      proof && element("p.note", "Proof: ", userName(proof)),
+      this.proofs.section(result),
     ];
   }
 

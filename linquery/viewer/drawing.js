@@ -70,7 +70,7 @@ class Drawing {
     made.onclick = () => this.onSelect(rest?.[0] ?? (node < 0 ? ~branch : tree.firstWay(node)));
     if (!rest && tree.kind(branch) === "leaf") {
       const leaf = tree.end(branch);
-      const disc = shape(`circle.area.${solutions.colour(leaf)}`, { r: 9 });
+      const disc = solutions.tinted(shape("circle.area", { r: 9 }), leaf);
       fill(made, disc, shape("text.letter", {}, solutions.letter(leaf)));
     } else if (!children.length) {
       const leaves = (rest ?? [branch]).reduce((total, way) => total + tree.leavesBelow(way), 0);

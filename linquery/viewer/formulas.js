@@ -97,7 +97,7 @@ class Formulas {
     return [shown, rest > 0 && ` + … (${counted(rest, "more term")})`];
   }
 
-  form(form, limit) {
+  form(form, limit = MANY) {
     return this.sum(this.definitions.terms(form), limit);
   }
 

@@ -9,8 +9,7 @@ function start() {
   const isLarge = tree.top / 2 + tree.dimension > LARGE;
   const formulas = new Formulas(tree);
   const solutions = new Solutions(tree, formulas);
-  const certificates = new Certificates(tree, formulas, extras);
-  const details = new Details(tree, formulas, certificates, extras.assumptions, useCosts);
+  const details = new Details(tree, formulas, solutions, extras, useCosts, goToEnd);
   const outline = new Outline(tree, formulas, solutions, showRow);
   const map = new CostMap(tree, formulas, solutions, isLarge, draggedCosts);
   const drawing = new Drawing(tree, formulas, solutions, (row) => outline.reveal(row));
@@ -28,6 +27,11 @@ function start() {
     outline.setPath(route);
     if (route.length) outline.select(outline.endRow(route.at(-1)));
     else fill(byId("details"), element("p.hint", "Select a row of the tree to see it here."));
+  }
+
+  function goToEnd() {
+    showEnd();
+    byId("tree").scrollIntoView({ block: "nearest" });
   }
 
   function followCosts() {
@@ -61,15 +65,18 @@ function start() {
   }
 
   if (tree.parameters) byId("costs-title").textContent = "Parameters";
-  byId("reset").onclick = () => useCosts(tree.firstCosts());
-  byId("follow").onclick = showEnd;
+  byId("reset").onclick = () => {
+    map.reset();
+    useCosts(tree.firstCosts());
+  };
+  byId("follow").onclick = goToEnd;
   byId("expand").onclick = () => outline.unfoldAll(true);
   byId("collapse").onclick = () => outline.unfoldAll(false);
   byId("expand").hidden = byId("collapse").hidden = tree.ends.length < 2 && tree.size <= LONG_PATH;
   fill(byId("domain"), details.domain());
   fill(byId("more"), solutions.legend(useCosts), tree.program && modelSection(tree, formulas));
   useCosts(tree.firstCosts());
-  byId("tree").scrollTop = 0;
+  if (byId("outcome").matches(".reached")) byId("tree").scrollTop = 0;
 }
 
 start();

@@ -1,16 +1,12 @@
 // The cells in a plane of two costs, or the optimal value over one, with a point to drag.
 //
 // Places are shares (u, v) of the window. Queries are evaluated exactly at three of its corners,
-// and only the clipping is in doubles. The point always has exact costs.
+// and only the clipping is in doubles. The point always has exact costs. Where the domain leaves just
+// a segment or a point of the window, queries are evaluated at its ends, and it is drawn as a band.
 
 const MAP = { width: 360, height: 270, left: 46, right: 12, top: 6, bottom: 34 };
 const MOST_AXES = 200; // costs that the lists offer
-const SQUARE = [
-  [0, 0],
-  [1, 0],
-  [1, 1],
-  [0, 1],
-];
+const VISIBLE = 1e-4; // the least share of the map that can be seen
 const LETTERED = 0.008; // the least share of the map that has room for a letter
 
 const pixel = ([u, v]) => [
@@ -29,42 +25,6 @@ function label(description, place, [right, down], text, more = {}) {
   return shape(description, { x: x + right, y: y + down, ...more }, text);
 }
 
-/** The part of a convex polygon where a·u + b·v + k is at most zero. */
-function clipped(polygon, [a, b, k]) {
-  return polygon.flatMap((p, i) => {
-    const q = polygon[(i + 1) % polygon.length];
-    const [here, there] = [p, q].map(([u, v]) => a * u + b * v + k);
-    const crossing = p.map((start, axis) => start + ((q[axis] - start) * here) / (here - there));
-    return [...(here <= 0 ? [p] : []), ...(here * there < 0 ? [crossing] : [])];
-  });
-}
-
-/** Where in a polygon each function is the first least. It is given at three corners of the map. */
-function divided(polygon, values) {
-  const parts = values.map(() => polygon);
-  for (let a = 0; a < parts.length; a++) {
-    for (let b = a + 1; b < parts.length; b++) {
-      if (parts[a].length < 3 && parts[b].length < 3) continue;
-      const [k, across, up] = values[a].map((value, corner) => minus(value, values[b][corner]));
-      const line = [minus(across, k), minus(up, k), k];
-      if (!line[0].n && !line[1].n) {
-        parts[k.n <= 0n ? b : a] = [];
-        continue;
-      }
-      const unit = line.reduce((most, x) => (abs(x.n) * most.d > abs(most.n) * x.d ? x : most));
-      const floats = line.map((x) => Number((x.n * unit.d * 2n ** 52n) / (x.d * abs(unit.n))));
-      parts[a] = clipped(parts[a], floats);
-      parts[b] = clipped(parts[b], floats.map((x) => -x));
-    }
-  }
-  return parts;
-}
-
-function areaOf(polygon) {
-  const cross = ([a, b], [c, d]) => a * d - b * c;
-  return polygon.reduce((total, p, i) => total + cross(polygon.at(i - 1), p), 0) / 2;
-}
-
 /** An interval whose ends are multiples of a power of ten, of which it holds at least a hundred. */
 class Span {
   constructor(low, high) {
@@ -81,10 +41,19 @@ class Span {
     return new Span(sorted[0] - spare, sorted.at(-1) + spare);
   }
 
-  /** The exact value of the multiple that is nearest to a share of the way. */
+  /** The exact share of the multiple that is nearest to a share of the way. */
+  snapped(share) {
+    const count = this.ends[1] - this.ends[0];
+    return { n: BigInt(Math.round(share * count)), d: BigInt(count) };
+  }
+
+  /** The value at an exact share of the way. */
   at(share) {
-    const [low, high] = this.ends;
-    return typed(`${Math.round(low + share * (high - low))}e${this.exponent}`);
+    return between(...this.ends.map((k) => [typed(`${k}e${this.exponent}`)]), share)[0];
+  }
+
+  holds(value) {
+    return Math.abs(this.share(toFloat(value)) - 0.5) < 0.501;
   }
 
   share(value) {
@@ -132,27 +101,36 @@ class CostMap {
       const chosen = Number(list.value);
       if (chosen === this.axes[1 - k])
         byId("axes").children[1 - k].value = this.axes[1 - k] = this.axes[k];
-      [this.axes[k], this.spans] = [chosen, null];
+      this.axes[k] = chosen;
+      this.home = this.spans = this.axes.map((j) => this.fitted(j));
       this.redraw();
     };
     return list;
   }
 
-  /** Moves the point to c, which takes this last branch. The cells follow the other costs. */
+  /** Forgets the window, so that the next costs get one of their own. */
+  reset() {
+    this.home = null;
+  }
+
+  /** Moves the point to c, which takes this last branch. The window leaves `home` only while c does. */
   show(c, branch) {
     if (!this.axes.length) return;
-    const isInside = this.spans?.every(
-      (span, k) => Math.abs(span.share(toFloat(c[this.axes[k]])) - 0.5) < 0.501,
-    );
-    const isKept = isInside && c.every((a, j) => this.axes.includes(j) || equal(a, this.c[j]));
-    Object.assign(this, { c: c.slice(), branch, spans: isInside ? this.spans : null });
+    const [before, old] = [this.c, this.spans];
+    Object.assign(this, { c: c.slice(), branch });
+    this.home ??= this.axes.map((j) => this.fitted(j));
+    this.spans = this.axes.map((j, k) => (this.home[k].holds(c[j]) ? this.home[k] : this.fitted(j)));
+    const isKept =
+      this.view.firstChild &&
+      this.spans.every((span, k) => span === old[k]) &&
+      c.every((a, j) => this.axes.includes(j) || equal(a, before[j]));
     if (isKept) this.mark();
     else if (!this.waits) this.redraw();
-    else fill(this.view); // a large tree is drawn only when that is asked for
+    else for (const id of ["plane", "key"]) fill(byId(id)); // a large tree is drawn only when that is asked for
   }
 
   zoom(factor) {
-    this.spans = this.spans?.map(({ low, high }, k) => {
+    this.home = this.spans = this.spans.map(({ low, high }, k) => {
       const middle = toFloat(this.c[this.axes[k]]);
       return new Span(middle - factor * (middle - low), middle + factor * (high - middle));
     });
@@ -165,7 +143,18 @@ class CostMap {
     const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(toPicture);
     const [[left, bottom], [right, top]] = [pixel([0, 0]), pixel([1, 1])];
     const shares = [(x - left) / (right - left), (y - bottom) / (top - bottom)];
-    this.onDrag(this.costsAt(shares.map((share) => Math.min(Math.max(share, 0), 1))));
+    const snapped = shares.map((share, k) => (this.spans[k] ?? this.spans[0]).snapped(Math.min(Math.max(share, 0), 1)));
+    this.home = this.spans;
+    this.onDrag(this.costsAt(this.thin ? this.onSegment(snapped) : snapped));
+  }
+
+  /** The place of the domain's segment that is level with this one, along its longer direction. */
+  onSegment(place) {
+    const [p, q] = this.thin;
+    const ways = p.map((a, k) => minus(q[k], a));
+    const k = Number(Math.abs(toFloat(ways[1])) > Math.abs(toFloat(ways[0])));
+    const share = ways[k].n ? quotient(minus(place[k], p[k]), ways[k]) : ZERO;
+    return share.n < 0n ? p : share.n > share.d ? q : between(p, q, share);
   }
 
   costsAt(shares) {
@@ -183,23 +172,26 @@ class CostMap {
     return Span.around([...values.slice(far, values.length - far), toFloat(this.c[j])]);
   }
 
-  /** The polygon of each leaf and open branch that has a part in the window. */
+  /** A function from a form to its values at some exact places. */
+  valuesAt(places) {
+    const corners = places.map((at) => this.tree.definitions.valuesAt(this.costsAt(at)));
+    return (form) => corners.map((valueOf) => (form.length ? valueOf(form) : ZERO));
+  }
+
+  /** The polygon of each leaf and open branch that has a part in the square. */
   cells(valuesOf) {
     const { tree } = this;
-    if (tree.violation(this.c)?.cost !== undefined) return new Map(); // the plane misses the domain
+    if (tree.violation(this.c)?.cost !== undefined) return []; // the plane misses the domain
     const inDomain = (polygon, { form, strict }) => {
       const values = strict ? [NOTHING, form] : [form, NOTHING];
       return divided(polygon, values.map(valuesOf))[Number(strict)];
     };
-    const [pending, cells] = [
-      [[tree.top, tree.domain.inequalities.reduce(inDomain, SQUARE)]],
-      new Map(),
-    ];
+    const [pending, cells] = [[[tree.top, tree.domain.inequalities.reduce(inDomain, SQUARE)]], []];
     while (pending.length) {
       const [branch, polygon] = pending.pop();
       const node = tree.target(branch);
       if (polygon.length < 3) continue;
-      if (node < 0) cells.set(branch, polygon);
+      if (node < 0) cells.push({ branch, polygon, leaf: tree.kind(branch) === "leaf" && tree.end(branch) });
       else {
         const parts = divided(polygon, tree.values(node).map(valuesOf));
         tree.branches(node).forEach((below, k) => pending.push([below, parts[k]]));
@@ -210,25 +202,22 @@ class CostMap {
 
   redraw() {
     const { tree, solutions } = this;
-    this.spans ??= this.axes.map((j) => this.fitted(j));
-    const corners = [
-      [0, 0],
-      [1, 0],
-      [0, 1],
-    ].map((at) => tree.definitions.valuesAt(this.costsAt(at)));
-    const valuesOf = (form) => corners.map((valueOf) => (form.length ? valueOf(form) : ZERO));
-    this.polygons = this.cells(valuesOf);
-    const cells = [...this.polygons].map(([branch, polygon]) => ({
-      polygon,
-      area: areaOf(polygon),
-      leaf: tree.kind(branch) === "leaf" && tree.end(branch),
-    }));
-    const areas = cells.map(({ polygon, leaf }) =>
-      outlineOf(leaf ? `polygon.area.${solutions.colour(leaf)}` : "polygon.area", polygon),
-    );
-    const roomy = cells
-      .filter(({ leaf, area }) => leaf && area > LETTERED)
-      .sort((a, b) => a.area - b.area);
+    const valuesOf = this.valuesAt([[ZERO, ZERO], [ONE, ZERO], [ZERO, ONE]]);
+    const thin = thinPart(tree.domain.inequalities.map(({ form }) => lineThrough(valuesOf(form))));
+    const cells = this.cells(thin ? this.valuesAt([...thin, thin[0]]) : valuesOf);
+    Object.assign(this, { thin, segments: null });
+    const visible = cells.filter(({ leaf, polygon }) => leaf && areaOf(polygon) > NEAR);
+    solutions.separate([...neighbours(visible)].map((pair) => pair.map(({ leaf }) => leaf)));
+    for (const cell of cells) {
+      cell.area = areaOf(cell.polygon) * (thin ? 8 * BAND : 1);
+      if (thin) cell.polygon = cell.polygon.map(bandRound(thin));
+    }
+    this.polygons = new Map(cells.map(({ branch, polygon }) => [branch, polygon]));
+    const areas = cells.map(({ polygon, leaf }) => {
+      const area = outlineOf("polygon.area", polygon);
+      return leaf ? solutions.tinted(area, leaf) : area;
+    });
+    const roomy = visible.filter(({ area }) => area > LETTERED).sort((a, b) => a.area - b.area);
     const largest = new Map(roomy.map(({ leaf, polygon }) => [solutions.letter(leaf), polygon]));
     const letters = [...largest].map(([letter, polygon]) => {
       const [u, v] = [0, 1].map(
@@ -236,7 +225,17 @@ class CostMap {
       );
       return label("text.letter", [u, this.axes.length > 1 ? v : 0.95], [0, 0], letter);
     });
-    const curve = this.axes.length === 1 && this.curve(cells, valuesOf);
+    fill(byId("key"), [
+      cells.length ? "Drag the point." : "No part of the domain is in this window.",
+      cells.some(({ leaf }) => !leaf) && " Grey is not recorded.",
+      [...new Set(visible.map(({ leaf }) => solutions.failure(leaf)))].map(
+        (status) => status && ` Hatched ${SIGNS[status]} is ${status}.`,
+      ),
+      cells.length > 0 && thin && " The domain has no width here, and is drawn wider.",
+      cells.length > 0 && !thin && cells.reduce((sum, { area }) => sum + area, 0) < 0.999 &&
+        " Blank is outside the domain.",
+    ]);
+    const curve = this.axes.length === 1 && !thin && this.curve(cells, valuesOf);
     const upright = this.spans[1] ?? (curve && this.heights);
     const ticks = [
       this.spans[0]
@@ -289,6 +288,8 @@ class CostMap {
     const onCurve = from && from[1] + ((u - from[0]) / (to[0] - from[0])) * (to[1] - from[1]);
     const [cx, cy] = pixel([u, v ?? (from ? this.heights.share(onCurve) : 0.5)]);
     const cell = this.axes.length > 1 && this.polygons.get(this.branch);
+    const area = areaOf(this.polygons.get(this.branch) ?? []);
+    byId("unseen").hidden = this.branch === undefined || area > VISIBLE;
     const point = Number.isFinite(cx + cy) && shape("circle.point", { cx, cy, r: 6 });
     fill(this.marks, cell && outlineOf("polygon.here", cell), point);
   }

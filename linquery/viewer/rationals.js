@@ -9,6 +9,7 @@ const WHOLE = 12; // digits before the point, in a decimal without an exponent
 const abs = (n) => (n < 0n ? -n : n);
 const negated = (a) => ({ n: -a.n, d: a.d });
 const times = (a, b) => ({ n: a.n * b.n, d: a.d * b.d });
+const quotient = (a, b) => times(a, { n: b.n < 0n ? -b.d : b.d, d: abs(b.n) });
 const minus = (a, b) => plus(a, negated(b));
 const equal = (a, b) => a.n * b.d === b.n * a.d;
 const isLess = (a, b) => a.n * b.d < b.n * a.d;
@@ -71,6 +72,18 @@ function toFloat(value) {
 function exactText(value) {
   const { n, d } = reduced(value);
   return d === 1n ? `${n}` : `${n}/${d}`;
+}
+
+/** The exact value as a person would type it: a decimal if it has one that is not much longer. */
+function typedText(value) {
+  const [{ n, d }, fraction] = [reduced(value), exactText(value)];
+  const places = 4 * `${d}`.length; // enough for any power of two
+  const whole = abs(n) * 10n ** BigInt(places);
+  if (d === 1n || whole % d) return fraction;
+  const digits = `${whole / d}`.padStart(places + 1, "0");
+  const end = [...digits].findLastIndex((digit) => digit !== "0") + 1;
+  const decimal = `${n < 0n ? "-" : ""}${digits.slice(0, -places)}.${digits.slice(-places, end)}`;
+  return decimal.length <= fraction.length + SIGNIFICANT ? decimal : fraction;
 }
 
 /** A value that is not zero to six digits or two places, and whether that is exact. */

@@ -156,11 +156,12 @@ class Tree {
     return scaled.flatMap(([j, a]) => [j, `${a.n}/${a.d}`]);
   }
 
-  /** The costs to begin with: the tree's own, or else those of its first leaf. */
+  /** The costs to begin with: the tree's own if they are in the domain, or else its first leaf's. */
   firstCosts() {
-    const known = this.costs ?? this.ends.find((end) => end.witness)?.witness;
-    const own = (j) => (known ? stored(known[j]) : ZERO);
-    return Array.from({ length: this.dimension }, (_, j) => this.fixed.get(j) ?? own(j));
+    const vector = (known) =>
+      indices(this.dimension).map((j) => this.fixed.get(j) ?? (known ? stored(known[j]) : ZERO));
+    const [own, witness] = [vector(this.costs), this.ends.find((end) => end.witness)?.witness];
+    return witness && (!this.costs || this.violation(own)) ? vector(witness) : own;
   }
 
   /** The first condition of the domain that c fails: {cost}, {form, strict} or undefined. */

@@ -29,6 +29,11 @@ function fill(parent, ...children) {
   parent.replaceChildren(...children.flat(Infinity).filter(Boolean));
 }
 
+/** Children that can be put in a second place. */
+function copied(children) {
+  return [children].flat(Infinity).map((child) => child?.cloneNode?.(true) ?? child);
+}
+
 function withAttributes(made, attributes) {
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
   return made;
