@@ -129,7 +129,8 @@ def test_every_kind_of_step_names_the_rows_and_variables_of_its_subproblem(show)
     for clicks, expected in [
         ([], ["upper bound of the row of step 0 narrows b", "0 and piece 0", "(1) loses at least"]),
         (["a + 2 b ≤ 2"], ["2 × the new row", "3 × weight"]),
-        (["Back", "block 0 gains"], ["Case <i> − b ≤ 0", "Case <i> − b ≥ 1"]),
+        (["Back"], ["Block 0: <i>, b"]),
+        (["block 0 gains"], ["Case <i> − b ≤ 0", "Case <i> − b ≥ 1"]),
         (["≤ 0"], [f"{y} × the row of step {k}" for y, k in [(4, 4), (5, 0), (6, 5)]]),
         (["Back", "≥ 1", "Case 1"], ["are listed"]),
         (["Back", "Case 2"], ["are trusted"]),
