@@ -65,7 +65,12 @@ class Details {
 
   replay(c) {
     const { text, place } = replayLine(this.tree, this.fileName, c);
-    return [paragraph(`For the exact answer, run this ${place}:`), element("code.command", text)];
+    const grow = text.startsWith("linquery") ? "--grow" : "grow=True";
+    return [
+      paragraph(`For the exact answer, run this ${place}:`),
+      element("code.command", text),
+      element("p.note", `With ${grow}, its path is added to the tree.`),
+    ];
   }
 
   valueAt(form, c) {

@@ -42,6 +42,7 @@ function start() {
     if (error) fill(outcome, details.unreadable(...error));
     else fill(outcome, violated ? details.outside(violated) : details.outcome(route, fields.c));
     outcome.classList.toggle("reached", route.length > 0 && tree.kind(route.at(-1)) === "leaf");
+    byId("side").scrollTop = 0;
     byId("follow").disabled = !route.length;
     map.show(fields.c, route.at(-1));
     drawing.show(route);
