@@ -87,13 +87,14 @@ def scaling() -> Table:
 
 
 def rows() -> Table:
-    """More linking rows, and the paper's method. Targets: 60, 10 and 15 seconds."""
-    yield ["Method", "box with r, n", "Seconds", "Evaluations", "÷ HiGHS"]
-    for method, r, n in (("auto", 10, 2000), ("megiddo", 1, 10_000), ("megiddo", 2, 200)):
-        with written(family("box", n, r=r)) as path:
+    """More linking rows, and the paper's method. Targets: 60, 10 and 120 seconds."""
+    yield ["Method", "Family, r, n", "Seconds", "Queries a variable", "÷ HiGHS"]
+    cases = [("box", 1, 10_000), ("box", 2, 10_000), ("choice", 2, 100), ("choice", 2, 1000)]
+    for method, kind, r, n in [("auto", "box", 10, 2000), *(("megiddo", *one) for one in cases)]:
+        with written(model := family(kind, n, r=r)) as path:
             ours, floats = linquery(path, "--method", method), highs(path)
-        evaluations = json.loads(ours.output)["stats"]["evaluations"]
-        yield [method, f"{r}, {n:,}", ours, evaluations, ours.over(floats)]
+        queries = json.loads(ours.output)["stats"]["queries"] / len(model.costs)
+        yield [method, f"{kind}, {r}, {n:,}", ours, queries, ours.over(floats)]
 
 
 def integers() -> Table:

@@ -1,6 +1,5 @@
 import compileall
 import gc
-import gc
 import shutil
 from pathlib import Path
 
@@ -21,7 +20,6 @@ def pytest_collection_finish():
     """Spare each child process the compiling, and each collection the objects of all imports."""
     for package in ("linquery", "parametric", "proximity", "blockopt"):
         compileall.compile_dir(Path(__file__).resolve().parents[1] / package, quiet=2)
-    gc.freeze()  # what is imported stays, and need not be searched for garbage again and again
     gc.freeze()
     gc.set_threshold(20_000)
 

@@ -171,18 +171,6 @@ def check_contradiction(terms: Sequence[tuple[Inequality, Rational]]) -> Contrad
 class Part:
     """Where some facts hold, in some leaves. Those in which it is known to be empty drop out."""
 
-    __slots__ = (
-        "_added",
-        "_new",
-        "_parent",
-        "_searches",
-        "cells",
-        "facts",
-        "family",
-        "leaves",
-        "proofs",
-    )
-
     def __init__(self, cells: Cells, leaves: int) -> None:
         self.cells, self.leaves = cells, leaves
         self.facts: frozenset[int] = frozenset()
@@ -199,16 +187,11 @@ class Part:
     def narrowed(self, added: list[int]) -> Part:
         """The part of this one in which more facts hold."""
         part = Part(self.cells, self.leaves)
-        implied = {*added, *map(self.cells.weak.__getitem__, added)}
-        is_implied = self._is_alone(-1)
-        kept = self.facts - self._new if is_implied else self.facts
-        part.facts, part._new, part._added, part._parent = (
-            kept | implied,
-            implied - kept,
-            added,
-            self,
-        )
-        part._drop(implied)
+        new = {*added, *map(self.cells.weak.__getitem__, added)}
+        kept = self.facts - self._new if self._is_alone(-1) else self.facts
+        part.facts, part._new = kept | new, new - kept
+        part._added, part._parent = added, self
+        part._drop(new)
         return part
 
     def point(self, among: int = -1) -> Point | None:
@@ -244,9 +227,8 @@ class Part:
 
     def _is_alone(self, leaves: int) -> bool:
         """Whether the rest of its family is empty in these leaves."""
-        return bool(self.family) and not any(
-            o.leaves & leaves for o in self.family if o is not self
-        )
+        others = (one.leaves & leaves for one in self.family if one is not self)
+        return bool(self.family) and not any(others)
 
     def _drop(self, new: Iterable[int]) -> None:
         facts, leaves, known = self.facts, self.leaves, self.cells.refuted

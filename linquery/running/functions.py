@@ -91,10 +91,8 @@ def run_on_forms(
         for symbol in form._terms:
             if type(symbol) is int and symbol < CONSTANT:
                 return None
-        if (
-            monitor.queries % _LANE == _LANE - 1
-            or (answer := at_once(packed := pack(form))) is None
-        ):
+        is_due = monitor.queries % _LANE == _LANE - 1
+        if is_due or (answer := at_once(packed := pack(form))) is None:
             return None
         monitor.queries += 1
         monitor.rounds += 1

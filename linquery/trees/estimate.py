@@ -21,8 +21,8 @@ from linquery.trees.branches import Opening, Task, forks
 from linquery.trees.domain import Restriction
 
 _HEAD_START = 1  # second, until which the descents get as much time as the exploration
-_GRACE = 0.1  # seconds that any run may take
 _SHARE = 20  # after that they get one part in so many
+_GRACE = 0.1  # seconds that any run may take
 _FEWEST, _MOST = 10, 1000  # descents
 _LEAVES = 100  # that a tree must seem to have for each further descent
 
