@@ -30,6 +30,9 @@ Contradiction: TypeAlias = tuple[tuple[Inequality, Rational], ...]
 """Inequalities with positive multipliers, whose sum has no cost left in it and is false."""
 
 
+_POINTS = 200  # that are kept for one set of leaves; each is tried on every later alternative
+
+
 class LeafCell(NamedTuple):
     """A leaf with its premises. They are multiplied out, and the fixed costs are put in."""
 
@@ -87,6 +90,8 @@ class Cells:
         self._outcomes: dict[Question, list[list[int]]] = {}
         self._plain: dict[Question, Question] = {}
         self._tried: set[tuple[int, ...]] = set()
+        self.points: defaultdict[int, list[tuple[Point, Valuation]]] = defaultdict(list)
+        """For a set of leaves, some points that were found in them. They spare most searches."""
 
     def number(self, fact: Inequality) -> int:
         """The number of an inequality that is multiplied out in the free costs."""
@@ -128,12 +133,16 @@ class Cells:
 
     def holds(self, c: Vector, leaf: int, facts: Iterable[int]) -> bool:
         """Whether c is in the cell of a leaf, and satisfies some facts."""
-        scaled = Valuation.at(c).scaled
-        for k in (*facts, *self._premises[leaf]):
-            left = scaled(written_terms((fact := self.facts[k]).form).items())
+        is_fixed = all(c[j] == value for j, value in self.domain.fixed.items())
+        return is_fixed and self.satisfies(Valuation.at(c), [*facts, *self._premises[leaf]])
+
+    def satisfies(self, values: Valuation, facts: Iterable[int]) -> bool:
+        """Whether some facts hold at a point."""
+        for k in facts:
+            left = values.scaled(written_terms((fact := self.facts[k]).form).items())
             if left > 0 or (fact.strict and not left):
                 return False
-        return all(c[j] == value for j, value in self.domain.fixed.items())
+        return True
 
     def learn(
         self, multipliers: Multipliers, facts: frozenset[int], last: Sequence[int]
@@ -171,31 +180,37 @@ def check_contradiction(terms: Sequence[tuple[Inequality, Rational]]) -> Contrad
 class Part:
     """Where some facts hold, in some leaves. Those in which it is known to be empty drop out."""
 
-    def __init__(self, cells: Cells, leaves: int) -> None:
+    def __init__(self, cells: Cells, leaves: int, parent: Part | None = None) -> None:
         self.cells, self.leaves = cells, leaves
         self.facts: frozenset[int] = frozenset()
         """Those on its `way`, with their weak twins, less those above it that were implied."""
         self._new: set[int] = set()
         self._added: Sequence[int] = ()
-        self._parent: Part | None = None
+        self._parent = parent
         self.proofs: list[Contradiction] = []
         """Those by which leaves have dropped out here."""
         self.family: Sequence[Part] = ()
         """Parts that make up the parent, this among them. If it alone is left, it is implied."""
         self._searches: dict[int, Search] = {}
+        self._pool: list[tuple[Point, Valuation]] = (
+            cells.points[leaves] if parent is None else parent._pool
+        )
+        self._points = self._pool[:] if parent is None else None
 
     def narrowed(self, added: list[int]) -> Part:
         """The part of this one in which more facts hold."""
-        part = Part(self.cells, self.leaves)
+        part = Part(self.cells, self.leaves, self)
         new = {*added, *map(self.cells.weak.__getitem__, added)}
         kept = self.facts - self._new if self._is_alone(-1) else self.facts
-        part.facts, part._new = kept | new, new - kept
-        part._added, part._parent = added, self
+        part.facts, part._new, part._added = kept | new, new - kept, added
         part._drop(new)
         return part
 
     def point(self, among: int = -1) -> Point | None:
         """A point of the part in one of these leaves, or None if it is shown to have none."""
+        for known, _ in self._known() if self.leaves & among else ():
+            if among >> known.leaf & 1:
+                return known
         while left := self.leaves & among:
             leaf = (left & -left).bit_length() - 1
             if self._parent is None:
@@ -214,6 +229,8 @@ class Part:
             require(
                 self.cells.holds(c, leaf, self.way()), "a point from the prover is outside its case"
             )
+            if len(self._pool) < _POINTS:
+                self._pool.append((Point(c, leaf), Valuation.at(c)))
             return Point(c, leaf)
         return None
 
@@ -224,6 +241,17 @@ class Part:
             facts += part._added
             part = part._parent
         return facts
+
+    def _known(self) -> list[tuple[Point, Valuation]]:
+        """The points of the pool that lie in it."""
+        way, part, satisfies = [], self, self.cells.satisfies
+        while (points := part._points) is None:
+            assert part._parent is not None
+            way.append(part)
+            part = part._parent
+        for part in reversed(way):
+            part._points = points = [one for one in points if satisfies(one[1], part._added)]
+        return points
 
     def _is_alone(self, leaves: int) -> bool:
         """Whether the rest of its family is empty in these leaves."""

@@ -16,6 +16,7 @@ from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any, NoReturn, TypeAlias
 
+from gmpy2 import mpq
 from greenlet import getcurrent, greenlet
 
 from linquery.algebra.definitions import add_terms
@@ -72,7 +73,7 @@ def current_runner() -> Runner | None:
 
 def note_rounding(other: object) -> None:
     """Take note of an operand that is not an exact number."""
-    if not isinstance(other, (int, Form, numbers.Rational)) and not (
+    if not isinstance(other, (int, mpq, Form, numbers.Rational)) and not (
         noted := roundings.get([other])
     ):
         noted.append(other)
@@ -82,7 +83,7 @@ def _arithmetic(name: str, at_infinity: Callable[[Tracer, float], Any]) -> Any:
     inherited = getattr(Form, name)
 
     def method(self: Tracer, other: Any) -> Any:
-        if not isinstance(other, (Form, int)) and (infinite := infinity(other)):
+        if not isinstance(other, (Form, int, mpq)) and (infinite := infinity(other)):
             return at_infinity(self, infinite)
         note_rounding(name if "div" in name else other)
         try:

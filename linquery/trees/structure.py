@@ -269,18 +269,26 @@ class Structure:
 
     def walk(self) -> Iterator[tuple[Branch, Leaf | Closed, Trail]]:
         """Each end with the way to it. The one `Trail` is changed in place from end to end."""
-        trail = Trail()
+        trail, query, yes, no = Trail(), self.query, self.yes, self.no
         stack = [] if self.root == OPEN else [(0, ROOT.node, ROOT.answer, self.root)]
         while stack:
             depth, parent, answer, at = stack.pop()
             if parent >= 0:
-                trail.move(depth, self.answers(parent, answer))
+                k = query[parent]
+                trail.move(
+                    depth, self.answers(parent, answer) if k is None else [(k, answer is True)]
+                )
+                depth = len(trail.answers)
             if at < 0:
                 yield Branch(parent, answer), self.ends[-2 - at], trail
-                continue
-            for answer, child in reversed(self.targets(at).items()):
-                if child != OPEN:
-                    stack.append((len(trail.answers), at, answer, child))
+            elif query[at] is None:
+                ways = reversed(self.targets(at).items())
+                stack += [(depth, at, outcome, child) for outcome, child in ways if child != OPEN]
+            else:  # the same, written out since a path may have millions of queries
+                if no[at] != OPEN:
+                    stack.append((depth, at, False, no[at]))
+                if yes[at] != OPEN:
+                    stack.append((depth, at, True, yes[at]))
 
     def graft(self, branch: Branch, chain: Chain | None, end: Leaf | Closed | None) -> int:
         """Put the chain's questions and then `end` at an open branch; return the first new node.
@@ -326,17 +334,19 @@ class Structure:
         self.step += chain.steps
         self.block += chain.blocks
 
-        def number(form: Packed) -> int:
-            if (k := index.setdefault(form, len(forms))) == len(forms):
-                forms.append(form)
-            return k
-
         for question, answer, to in zip(chain.forms, chain.answers, onward):
-            if type(question) is Among:
-                node, targets = len(query), [OPEN] * len(question)
-                targets[answer], self.yes[node], self.no[node] = to, OPEN, OPEN
-                self.choices[node] = Choice(tuple(map(number, question)), targets)
-            query.append(None if type(question) is Among else number(question))
+            if type(question) is not Among:
+                query.append(k := index.setdefault(question, len(forms)))
+                if k == len(forms):
+                    forms.append(question)
+                continue
+            for form in question:
+                if index.setdefault(form, len(forms)) == len(forms):
+                    forms.append(form)
+            node, targets = len(query), [OPEN] * len(question)
+            targets[answer], self.yes[node], self.no[node] = to, OPEN, OPEN
+            self.choices[node] = Choice(tuple(map(index.__getitem__, question)), targets)
+            query.append(None)
 
     def _link(self, branch: Branch, reference: int) -> None:
         if branch == ROOT:
