@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections import deque
-from itertools import accumulate
+from itertools import accumulate, chain, starmap
 
 from linquery.algebra.packed import scale_packed
 from linquery.algebra.valuation import Valuation
@@ -53,8 +53,11 @@ class OwnRoute:
         depth = self._agreement(scenario, route)
         if depth == len(route):
             return route[-1], depth
-        last, asked = self._tree.descend(scenario.values, route[depth - 1] if depth else ROOT)
-        return last, depth + asked
+        # A query has one other answer. Evaluating it anew would take all its definitions.
+        tree, (node, own) = self._tree, route[depth]
+        other = tree.outcome(node, scenario.values) if node in tree.choices else not own
+        last, asked = tree.descend(scenario.values, Branch(node, other))
+        return last, depth + 1 + asked
 
     def first_change(self, scenario: Scenario, left_at: Branch | None) -> Branch | None:
         """The first branch of the own costs that it does not take, or one beside `left_at`."""
@@ -90,9 +93,11 @@ class OwnRoute:
             pairs = enumerate(zip(route, tree.route(scenario.values)))
             return next((k for k, (own, taken) in pairs if own != taken), len(route))
         if self._conditions is None:
-            answers = [answer for branch in route for answer in tree.answers(*branch)]
-            turned = [tree.form(k) if yes else scale_packed(tree.form(k), -1) for k, yes in answers]
-            is_strict = bytes([not yes for _, yes in answers])
+            turned, is_strict = [], bytearray()
+            with paused_gc():
+                for k, yes in chain.from_iterable(starmap(tree.answers, route)):
+                    turned.append(tree.form(k) if yes else scale_packed(tree.form(k), -1))
+                    is_strict.append(not yes)
             values, self._values = self._values, None
             self._conditions = FormConditions(
                 turned, lambda k: bool(is_strict[k]), self.own, values

@@ -9,7 +9,9 @@ from small_trees import PLAN, explored
 import linquery
 from blockopt.solver import ModelSolver
 from linquery import Form, InputError, Tree, explore, trace, verify
+from linquery.algebra.valuation import Valuation
 from linquery.monitor import Stats
+from linquery.replaying.baseline import Baseline
 
 
 @pytest.fixture
@@ -111,3 +113,13 @@ def test_a_cell_is_given_in_sympy_and_without_redundancy():
 def test_the_public_names_exist():
     assert all(getattr(linquery, name).__doc__ for name in dir(linquery))
     assert not hasattr(linquery, "solve")
+
+
+def test_few_changes_leave_a_path_without_evaluating_its_queries(monkeypatch):
+    tree = trace(sorted, range(20)).tree
+    baseline = Baseline.of(tree)
+    scenario = baseline.scenario({7: 30})
+    expected = tree.descend(Valuation.at(scenario.vector))
+    baseline.route.descend(scenario)
+    monkeypatch.setattr(Valuation, "holds", None)
+    assert baseline.route.descend(scenario) == expected
