@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import starmap
 from typing import TypeAlias
 
 from linquery.algebra.cones import Cone, Ints, determined_by, dot, facets, opposite, row_of
@@ -95,7 +94,7 @@ def cells(tree: Structure, label: Callable[[Leaf], int]) -> Part:
         ways = {
             branch: child
             for branch in tree.branches(at)
-            if (child := part.where(rows_of(starmap(tree.condition, tree.answers(*branch)))))
+            if (child := part.where(rows_of(tree.conditions(branch))))
         }
         part.children = list(ways.values()) if len(ways) > 1 else []
         stack += [(ways[one] if part.children else part, tree.target(one)) for one in ways]

@@ -1,7 +1,8 @@
 """Linear algorithms as coroutines (section 2 of the paper), and ways to put them together.
 
 An algorithm yields a `Batch` of forms, is sent their signs, and in the end returns its result.
-It never holds c or the oracle, so the signs are all that it can learn.
+It never holds c or the oracle, so the signs are all that it can learn. For how a user's outermost
+function asks its oracle, see `functions.run_on_forms`.
 
 Signs are those at c + (δ, δ², …), for an infinitesimal δ with ε_0 ≫ δ ≫ ε_1. So a sign is 0 only
 for a form that is zero whatever c is, optima are unique, and every answer is also true of c

@@ -29,8 +29,25 @@ from linquery.trees.structure import Leaf, Structure
 __all__ = ["page"]
 
 _SCRIPTS = (
-    "rationals definitions tree widgets formulas solutions phases outline geometry map "
-    "drawing model certificates commands steps proofs costs details main"
+    "rationals",
+    "definitions",
+    "tree",
+    "widgets",
+    "formulas",
+    "solutions",
+    "phases",
+    "outline",
+    "geometry",
+    "map",
+    "drawing",
+    "model",
+    "certificates",
+    "commands",
+    "steps",
+    "proofs",
+    "costs",
+    "details",
+    "main",
 )
 _MOST_LEAVES = 100  # whose conditions the page holds; each is tried at every change of c
 _MOST_CONDITIONS = 300_000  # of all together, so that the page is not much longer than the file
@@ -51,7 +68,7 @@ def page(tree: Structure, file_name: str | None = None) -> str:
     """
     with paused_gc():
         data = f'{{"file":{"".join(tree_text(tree))},"extras":{_extras_text(tree, file_name)}}}'
-        return assembled(__name__, _SCRIPTS.split(), data, caption=caption(tree))
+        return assembled(__name__, _SCRIPTS, data, caption=caption(tree))
 
 
 def _extras_text(tree: Structure, file_name: str | None) -> str:
